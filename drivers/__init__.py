@@ -1,0 +1,1 @@
+"""The outside world into readings: protocols, file readers and the serial transport."""

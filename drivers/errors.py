@@ -1,0 +1,5 @@
+"""The one error that is the user's to mend."""
+
+
+class InputError(ValueError):
+    """Bad usage or input. The message names the place, the cause and the remedy."""

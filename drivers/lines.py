@@ -1,0 +1,71 @@
+"""Framing for instruments that print lines."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from tieback.drivers.protocol import Now, Output, Protocol, Rejected
+
+LONGEST_LINE = 1024
+# After this much quiet on a new connection, the first byte is taken to start a line.
+_QUIET_S = 0.25
+_LINE_END = re.compile(rb"[\r\n]")
+
+
+class LineProtocol(Protocol):
+    """Cuts bytes into lines for `parse`, the same however the bytes arrive."""
+
+    # True where the format itself shows a lost start: by a checksum, a fixed width or a marker.
+    shows_cut_lines = False
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        super().__init__(options)
+        self._buffer = b""
+        self._opened_s: float | None = None
+        self._doubt: str | None = None  # why the line in the buffer cannot be trusted
+
+    def parse(self, line: bytes, now: Now) -> list[Output]:
+        """Read one whole line, without its end. Raise ValueError, with the reason, to reject it."""
+        raise NotImplementedError
+
+    def opened(self, now: Now) -> list[Output]:
+        self._opened_s = now.monotonic_s
+        return []
+
+    def receive(self, data: bytes, now: Now) -> list[Output]:
+        if self._opened_s is not None and data:
+            if now.monotonic_s - self._opened_s < _QUIET_S and not self.shows_cut_lines:
+                self._doubt = "the port opened part-way through this line"
+            self._opened_s = None
+        *ended, unfinished = _LINE_END.split(data)
+        outputs: list[Output] = []
+        for piece in ended:
+            outputs += self._gather(piece)
+            outputs += self._finish_line(now)
+        return outputs + self._gather(unfinished)
+
+    def closing(self, now: Now) -> list[Output]:
+        self._doubt = "the port closed part-way through this line"
+        return self._finish_line(now)
+
+    def _gather(self, piece: bytes) -> list[Output]:
+        self._buffer += piece
+        outputs: list[Output] = []
+        while len(self._buffer) > LONGEST_LINE:
+            self._doubt = "no line end; check the baud rate"
+            outputs.append(Rejected(self._buffer[:LONGEST_LINE], self._doubt))
+            self._buffer = self._buffer[LONGEST_LINE:]
+        return outputs
+
+    def _finish_line(self, now: Now) -> list[Output]:
+        line, doubt = self._buffer, self._doubt
+        self._buffer, self._doubt = b"", None
+        if not line.strip():
+            return []
+        if doubt:
+            return [Rejected(line, doubt)]
+        try:
+            return self.parse(line, now)
+        except ValueError as error:
+            garbled = not line.isascii()
+            return [Rejected(line, "garbled; check the baud rate" if garbled else str(error))]

@@ -1,0 +1,46 @@
+"""A reading, as every driver, file reader and form hands it over."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+# Each quantity has one unit. Whoever makes a reading converts to it; the evidence keeps the rest.
+UNITS = {
+    "dial": "div",
+    "gravity": "mGal",
+    "feedback": "mGal",
+    "feedback_voltage": "V",
+    "elevation": "m",
+    "altimeter": "m",
+    "air_temperature": "°C",
+}
+
+KINDS = (
+    "gravimeter",
+    "magnetometer",
+    "altimeter",
+    "barometer",
+    "thermometer",
+    "gps",
+    "resistivity",
+)
+
+
+class Reading(NamedTuple):
+    """One measured value and what was known at that moment. A missing value is None.
+
+    A tuple, not a dataclass, because a month of base data makes millions of them.
+    """
+
+    quantity: str
+    value: float
+    time_s: float  # UTC, in seconds since 1970
+    station: str | None = None  # None for a stream, such as a base record
+    instrument_time: str | None = None  # the instrument's own clock, as it gave it
+    air_temperature_c: float | None = None
+    pressure_hpa: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    gps_height_m: float | None = None
+    flags: str = ""  # words joined by blanks, each a reason for doubt
+    details: Mapping[str, Any] | None = None  # what belongs to this quantity alone, as JSON
+    line: int | None = None  # where in an imported file
