@@ -1,0 +1,165 @@
+"""The ways to amend a survey. Each needs a reason and returns a line that says what it did."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.logger.instruments import find_instrument
+from tieback.logger.settings import read_settings
+from tieback.logger.stations import LIMITS, read_stations
+from tieback.logger.store.amendments import add_amendment
+from tieback.logger.store.definitions import define
+from tieback.logger.store.evidence import evidence_bytes
+from tieback.logger.store.file import Store
+from tieback.logger.store.readings import Saved, read_readings, readings_by_id
+from tieback.logger.times import parse_time
+
+_NUMBER_COLUMNS = {
+    "value": (-math.inf, math.inf),
+    "air_temperature_c": (-90.0, 70.0),
+    "pressure_hpa": (300.0, 1200.0),
+    "latitude": LIMITS["latitude"],
+    "longitude": LIMITS["longitude"],
+    "gps_height_m": LIMITS["elevation_m"],
+}
+# Details that may be added to a reading that lacks them. Any that it has may be corrected.
+_NUMBER_DETAILS = ("instrument_height_m", "feedback_mgal")
+_TEXT_DETAILS = ("loop", "note")
+
+
+def void(store: Store, ids: Sequence[int], reason: str) -> str:
+    return _set_voided(store, "void", ids, reason)
+
+
+def restore(store: Store, ids: Sequence[int], reason: str) -> str:
+    return _set_voided(store, "restore", ids, reason)
+
+
+def with_entry(store: Store, ids: Sequence[int]) -> list[int]:
+    """These readings and all that were saved with them, from one form or one row of a sheet."""
+    entries = {(reading.evidence_id, reading.line) for reading in _existing(store, ids)}
+    others = read_readings(store, with_voided=True)
+    return sorted({*ids, *(one.id for one in others if (one.evidence_id, one.line) in entries)})
+
+
+def undo_entry(store: Store, reading: Saved) -> dict[str, str]:
+    """Void the entry that a reading came from, and return its form as it was typed."""
+    if reading.line is not None:
+        raise InputError(f"reading {reading.id} was imported; void it with tieback amend")
+    void(store, with_entry(store, [reading.id]), "undone on the field screen")
+    form: dict[str, str] = json.loads(evidence_bytes(store, reading.evidence_id))
+    return form
+
+
+def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str) -> str:
+    """Give a reading's fields new values, as typed. An empty text clears a field."""
+    (reading,) = _existing(store, [reading_id])
+    changes: dict[str, Any] = {}
+    for key, text in texts.items():
+        if key == "time":
+            changes["time_s"] = parse_time(text, read_settings(store).zone)
+        elif key == "station":
+            if reading.station is None:
+                raise InputError(f"reading {reading_id} is part of a stream, which has no station")
+            changes[key] = typed.name(text, "a station")
+        elif key == "flags":
+            changes[key] = " ".join(text.split())
+        elif key in _NUMBER_COLUMNS:
+            cleared = not text and key != "value"
+            changes[key] = None if cleared else typed.number(text, key, *_NUMBER_COLUMNS[key])
+        else:
+            changes.setdefault("details", {})[key] = _detail(reading, key, text)
+    if not changes:
+        raise InputError("say what to correct, such as value=2014.965")
+    # The altimeter read with a dial was read at the same place and time.
+    shared = changes.keys() - {"value", "flags", "details"}
+    others = [number for number in with_entry(store, [reading_id]) if number != reading_id]
+    summary = f"{_describe(reading)}: " + ", ".join(f"{key}={text}" for key, text in texts.items())
+    with store.transaction():
+        add_amendment(store, "correct", [reading_id], changes, reason, summary)
+        if shared and others:
+            alike = {key: changes[key] for key in shared}
+            add_amendment(store, "correct", others, alike, reason, f"saved with {summary}")
+    return f"corrected {summary}"
+
+
+def rename_station(store: Store, old: str, new: str, reason: str) -> str:
+    """Rename a station in every reading. Renaming onto an existing station joins the two."""
+    new = typed.name(new, "a station")
+    stations = read_stations(store)
+    ids = [one.id for one in read_readings(store, with_voided=True) if one.station == old]
+    if not ids and old not in stations:
+        raise InputError(f"there is no station {old!r}")
+    if new == old:
+        raise InputError(f"the station is already called {new}")
+    given, existing = stations.get(old, {}), stations.get(new, {})
+    if clashes := [key for key in given if existing.get(key, given[key]) != given[key]]:
+        raise InputError(f"{old} and {new} differ in {', '.join(clashes)}; make them agree first")
+    summary = f"{old} to {new}"
+    with store.transaction():
+        add_amendment(store, "rename", ids, {"station": new}, reason, summary)
+        define(store, "station", new, given)
+        define(store, "station", old, dict.fromkeys(given))
+    return f"renamed {summary} in {len(ids)} readings"
+
+
+def shift_clock(
+    store: Store,
+    instrument: str,
+    shift_s: float,
+    reason: str,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+) -> str:
+    """Add `shift_s` to the times of an instrument's readings between two times, both included."""
+    find_instrument(store, instrument)
+    if not 0 < abs(shift_s) < 100 * 366 * 86400:
+        raise InputError("give a shift that is not zero and under 100 years")
+    chosen = read_readings(
+        store,
+        instrument=instrument,
+        streams=None,
+        start_s=start_s,
+        end_s=math.nextafter(end_s, math.inf),
+        with_voided=True,
+    )
+    ids = [reading.id for reading in chosen]
+    if not ids:
+        raise InputError(f"{instrument} has no readings in that time")
+    summary = f"{instrument} by {shift_s:+.10g} s"
+    add_amendment(store, "shift", ids, {"shift_s": shift_s}, reason, summary)
+    return f"shifted {len(ids)} readings of {summary}"
+
+
+def _set_voided(store: Store, kind: str, ids: Sequence[int], reason: str) -> str:
+    voided = kind == "void"
+    readings = [reading for reading in _existing(store, ids) if reading.voided != voided]
+    if not readings:
+        raise InputError(f"reading {ids[0]} is {'already' if voided else 'not'} voided")
+    summary = _describe(readings[0]) + (f" and {len(readings) - 1} more" if readings[1:] else "")
+    add_amendment(store, kind, [one.id for one in readings], {"voided": voided}, reason, summary)
+    return f"{'voided' if voided else 'restored'} {summary}"
+
+
+def _existing(store: Store, ids: Sequence[int]) -> list[Saved]:
+    readings = readings_by_id(store, ids)
+    for missing in set(ids) - {reading.id for reading in readings}:
+        raise InputError(f"there is no reading {missing}; see: tieback show {store.path} readings")
+    return readings
+
+
+def _describe(reading: Saved) -> str:
+    place = f" at {reading.station}" if reading.station else ""
+    return f"reading {reading.id} ({reading.quantity} {reading.value:.10g}{place})"
+
+
+def _detail(reading: Saved, key: str, text: str) -> float | str | None:
+    if key in _TEXT_DETAILS or isinstance(reading.details.get(key), str):
+        return text.strip() or None
+    if key in _NUMBER_DETAILS or isinstance(reading.details.get(key), int | float):
+        return typed.number(text, key) if text else None
+    fields = ["station", "time", "flags", *_NUMBER_COLUMNS, *_NUMBER_DETAILS, *_TEXT_DETAILS]
+    raise InputError(f"a reading has no field {key!r}; it has {', '.join(fields)}")

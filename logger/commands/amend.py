@@ -1,0 +1,113 @@
+from pathlib import Path
+
+import click
+
+from tieback.logger.commands._shared import pairs, say, survey_argument
+
+reason_option = click.option("--reason", required=True, help="Why. It is kept with the change.")
+ids_argument = click.argument("ids", nargs=-1, required=True, type=click.IntRange(1, 2**62))
+entry_option = click.option("--entry", is_flag=True, help="Also the readings saved with them.")
+
+
+@click.group("amend")
+@survey_argument
+@click.pass_context
+def command(context: click.Context, survey: Path) -> None:
+    """Void, restore, correct, rename or shift. Nothing is destroyed.
+
+    Ids are those of the readings table.
+
+    Example: tieback amend v.db void 7 --reason "meter knocked"
+    """
+    context.obj = survey
+
+
+@command.command()
+@ids_argument
+@entry_option
+@reason_option
+@click.pass_obj
+def void(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
+    """Leave readings out of every result."""
+    from tieback.logger import amending
+    from tieback.logger.store.file import Store
+
+    with Store(survey, "amend") as store:
+        say(amending.void(store, amending.with_entry(store, ids) if entry else ids, reason))
+
+
+@command.command()
+@ids_argument
+@entry_option
+@reason_option
+@click.pass_obj
+def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
+    """Bring voided readings back."""
+    from tieback.logger import amending
+    from tieback.logger.store.file import Store
+
+    with Store(survey, "amend") as store:
+        say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
+
+
+@command.command()
+@click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
+@click.argument("changes", nargs=-1, required=True, metavar="FIELD=VALUE...")
+@reason_option
+@click.pass_obj
+def correct(survey: Path, reading_id: int, changes: tuple[str, ...], reason: str) -> None:
+    """Change a reading's value, station, time or other field.
+
+    A change of place, time or temperature also reaches the readings saved with it.
+
+    Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"
+    """
+    from tieback.logger import amending
+    from tieback.logger.store.file import Store
+
+    with Store(survey, "amend") as store:
+        say(amending.correct(store, reading_id, pairs(changes), reason))
+
+
+@command.command()
+@click.argument("old")
+@click.argument("new")
+@reason_option
+@click.pass_obj
+def rename(survey: Path, old: str, new: str, reason: str) -> None:
+    """Rename a station, or join it to another."""
+    from tieback.logger import amending
+    from tieback.logger.store.file import Store
+
+    with Store(survey, "amend") as store:
+        say(amending.rename_station(store, old, new, reason))
+
+
+@command.command()
+@click.argument("instrument")
+@click.option("--hours", type=float, default=0.0, help="To add; may be negative.")
+@click.option("--seconds", type=float, default=0.0, help="To add; may be negative.")
+@click.option("--start", metavar="TIME", help="Only readings from this time, as now shown.")
+@click.option("--end", metavar="TIME", help="Only readings up to this time.")
+@reason_option
+@click.pass_obj
+def shift(
+    survey: Path,
+    instrument: str,
+    hours: float,
+    seconds: float,
+    start: str | None,
+    end: str | None,
+    reason: str,
+) -> None:
+    """Move the times of an instrument whose clock was wrong."""
+    from tieback.logger import amending
+    from tieback.logger.settings import read_settings
+    from tieback.logger.store.file import Store
+    from tieback.logger.times import parse_time
+
+    with Store(survey, "amend") as store:
+        zone = read_settings(store).zone
+        limits = {"start_s": start, "end_s": end}
+        span = {key: parse_time(text, zone) for key, text in limits.items() if text}
+        say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))

@@ -1,0 +1,124 @@
+"""A survey's instruments."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from tieback.drivers import typed
+from tieback.drivers.driver import Driver
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.calibration import read_calibration
+from tieback.drivers.readings import KINDS
+from tieback.drivers.registry import load_driver
+from tieback.logger.store.definitions import define, read_definitions
+from tieback.logger.store.evidence import add_file
+from tieback.logger.store.file import Store
+
+_LARGEST_TABLE_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str
+    driver: str = "manual"
+    kind: str | None = None
+    port: str | None = None
+    role: str = "rover"
+    table: Sequence[Sequence[float]] | None = None
+    factor: float | None = None
+    scale: float = 1.0
+    options: Mapping[str, str] = field(default_factory=dict)  # as typed
+
+    def load_driver(self) -> Driver:
+        return load_driver(self.driver)
+
+    @cached_property
+    def option_values(self) -> dict[str, Any]:
+        return self.load_driver().parse_options(self.options)
+
+
+def read_instruments(store: Store) -> dict[str, Instrument]:
+    found = read_definitions(store, "instrument")
+    return {name: Instrument(name, **values) for name, values in found.items()}
+
+
+def find_instrument(store: Store, name: str) -> Instrument:
+    instruments = read_instruments(store)
+    if name not in instruments:
+        have = f"it has {', '.join(instruments)}" if instruments else "it has none"
+        raise InputError(
+            f"{store.path} has no instrument {name!r} ({have}); add it with tieback instrument"
+        )
+    return instruments[name]
+
+
+def save_instrument(
+    store: Store,
+    name: str,
+    *,
+    table_file: Path | None = None,
+    options: Mapping[str, str] | None = None,
+    **changes: Any,
+) -> Instrument:
+    """Create or update. None leaves a field alone; an empty port or option value removes it."""
+    name = typed.name(name, "an instrument")
+    changes = {key: value for key, value in changes.items() if value is not None}
+    if table_file and "factor" in changes:
+        raise InputError("give a calibration table or a factor, not both")
+    with store.transaction():
+        before = read_instruments(store).get(name)
+        evidence_id = None
+        if table_file:
+            changes["table"], evidence_id = _load_table(store, name, table_file)
+        if "table" in changes or "factor" in changes:
+            changes = {"table": None, "factor": None, **changes}
+        after = _checked(replace(before or Instrument(name), **changes), changes, options or {})
+        old = asdict(before) if before else {"name": name}
+        new = {key: value for key, value in asdict(after).items() if value != old.get(key)}
+        define(store, "instrument", name, new, evidence_id)
+    return after
+
+
+def _load_table(store: Store, name: str, path: Path) -> tuple[Sequence[Sequence[float]], int]:
+    if not path.is_file():
+        raise InputError(f"there is no calibration table {path}")
+    if path.stat().st_size > _LARGEST_TABLE_BYTES:
+        raise InputError(f"{path} is far too large for a calibration table")
+    data = path.read_bytes()
+    try:
+        table = read_calibration(data, name)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return table, add_file(store, name, path.name, data)
+
+
+def _checked(
+    instrument: Instrument, changes: Mapping[str, Any], options: Mapping[str, str]
+) -> Instrument:
+    driver = instrument.load_driver()
+    kind = driver.kind or instrument.kind
+    if kind is None and (instrument.table or instrument.factor):
+        kind = "gravimeter"
+    if kind not in KINDS:
+        raise InputError(f"driver {driver.name} needs --kind, one of {', '.join(KINDS)}")
+    if changes.get("kind", kind) != kind:
+        raise InputError(f"driver {driver.name} is for a {kind}, not a {changes['kind']}")
+    if changes.get("port") and driver.protocol is None:
+        raise InputError(f"driver {driver.name} has no port; choose another with --driver")
+    if instrument.factor is not None:
+        typed.number(str(instrument.factor), "factor", 0.001, 1000)
+    typed.number(str(instrument.scale), "scale", 0.5, 2)
+    # A change of driver drops the options that only the old one had.
+    kept = {key: text for key, text in instrument.options.items() if key in driver.all_options}
+    merged = {key: text for key, text in {**kept, **options}.items() if text != ""}
+    driver.parse_options(merged)
+    return replace(
+        instrument,
+        driver=driver.name,
+        kind=kind,
+        port=instrument.port or None if driver.protocol else None,
+        role=typed.choice(instrument.role, "role", "base", "rover"),
+        options=merged,
+    )

@@ -1,0 +1,1 @@
+"""Live instruments and the operator's entries into the survey file."""

@@ -1,0 +1,55 @@
+"""What each instrument has said lately. Link threads write here and the screen reads."""
+
+import threading
+from collections import deque
+
+from tieback.drivers.protocol import Notice, Rejected
+from tieback.drivers.readings import Reading
+from tieback.drivers.transport import Traffic
+
+_KEPT_READINGS = 4000
+_KEPT_TRAFFIC = 200
+
+
+class Live:
+    """One instrument's recent past, in bounded memory."""
+
+    def __init__(self) -> None:
+        self.last: Reading | None = None
+        self.notice: Notice | None = None
+        self.reading_count = 0
+        self.rejected_count = 0
+        self.last_rejected: Rejected | None = None
+        self._lock = threading.Lock()
+        self._readings: dict[str, deque[Reading]] = {}
+        self._traffic: deque[Traffic] = deque(maxlen=_KEPT_TRAFFIC)
+
+    def take(self, traffic: Traffic) -> None:
+        with self._lock:
+            self._traffic.append(traffic)
+            for output in traffic.outputs:
+                if isinstance(output, Reading):
+                    if output.quantity not in self._readings:
+                        self._readings[output.quantity] = deque(maxlen=_KEPT_READINGS)
+                    self._readings[output.quantity].append(output)
+                    self.last = output
+                    self.reading_count += 1
+                elif isinstance(output, Rejected):
+                    self.last_rejected = output
+                    self.rejected_count += 1
+                elif isinstance(output, Notice):
+                    self.notice = output
+
+    def since(self, quantity: str, start_s: float) -> list[Reading]:
+        """The readings of a quantity from that time on, oldest first."""
+        recent = []
+        with self._lock:
+            for reading in reversed(self._readings.get(quantity, ())):
+                if reading.time_s < start_s:
+                    break
+                recent.append(reading)
+        return recent[::-1]
+
+    def traffic(self) -> list[Traffic]:
+        with self._lock:
+            return list(self._traffic)

@@ -1,0 +1,1 @@
+"""Results derived from a survey file. Screens, commands and reports only show these."""

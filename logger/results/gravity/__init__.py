@@ -1,0 +1,1 @@
+"""Gravity results, from the reading to the anomaly."""

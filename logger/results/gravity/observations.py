@@ -1,0 +1,137 @@
+"""Each gravity reading in mGal, with its tide and instrument height."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tieback.drivers.errors import InputError
+from tieback.logger.instruments import Instrument
+from tieback.logger.results.order import by_instrument
+from tieback.logger.results.positions import Position, positions
+from tieback.logger.results.snapshot import Snapshot, once
+from tieback.logger.settings import Settings
+from tieback.logger.store.readings import Saved
+from tieback.reduce.arrays import Floats
+from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
+from tieback.reduce.gravity.dial import dial_to_mgal
+from tieback.reduce.gravity.tide import longman_tide_mgal, tide_mgal
+
+
+@dataclass(frozen=True)
+class Observation:
+    reading: Saved
+    station: str
+    dial_mgal: float
+    feedback_mgal: float
+    scale: float
+    tide_mgal: float | None  # None where a tide is wanted but the survey has no position
+    tide_borrowed: bool  # computed for a neighbouring station's position
+    height_mgal: float
+
+    @property
+    def meter_mgal(self) -> float:
+        return self.scale * (self.dial_mgal + self.feedback_mgal)
+
+    @property
+    def mgal(self) -> float:
+        return self.meter_mgal + (self.tide_mgal or 0.0) + self.height_mgal
+
+
+@dataclass(frozen=True)
+class Observations:
+    usable: list[Observation]  # by meter, in the order taken
+    unusable: list[tuple[Saved, str]]
+
+
+def calibrated_mgal(meter: Instrument, dial: float) -> float:
+    if meter.factor is not None:
+        return dial * meter.factor
+    if meter.table is None:
+        raise InputError(f"{meter.name} has no calibration; give it a table or a factor")
+    try:
+        return dial_to_mgal(dial, meter.table)
+    except ValueError as error:
+        raise InputError(f"{meter.name}: {error}") from error
+
+
+def volts_to_mgal(meter: Instrument, volts: float) -> float:
+    options = meter.option_values
+    if "mgal_per_volt" not in options:
+        raise InputError(f"{meter.name} was read in volts, but has no option mgal_per_volt")
+    return float(options["mgal_per_volt"] * (volts - options["zero_v"]))
+
+
+def tide_correction_mgal(
+    settings: Settings,
+    time_s: ArrayLike,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    height_m: ArrayLike = 0.0,
+) -> Floats:
+    if settings.tide == "longman":
+        return longman_tide_mgal(time_s, latitude, longitude, height_m, settings.tide_factor)
+    if settings.tide == "ephemeris":
+        return tide_mgal(time_s, latitude, longitude, height_m)
+    return np.zeros(np.shape(time_s))
+
+
+@once
+def observations(snapshot: Snapshot) -> Observations:
+    usable, unusable = [], []
+    located = positions(snapshot)
+    for name, readings in by_instrument(snapshot.readings("dial", "gravity")).items():
+        meter = snapshot.instruments.get(name, Instrument(name))
+        for reading, tide in zip(readings, _tides(snapshot, readings), strict=True):
+            try:
+                is_dial = reading.quantity == "dial"
+                dial_mgal = calibrated_mgal(meter, reading.value) if is_dial else reading.value
+                feedback_mgal = _feedback_mgal(meter, reading.details)
+            except InputError as error:
+                unusable.append((reading, str(error)))
+                continue
+            station = str(reading.station)
+            borrowed = bool(tide) and station not in located
+            height_mgal = FREE_AIR_MGAL_PER_M * reading.details.get("instrument_height_m", 0.0)
+            usable.append(
+                Observation(
+                    reading,
+                    station,
+                    dial_mgal,
+                    feedback_mgal,
+                    meter.scale,
+                    tide,
+                    borrowed,
+                    height_mgal,
+                )
+            )
+    return Observations(usable, unusable)
+
+
+def _feedback_mgal(meter: Instrument, details: Mapping[str, Any]) -> float:
+    if "feedback_v" in details and "feedback_mgal" not in details:
+        return volts_to_mgal(meter, details["feedback_v"])
+    return float(details.get("feedback_mgal", 0.0))
+
+
+def _tides(snapshot: Snapshot, readings: Sequence[Saved]) -> Sequence[float | None]:
+    """A station without a position borrows the last one: 50 km moves the tide by 2 µGal."""
+    if snapshot.settings.tide == "none":
+        return [0.0] * len(readings)
+    located = positions(snapshot)
+    if not located:
+        return [None] * len(readings)
+    own = (located[one.station] for one in readings if one.station in located)
+    place = next(own, next(iter(located.values())))
+    places: list[Position] = []
+    for reading in readings:
+        place = located.get(str(reading.station), place)
+        places.append(place)
+    latitude, longitude = np.transpose(places)
+    times_s = [reading.time_s for reading in readings]
+    tides: list[float] = tide_correction_mgal(
+        snapshot.settings, times_s, latitude, longitude
+    ).tolist()
+    return tides

@@ -1,0 +1,138 @@
+"""The field screen: a top line, an alarm line, and one tab for each method in use."""
+
+from pathlib import Path
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding
+from textual.containers import Container
+from textual.theme import Theme
+from textual.widgets import Footer, Static
+
+from tieback.logger.discovery import load_modules
+from tieback.logger.formats import printable
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens.help import HelpScreen
+from tieback.logger.screens.setup import SetupScreen
+from tieback.logger.screens.tab import Tab
+from tieback.logger.times import local
+
+_SUNLIGHT = Theme(
+    "sunlight",
+    primary="#000000",
+    secondary="#000000",
+    accent="#000000",
+    foreground="#000000",
+    background="#ffffff",
+    surface="#ffffff",
+    panel="#ffffff",
+    dark=False,
+)
+
+
+class FieldApp(App[None]):
+    CSS_PATH = Path(__file__).with_name("field.tcss")
+    ENABLE_COMMAND_PALETTE = False
+    LIVE_INTERVAL_S = 0.5
+    BINDINGS = [
+        Binding("f1", "help", "Help"),
+        Binding("f2", "set_up", "Setup"),
+        Binding("f3", "next_tab", "Tab"),
+        Binding("ctrl+q", "quit", "Quit", priority=True),
+    ]
+
+    def __init__(self, recorder: Recorder, seconds: float | None = None) -> None:
+        super().__init__()
+        self.recorder, self._seconds = recorder, seconds
+        self.snapshot = Snapshot(recorder.store)
+        self.tabs: list[Tab] = []
+        self.front: Tab | None = None
+        self.top_line = Static(id="top", markup=False)
+        self.alarm_line = Static(id="alarm", markup=False)
+        self._tab_holder = Container(id="tabs")
+        self.register_theme(_SUNLIGHT)
+        self.theme = _SUNLIGHT.name
+        self.animation_level = "none"
+
+    def compose(self) -> ComposeResult:
+        self.alarm_line.display = False
+        yield self.top_line
+        yield self.alarm_line
+        yield self._tab_holder
+        yield Footer()
+
+    async def on_mount(self) -> None:
+        await self._add_tabs()
+        # The line's own timer, because it stops when the line is taken down.
+        self.top_line.set_interval(self.LIVE_INTERVAL_S, self.show_live)
+        if self._seconds is not None:
+            self.set_timer(self._seconds, self.exit)
+        if not self.snapshot.instruments:
+            self.action_set_up()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("help", "set_up", "next_tab") and len(self.screen_stack) > 1:
+            return False
+        return action != "next_tab" or len(self.tabs) > 1
+
+    def on_tab_changed(self) -> None:
+        self.snapshot = Snapshot(self.recorder.store)
+        if self.front:
+            self.front.show_results(self.snapshot)
+        self.show_live()
+
+    def show_live(self) -> None:
+        titles = [f"[{tab.TITLE}]" if tab is self.front else f" {tab.TITLE} " for tab in self.tabs]
+        clock = local(self.recorder.clock.utc_s(), self.snapshot.settings.zone, "%H:%M:%S %Z")
+        room = max(0, self.size.width - len(clock) - 1)
+        left = "".join(titles) or " No instrument yet: press F2"
+        self.top_line.update(f"{left[:room]:<{room}}{clock}", layout=False)
+        alarms = [*self.recorder.alarms(), *(one for tab in self.tabs for one in tab.alarms())]
+        text = "\n".join(f"! {printable(alarm)}" for alarm in alarms)
+        if text != self.alarm_line.content:
+            if text and not self.alarm_line.display:
+                self.bell()
+            self.alarm_line.update(text)
+            self.alarm_line.display = bool(text)
+        if self.front:
+            self.front.show_live()
+
+    def bring_forward(self, tab: Tab) -> None:
+        self.front = tab
+        for other in self.tabs:
+            other.display = other is tab
+        self.on_tab_changed()
+        tab.entered()
+
+    def action_next_tab(self) -> None:
+        if self.front:
+            self.bring_forward(self.tabs[(self.tabs.index(self.front) + 1) % len(self.tabs)])
+
+    def action_help(self) -> None:
+        title, text = (self.front.TITLE, self.front.HELP_TEXT) if self.front else ("tieback", "")
+        self.push_screen(HelpScreen(title, text))
+
+    def action_set_up(self) -> None:
+        self.push_screen(SetupScreen(self.recorder.store), self._after_set_up)
+
+    async def _after_set_up(self, saved: bool | None) -> None:
+        if saved:
+            self.recorder.reconfigure()
+            self.snapshot = Snapshot(self.recorder.store)
+            await self._add_tabs()
+
+    async def _add_tabs(self) -> None:
+        kinds = [module.TAB for module in load_modules("tieback.logger.screens.tabs")]
+        shown = {type(tab) for tab in self.tabs}
+        added = [
+            kind(self.recorder)
+            for kind in kinds
+            if kind not in shown and kind.wanted(self.snapshot)
+        ]
+        await self._tab_holder.mount_all(added)
+        self.tabs = sorted([*self.tabs, *added], key=lambda tab: tab.ORDER)
+        if self.tabs:
+            newest = min(added, key=lambda tab: tab.ORDER, default=None)
+            self.bring_forward(newest or self.front or self.tabs[0])
+        self.refresh_bindings()
+        self.show_live()

@@ -1,0 +1,91 @@
+"""A compact form with a status line. Enter in any field submits it."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical
+from textual.events import DescendantFocus
+from textual.message import Message
+from textual.widgets import Input, Label, Static
+
+from tieback.drivers.errors import InputError
+from tieback.logger.formats import printable
+
+
+class Field(NamedTuple):
+    key: str
+    label: str
+    width: int | None = None  # None takes the rest of the row
+    hint: str = ""  # shown in the status line while the field has the focus
+
+
+class Form(Vertical):
+    BINDINGS = [
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+
+    @dataclass
+    class Submitted(Message):
+        texts: dict[str, str]
+        key: str  # the field in which Enter was pressed
+
+    def __init__(self, *rows: Sequence[Field]) -> None:
+        super().__init__()
+        self._rows = rows
+        self._hints = {field.key: field.hint for row in rows for field in row}
+        self.inputs = {key: Input(name=key, compact=True) for key in self._hints}
+        self.status = Static(classes="status", markup=False)
+        self._keep_status = False
+
+    def compose(self) -> ComposeResult:
+        for row in self._rows:
+            with Horizontal():
+                for field in row:
+                    box = self.inputs[field.key]
+                    box.styles.width = field.width or "1fr"
+                    box.cursor_blink = False  # a blink redraws the screen, on battery
+                    yield Label(field.label, markup=False)
+                    yield box
+        yield self.status
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        self.post_message(self.Submitted(self.texts(), str(event.input.name)))
+
+    def on_descendant_focus(self, event: DescendantFocus) -> None:
+        hint = self._hints.get(str(event.widget.name))
+        if hint and not self._keep_status:
+            self.say(hint)
+        self._keep_status = False
+
+    def texts(self) -> dict[str, str]:
+        return {key: box.value for key, box in self.inputs.items()}
+
+    def fill(self, texts: Mapping[str, str]) -> None:
+        for key, text in texts.items():
+            self.inputs[key].value = printable(text)
+
+    def go_to(self, key: str) -> None:
+        """Move the focus, and leave the status line as it is."""
+        self._keep_status = not self.inputs[key].has_focus
+        self.inputs[key].focus()
+        self.inputs[key].select_all()
+
+    def say(self, message: str, trouble: bool = False) -> None:
+        self.status.update(printable(message))
+        self.status.set_class(trouble, "trouble")
+
+    @contextmanager
+    def reporting(self, failure: str = "NOT SAVED") -> Iterator[None]:
+        """Show bad input or a failed write in the status line. What was typed stays."""
+        try:
+            yield
+        except (InputError, OSError, sqlite3.Error) as error:
+            self.say(f"{failure}: {error}", trouble=True)
+            self.app.bell()

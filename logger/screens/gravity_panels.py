@@ -1,0 +1,98 @@
+"""The words and numbers of the gravity tab."""
+
+from zoneinfo import ZoneInfo
+
+from rich.text import Text
+
+from tieback.logger.formats import fixed, printable
+from tieback.logger.recording.gravity_entry import Feedback
+from tieback.logger.results.gravity.observations import Observation
+from tieback.logger.results.gravity.progress import Progress
+from tieback.logger.results.gravity.stations import StationGravity
+from tieback.logger.screens.large_type import large
+from tieback.logger.screens.plot import Series
+from tieback.logger.times import local
+
+# Heading and width. With a blank between them they fill 79 columns.
+COLUMNS = (
+    ("Station", 8),
+    ("Time", 5),
+    ("mGal", 8),
+    ("Tide", 6),
+    ("Gravity", 10),
+    ("Free-air", 8),
+    ("Bouguer", 7),
+    ("", 20),
+)
+_SHORT_FLAGS = {"loop-failed": "FAILED", "height-provisional": "height?", "no-position": "no-pos"}
+
+
+def table_line(cells: list[str]) -> str:
+    station, *numbers, flags = cells
+    widths = [width for _, width in COLUMNS]
+    if len(station) > widths[0]:  # names in a series differ at the end
+        station = "…" + station[1 - widths[0] :]
+    aligned = [text.rjust(width) for text, width in zip(numbers, widths[1:], strict=False)]
+    return " ".join([station.ljust(widths[0]), *aligned, flags])
+
+
+def reading_row(one: Observation, station: StationGravity, zone: ZoneInfo) -> Text:
+    flags = [_SHORT_FLAGS.get(flag, flag) for flag in station.flags]
+    if "provisional" in flags and "height?" in flags:
+        flags.remove("height?")
+    cells = [
+        printable(one.station),
+        local(one.reading.time_s, zone, "%H:%M"),
+        fixed(one.meter_mgal, 3),
+        fixed(one.tide_mgal, 3, "+"),
+        fixed(station.gravity_mgal, 3),
+        fixed(station.free_air_mgal, 2),
+        fixed(station.bouguer_mgal, 2),
+        printable(" ".join(flags)),
+    ]
+    return Text(table_line(cells), no_wrap=True, overflow="ellipsis")
+
+
+def feedback_caption(feedback: Feedback) -> str:
+    state = feedback.state
+    sign = "STEADY" if state.steady else "wait.."
+    return f" {sign}  {state.mean_mgal:+.3f} ±{state.scatter_mgal:.3f} mGal"
+
+
+def loop_text(state: Progress, now_s: float) -> str:
+    loop, base = state.loop, printable(state.base)
+    if loop is None or state.due_s is None:
+        return (
+            f"No loop is open.\n\nRead the base, {base}, to begin:\ntype the dial and press Enter."
+        )
+    left_s = round(state.due_s - now_s)
+    clock = f"{abs(left_s) // 3600}:{abs(left_s) // 60 % 60:02}:{abs(left_s) % 60:02}"
+    due = f"{base} due in {clock}" if left_s >= 0 else f"{base} OVERDUE by {clock}"
+    title = f"Loop {printable(state.loop_name)} of {printable(loop.meter)}"
+    if loop.misclosure_mgal is None:
+        count = len(loop.visits) - 1
+        return f"{title}: OPEN\nStations since the base: {count}\nValues are provisional.\n\n{due}"
+    figures = (
+        f"misclosure {loop.misclosure_mgal:+.3f}",
+        f"limit       {loop.limit_mgal:.3f}",
+        f"drift/h    {loop.drift_mgal_per_hour:+.3f}",
+    )
+    verdict = loop.verdict.upper()
+    rows = [f"{big:<19} {figure}" for big, figure in zip(large(verdict), figures, strict=True)]
+    return "\n".join([f"{title}: {verdict} (mGal)", *rows, f"Next: {due}"])
+
+
+def profile(state: Progress) -> tuple[str, list[Series]]:
+    """The loop's Bouguer anomaly, or its gravity by reading while there are too few anomalies."""
+    provisional = ", provisional" if state.loop and state.loop.verdict == "open" else ""
+    relative = f" from {state.relative_to}" if state.relative_to else ""
+    points = [(km, one.bouguer_mgal) for km, one in state.profile if one.bouguer_mgal is not None]
+    caption = f" Bouguer anomaly{relative}, mGal, by km along the loop{provisional}"
+    if len(points) < 2 and state.loop and len(state.loop.visits) > 1:
+        value_mgal = {one.station: one.gravity_mgal for _, one in state.rows}
+        route = [value_mgal.get(visit.station) for visit in state.loop.visits]
+        known = [value for value in route if value is not None]
+        points = [(float(index), value - known[0]) for index, value in enumerate(known)]
+        caption = f" Gravity change, mGal, by stop{provisional} (anomaly needs position, height)"
+    x, y = [along for along, _ in points], [value for _, value in points]
+    return caption, [Series(x, y), Series(x, y, "o" if provisional else "●")]

@@ -1,0 +1,1 @@
+"""One module per tab, each naming its class as TAB."""

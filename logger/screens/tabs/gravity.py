@@ -1,0 +1,206 @@
+"""The gravity tab: feedback, loop, entry form, readings and profile."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.widgets import Static
+
+from tieback.drivers.errors import InputError
+from tieback.logger import amending
+from tieback.logger.instruments import Instrument
+from tieback.logger.recording.gravity_entry import live_feedback, save_gravity_entry
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.results.gravity.progress import Progress, progress
+from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens import gravity_panels as panels
+from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.plot import Plot, Series
+from tieback.logger.screens.tab import Tab
+from tieback.logger.store.readings import readings_by_id
+
+_FIELDS = (
+    (
+        Field("station", "Station", 11, "The station's name. F5 gives the base's."),
+        Field("dial", "Dial", 10, "Type the dial, wait for STEADY if it shows, and press Enter."),
+        Field("instrument_height", "Inst m", 6, "The meter's height above the mark. It is kept."),
+        Field("altimeter", "Altim m", 7, "The aneroid altimeter, in metres."),
+        Field("air_temperature", "Air °C", None, "If empty, the last hour's is used."),
+    ),
+    (
+        Field("position", "Pos", 19, "Latitude and longitude, or easting and northing."),
+        Field("elevation", "Elev m", 7, "The station's elevation, if it is known."),
+        Field("feedback", "Fb", 7, "Feedback in mGal, read by eye. It replaces the stream's."),
+        Field("loop", "Loop", 3, "A name, to say yourself where a loop begins. It is kept."),
+        Field("note", "Note", None, "Anything worth remembering."),
+    ),
+)
+_KEPT_FIELDS = ("instrument_height", "loop")
+_VIEWS = ("both", "table", "profile")
+
+
+class GravityTab(Tab):
+    TITLE, ORDER = "Gravity", 10
+    HELP_TEXT = """\
+Read the base, then the stations, then a base again before it is due.
+At each one: check the name, type the dial, wait for STEADY, press Enter.
+The other fields are optional; the line under the form explains each.
+
+Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
+F4      enlarges the table, then the profile    PgUp, PgDn  scroll the table
+F5      puts the base's name in the form        F6  changes meter
+
+provisional   the loop is open, so drift has not been taken out
+FAILED        its loop misclosed by more than the limit: read it again
+height?       the altimeter has not been back to a known height
+no-pos, no-height   there is no anomaly without both
+unsteady      saved before the feedback had settled
+no-feedback   saved with the dial alone, because nothing came down the cable
+no-tide       no station has a position yet
+untied        no loop joins it to a base
+"""
+    DEFAULT_CSS = """
+    GravityTab #panels { height: 6; }
+    GravityTab #trace { width: 1fr; }
+    GravityTab #loop { width: 41; height: 6; padding: 0 1; margin-left: 1; text-style: bold; }
+    GravityTab #headings { height: 1; background: black; color: white; text-style: bold; }
+    GravityTab #readings { height: 4fr; text-wrap: nowrap; text-overflow: ellipsis; }
+    GravityTab #profile { height: 8fr; }
+    """
+    BINDINGS = [
+        Binding("ctrl+z", "undo", "Undo"),
+        Binding("f4", "view", "View"),
+        Binding("f5", "base", "Base"),
+        Binding("f6", "meter", "Meter"),
+        Binding("pageup", "page(-1)", show=False, priority=True),
+        Binding("pagedown", "page(1)", show=False, priority=True),
+    ]
+
+    def __init__(self, recorder: Recorder) -> None:
+        super().__init__(recorder)
+        self.form = Form(*_FIELDS)
+        self.trace, self.profile = Plot("trace", x_labels=False), Plot("profile")
+        self.loop_panel = Static(id="loop", markup=False)
+        self.table = Static(id="readings")
+        self.state: Progress | None = None
+        self._rows: list[Text] = []
+        self._meter_index = self._view_index = self._first_row = 0
+        self._offered = ""
+
+    @classmethod
+    def wanted(cls, snapshot: Snapshot) -> bool:
+        return bool(snapshot.instruments_of("gravimeter"))
+
+    @property
+    def meters(self) -> list[Instrument]:
+        return [one for one in self.recorder.instruments.values() if one.kind == "gravimeter"]
+
+    @property
+    def meter(self) -> Instrument:
+        meters = self.meters or [Instrument("(no gravimeter)")]
+        return meters[self._meter_index % len(meters)]
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="panels"):
+            yield self.trace
+            yield self.loop_panel
+        yield self.form
+        headings = panels.table_line([heading for heading, _ in panels.COLUMNS])
+        yield Static(headings, id="headings")
+        yield self.table
+        yield self.profile
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "meter" or len(self.meters) > 1
+
+    def entered(self) -> None:
+        self.form.inputs["dial"].focus()
+
+    def show_results(self, snapshot: Snapshot) -> None:
+        resuming = self.state is None
+        self.state = state = progress(snapshot, self.meter.name, self.recorder.clock.utc_s())
+        self._rows = [panels.reading_row(*row, snapshot.settings.zone) for row in state.rows]
+        self._first_row = 0
+        self.action_page(0)
+        self.profile.show(*panels.profile(state))
+        if self.form.inputs["station"].value in ("", self._offered):
+            self._offered = state.next_station
+            self.form.fill({"station": self._offered})
+        if resuming and state.rows:
+            details = state.rows[0][0].reading.details
+            height = str(details.get("instrument_height_m", ""))
+            self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
+
+    def show_live(self) -> None:
+        if self.state is None:
+            return
+        text = panels.loop_text(self.state, self.recorder.clock.utc_s())
+        if text != self.loop_panel.content:
+            self.loop_panel.update(text, layout=False)
+            verdict = self.state.loop.verdict if self.state.loop and self.state.due_s else ""
+            self.loop_panel.set_classes("fail" if "OVERDUE" in text else verdict)
+        feedback = live_feedback(self.recorder, self.meter)
+        self.trace.caption.set_class(bool(feedback and feedback.state.steady), "pass")
+        if feedback:
+            series = [Series(feedback.trace_s, feedback.trace_mgal)]
+            self.trace.show(panels.feedback_caption(feedback), series, least_span=0.02)
+        else:
+            wired = "NO FEEDBACK" if self.meter.port else "read by eye"
+            self.trace.show(f" {self.meter.name}: {wired}", [])
+
+    def on_form_submitted(self, event: Form.Submitted) -> None:
+        texts = self.form.texts()  # as they are now, so that a bouncing Enter saves once
+        if not texts["dial"].strip():
+            self.form.go_to("dial")
+            return
+        with self.form.reporting():
+            ids = save_gravity_entry(self.recorder, self.meter, texts)
+            (saved,) = readings_by_id(self.recorder.store, ids[:1])
+            self.form.fill({key: "" for key in texts if key not in _KEPT_FIELDS})
+            air_c = saved.air_temperature_c
+            message = f"Saved {saved.station}, dial {saved.value:.10g}, "
+            message += "no air temperature" if air_c is None else f"{air_c:.1f} °C"
+            if saved.flags:
+                message += f", but {saved.flags.upper()}. Ctrl-Z undoes it."
+            self.form.say(message, trouble=bool(saved.flags))
+            self.form.go_to("dial")
+            self.post_message(self.Changed())
+
+    def action_undo(self) -> None:
+        store = self.recorder.store
+        with self.form.reporting("NOT UNDONE"):
+            if not self.state or not self.state.rows:
+                raise InputError("there is no reading to undo")
+            last = self.state.rows[0][0].reading
+            self.form.fill(amending.undo_entry(store, last))
+            self._offered = ""
+            self.form.say(f"Voided {last.station}, dial {last.value:.10g}. Enter takes it anew.")
+            self.form.go_to("dial")
+            self.post_message(self.Changed())
+
+    def action_base(self) -> None:
+        if self.state:
+            self.form.fill({"station": self.state.base})
+            self.form.go_to("dial")
+
+    def action_meter(self) -> None:
+        self._meter_index += 1
+        self.state = None
+        self.form.fill(dict.fromkeys(self.form.inputs, ""))
+        self.form.say(f"Now reading {self.meter.name}")
+        self.post_message(self.Changed())
+
+    def action_view(self) -> None:
+        self._view_index += 1
+        view = _VIEWS[self._view_index % len(_VIEWS)]
+        self.table.display = self.query_one("#headings").display = view != "profile"
+        self.profile.display = view != "table"
+
+    def action_page(self, pages: int) -> None:
+        first = self._first_row + pages * self.table.size.height
+        self._first_row = max(0, min(first, len(self._rows) - 1))
+        shown = self._rows[self._first_row : self._first_row + self.app.size.height]
+        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(shown), layout=False)
+
+
+TAB = GravityTab

@@ -1,0 +1,142 @@
+"""Adding readings, and reading them back as their amendments left them."""
+
+import json
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tieback.drivers.readings import UNITS, Reading
+from tieback.logger.store.file import Store
+
+# The columns that `recorded` and `revisions` share with `Reading`.
+COLUMNS = Reading._fields[1:]
+
+
+class Saved(NamedTuple):
+    """A `Reading` from the survey file."""
+
+    id: int
+    evidence_id: int
+    instrument: str
+    quantity: str
+    value: float
+    time_s: float
+    station: str | None
+    instrument_time: str | None
+    air_temperature_c: float | None
+    pressure_hpa: float | None
+    latitude: float | None
+    longitude: float | None
+    gps_height_m: float | None
+    flags: str
+    details: Mapping[str, Any]
+    line: int | None
+    voided: bool
+
+
+def channel_id(store: Store, instrument: str, quantity: str, is_stream: bool) -> int:
+    sql = "SELECT id FROM channels WHERE instrument = ? AND quantity = ? AND is_stream = ?"
+    if found := store.query(sql, (instrument, quantity, is_stream)).fetchone():
+        return int(found[0])
+    unit = UNITS[quantity]
+    return store.insert(
+        "channels", instrument=instrument, quantity=quantity, unit=unit, is_stream=is_stream
+    )
+
+
+def add_readings(
+    store: Store, instrument: str, evidence_id: int, readings: Iterable[Reading]
+) -> range:
+    """Add readings in the order given, and return their ids. They may come from a generator."""
+    channels: dict[tuple[str, bool], int] = {}
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for reading in readings:
+            key = (reading.quantity, reading.station is None)
+            if key not in channels:
+                channels[key] = channel_id(store, instrument, *key)
+            details = (
+                json.dumps(reading.details, separators=(",", ":")) if reading.details else None
+            )
+            yield (evidence_id, channels[key], *reading[1:-2], details, reading.line)
+
+    with store.transaction() as connection:
+        first = last_reading_id(store) + 1
+        connection.executemany(
+            f"INSERT INTO recorded (evidence_id, channel_id, {', '.join(COLUMNS)}) "
+            f"VALUES (?, ?{', ?' * len(COLUMNS)})",
+            rows(),
+        )
+        return range(first, last_reading_id(store) + 1)
+
+
+def last_reading_id(store: Store) -> int:
+    return int(store.query("SELECT coalesce(max(id), 0) FROM recorded").fetchone()[0])
+
+
+def find_channels(
+    store: Store,
+    quantities: Collection[str] | None = None,
+    instrument: str | None = None,
+    streams: bool | None = None,
+) -> dict[int, tuple[str, str]]:
+    """The instrument and quantity of each channel that fits. None means any."""
+    rows = store.query("SELECT id, instrument, quantity, is_stream FROM channels")
+    return {
+        number: (name, quantity)
+        for number, name, quantity, is_stream in rows
+        if (quantities is None or quantity in quantities)
+        and instrument in (None, name)
+        and streams in (None, is_stream)
+    }
+
+
+def read_readings(
+    store: Store,
+    quantities: Collection[str] | None = None,
+    *,
+    instrument: str | None = None,
+    streams: bool | None = False,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+    with_voided: bool = False,
+) -> Iterator[Saved]:
+    """Readings in the order they were saved: those at stations, unless `streams` says otherwise."""
+    channels = find_channels(store, quantities, instrument, streams)
+    condition = f"channel_id IN ({', '.join(map(str, channels))}) AND time_s >= ? AND time_s < ?"
+    return _select(store, condition + ("" if with_voided else " AND NOT voided"), (start_s, end_s))
+
+
+def readings_by_id(store: Store, ids: Sequence[int]) -> list[Saved]:
+    return list(_select(store, "id IN (SELECT value FROM json_each(?))", (json.dumps(list(ids)),)))
+
+
+def read_series(
+    store: Store,
+    instrument: str,
+    quantity: str,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+) -> Iterator[tuple[float, float, str]]:
+    """The time, value and flags of a stream, in time order. Much lighter than `read_readings`."""
+    for channel in find_channels(store, (quantity,), instrument, streams=True):
+        yield from store.query(
+            "SELECT time_s, value, flags FROM amended "
+            "WHERE channel_id = ? AND time_s >= ? AND time_s < ? AND NOT voided ORDER BY time_s",
+            (channel, start_s, end_s),
+        )
+
+
+def _select(store: Store, condition: str, parameters: Sequence[Any]) -> Iterator[Saved]:
+    channels = find_channels(store)
+    rows = store.query(
+        f"SELECT id, evidence_id, channel_id, {', '.join(COLUMNS)}, voided FROM amended "
+        f"WHERE {condition} ORDER BY id",
+        parameters,
+    )
+    for number, evidence_id, channel, *values, details, line, voided in rows:
+        if channel not in channels:  # the logger added it a moment ago
+            channels = find_channels(store)
+        parsed = json.loads(details) if details else {}
+        row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided))
+        yield Saved._make(row)
