@@ -11,7 +11,17 @@ UNITS = {
     "feedback_voltage": "V",
     "elevation": "m",
     "altimeter": "m",
+    "backsight": "m",
+    "foresight": "m",
+    "intermediate_sight": "m",
+    "pressure": "hPa",
     "air_temperature": "°C",
+    "gps_fix": "satellites",
+    "total_field": "nT",
+    "resistance": "ohm",
+    "apparent_resistivity": "ohm m",
+    "voltage": "V",
+    "current": "A",
 }
 
 KINDS = (

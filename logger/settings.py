@@ -65,6 +65,24 @@ class Settings:
     closure_mgal: float = _setting(0.05, "misclosure allowed in any loop", between(0, 100))
     drift_mgal_per_day: float = _setting(0.1, "more allowed per day it lasts", between(0, 100))
     loop_hours: float = _setting(3.0, "when the base is due", between(0.01, 1000))
+    weights: str = _setting(
+        "occupation", "occupation (by its scatter), or equal", one_of("occupation", "equal")
+    )
+    drift: str = _setting(
+        "linear", "in each loop: linear or quadratic", one_of("linear", "quadratic")
+    )
+    fit_scale: str = _setting("off", "on solves a scale factor per meter", one_of("off", "on"))
+    diurnal: str = _setting(
+        "linear", "base between samples: linear or nearest", one_of("linear", "nearest")
+    )
+    magnetic_datum: str | float = _setting(
+        "survey-mean",
+        "survey-mean, daily-mean or a field in nT",
+        _word_or_number(0, 100_000, "survey-mean", "daily-mean"),
+    )
+    base_spikes: str = _setting(
+        "skip", "in the magnetic base: skip or keep", one_of("skip", "keep")
+    )
 
     @property
     def zone(self) -> ZoneInfo:

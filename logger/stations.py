@@ -13,7 +13,9 @@ LIMITS = {
     "longitude": (-180.0, 360.0),
     "elevation_m": (-5000.0, 9000.0),
     "elevation_sd_m": (0.0, 1000.0),
+    "surface_elevation_m": (-5000.0, 9000.0),
     "gravity_mgal": (-1e6, 1e6),
+    "gravity_sd_mgal": (0.0, 100.0),
 }
 
 

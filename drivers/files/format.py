@@ -1,0 +1,51 @@
+"""What a file reader is given, and what it gives back. Readers see bytes, never paths."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from tieback.drivers.readings import Reading
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user and the survey can add to a file."""
+
+    name: str  # the file's name without its ending; it names a sounding that has no other
+    survey_zone: ZoneInfo
+    now_s: float  # stamps rows that have neither date nor time
+    zone: ZoneInfo | None = None  # --timezone: it overrides whatever the file says
+    day: date | None = None  # --date: the first day, where the file lacks it or its year
+    day_first: bool | None = None  # --date-order
+    crs: str | None = None
+    instrument: str | None = None  # --instrument
+    columns: Mapping[str, str] = field(default_factory=dict)  # --column, ours to theirs
+
+
+@dataclass
+class Contents:
+    """What a file holds of one instrument, or of none.
+
+    `readings` may be a generator, and each has its `line`. The importer looks at `stations`,
+    `left_out` and `warnings` only after the last reading, so a generator may add to them.
+    """
+
+    readings: Iterable[Reading] = ()
+    instrument: str | None = None  # the file's own name for it; --instrument overrides it
+    kind: str | None = None
+    role: str = "rover"
+    table: Sequence[Sequence[float]] | None = None  # a gravimeter's calibration
+    stations: dict[str, dict[str, Any]] = field(default_factory=dict)  # given values, by name
+    left_out: list[str] = field(default_factory=list)  # each says what, and why
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str  # for --format
+    summary: str
+    recognises: Callable[[str], bool]  # given the text of the first 64 kB; never raises
+    # Raises InputError, beginning "line N: " where a row is to blame. The importer names the file.
+    read: Callable[[bytes, Hints], Sequence[Contents]]

@@ -1,0 +1,31 @@
+"""Costly results, kept with what they were computed from. The latest of each name holds."""
+
+import json
+from typing import Any, NamedTuple
+
+from tieback.logger.store.file import Store
+
+
+class Computed(NamedTuple):
+    """Stale when `inputs` is no longer what the survey would give."""
+
+    time_s: float
+    inputs: Any
+    result: Any
+
+
+def add_computed(store: Store, kind: str, name: str, inputs: Any, result: Any) -> None:
+    texts = {"inputs": json.dumps(inputs), "result": json.dumps(result, allow_nan=False)}
+    store.insert("computed", time_s=store.clock.utc_s(), kind=kind, name=name, **texts)
+
+
+def read_computed(store: Store, kind: str) -> dict[str, Computed]:
+    rows = store.query(
+        "SELECT name, time_s, inputs, result FROM computed WHERE id IN "
+        "(SELECT max(id) FROM computed WHERE kind = ? GROUP BY name) ORDER BY id",
+        (kind,),
+    )
+    return {
+        name: Computed(time_s, json.loads(inputs), json.loads(result))
+        for name, time_s, inputs, result in rows
+    }
