@@ -29,6 +29,7 @@ KINDS = (
     "magnetometer",
     "altimeter",
     "barometer",
+    "level",
     "thermometer",
     "gps",
     "resistivity",
