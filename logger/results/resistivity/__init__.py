@@ -1,0 +1,1 @@
+"""Apparent resistivities, by sounding or line, with the doubts about each."""

@@ -1,0 +1,115 @@
+"""Where four electrodes stand. A and B carry the current; M and N sense the voltage."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+Point: TypeAlias = tuple[float, ...]
+
+ARRAYS = ("schlumberger", "wenner", "dipole-dipole", "pole-dipole", "pole-pole")
+# Two lengths this close are taken to have been meant as equal.
+_ALIKE = 0.025
+
+
+def geometric_factor_m(
+    a: Sequence[float] | None,
+    b: Sequence[float] | None,
+    m: Sequence[float] | None,
+    n: Sequence[float] | None,
+) -> float:
+    """K, which turns a resistance V/I into the resistivity of a uniform half-space.
+
+    K = 2π / (1/AM − 1/BM − 1/AN + 1/BN), for electrodes on the surface. Each position is x, y, z
+    in metres, or None for a remote electrode, whose terms are left out. K keeps its sign.
+    Raises ValueError where uniform ground would give no voltage, or an infinite one.
+
+    >>> round(geometric_factor_m((0, 0, 0), (30, 0, 0), (10, 0, 0), (20, 0, 0)), 3)  # 2πa
+    62.832
+    """
+    terms = []
+    for source, probe, sign in ((a, m, 1), (b, m, -1), (a, n, -1), (b, n, 1)):
+        if source is not None and probe is not None:
+            distance_m = math.dist(source, probe)
+            if distance_m == 0:
+                raise ValueError("a current and a potential electrode are in the same place")
+            terms.append(sign / distance_m)
+    total = math.fsum(terms)
+    if not abs(total) > 1e-12 * max(map(abs, terms), default=0):
+        raise ValueError("M and N would be at the same potential")
+    return 2 * math.pi / total
+
+
+class Layout(NamedTuple):
+    """Each electrode's x, y and z in metres. None is remote."""
+
+    a: Point | None
+    b: Point | None
+    m: Point | None
+    n: Point | None
+
+    @property
+    def ab2_m(self) -> float | None:
+        return _half_length(self.a, self.b)
+
+    @property
+    def mn2_m(self) -> float | None:
+        return _half_length(self.m, self.n)
+
+    @property
+    def centre(self) -> Point:
+        """The point that stays put as a sounding expands."""
+        if self.ab2_m is None and self.mn2_m is not None:
+            return _middle(self.m, self.n)
+        return _middle(*self)
+
+    @property
+    def spacing_m(self) -> float:
+        """What a sounding is plotted against: AB/2, or else from source to receiver."""
+        apart_m = round(math.dist(_middle(self.a, self.b), _middle(self.m, self.n)), 6)
+        return self.ab2_m if self.ab2_m and apart_m < self.ab2_m else apart_m
+
+    @property
+    def array(self) -> str:
+        """One of ARRAYS, or `general`."""
+        ab2_m, mn2_m = self.ab2_m, self.mn2_m
+        if ab2_m is None:
+            return "pole-pole" if mn2_m is None else "pole-dipole"
+        if mn2_m is None:
+            return "general"
+        placed = [point for point in self if point is not None]
+        am, an, bm, bn = (math.dist(one, other) for one in placed[:2] for other in placed[2:])
+        inner_m = min(am, an)
+        if _alike(inner_m, min(bm, bn)) and _alike(inner_m + mn2_m, ab2_m):
+            return "wenner" if _alike(inner_m, 2 * mn2_m) else "schlumberger"
+        in_line = _alike(max(am, an, bm, bn) - min(am, an, bm, bn), 2 * (ab2_m + mn2_m))
+        return "dipole-dipole" if in_line else "general"
+
+
+def lay_out(array: str, spacing: float, dipole_m: float = 0.0, centre_m: float = 0.0) -> Layout:
+    """One of ARRAYS along x, in the order that makes K positive.
+
+    `spacing` and `dipole_m` are AB/2 and MN/2 for Schlumberger, and n and a for dipole-dipole and
+    pole-dipole. Wenner and pole-pole have only their `spacing`, a.
+    """
+    gap_m = spacing * dipole_m
+    offsets_m = {
+        "schlumberger": (-spacing, spacing, -dipole_m, dipole_m),
+        "wenner": (-1.5 * spacing, 1.5 * spacing, -spacing / 2, spacing / 2),
+        "dipole-dipole": (-gap_m / 2, -gap_m / 2 - dipole_m, gap_m / 2, gap_m / 2 + dipole_m),
+        "pole-dipole": (-gap_m - dipole_m / 2, None, -dipole_m / 2, dipole_m / 2),
+        "pole-pole": (-spacing / 2, None, spacing / 2, None),
+    }[array]
+    return Layout(*(None if x is None else (round(centre_m + x, 6), 0.0, 0.0) for x in offsets_m))
+
+
+def _half_length(one: Point | None, other: Point | None) -> float | None:
+    return None if one is None or other is None else round(math.dist(one, other) / 2, 6)
+
+
+def _middle(*points: Point | None) -> Point:
+    placed = [point for point in points if point is not None]
+    return tuple(round(sum(axis) / len(placed), 6) for axis in zip(*placed, strict=True))
+
+
+def _alike(one_m: float, other_m: float) -> bool:
+    return math.isclose(one_m, other_m, rel_tol=_ALIKE)
