@@ -1,4 +1,4 @@
-"""The array type that the reductions return."""
+"""The array types that the reductions return."""
 
 from typing import TypeAlias
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.intp]
 
 
 def floats(values: ArrayLike) -> Floats:
