@@ -12,13 +12,17 @@ PORT = PortSettings(baud=9600, stop_bits=2)
 _READING = re.compile(rb"[+-]\d\.\d+E[+-]\d\d")
 
 
+class Overload(ValueError):
+    """A reply, though not a value."""
+
+
 def parse_reading(line: bytes) -> float:
     """The value of a reply to `READ?`, in volts or amperes."""
     if not _READING.fullmatch(line.strip()):
         raise ValueError("not a SCPI reading")
     value = float(line)
     if abs(value) >= 9e37:
-        raise ValueError("the meter is overloaded")
+        raise Overload("the meter is overloaded")
     return value
 
 
