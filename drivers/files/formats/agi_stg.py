@@ -1,0 +1,57 @@
+"""The .stg file of an AGI SuperSting. Built from real files."""
+
+import re
+from collections.abc import Sequence
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._resistivity import Line, figure, place
+from tieback.drivers.files.formats._rows import clock_time, lines, named, split
+from tieback.drivers.files.text import at_line
+
+_COLUMNS = ["number", "user", "date", "time", "V/I", "error", "current", "resistivity", "name"]
+_POSITIONS = 12
+_METRES = ("meter", "meters", "metre", "metres", "m")
+
+
+def recognises(text: str) -> bool:
+    marks = r"Advanced Geosciences.*Sting|^\W*\d+\W+USER\W+\d{8}\W+\d\d:\d\d"
+    return re.search(marks, text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    found, count, has_unit = Line(hints, hints.name), None, False
+    for line, text in lines(data):
+        with at_line(line):
+            if re.match(r'"?\d+"?\s*[,;\t]', text):
+                if not has_unit:
+                    raise InputError("no line before the records gives the Unit")
+                _add(found, line, split(text))
+            elif match := re.match(r"\W*Units?:\W*(\w*)", text, re.IGNORECASE):
+                if not (has_unit := match[1].lower() in _METRES):
+                    raise InputError(f"the unit is {match[1]!r}; export the file again in meters")
+            elif match := re.search(r"S/N:\s*(\w+)", text):
+                found.instrument = match[1]
+            elif match := re.search(r"Records:\s*(\d{1,9})", text):
+                count = (count or 0) + int(match[1])
+            elif has_unit and not text.startswith("#"):
+                raise InputError("this is not a record; delete it from a copy of the file")
+    found.expect(count)
+    return found.contents()
+
+
+def _add(found: Line, line: int, cells: Sequence[str]) -> None:
+    first = len(_COLUMNS)
+    row = named([*_COLUMNS, *["position"] * _POSITIONS], cells[: first + _POSITIONS])
+    found.add(
+        line,
+        [place(cells[start : start + 3]) for start in range(first, first + _POSITIONS, 3)],
+        clock_time(row["date"], row["time"]),
+        figure(row, "V/I"),
+        current_a=figure(row, "current", scale=0.001),
+        stated_ohm_m=figure(row, "resistivity"),
+        sd_percent=figure(row, "error", scale=0.1),
+    )
+
+
+FORMAT = Format("agi-stg", "AGI SuperSting .stg", recognises, read)

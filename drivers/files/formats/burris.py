@@ -1,0 +1,113 @@
+"""The single-mode export of a ZLS Burris.
+
+The Palm layout is built from real files, and the Android layout from one published row.
+"""
+
+import re
+from collections.abc import Sequence
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._rows import add_once, clocks, lines, split
+from tieback.drivers.files.text import at_line
+from tieback.drivers.readings import Reading
+
+_NUMBERS = [
+    "ObsG",
+    "dial",
+    "feedback",
+    "tide",
+    "level",
+    "temperature",
+    "beam",
+    "height",
+    "elevation",
+    "latitude",
+    "longitude",
+]
+_DATE = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4}")
+_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
+
+
+def recognises(text: str) -> bool:
+    """The Palm layout has no header, so it is known by the shape of a row."""
+    for row in text.split("\n", 20)[:20]:
+        if parts := _parts(row.strip()):
+            names, _, _, rest = parts
+            numbers = [cell for cell in rest if typed.is_number(cell.replace(",", "."))]
+            return len(names) >= 2 and (len(rest) == len(numbers) == 11 or "ObsG" in text)
+    return False
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    rows = []
+    for line, text in lines(data):
+        parts = _parts(text)
+        if parts and not text.startswith("#"):
+            rows.append((line, *parts))
+        elif rows and not text.startswith("#") and "ObsG" not in text:
+            raise InputError(f"line {line}: a Burris row needs a station, meter, date and time")
+    messages, found = Contents(), []
+    first_dials: dict[str, float] = {}
+    moments = clocks([(line, day, time) for line, _, day, time, _ in rows], hints.day_first)
+    for (line, names, _, _, cells), clock in zip(rows, moments, strict=True):
+        with at_line(line):
+            stamp = meter.utc_stamp(clock, hints, messages.warnings)
+            reading, lacks_dial = _reading(line, names, stamp, cells)
+        dial = (reading.details or {})["dial"]
+        if lacks_dial and dial != first_dials.setdefault(names[-1], dial):
+            reading = reading._replace(flags="dial-changed")
+            add_once(
+                messages.warnings,
+                "the dial changes, but ObsG holds no dial term: readings at different dial "
+                "settings cannot be compared",
+            )
+        found.append((names[-1], reading))
+    if found and not any((one.details or {})["meter_tide_mgal"] for _, one in found):
+        messages.warnings.append(
+            "the tide column is zero throughout; for readings that hold no tide, set tide=none"
+        )
+    return meter.by_meter(found, hints, messages)
+
+
+def _parts(text: str) -> tuple[list[str], str, str, list[str]] | None:
+    """The names before the date, the date, the time, and the cells after it."""
+    cells = split(text[:1000])
+    for index, (day, time) in enumerate(zip(cells, cells[1:], strict=False)):
+        if _DATE.fullmatch(day) and _TIME.fullmatch(time):
+            rest = cells[index + 2 :]
+            if rest and rest[0].upper() in ("AM", "PM"):
+                time += " " + rest.pop(0)
+            return cells[:index], day, time, rest
+    return None
+
+
+def _reading(
+    line: int, names: Sequence[str], stamp: meter.Stamp, cells: Sequence[str]
+) -> tuple[Reading, bool]:
+    """The reading, and whether its ObsG leaves the dial out, as the Android program's can."""
+    if len(names) < 2 or len(cells) < len(_NUMBERS):
+        raise InputError(f"a Burris row needs a station, meter, date, time, {', '.join(_NUMBERS)}")
+    row = {name: typed.number(cell, name) for name, cell in zip(_NUMBERS, cells, strict=False)}
+    _, sd, _, *note = [*cells[len(_NUMBERS) :], "", "", ""]
+    reading = meter.gravity_reading(
+        line,
+        " ".join(names[:-2] or names[:1]),  # the operator may be absent
+        stamp,
+        row["ObsG"],
+        typed.number(cells[3], "tide", -1, 1),
+        meter.position(*cells[9:11]),
+        dial=row["dial"],
+        meter_feedback_mgal=row["feedback"],
+        instrument_height_m=typed.number(cells[7], "height in metres", -5, 5) or None,
+        meter_elevation_m=row["elevation"],
+        sd_mgal=typed.number(sd, "standard deviation") if sd else None,
+        note=" ".join(note).strip().removeprefix("No notes."),
+    )
+    dial_mgal = reading.value - row["feedback"] - row["level"] - row["temperature"]
+    return reading, abs(dial_mgal) < 0.01
+
+
+FORMAT = Format("burris", "ZLS Burris single-mode export", recognises, read)

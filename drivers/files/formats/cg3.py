@@ -1,0 +1,86 @@
+"""The Scintrex CG-3 and CG-3M memory dump. Built from real files of one meter."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._rows import lines, named, year_first
+from tieback.drivers.files.text import at_line
+from tieback.drivers.readings import Reading
+
+_NUMBER = r"\s*(-?[\d.]+)"
+_HEADER = {
+    "serial": r"Ser No:\s*(\d+)",
+    "line": r"^Line:" + _NUMBER,
+    "date": r"^Line:.*Date:\s*(\d+/ ?\d+/ ?\d+)",  # a later Date: belongs to the drift setting
+    "latitude": r"Deg\.\s?Lat[a-z.]*:" + _NUMBER,
+    "west": r"Deg\.\s?Long[a-z.]*:" + _NUMBER,
+    "GMT Difference": r"GMT Diff[a-z.]*:" + _NUMBER,
+}
+_COLUMNS = ["station", "Grav.", "SD.", "tilt_x", "tilt_y", "Temp.", "E.T.C.", "Dur", "Rej", "Time"]
+
+
+def recognises(text: str) -> bool:
+    return re.search(r"SCINTREX\s+V\S+\s+AUTOGRAV", text, re.IGNORECASE) is not None
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    header: dict[str, str] = {}
+    messages, found = Contents(), []
+    previous: datetime | None = None
+    for line, text in lines(data):
+        if not re.match(r"-?\d", text):
+            for key, pattern in _HEADER.items():
+                if match := re.search(pattern, text, re.IGNORECASE):
+                    header[key], previous = match[1], None
+        elif header:
+            with at_line(line):
+                row = _row(text)
+                if missing := [key for key in ("date", "GMT Difference") if key not in header]:
+                    raise InputError(f"no header before this row gives the {missing[0]}")
+                clock = year_first(header["date"], row["Time"])
+                # The meter writes a new header after midnight, but people cut it out.
+                while previous and clock < previous - timedelta(hours=12):
+                    clock += timedelta(days=1)
+                previous = clock
+                reading = _reading(line, row, clock, header, hints, messages.warnings)
+            found.append((f"CG3-{header['serial']}" if "serial" in header else None, reading))
+    return meter.by_meter(found, hints, messages)
+
+
+def _row(text: str) -> dict[str, str]:
+    cells = text.replace("*", " ").split()  # the star marks a tilt correction
+    if len(cells) == len(_COLUMNS) - 1 and ":" in cells[-1]:
+        cells.insert(_COLUMNS.index("E.T.C."), "")  # blank when the tide is switched off
+    return named(_COLUMNS, cells)
+
+
+def _reading(
+    line: int,
+    row: Mapping[str, str],
+    clock: datetime,
+    header: Mapping[str, str],
+    hints: Hints,
+    warnings: list[str],
+) -> Reading:
+    east = -typed.number(header.get("west", "0"), "longitude", -360, 360)
+    home = meter.position(header.get("latitude", ""), str(east + 360 if east < -180 else east))
+    gmt_diff_h = typed.number(header["GMT Difference"], "GMT Difference", -24, 24)
+    return meter.gravity_reading(
+        line,
+        meter.station_number(row["station"]),
+        meter.scintrex_stamp(clock, gmt_diff_h, home[1] if home else None, hints, warnings),
+        typed.number(row["Grav."], "Grav."),
+        typed.number(row["E.T.C."], "E.T.C.", -1, 1) if row["E.T.C."] else None,
+        sd_mgal=typed.number(row["SD."], "SD."),
+        duration_s=typed.number(row["Dur"], "Dur"),
+        survey_line=meter.station_number(header["line"]) if "line" in header else None,
+        meter_position=home,
+    )
+
+
+FORMAT = Format("cg3", "Scintrex CG-3 and CG-3M dump", recognises, read)

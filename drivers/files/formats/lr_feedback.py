@@ -1,0 +1,53 @@
+"""The log of a LaCoste & Romberg meter's hand-held feedback unit. Built from one real file."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from tieback.drivers import typed
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._rows import clocks, date_and_time, table
+from tieback.drivers.files.text import at_line
+from tieback.drivers.readings import Reading
+
+
+def recognises(text: str) -> bool:
+    return re.search(r"Stat_ID\W.*\WTC_Grav\W", text, re.IGNORECASE) is not None
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    rows = table(data, "TC_Grav", needed=("stat_id", "date", "grav"))
+    stamps = [(line, *date_and_time(row["date"])) for line, row in rows]
+    messages, found = Contents(), []
+    for (line, row), clock in zip(rows, clocks(stamps, hints.day_first or False), strict=True):
+        with at_line(line):
+            stamp = meter.utc_stamp(clock, hints, messages.warnings)
+            found.append((row.get("meter") or None, _reading(line, row, stamp)))
+    # With the counter never entered, the feedback is the whole reading, and needs no table.
+    if any((one.details or {})["dial"] for _, one in found):
+        found = [(name, _on_the_dial(one)) for name, one in found]
+    else:
+        messages.warnings.append("Counter is 0 throughout, so the dial was taken as never moved")
+    return meter.by_meter(found, hints, messages)
+
+
+def _reading(line: int, row: Mapping[str, str], stamp: meter.Stamp) -> Reading:
+    return meter.gravity_reading(
+        line,
+        row["stat_id"],
+        stamp,
+        typed.number(row["grav"], "Grav"),
+        None,  # the tide is in TC_Grav alone
+        meter.position(row.get("lat", ""), row.get("long", "")),
+        dial=typed.number(row.get("counter") or "0", "Counter"),
+        meter_height=typed.number(row.get("height") or "0", "Height") or None,
+        loop=row.get("loop"),
+    )
+
+
+def _on_the_dial(reading: Reading) -> Reading:
+    details = {**(reading.details or {}), "feedback_mgal": reading.value}
+    return reading._replace(quantity="dial", value=details.pop("dial"), details=details)
+
+
+FORMAT = Format("lr-feedback", "LaCoste & Romberg feedback log", recognises, read)

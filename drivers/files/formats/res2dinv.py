@@ -1,0 +1,186 @@
+"""The RES2DINV .dat file, in its index and general forms. Built from real files."""
+
+import math
+import re
+from bisect import bisect
+from collections import deque
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._resistivity import Line, Place, whole
+from tieback.drivers.files.formats._rows import lines, words
+from tieback.drivers.files.text import at_line
+
+_GENERAL, _POLE_DIPOLE = 11, 6
+_WITHOUT_N = (1, 2, 4, 5)
+_ALONG_GROUND = 2  # the flag for x measured with a tape on the slope
+# Which of A, B, M and N a row of the general form gives, by its count of electrodes.
+_GIVEN = {4: "abmn", 3: "amn", 2: "am"}
+
+
+def recognises(text: str) -> bool:
+    """A title, which may be blank, then the spacing, the array's code and another whole number."""
+    rows = [row.strip(" \t,;") for row in text.split("\n", 12)[:12]]
+    head = "".join(f"{row[:100]}\n" for row in rows if row)
+    return (
+        re.match(r"(.*\n){0,3}[\d.,]+\n(\d|1[1-5])\n(\d+|(?i:type of).*)\n\d+\n", head) is not None
+    )
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    file, found = _File(data), Line(hints, hints.name)
+    file.skip_title()
+    file.number("the electrode spacing")
+    code = file.whole("the array's code")
+    if code == _GENERAL:
+        file.whole("the sub-array's code")
+    elif not 1 <= code <= 7:
+        raise InputError(f"array code {code} is not read; save it in the general form, code 11")
+    is_resistance = file.skip_words() and file.whole("the type of measurement") == 1
+    count, x_flag = file.whole("the count of rows"), file.whole("the kind of position")
+    extra = 0
+    if file.whole("the IP flag"):
+        extra += 1
+        for what in ("quantity", "unit", "timing"):
+            file.cells(f"the IP {what}")
+        found.left_out.append("the IP values")
+    if file.skip_words():  # error estimates: their type, then one more value for each value
+        file.whole("the type of error estimate")
+        extra = 2 * extra + 1
+    rows = []
+    for index in range(count):
+        line, cells = file.cells(f"row {index + 1} of {count}")
+        with at_line(line):
+            values = [typed.number(cell, "a value", -1e15, 1e15) for cell in cells]
+            values = values[: len(values) - extra]
+            rows.append(
+                (line, *(_general(values) if code == _GENERAL else _index(values, code, x_flag)))
+            )
+    if (code, x_flag) == (_POLE_DIPOLE, 1):
+        found.warnings.append("each x was taken as midway between the outer two electrodes")
+    ground = _ground(file, rows, code == _GENERAL and x_flag == _ALONG_GROUND)
+    for line, electrodes, value in rows:
+        placed = [one and ground.get(one[0], one) for one in electrodes]
+        resistance_ohm, stated_ohm_m = (value, None) if is_resistance else (None, value)
+        found.add(line, placed, None, resistance_ohm, stated_ohm_m=stated_ohm_m)
+    return found.contents()
+
+
+class _File:
+    """The lines that are still to be read. The format has one item to a line."""
+
+    def __init__(self, data: bytes) -> None:
+        self.rest = deque(lines(data))
+
+    def skip_title(self) -> None:
+        """The title may be blank or a bare number; it is one line, the first."""
+        if self.rest and (self.rest[0][0] == 1 or self._is_words() or self._title_is_number()):
+            self.rest.popleft()
+        self.skip_words()
+
+    def skip_words(self) -> bool:
+        skipped = self._is_words()
+        while self._is_words():
+            self.rest.popleft()
+        return skipped
+
+    def cells(self, what: str) -> tuple[int, list[str]]:
+        if not self.rest:
+            raise InputError(f"it ends before {what}")
+        line, text = self.rest.popleft()
+        return line, words(text)
+
+    def number(self, what: str) -> float:
+        line, cells = self.cells(what)
+        with at_line(line):
+            return typed.number(",".join(cells), what)
+
+    def whole(self, what: str) -> int:
+        line, cells = self.cells(what)
+        with at_line(line):
+            return whole(" ".join(cells), what)
+
+    def _is_words(self) -> bool:
+        return bool(self.rest) and not re.match(r"[-+]?\.?\d[-+\d.,;eE\s]*$", self.rest[0][1])
+
+    def _title_is_number(self) -> bool:
+        """After blank lines: only a spacing, and no array's code, has a decimal point."""
+        return len(self.rest) > 1 and not self.rest[1][1].isdigit()
+
+
+def _general(values: Sequence[float]) -> tuple[list[Place], float]:
+    given = _GIVEN.get(values[0], "") if values else ""  # type: ignore[call-overload]
+    if not given or len(values) != 2 * len(given) + 2:
+        raise InputError("a row needs 2, 3 or 4, then x and z of that many electrodes, and a value")
+    at = {name: [values[2 * i + 1], 0.0, values[2 * i + 2]] for i, name in enumerate(given)}
+    return [at.get(name) for name in "abmn"], values[-1]
+
+
+def _index(values: Sequence[float], code: int, x_flag: int) -> tuple[list[Place], float]:
+    if len(values) != (3 if code in _WITHOUT_N else 4):
+        wanted = "x, a" if code in _WITHOUT_N else "x, a, n"
+        raise InputError(f"a row of array {code} needs {wanted} and a value; check the row count")
+    x, a, n = values[:3]
+    # The electrodes from left to right, in the order that makes K positive, and their gaps.
+    order, gaps = {
+        1: ("amnb", [a, a, a]),
+        2: ("am", [a]),
+        3: ("bamn", [a, n * a, a]),
+        4: ("bamn", [a, a, a]),
+        5: ("ambn", [a, a, a]),
+        6: ("amn", [n * a, a]) if n > 0 else ("nma", [a, -n * a]),
+        7: ("amnb", [n * a, a, n * a]),
+    }[code]
+    along = accumulate(gaps, initial=x - sum(gaps) / 2 if x_flag == 1 else x)
+    at = {name: [round(x_m, 4), 0.0, 0.0] for name, x_m in zip(order, along, strict=True)}
+    return [at.get(name) for name in "abmn"], values[-1]
+
+
+def _ground(
+    file: _File, rows: Sequence[tuple[int, list[Place], float]], along_ground: bool
+) -> Mapping[float, list[float]]:
+    """The true position for each x of the rows, where the file's own is not that already."""
+    points = sorted({(one[0], one[2]) for _, electrodes, _ in rows for one in electrodes if one})
+    listed, flag = _topography(file)
+    if listed:
+        points = [(x, _height_at(x, listed)) for x, _ in points]
+        along_ground |= flag == _ALONG_GROUND
+    steps = [(x1 - x0, z1 - z0) for (x0, z0), (x1, z1) in pairwise(points)]
+    if points and along_ground and all(abs(rise) < slope for slope, rise in steps):
+        runs = (math.sqrt(slope**2 - rise**2) for slope, rise in steps)
+        level = accumulate(runs, initial=points[0][0])
+        return {x: [round(true, 6), 0.0, z] for (x, z), true in zip(points, level, strict=True)}
+    return {x: [x, 0.0, z] for x, z in points} if listed else {}
+
+
+def _topography(file: _File) -> tuple[list[tuple[float, float]], int]:
+    """The x and z pairs after the rows, and the flag that says how x was measured."""
+    file.skip_words()
+    if not file.rest:
+        return [], 0
+    line, cells = file.cells("the topography flag")
+    if not any(cell.strip("0.") for cell in cells):
+        return [], 0
+    if cells not in (["1"], ["2"]):
+        raise InputError(f"line {line}: more rows follow than the header counts; mend the count")
+    listed = []
+    for _ in range(file.whole("the count of topography points")):
+        line, pair = file.cells("the end of the topography")
+        with at_line(line):
+            if len(pair) not in (2, 3):  # a point may begin with its number
+                raise InputError("a topography point needs x and z")
+            x, z = (typed.number(cell, "topography", -1e8, 1e8) for cell in pair[-2:])
+        listed.append((x, z))
+    return sorted(listed), int(cells[0])
+
+
+def _height_at(x: float, listed: Sequence[tuple[float, float]]) -> float:
+    after = bisect(listed, (x, math.inf))
+    (x0, z0), (x1, z1) = listed[max(after - 1, 0)], listed[min(after, len(listed) - 1)]
+    return z0 if x1 == x0 else round(z0 + (z1 - z0) * (x - x0) / (x1 - x0), 6)
+
+
+FORMAT = Format("res2dinv", "RES2DINV .dat", recognises, read)

@@ -1,0 +1,107 @@
+"""An IRIS Syscal's readings as Prosys II or III exports them. Built from real files."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._resistivity import Line, figure, places
+from tieback.drivers.files.formats._rows import (
+    clocks,
+    column_names,
+    date_and_time,
+    lines,
+    named,
+    need,
+    split,
+)
+from tieback.drivers.files.moments import date_order
+from tieback.drivers.files.text import at_line
+
+_TITLE = r"Spa\.1\W+Spa\.2|\bxA ?\(m\)\W+xB ?\(m\)"
+_OLD_NAMES = {
+    f"spa.{4 * row + column + 1}": f"{axis}{electrode}(m)"
+    for row, axis in enumerate("xyz")
+    for column, electrode in enumerate("abmn")
+} | {"vp": "vmn(mv)", "in": "iab(ma)", "rho": "rho(ohm.m)", "dev.": "dev.rho(%)"}
+# In the form with blanks between columns, these names and values hold blanks too.
+_NAME_BLANK = re.compile(r" (?=\()|(?<=Cole) |(?<=Dev\.) (?=Rho)|(?<=Coef\.) ")
+_CLOCK_BLANK = re.compile(r" (?=\d\d?:\d\d|[AP]M\b)")
+
+Rows = list[tuple[int, dict[str, str]]]
+
+
+def recognises(text: str) -> bool:
+    return re.search(_TITLE, text, re.IGNORECASE) is not None
+
+
+def read(data: bytes, hints: Hints) -> Sequence[Contents]:
+    rows = list(_rows(data))
+    found = Line(hints, hints.name)
+    is_several = len({row.get("name") for _, row in rows}) > 1
+    for (line, row), clock in zip(rows, _clocks(rows, hints, found.warnings), strict=True):
+        found.name = f"{hints.name} {row.get('name', '')}" if is_several else hints.name
+        with at_line(line):
+            _add(found, line, row, clock)
+    if any(figure(row, "m", "m(mv/v)") for _, row in rows):
+        found.left_out.append("the chargeabilities")
+    return found.contents()
+
+
+def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
+    names: list[str] = []
+    by_blanks = False
+    for line, text in lines(data):
+        with at_line(line):
+            if recognises(text):
+                by_blanks = not re.search("[,;\t]", text)
+                title = _NAME_BLANK.sub("", text) if by_blanks else text
+                names = [_OLD_NAMES.get(name, name) for name in column_names(title)]
+                need(names, *(f"x{electrode}(m)" for electrode in "abmn"))
+            elif names and not text.startswith("#"):
+                yield line, named(names, _between_blanks(text, names) if by_blanks else split(text))
+
+
+def _between_blanks(text: str, names: Sequence[str]) -> list[str]:
+    if names[0] == "el-array":
+        text = "array " + re.sub(r"^.*?(?=(?<!\S)-?\d+[.,]\d)", "", text)
+    return [cell.replace("\0", " ") for cell in _CLOCK_BLANK.sub("\0", text).split()]
+
+
+def _clocks(rows: Rows, hints: Hints, warnings: list[str]) -> list[datetime | None]:
+    """Dates follow the PC's locale. They change no result, so doubt about them stops nothing."""
+    stamps = [(line, *date_and_time(row.get("date", ""))) for line, row in rows]
+    if not any(day for _, day, _ in stamps):
+        return [None] * len(rows)
+    day_first = hints.day_first
+    if day_first is None:
+        day_first = date_order((day for _, day, _ in stamps), hints.day)
+    _, day, clock = stamps[0]
+    if day_first is None and not re.match(r"\d{4}", day):
+        day_first = not clock.upper().endswith("M")  # AM and PM go with the month first
+        if "." not in day and len(set(re.findall(r"\b0?(\d\d?)[/-]", day))) > 1:
+            first, other = ("day", "mdy") if day_first else ("month", "dmy")
+            warnings.append(f"{day} was read {first} first; if wrongly, give --date-order {other}")
+    try:
+        return list(clocks(stamps, day_first))
+    except InputError as error:
+        warnings.append(f"{error}; so the readings have no time")
+        return [None] * len(rows)
+
+
+def _add(found: Line, line: int, row: Mapping[str, str], clock: datetime | None) -> None:
+    found.add(
+        line,
+        places(row, "{axis}{electrode}(m)"),
+        clock,
+        flags="overload" if figure(row, "overload") else "",
+        voltage_v=figure(row, "vmn(mv)", "vp(mv)", scale=0.001),
+        current_a=figure(row, "iab(ma)", "in(ma)", scale=0.001),
+        stated_ohm_m=figure(row, "rho(ohm.m)"),
+        stated_k_m=figure(row, "coef.k(m)"),
+        sd_percent=figure(row, "dev.rho(%)", "dev.(%)"),
+    )
+
+
+FORMAT = Format("syscal", "IRIS Syscal export from Prosys", recognises, read)
