@@ -1,6 +1,6 @@
 """Each station's best height."""
 
-from tieback.logger.results.heights import heights
+from tieback.logger.results.heights import heights, mgal_per_metre
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.results.table import Column, Table
 
@@ -8,6 +8,7 @@ COLUMNS = (
     Column("station"),
     Column("elevation_m", 2),
     Column("sd_m", 2),
+    Column("sd_mgal", 2),
     Column("source"),
     Column("datum"),
     Column("flags"),
@@ -15,8 +16,17 @@ COLUMNS = (
 
 
 def table(snapshot: Snapshot) -> Table:
+    worth = mgal_per_metre(snapshot.settings)
     rows = [
-        (name, one.elevation_m, one.sd_m, one.source, one.datum, " ".join(one.flags))
+        (
+            name,
+            one.elevation_m,
+            one.sd_m,
+            None if one.sd_m is None else one.sd_m * worth,
+            one.source,
+            one.datum,
+            " ".join(one.flags),
+        )
         for name, one in heights(snapshot).stations.items()
     ]
-    return Table(COLUMNS, rows)
+    return Table(COLUMNS, rows, [f"A metre of height is {worth:.3f} mGal of Bouguer anomaly."])
