@@ -134,6 +134,35 @@ def shift_clock(
     return f"shifted {len(ids)} readings of {summary}"
 
 
+def declare_step(
+    store: Store, kind: str, reading_id: int, size_mgal: float | None, reason: str
+) -> str:
+    """Declare a tare or reset just before a reading. Without a size, the adjustment finds it."""
+    (reading,) = _existing(store, [reading_id])
+    if reading.quantity not in ("dial", "gravity"):
+        raise InputError(
+            f"{_describe(reading)} is not a gravimeter's; give the first dial or gravity reading "
+            f"after the {kind}"
+        )
+    size = ""
+    if size_mgal is not None:
+        size = f" of {typed.number(str(size_mgal), 'the size in mGal', -1e4, 1e4):+.10g} mGal"
+    summary = f"of {reading.instrument}{size} before {_describe(reading)}"
+    details = {"step": kind, "step_mgal": size_mgal}
+    add_amendment(store, kind, [reading_id], {"details": details}, reason, summary)
+    return f"declared a {kind} {summary}"
+
+
+def withdraw_step(store: Store, reading_id: int, reason: str) -> str:
+    (reading,) = _existing(store, [reading_id])
+    if "step" not in reading.details:
+        raise InputError(f"no tare or reset is declared before reading {reading_id}")
+    summary = f"the {reading.details['step']} before {_describe(reading)}"
+    details = {"step": None, "step_mgal": None}
+    add_amendment(store, "withdraw", [reading_id], {"details": details}, reason, summary)
+    return f"withdrew {summary}"
+
+
 def _set_voided(store: Store, kind: str, ids: Sequence[int], reason: str) -> str:
     voided = kind == "void"
     readings = [reading for reading in _existing(store, ids) if reading.voided != voided]

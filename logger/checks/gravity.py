@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tieback.logger.results.finding import Finding, Verdict, listed
-from tieback.logger.results.gravity.loops import loops, visits
+from tieback.logger.results.gravity.loops import loops, readings_text, visits
 from tieback.logger.results.gravity.observations import observations
 from tieback.logger.results.gravity.stations import gravity
 from tieback.logger.results.snapshot import Snapshot
@@ -24,6 +24,7 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     for name, loop in loops(snapshot).named:
         if snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s):
             yield from _loop_findings(snapshot, name, loop)
+    yield from _adjustment_findings(snapshot)
     for reading, trouble in observations(snapshot).unusable:
         if snapshot.covers(reading.time_s):
             message = f"Reading {reading.id} at {reading.station} is not used: {trouble}"
@@ -37,10 +38,36 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
             yield Finding(flag, verdict, names, f"{listed(names)}: {trouble}", action)
 
 
+def _adjustment_findings(snapshot: Snapshot) -> Iterator[Finding]:
+    solution = loops(snapshot).solution
+    # A visit that two loops share is fitted twice, and named once.
+    for one in {one.visit: one for one in solution.fitted if one.is_outlier}.values():
+        visit = one.visit
+        if snapshot.covers(visit.time_s):
+            message = (
+                f"{visit.station} ({readings_text(visit)}) lies {one.error_mgal:+.3f} mGal from "
+                f"the other visits: {abs(one.score or 0):.1f} deviations (limit {one.limit:.1f})"
+            )
+            action = f"Read {visit.station} again, or void the visit."
+            yield Finding(
+                "outlier", "warn", (visit.station,), message, action, one.score, one.limit
+            )
+    if snapshot.settings.fit_scale == "on":
+        for meter in dict.fromkeys(visit.meter for visit in visits(snapshot)):
+            if meter not in solution.scales:
+                message = f"The scale of {meter} is held as given: the readings cannot fix it"
+                action = "Read two stations of known gravity, far apart in value, in one loop."
+                yield Finding("scale-held", "warn", (), message, action)
+
+
 def _loop_findings(snapshot: Snapshot, name: str, loop: Loop) -> Iterator[Finding]:
     stations = tuple(dict.fromkeys(visit.station for visit in loop.visits))
     base, title = stations[0], f"Loop {name} of {loop.meter}"
-    if loop.misclosure_mgal is None:
+    if loop.misclosure_mgal is None and loop.has_step:
+        message = f"{title} has a tare or reset and no check on its drift: {listed(stations)}"
+        action = f"Read one of its stations from before the step again, then {base}."
+        yield Finding("loop-open", "warn", stations, message, action)
+    elif loop.misclosure_mgal is None:
         message = f"{title} is open, so its values are provisional: {listed(stations)}"
         yield Finding("loop-open", "warn", stations, message, f"Read {base} again to close it.")
     else:

@@ -5,6 +5,7 @@ import click
 from tieback.logger.commands._shared import pairs, say, survey_argument
 
 reason_option = click.option("--reason", required=True, help="Why. It is kept with the change.")
+id_argument = click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
 ids_argument = click.argument("ids", nargs=-1, required=True, type=click.IntRange(1, 2**62))
 entry_option = click.option("--entry", is_flag=True, help="Also the readings saved with them.")
 
@@ -13,9 +14,9 @@ entry_option = click.option("--entry", is_flag=True, help="Also the readings sav
 @survey_argument
 @click.pass_context
 def command(context: click.Context, survey: Path) -> None:
-    """Void, restore, correct, rename or shift. Nothing is destroyed.
+    """Void, restore, correct, rename, shift, or declare a tare or reset.
 
-    Ids are those of the readings table.
+    Nothing is destroyed. Ids are those of the readings table.
 
     Example: tieback amend v.db void 7 --reason "meter knocked"
     """
@@ -51,7 +52,7 @@ def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> Non
 
 
 @command.command()
-@click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
+@id_argument
 @click.argument("changes", nargs=-1, required=True, metavar="FIELD=VALUE...")
 @reason_option
 @click.pass_obj
@@ -111,3 +112,37 @@ def shift(
         limits = {"start_s": start, "end_s": end}
         span = {key: parse_time(text, zone) for key, text in limits.items() if text}
         say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))
+
+
+def _step_command(kind: str, meaning: str) -> None:
+    @command.command(
+        kind,
+        help=f"""{meaning}
+
+        ID is the first reading after it. Without --size, the adjustment finds the size.
+
+        Example: tieback amend v.db {kind} 11 --reason "see the field book"
+        """,
+    )
+    @id_argument
+    @click.option("--size", type=float, metavar="MGAL", help="What it added to the readings.")
+    @click.option("--withdraw", is_flag=True, help="Take back what was declared there.")
+    @reason_option
+    @click.pass_obj
+    def step(
+        survey: Path, reading_id: int, size: float | None, withdraw: bool, reason: str
+    ) -> None:
+        from tieback.logger import amending
+        from tieback.logger.store.file import Store
+
+        if withdraw and size is not None:
+            raise click.UsageError("give --size or --withdraw, not both")
+        with Store(survey, "amend") as store:
+            if withdraw:
+                say(amending.withdraw_step(store, reading_id, reason))
+            else:
+                say(amending.declare_step(store, kind, reading_id, size, reason))
+
+
+_step_command("tare", "Declare a jump in a gravimeter's readings.")
+_step_command("reset", "Declare that a model D's range was reset.")

@@ -38,5 +38,5 @@ def table(snapshot: Snapshot) -> Table:
         for name, loop in loops(snapshot).named
         if snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s)
     ]
-    stated = snapshot.settings.stated("tide", "closure_mgal", "drift_mgal_per_day")
-    return Table(COLUMNS, rows, [f"In mGal, with {stated}"])
+    stated = snapshot.settings.stated("tide", "drift", "closure_mgal", "drift_mgal_per_day")
+    return Table(COLUMNS, rows, [f"In mGal, with {stated}. Drift is as adjusted."])

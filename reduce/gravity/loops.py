@@ -1,4 +1,4 @@
-"""Cut a survey into loops, close them, and share each misclosure by time.
+"""Cut a survey into loops, and judge each by its misclosure.
 
 A loop runs from one visit to a station of known value to the next such visit by the same meter.
 Known means given, or fixed by an earlier loop that passed: a failed loop fixes nothing, so that
@@ -6,16 +6,23 @@ reading its stations again makes a fresh loop. A return to the first station alw
 and a label on the visits overrides all of this.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
-from itertools import groupby
+from math import hypot, isnan
+from statistics import fmean
 from typing import Literal
+
+from tieback.reduce.gravity.network import adjust
 
 Verdict = Literal["pass", "fail", "open"]
 
 # A meter at rest for this long has been put away for the night.
 BREAK_S = 8 * 3600.0
+# No stay is taken as better than this, however steady: setting the meter up again moves it.
+FLOOR_MGAL = 0.005
+# Drift seen over less than this part of a loop cannot be carried over the whole of it.
+_LEAST_COVER = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,21 @@ class Visit:
     mgal: float
     label: str | None = None
     reading_ids: tuple[int, ...] = ()
+    sd_mgal: float = FLOOR_MGAL
+    steps: int = 0  # how many tares and resets of unknown size the meter has had so far
+    added_mgal: float = 0.0  # the part of `mgal` that the meter's scale does not touch
+
+    def scaled_mgal(self, scale: float) -> float:
+        return self.mgal + (scale - 1) * (self.mgal - self.added_mgal)
+
+
+@dataclass(frozen=True)
+class Limits:
+    closure_mgal: float = 0.05
+    drift_mgal_per_day: float = 0.1
+
+    def drift_mgal(self, seconds: float) -> float:
+        return self.drift_mgal_per_day * abs(seconds) / 86400
 
 
 @dataclass(frozen=True)
@@ -36,7 +58,7 @@ class Loop:
     verdict: Verdict
     misclosure_mgal: float | None = None
     limit_mgal: float | None = None
-    drift_mgal_per_hour: float | None = None
+    drift_mgal_per_hour: float | None = None  # an open loop has one if its repeats show it
 
     @property
     def meter(self) -> str:
@@ -46,26 +68,17 @@ class Loop:
     def hours(self) -> float:
         return (self.visits[-1].time_s - self.visits[0].time_s) / 3600
 
-    def drift_mgal(self, time_s: float) -> float:
-        return (self.drift_mgal_per_hour or 0.0) * (time_s - self.visits[0].time_s) / 3600
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """The gravity that one visit gives its station."""
-
-    visit: Visit
-    loop: Loop
-    tied_to: Visit
-    gravity_mgal: float
-    verdict: Verdict  # the worst on the chain of loops back to a given station
+    @property
+    def has_step(self) -> bool:
+        return self.visits[0].steps != self.visits[-1].steps
 
 
 def close_loops(
     visits: Sequence[Visit],
     given_mgal: Mapping[str, float],
-    closure_mgal: float,
-    drift_mgal_per_day: float,
+    given_sd_mgal: Mapping[str, float],
+    limits: Limits,
+    scales: Mapping[str, float] | None = None,
 ) -> list[Loop]:
     """Every meter's loops, in the order they ended. Each meter's visits are in reading order."""
     by_meter: dict[str, list[Visit]] = {}
@@ -73,6 +86,7 @@ def close_loops(
         by_meter.setdefault(visit.meter, []).append(visit)
     known = dict(given_mgal)
     loops: list[Loop] = []
+    last_used: dict[str, Visit] = {}
     # Meters take turns by time, so that one crew's loop can fix a base for another.
     pending = [(own[0].time_s, meter, 0) for meter, own in by_meter.items()]
     heapify(pending)
@@ -80,73 +94,35 @@ def close_loops(
         _, meter, start = heappop(pending)
         own = by_meter[meter]
         members, following = _next_loop(own, start, known)
-        if len(members) > 1 or following >= len(own) and not _shared(loops, members[0]):
-            loop = _close(members, known, closure_mgal, drift_mgal_per_day)
-            loops.append(loop)
-            tie = next((visit for visit in members if visit.station in known), None)
-            if loop.verdict == "pass" and tie:
-                for station, values in _loop_values(loop, tie, known[tie.station]).items():
-                    known.setdefault(station, sum(values) / len(values))
-        if following < len(own):
+        used = last_used.get(meter)
+        lingers = used and used.station == members[0].station and not _is_break(used, members[0])
+        is_last = following >= len(own)
+        if len(members) > 1 or is_last and not lingers:
+            scale = (scales or {}).get(meter, 1.0)
+            loops.append(_close(members, scale, known, given_sd_mgal, limits))
+            if loops[-1].verdict == "pass":
+                known |= _newly_fixed(loops[-1], scale, known)
+        if len(members) > 1 or lingers:
+            last_used[meter] = members[-1]
+        if not is_last:
             heappush(pending, (own[following].time_s, meter, following))
     return sorted(loops, key=lambda loop: loop.visits[-1].time_s)
 
 
-def tie_loops(loops: Sequence[Loop], given_mgal: Mapping[str, float]) -> dict[str, list[Estimate]]:
-    """Each station's estimates from the best loops that reach it. Untied stations are absent.
-
-    Passed loops are used first, then failed ones, then open ones.
-    """
-    value_mgal = dict(given_mgal)
-    estimates: dict[str, list[Estimate]] = {}
-    waiting: list[Loop] = []
-    verdicts: tuple[Verdict, ...] = ("pass", "fail", "open")
-    for verdict in verdicts:
-        waiting += [loop for loop in loops if loop.verdict == verdict]
-        settled = set(value_mgal)
-        count = None
-        while count != len(waiting):
-            count, untied = len(waiting), []
-            for loop in waiting:
-                tie = next((visit for visit in loop.visits if visit.station in value_mgal), None)
-                if tie is None:
-                    untied.append(loop)
-                    continue
-                fresh = [visit for visit in loop.visits if visit.station not in value_mgal]
-                again = [
-                    visit
-                    for visit in loop.visits[1 : None if loop.verdict == "open" else -1]
-                    if visit.station in value_mgal
-                    and visit.station not in settled
-                    and visit.station != tie.station
-                ]
-                for visit in fresh + again:
-                    gravity = value_mgal[tie.station] + _difference_mgal(loop, tie, visit)
-                    found = Estimate(visit, loop, tie, gravity, verdict)
-                    estimates.setdefault(visit.station, []).append(found)
-                for visit in fresh:
-                    value_mgal[visit.station] = mean_mgal(estimates[visit.station])
-            waiting = untied
-    return estimates
-
-
-def mean_mgal(estimates: Sequence[Estimate]) -> float:
-    return sum(estimate.gravity_mgal for estimate in estimates) / len(estimates)
-
-
-def _shared(loops: Iterable[Loop], visit: Visit) -> bool:
-    return any(loop.visits[-1] is visit for loop in loops)
-
-
-def _difference_mgal(loop: Loop, start: Visit, end: Visit) -> float:
-    return end.mgal - start.mgal - (loop.drift_mgal(end.time_s) - loop.drift_mgal(start.time_s))
-
-
-def _loop_values(loop: Loop, tie: Visit, tie_mgal: float) -> dict[str, list[float]]:
-    values: dict[str, list[float]] = {}
-    for visit in loop.visits:
-        values.setdefault(visit.station, []).append(tie_mgal + _difference_mgal(loop, tie, visit))
-    return values
+def _newly_fixed(loop: Loop, scale: float, known: Mapping[str, float]) -> dict[str, float]:
+    """First values by drift in proportion to time, for later loops to close on."""
+    rate, start_s = (loop.drift_mgal_per_hour or 0.0) / 3600, loop.visits[0].time_s
+    levelled = [
+        (one, one.scaled_mgal(scale) - rate * (one.time_s - start_s)) for one in loop.visits
+    ]
+    offsets = {
+        one.steps: mgal - known[one.station] for one, mgal in levelled if one.station in known
+    }
+    found: dict[str, list[float]] = {}
+    for visit, mgal in levelled:
+        if visit.station not in known and visit.steps in offsets:
+            found.setdefault(visit.station, []).append(mgal - offsets[visit.steps])
+    return {station: fmean(own) for station, own in found.items()}
 
 
 def _is_break(before: Visit, after: Visit) -> bool:
@@ -194,8 +170,10 @@ def _starts_afresh(visits: Sequence[Visit], index: int, known: Container[str]) -
 def _labelled_loop(
     visits: Sequence[Visit], start: int, known: Container[str]
 ) -> tuple[Sequence[Visit], int]:
-    _, run = next(groupby(visits[start:], key=lambda visit: visit.label))
-    stop = following = start + len(list(run))
+    stop = start
+    while stop < len(visits) and visits[stop].label == visits[start].label:
+        stop += 1
+    following = stop
     # A base reading between two loops is written once and serves both.
     if visits[start].station != visits[stop - 1].station:
         bases = {visits[start].station, visits[stop - 1].station}
@@ -214,24 +192,61 @@ def _labelled_loop(
 
 
 def _close(
-    visits: Sequence[Visit], known: Mapping[str, float], closure_mgal: float, per_day_mgal: float
+    visits: Sequence[Visit],
+    scale: float,
+    known: Mapping[str, float],
+    given_sd_mgal: Mapping[str, float],
+    limits: Limits,
 ) -> Loop:
     """Close on the widest pair of visits whose difference is known; usually the two ends."""
     earliest: dict[str | None, Visit] = {}
-    pair = None
+    pairs = []
     for visit in visits:
         # All known stations share one key, since any two of them make a pair.
         begin = earliest.setdefault(None if visit.station in known else visit.station, visit)
-        span_s = visit.time_s - begin.time_s
-        if begin is not visit and (pair is None or span_s > pair[1].time_s - pair[0].time_s):
-            pair = (begin, visit)
-    ends_only = visits[-1].label is None and visits[0].label is None
-    if pair is None or ends_only and (pair[0] is not visits[0] or pair[1] is not visits[-1]):
+        if begin is not visit:
+            pairs.append((begin, visit))
+    if not pairs:
         return Loop(tuple(visits), "open")
-    begin, end = pair
-    expected_mgal = known.get(end.station, 0.0) - known.get(begin.station, 0.0)
-    misclosure = end.mgal - begin.mgal - expected_mgal
-    hours = (end.time_s - begin.time_s) / 3600
-    limit = closure_mgal + per_day_mgal * abs(hours) / 24
+    begin, end = max(reversed(pairs), key=lambda pair: abs(pair[1].time_s - pair[0].time_s))
+    span_s = end.time_s - begin.time_s
+    if abs(span_s) < _LEAST_COVER * abs(visits[-1].time_s - visits[0].time_s):
+        return Loop(tuple(visits), "open")
+    if begin.steps == end.steps:
+        expected_mgal = known.get(end.station, 0.0) - known.get(begin.station, 0.0)
+        misclosure = end.scaled_mgal(scale) - begin.scaled_mgal(scale) - expected_mgal
+    elif (rate := _drift_across_steps(visits, scale, known)) is not None:
+        misclosure = rate * span_s / 3600
+    else:
+        return Loop(tuple(visits), "open")
+    rate = misclosure * 3600 / span_s if span_s else 0.0
+    is_labelled = visits[0].label is not None or visits[-1].label is not None
+    if not is_labelled and (begin is not visits[0] or end is not visits[-1]):
+        return Loop(tuple(visits), "open", drift_mgal_per_hour=rate)
+    limit = limits.closure_mgal + limits.drift_mgal(span_s)
+    if begin.station != end.station:
+        limit += 2 * hypot(*(given_sd_mgal.get(one.station, 0.0) for one in (begin, end)))
     verdict: Verdict = "pass" if abs(misclosure) <= limit else "fail"
-    return Loop(tuple(visits), verdict, misclosure, limit, misclosure / hours if hours else 0.0)
+    return Loop(tuple(visits), verdict, misclosure, limit, rate)
+
+
+def _drift_across_steps(
+    visits: Sequence[Visit], scale: float, known: Mapping[str, float]
+) -> float | None:
+    """Drift in mGal an hour, if the loop's repeats tell it apart from its tares and resets."""
+    numbers: dict[str, int] = {}
+    stations = [numbers.setdefault(visit.station, len(numbers)) for visit in visits]
+    held = {number: known[name] for name, number in numbers.items() if name in known}
+    alone = adjust(
+        stations,
+        [0] * len(visits),
+        [visit.time_s for visit in visits],
+        [visit.scaled_mgal(scale) for visit in visits],
+        1.0,
+        held or {0: 0.0},
+        zero=[visit.steps - visits[0].steps for visit in visits],
+        rescale_sd=False,
+    )
+    hours = abs(visits[-1].time_s - visits[0].time_s) / 3600
+    rate, rate_sd = float(alone.drift_mgal_per_hour[0]), alone.drift_sd_mgal_per_hour[0]
+    return None if isnan(rate) or rate_sd * hours > 2**0.5 / _LEAST_COVER else rate

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 from tieback.drivers.errors import InputError
 from tieback.logger.results.gravity.explain_anomaly import anomaly_lines, term_line, total_line
-from tieback.logger.results.gravity.loops import loops
+from tieback.logger.results.gravity.loops import loops, readings_text
 from tieback.logger.results.gravity.observations import Observation, observations
 from tieback.logger.results.gravity.stations import gravity
-from tieback.logger.results.gravity.values import values
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.amendments import read_amendments
 from tieback.logger.store.evidence import describe_source
 from tieback.logger.store.readings import Saved, read_readings
 from tieback.logger.times import local
-from tieback.reduce.gravity.loops import Estimate
+from tieback.reduce.gravity.stage import Fitted
 
 
 def explain_station(snapshot: Snapshot, name: str) -> list[str]:
@@ -32,8 +31,9 @@ def explain_station(snapshot: Snapshot, name: str) -> list[str]:
         else:
             lines.append(f"  not used: {troubles.get(reading.id, 'voided')}")
     if station := result.stations.get(name):
-        for estimate in values(snapshot).stations[name].estimates:
-            lines += ["", *_loop_terms(snapshot, estimate)]
+        for fitted in loops(snapshot).solution.fitted:
+            if fitted.visit.station == name:
+                lines += ["", *_loop_terms(snapshot, fitted)]
         lines += ["", *anomaly_lines(snapshot, station, result.relative_to)]
     return lines
 
@@ -55,10 +55,12 @@ def _reading_terms(snapshot: Snapshot, one: Observation) -> Iterator[str]:
         yield term_line("feedback", one.feedback_mgal)
     if one.scale != 1:
         yield term_line(f"scale {one.scale:g}", one.meter_mgal - one.dial_mgal - one.feedback_mgal)
+    if one.step_mgal:
+        yield term_line("declared tares and resets", one.step_mgal)
     if one.tide_mgal is None:
         yield "  tide left out: the survey has no position"
     else:
-        borrowed = ", at a neighbour's position" if one.tide_borrowed else ""
+        borrowed = ", at a position nearby" if one.tide_borrowed else ""
         yield term_line(f"tide ({snapshot.settings.tide}{borrowed})", one.tide_mgal)
     height_m = reading.details.get("instrument_height_m")
     yield term_line(
@@ -68,19 +70,16 @@ def _reading_terms(snapshot: Snapshot, one: Observation) -> Iterator[str]:
     yield total_line("corrected reading", one.mgal)
 
 
-def _loop_terms(snapshot: Snapshot, estimate: Estimate) -> Iterator[str]:
-    loop, visit, tie = estimate.loop, estimate.visit, estimate.tied_to
-    drift_mgal = loop.drift_mgal(tie.time_s) - loop.drift_mgal(visit.time_s)
-    yield f"Loop {loops(snapshot).name_of(loop)} of {loop.meter}: {loop.verdict}"
-    yield term_line(
-        f"mean of reading {', '.join(map(str, visit.reading_ids))}"[:57], visit.mgal, "-"
-    )
-    yield term_line(f"less the corrected reading at {tie.station}", -tie.mgal)
+def _loop_terms(snapshot: Snapshot, fitted: Fitted) -> Iterator[str]:
+    closed, visit = loops(snapshot), fitted.visit
+    name, loop = closed.named[fitted.loop]
+    yield f"Loop {name} of {loop.meter}: {loop.verdict}"
+    yield term_line(f"mean of {readings_text(visit)}", visit.mgal, "-")
+    if scale := closed.solution.scales.get(visit.meter):
+        yield term_line(f"fitted scale {scale.factor:.6f}", fitted.scale_mgal)
     if loop.drift_mgal_per_hour is not None:
-        hours = (visit.time_s - tie.time_s) / 3600
-        yield term_line(
-            f"drift, {loop.drift_mgal_per_hour:+.4f} an hour for {hours:.2f} h", drift_mgal
-        )
-    tie_mgal = estimate.gravity_mgal - (visit.mgal - tie.mgal + drift_mgal)
-    yield term_line(f"gravity at {tie.station}", round(tie_mgal, 8))
-    yield total_line("gravity", estimate.gravity_mgal)
+        yield term_line(f"drift, {loop.drift_mgal_per_hour:+.4f} an hour", -fitted.drift_mgal)
+    yield term_line("the meter's offset, from the stations that tie it", -fitted.offset_mgal)
+    outlier = ": an outlier" if fitted.is_outlier else ""
+    yield term_line(f"less the residual of this visit{outlier}", -fitted.residual_mgal)
+    yield total_line("gravity", closed.solution.stations[visit.station].gravity_mgal)

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from tieback.drivers.errors import InputError
 from tieback.logger.instruments import Instrument
 from tieback.logger.results.order import by_instrument
-from tieback.logger.results.positions import Position, positions
+from tieback.logger.results.positions import positions
 from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.settings import Settings
-from tieback.logger.store.readings import Saved
+from tieback.logger.store.readings import Saved, read_readings
 from tieback.reduce.arrays import Floats
 from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 from tieback.reduce.gravity.dial import dial_to_mgal
@@ -28,8 +28,10 @@ class Observation:
     feedback_mgal: float
     scale: float
     tide_mgal: float | None  # None where a tide is wanted but the survey has no position
-    tide_borrowed: bool  # computed for a neighbouring station's position
+    tide_borrowed: bool  # computed for the meter's or a neighbouring station's position
     height_mgal: float
+    step_mgal: float = 0.0  # undoes the tares and resets of known size so far
+    steps: int = 0  # how many of unknown size there have been
 
     @property
     def meter_mgal(self) -> float:
@@ -37,7 +39,7 @@ class Observation:
 
     @property
     def mgal(self) -> float:
-        return self.meter_mgal + (self.tide_mgal or 0.0) + self.height_mgal
+        return self.meter_mgal + self.step_mgal + (self.tide_mgal or 0.0) + self.height_mgal
 
 
 @dataclass(frozen=True)
@@ -82,9 +84,18 @@ def tide_correction_mgal(
 def observations(snapshot: Snapshot) -> Observations:
     usable, unusable = [], []
     located = positions(snapshot)
-    for name, readings in by_instrument(snapshot.readings("dial", "gravity")).items():
+    # A tare stays declared even if the reading that carries it is voided.
+    every = read_readings(snapshot.store, ("dial", "gravity"), with_voided=True)
+    for name, readings in by_instrument(every).items():
         meter = snapshot.instruments.get(name, Instrument(name))
+        step_mgal, steps = 0.0, 0
         for reading, tide in zip(readings, _tides(snapshot, readings), strict=True):
+            if "step_mgal" in reading.details:
+                step_mgal -= reading.details["step_mgal"]
+            elif "step" in reading.details:
+                steps += 1
+            if reading.voided:
+                continue
             try:
                 is_dial = reading.quantity == "dial"
                 dial_mgal = calibrated_mgal(meter, reading.value) if is_dial else reading.value
@@ -105,6 +116,8 @@ def observations(snapshot: Snapshot) -> Observations:
                     tide,
                     borrowed,
                     height_mgal,
+                    step_mgal,
+                    steps,
                 )
             )
     return Observations(usable, unusable)
@@ -117,18 +130,18 @@ def _feedback_mgal(meter: Instrument, details: Mapping[str, Any]) -> float:
 
 
 def _tides(snapshot: Snapshot, readings: Sequence[Saved]) -> Sequence[float | None]:
-    """A station without a position borrows the last one: 50 km moves the tide by 2 µGal."""
+    """A station without a position takes the one set in the meter, or else the last one.
+
+    50 km moves the tide by 2 µGal.
+    """
     if snapshot.settings.tide == "none":
         return [0.0] * len(readings)
     located = positions(snapshot)
-    if not located:
+    own = [located.get(str(one.station)) or one.details.get("meter_position") for one in readings]
+    place = next(filter(None, (*own, *located.values())), None)
+    if place is None:
         return [None] * len(readings)
-    own = (located[one.station] for one in readings if one.station in located)
-    place = next(own, next(iter(located.values())))
-    places: list[Position] = []
-    for reading in readings:
-        place = located.get(str(reading.station), place)
-        places.append(place)
+    places = [place := position or place for position in own]
     latitude, longitude = np.transpose(places)
     times_s = [reading.time_s for reading in readings]
     tides: list[float] = tide_correction_mgal(

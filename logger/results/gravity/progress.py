@@ -34,10 +34,10 @@ def progress(snapshot: Snapshot, meter: str, now_s: float) -> Progress:
     if not made:
         base = next(iter(closed.given_mgal or snapshot.stations), "BASE")
         return Progress(rows, None, "", base, None, base, [], result.relative_to)
-    name, loop = next(
-        (name, loop) for name, loop in reversed(closed.named) if loop.visits[-1] is made[-1]
-    )
-    start = loop.visits[0 if loop.verdict == "open" else -1]
+    name, loop = next((name, loop) for name, loop in reversed(closed.named) if loop.meter == meter)
+    # A tare can leave a loop open although the meter is back at a base.
+    is_home = made[-1].station == loop.visits[0].station or made[-1].station in closed.given_mgal
+    start = loop.visits[0] if loop.verdict == "open" and not is_home else made[-1]
     rested = now_s - made[-1].time_s > BREAK_S
     return Progress(
         rows,

@@ -2,30 +2,37 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tieback.reduce.gravity.loops import Visit, close_loops, mean_mgal, tie_loops
+from tieback.reduce.gravity.loops import Visit
+from tieback.reduce.gravity.solution import solve_survey
+from tieback.reduce.gravity.stage import Options
 
 TRUTH = {"B": 100.0, "K": 90.0, "a": 101.0, "b": 103.0, "c": 97.0, "X": 50.0, "y": 51.0}
 
 
 def walk(route, drift_mgal_per_hour=0.01, meter="G", errors=None, hours=0.0):
-    """A letter is a visit, `|` is a night, and a digit labels the visits after it."""
-    visits, label = [], None
+    """A letter is a visit, `|` is a night, `^` a tare, and a digit labels the visits after it."""
+    visits, label, steps = [], None, 0
     for step in route:
         hours += 14 if step == "|" else 0.25
         if step.isdigit():
             label = step
+        elif step == "^":
+            steps += 1
         elif step != "|":
-            mgal = 2000 + TRUTH[step] + drift_mgal_per_hour * hours
+            mgal = 2000 + 7 * steps + TRUTH[step] + drift_mgal_per_hour * hours
             mgal += (errors or {}).get(len(visits), 0)
-            visits.append(Visit(meter, step, hours * 3600, mgal, label))
+            visits.append(Visit(meter, step, hours * 3600, mgal, label, steps=steps))
     return visits
 
 
 def closed(visits, known="B"):
-    given_mgal = {name: TRUTH[name] for name in known}
-    loops = close_loops(visits, given_mgal, 0.05, 0.1)
-    routes = " ".join(f"{''.join(v.station for v in one.visits)}:{one.verdict}" for one in loops)
-    return routes, tie_loops(loops, given_mgal)
+    solution = solve_survey(visits, {name: TRUTH[name] for name in known})
+    routes = (f"{''.join(v.station for v in one.visits)}:{one.verdict}" for one in solution.loops)
+    return " ".join(routes), solution
+
+
+def gravity(solution):
+    return {name: station.gravity_mgal for name, station in solution.stations.items()}
 
 
 @pytest.mark.parametrize(
@@ -46,6 +53,11 @@ def closed(visits, known="B"):
         ("1BaB2cB", "B", "BaB:pass BcB:pass"),
         ("1Ba2BcB", "B", "BaB:pass BcB:pass"),
         ("1BabBc", "B", "BabBc:pass"),
+        ("BaBB", "B", "BaB:pass"),
+        ("BaB|B", "B", "BaB:pass B:open"),
+        ("Bab^bcB", "B", "BabbcB:pass"),
+        ("Ba^bB", "B", "BabB:open"),
+        ("BaB^BbB", "B", "BaB:pass BbB:pass"),
     ],
 )
 def test_where_loops_begin_and_end(route, known, expected):
@@ -53,25 +65,25 @@ def test_where_loops_begin_and_end(route, known, expected):
 
 
 def test_a_station_tied_to_nothing_gets_no_value():
-    assert set(closed(walk("BaB|XyX"))[1]) == {"a"}
+    assert set(closed(walk("BaB|XyX"))[1].stations) == {"B", "a"}
 
 
 def test_a_later_loop_ties_an_earlier_one():
-    _, estimates = closed(walk("XyX|BXB"))
-    assert mean_mgal(estimates["y"]) == pytest.approx(TRUTH["y"])
+    _, solution = closed(walk("XyX|BXB"))
+    assert gravity(solution)["y"] == pytest.approx(TRUTH["y"])
 
 
 def test_a_second_meter_starts_from_a_station_that_the_first_fixed():
-    routes, estimates = closed(walk("BaB") + walk("acB", meter="H", hours=2))
+    routes, solution = closed(walk("BaB") + walk("acB", meter="H", hours=2))
     assert routes == "BaB:pass acB:pass"
-    assert mean_mgal(estimates["c"]) == pytest.approx(TRUTH["c"])
+    assert gravity(solution)["c"] == pytest.approx(TRUTH["c"])
 
 
 def test_reading_a_failed_loop_again_replaces_its_values():
-    routes, estimates = closed(walk("BabBaB", errors=dict.fromkeys((3, 4, 5), 0.5)))
+    routes, solution = closed(walk("BabBaB", errors=dict.fromkeys((3, 4, 5), 0.5)))
     assert routes == "BabB:fail BaB:pass"
-    assert mean_mgal(estimates["a"]) == pytest.approx(TRUTH["a"])
-    assert [estimate.verdict for estimate in estimates["b"]] == ["fail"]
+    assert gravity(solution)["a"] == pytest.approx(TRUTH["a"])
+    assert solution.grades == {"B": "pass", "a": "pass", "b": "fail"}
 
 
 def test_the_limit_grows_with_the_hours():
@@ -82,13 +94,61 @@ def test_the_limit_grows_with_the_hours():
 
 @given(st.text("BKabc", max_size=12), st.floats(-0.004, 0.004))
 def test_any_closed_day_with_linear_drift_gives_the_truth(middle, drift_mgal_per_hour):
-    _, estimates = closed(walk(f"B{middle}B", drift_mgal_per_hour), "BK")
-    found = {name: mean_mgal(own) for name, own in estimates.items()}
-    assert found == pytest.approx({name: TRUTH[name] for name in set(middle) - set("BK")})
+    _, solution = closed(walk(f"B{middle}B", drift_mgal_per_hour), "BK")
+    assert gravity(solution) == pytest.approx({name: TRUTH[name] for name in middle + "BK"})
 
 
-@given(st.text("BKabX|12", max_size=14))
-def test_any_route_ends_and_gives_only_true_values(route):
-    _, estimates = closed(walk(route, 0), "BK")
-    for name, own in estimates.items():
-        assert mean_mgal(own) == pytest.approx(TRUTH[name])
+@given(st.text("BKabX|12^", max_size=14), st.booleans(), st.booleans())
+def test_any_route_ends_and_gives_only_true_values(route, quadratic, fit_scale):
+    options = Options(quadratic=quadratic, fit_scale=fit_scale)
+    found = gravity(solve_survey(walk(route, 0), {"B": 100, "K": 90}, {}, options))
+    assert found == pytest.approx({name: TRUTH[name] for name in found})
+
+
+def test_a_failed_loop_moves_no_station_that_a_passed_loop_fixed():
+    _, solution = closed(walk("1BabcB2BabXcB", errors=dict.fromkeys((8, 9, 10), 0.08)))
+    assert [loop.verdict for loop in solution.loops] == ["pass", "fail"]
+    assert [gravity(solution)[name] for name in "abc"] == pytest.approx([101, 103, 97], abs=1e-6)
+    assert solution.grades["X"] == "fail"
+    assert solution.stations["X"].sd_mgal > 0.04
+
+
+def test_a_loop_that_failed_by_steady_drift_counts_but_its_stations_are_marked():
+    _, solution = closed(walk("BabcabcB", 0.1))
+    assert solution.grades["a"] == "fail"
+    assert solution.spare == pytest.approx(3)
+    assert gravity(solution) == pytest.approx({name: TRUTH[name] for name in "Babc"})
+
+
+def test_a_repeat_that_ends_a_loop_still_improves_its_station():
+    routes, solution = closed(walk("BaBbacB", 0, errors={4: 0.02}))
+    assert routes == "BaB:pass Bba:pass acB:pass"
+    assert gravity(solution)["a"] == pytest.approx(101.01)
+
+
+def test_each_loop_between_fixed_stations_has_its_own_drift():
+    _, solution = closed(walk("BaKbB", 0, errors={1: 0.02, 2: 0.04, 3: 0.02}), "BK")
+    assert [gravity(solution)[name] for name in "ab"] == pytest.approx([101, 103], abs=1e-6)
+
+
+def test_a_tare_is_found_with_the_drift_and_kept_out_of_the_misclosure():
+    _, solution = closed(walk("Bab^bcB", 0.02))
+    assert solution.loops[0].misclosure_mgal == pytest.approx(0.03, abs=1e-6)
+    assert gravity(solution) == pytest.approx({name: TRUTH[name] for name in "Babc"})
+    assert closed(walk("Bab^bcB", 0.2))[0] == "BabbcB:fail"
+
+
+def test_stations_between_two_tares_are_tied_to_nothing():
+    assert set(closed(walk("Ba^b^cB"))[1].stations) == set("Bac")
+
+
+def test_an_open_loop_takes_drift_from_its_own_repeats():
+    _, solution = closed(walk("Babca", 0.04))
+    assert (gravity(solution)["c"], solution.grades["c"]) == (pytest.approx(97), "open")
+
+
+def test_the_outlier_test_names_the_one_bad_visit():
+    _, solution = closed(walk("1BabcB2BcbaB3BbacB4BacbB", errors={7: 0.06}))
+    (outlier,) = [one for one in solution.fitted if one.is_outlier]
+    assert (outlier.loop, outlier.visit.station) == (1, "b")
+    assert outlier.error_mgal == pytest.approx(0.06, abs=1e-6)
