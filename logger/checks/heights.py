@@ -53,6 +53,9 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     read = [name for closure in closures for name in closure.stations]
     read += [str(one.station) for one in stamped_readings(snapshot) if snapshot.covers(one.time_s)]
     today = {name: result.stations[name] for name in read if name in result.stations}
+    # A barometer that stays behind, but is not called a base, makes every station level.
+    both = {"altimeter", "barometric"} <= {closure.source for closure in closures}
+    hint = " A barometer left at the base needs --role base." if both else ""
     for name, apart in result.disagreements.items():
         if name in today:
             yield Finding(
@@ -61,7 +64,7 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
                 (name,),
                 f"Heights of {name} differ by {apart.difference_m:.2f} m "
                 f"(limit {apart.limit_m:.2f}), or {apart.difference_m * worth:.2f} mGal",
-                f"Read {name} again and void the wrong reading; if it is two places, rename one.",
+                f"Read {name} again and void the wrong one; if it is two places, rename one.{hint}",
                 apart.difference_m,
                 apart.limit_m,
             )
@@ -74,7 +77,8 @@ def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
     check, decimals = ("levelling", 3) if levelled else ("barometric", 1)
     first, last = closure.stations[0], closure.stations[-1]
     stations = tuple(dict.fromkeys(closure.stations))
-    title = f"{'Levelling' if levelled else 'Height traverse'} {closure.run or closure.instrument}"
+    name = f"run {closure.run}" if closure.run else f"with {closure.instrument}"
+    title = f"{'Levelling' if levelled else 'Height traverse'} {name}"
     cost = f"±{closure.worst_sd_m:.{decimals}f} m, ±{closure.worst_sd_m * mgal_per_m:.2f} mGal"
     if closure.misclosure_m is None:
         message = f"{title} is open, so {listed(stations[1:])} may be off by {cost}"

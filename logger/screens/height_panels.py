@@ -30,7 +30,7 @@ def reading_line(reading: Saved, height: Height | None, zone: ZoneInfo) -> str:
     if height:
         decimals = 3 if height.source in ("given", "levelled") else 1
         figures = [fixed(value, decimals) for value in (height.elevation_m, height.sd_m)]
-        shown = [*figures, height.source, " ".join(height.flags)]
+        shown = [*figures, height.source, "".join(height.flags[:1])]
     return _LINE.format(
         station if len(station) <= 9 else f"…{station[-8:]}",
         local(reading.time_s, zone, "%H:%M"),

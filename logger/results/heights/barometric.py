@@ -104,12 +104,13 @@ def _by_rover(snapshot: Snapshot, quantity: str, readings: Iterable[Saved]) -> I
 def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) -> BarometricTraverse:
     doubts = []
     if any("no-time" in stop.flags.split() for stop in stops):
-        times_s, base_m = np.arange(len(stops)) * _UNTIMED_LEG_S, np.full(len(stops), np.nan)
+        times_s = floats(np.arange(len(stops)) * _UNTIMED_LEG_S)
+        base_m = np.full(len(stops), np.nan)
         doubts.append("no-time")
     else:
         stamped_s = [stop.time_s for stop in stops]
         base_m = base_shown_m(snapshot, stamped_s)
-        times_s = np.maximum.accumulate(stamped_s)  # the clock may have stepped back
+        times_s = floats(np.maximum.accumulate(stamped_s))  # the clock may have stepped back
     air_c = floats([stop.air_temperature_c for stop in stops])  # type: ignore[arg-type]
     measured = ~np.isnan(air_c)
     if measured.any():

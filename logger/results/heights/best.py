@@ -151,6 +151,6 @@ def _choose(result: Heights, name: str, measured: Sequence[Height]) -> None:
     if worst.difference_m > worst.limit_m:
         result.disagreements[name] = worst
         chosen = replace(
-            chosen, sd_m=worst.difference_m / 2, flags=(*chosen.flags, "repeats-differ")
+            chosen, sd_m=worst.difference_m / 2, flags=("repeats-differ", *chosen.flags)
         )
     result.stations[name] = chosen

@@ -9,7 +9,7 @@ from tieback.logger.store.readings import Saved
 from tieback.reduce.heights.sections import Section, split_at_ties
 
 # Doubts about a known height that pass to every height measured from it.
-_INHERITED = ("provisional", "misclosed", "assumed-datum")
+_INHERITED = ("assumed-datum", "misclosed", "provisional")
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Height:
     sd_m: float | None
     source: str
     datum: str | None = None
-    flags: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()  # the gravest first
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
 provisional     the traverse has not been back to a known height
 misclosed       it came back, but past the limit
 no-base         no base record took out the weather; base-gap: not just then
+repeats-differ  two measurements of the station disagree
 assumed-datum   no station has a known height: give one with tieback station
 """
     DEFAULT_CSS = """
@@ -152,13 +153,15 @@ assumed-datum   no station has a known height: give one with tieback station
 
     def _resume(self, state: Progress) -> None:
         """Start from the units and the run that were last typed for this instrument."""
-        texts = dict.fromkeys(self.form.inputs, "")
+        texts = dict.fromkeys(self.form.inputs, "") | {"station": "" if state.rows else state.base}
         if last := self._last_typed():
             typed = json.loads(evidence_bytes(self.recorder.store, last.evidence_id))
             texts |= {key: typed[key] for key in _KEPT_FIELDS if key in typed and key in texts}
+            if last.quantity == "foresight" or self.instrument.role == "base":
+                texts["station"] = str(last.station)
         if "unit" in self.instrument.options and not texts["unit"]:
             texts["unit"] = self.instrument.options["unit"]
-        self.form.fill(texts | {"station": "" if state.rows else state.base})
+        self.form.fill(texts)
 
     def _last_typed(self) -> Saved | None:
         own = self._snapshot.readings("altimeter", "pressure", *SIGHTS)
@@ -188,11 +191,12 @@ assumed-datum   no station has a known height: give one with tieback station
                 ids = entry.save_height_entry(self.recorder, instrument, texts)
             saved = readings_by_id(self.recorder.store, ids)
             # The staff stays for its backsight, and a base instrument stays all day.
-            stays = saved[-1].quantity == "foresight" or instrument.role == "base"
+            turning = saved[-1].quantity == "foresight"
+            stays = turning or instrument.role == "base"
             kept = (*_KEPT_FIELDS, "station") if stays else _KEPT_FIELDS
             form.fill({key: "" for key in texts if key not in kept})
             form.say(f"Saved {saved[0].station}, {', '.join(map(panels.reading_text, saved))}")
-            form.go_to("station")
+            form.go_to("backsight" if turning else "reading" if stays else "station")
             self.post_message(self.Changed())
 
     def _field_to_fill(self, texts: dict[str, str]) -> str | None:

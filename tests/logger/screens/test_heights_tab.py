@@ -88,7 +88,7 @@ def test_a_levelling_book(store):
         await enter(pilot, "")
         assert "take a backsight first" in visible(pilot.app)
         pilot.app.front.form.fill({"foresight": ""})
-        await enter(pilot, "", "2.0", "TP1", "1.0", "", "0.5", "BM", "2.5")
+        await enter(pilot, "", "2.0", "TP1", "1.0", "0.5", "BM", "2.5")
         assert "FAIL" in visible(pilot.app)
         await pilot.press("ctrl+z", "tab")
         await enter(pilot, "1.49")
