@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of
+from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of, whole
 from tieback.drivers.protocol import Now, Output, Send
 from tieback.drivers.protocols.transmitter import Transmitter
 from tieback.drivers.simulation.scene import Scene, Simulator
@@ -30,7 +30,7 @@ class Lippmann(Transmitter):
         self._due_s = 0.0
 
     def start(self, now: Now) -> list[Output]:
-        readings = "M" * int(self.options["samples"])
+        readings = "M" * self.options["samples"]
         self._to_send = f"{self._frequency_letter}{self._current_letter}S{readings}Tv"
         return [*self._current_is("on", "the operator's key"), self._send_next(now)]
 
@@ -130,7 +130,7 @@ DRIVER = Driver(
     options={
         "current_ma": Option(", ".join(_CURRENTS_MA), one_of(*_CURRENTS_MA), "15"),
         "frequency_hz": Option(", ".join(_FREQUENCIES_HZ), one_of(*_FREQUENCIES_HZ), "4.16"),
-        "samples": Option("readings each time the key is pressed", between(1, 20), 2),
+        "samples": Option("readings each time the key is pressed", whole(1, 20), 2),
         "pause_s": Option("wait after each setting letter", between(0, 5), 0.5),
     },
     protocol=Lippmann,

@@ -25,6 +25,7 @@ class Multimeter(Transmitter):
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
         self.latest: float | None = None  # None while the meter gives no value
+        self.answers = False
         self._is_ammeter = options["measures"] == "amperes"
         self._asked_s = 0.0
         self._waiting = False
@@ -48,7 +49,7 @@ class Multimeter(Transmitter):
         try:
             self.latest = value = scpi.parse_reading(line)
         except scpi.Overload as error:
-            self._waiting = False
+            self._waiting, self.answers = False, True
             flowing = self._current_is("on", str(error)) if self._is_ammeter else []
             return [Rejected(line, str(error)), *flowing, *self._no_value(str(error), now)]
         outputs: list[Output] = []
@@ -58,7 +59,7 @@ class Multimeter(Transmitter):
         if self._for_request:
             outputs.append(self._reading("current" if self._is_ammeter else "voltage", value, now))
             self.switch_off(now)
-        self._waiting = False
+        self._waiting, self.answers = False, True
         return outputs
 
     def tick(self, now: Now) -> list[Output]:
@@ -67,7 +68,7 @@ class Multimeter(Transmitter):
             return [self._ask(now)] if self.busy or waited_s >= self.options["poll_s"] else []
         if waited_s < _REPLY_S:
             return []
-        why = "the meter does not answer"
+        why, self.answers = "the meter does not answer", False
         doubt = self._current_is("unknown", why) if self.current == "on" else []
         return [*doubt, *self._no_value(why, now), *self.opened(now)]
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers import typed
-from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of
+from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of, whole
 from tieback.drivers.protocol import Now, Output, Send
 from tieback.drivers.protocols.transmitter import Transmitter
 from tieback.drivers.readings import Reading
@@ -34,7 +34,7 @@ class Terrameter(Transmitter):
         timing = "{current_ma:.0f},0,{mains_hz},{delay_s:.1f},{acquire_s:.1f}".format(
             **self.options
         )
-        stacks = int(self.options["stacks"])
+        stacks = self.options["stacks"]
         stacking = f"{min(2, stacks)},{stacks},1.0,0"
         self._to_send = [f"STR {timing}!".encode(), f"SAS {stacking}!".encode(), _TRIGGER]
         return [*self._current_is("on", "the operator's key"), self._send(b"OPM 2!", now)]
@@ -165,7 +165,7 @@ DRIVER = Driver(
     unknowns="How error codes and numbers are written, and which menu item starts remote control. "
     "No abort command is known, so a measurement once triggered runs to its end. Only channel 1 "
     "is filed under the electrodes.",
-    wiring="ABEM's serial cable; its pins are not known. The instrument wants DTR, which is raised. "
+    wiring="ABEM's serial cable; its pins are not known. DTR, which it needs, is raised. "
     "Match the baud rate in its main menu.",
     port=PortSettings(baud=115200),
     options={
@@ -173,7 +173,7 @@ DRIVER = Driver(
         "mains_hz": Option("50 or 60", one_of("50", "60"), "50"),
         "delay_s": Option("wait before each acquisition", between(0, 4), 0.3),
         "acquire_s": Option("length of each acquisition", between(0.1, 4), 0.5),
-        "stacks": Option("the most cycles to stack", between(1, 50), 4),
+        "stacks": Option("the most cycles to stack", whole(1, 50), 4),
     },
     protocol=Terrameter,
     simulator=TerrameterSimulator,

@@ -19,7 +19,7 @@ def table(snapshot: Snapshot) -> Table:
         Column("sounding"),
         Column("array", None, ""),
         Column("centre_m", 2, "centre" if moving else ""),
-        Column("spacing_m", 2, "spacing" if any(map(_is_offset, found)) else ""),
+        Column("spacing_m", 2, "" if all(one.is_symmetric for one in found) else "spacing"),
         Column("ab2_m", 2, "AB/2"),
         Column("mn2_m", 2, "MN/2"),
         Column("k_m", 2, "K"),
@@ -39,11 +39,6 @@ def table(snapshot: Snapshot) -> Table:
         if any(snapshot.covers(reading.time_s) for reading in point.readings)
     ]
     return Table(columns, rows, [_NOTE])
-
-
-def _is_offset(sounding: Sounding) -> bool:
-    """Whether AB/2 and MN/2 leave its layouts unsaid."""
-    return sounding.array not in ("schlumberger", "wenner")
 
 
 def _row(sounding: Sounding, point: Point) -> tuple[Any, ...]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-Point: TypeAlias = tuple[float, ...]
+Position: TypeAlias = tuple[float, ...]
 
 ARRAYS = ("schlumberger", "wenner", "dipole-dipole", "pole-dipole", "pole-pole")
 # Two lengths this close are taken to have been meant as equal.
@@ -42,10 +42,10 @@ def geometric_factor_m(
 class Layout(NamedTuple):
     """Each electrode's x, y and z in metres. None is remote."""
 
-    a: Point | None
-    b: Point | None
-    m: Point | None
-    n: Point | None
+    a: Position | None
+    b: Position | None
+    m: Position | None
+    n: Position | None
 
     @property
     def ab2_m(self) -> float | None:
@@ -56,7 +56,7 @@ class Layout(NamedTuple):
         return _half_length(self.m, self.n)
 
     @property
-    def centre(self) -> Point:
+    def centre(self) -> Position:
         """The point that stays put as a sounding expands."""
         if self.ab2_m is None and self.mn2_m is not None:
             return _middle(self.m, self.n)
@@ -102,11 +102,11 @@ def lay_out(array: str, spacing: float, dipole_m: float = 0.0, centre_m: float =
     return Layout(*(None if x is None else (round(centre_m + x, 6), 0.0, 0.0) for x in offsets_m))
 
 
-def _half_length(one: Point | None, other: Point | None) -> float | None:
+def _half_length(one: Position | None, other: Position | None) -> float | None:
     return None if one is None or other is None else round(math.dist(one, other) / 2, 6)
 
 
-def _middle(*points: Point | None) -> Point:
+def _middle(*points: Position | None) -> Position:
     placed = [point for point in points if point is not None]
     return tuple(round(sum(axis) / len(placed), 6) for axis in zip(*placed, strict=True))
 

@@ -31,7 +31,7 @@ TROUBLES = {
     "overlap-jump": Trouble("overlap jumps", "Check where M and N stand; read both again."),
     "stated-differs": Trouble(
         "written resistivity does not follow",
-        "The recomputed value is used. If the slip is in R or a spacing, use tieback amend.",
+        "The recomputed value is used. If the slip is in R, mend it with tieback amend.",
     ),
     "k-differs": Trouble(
         "written K does not follow", "Ours is used. Check the spacings, and MN against MN/2."

@@ -26,12 +26,17 @@ class Sounding:
     array: str  # `general` if its layouts are of several arrays
     points: list[Point]
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether AB/2 and MN/2 describe its layouts."""
+        return self.array in ("schlumberger", "wenner")
+
     def place(self, point: Point) -> str:
         """Where a point is, as the crew would say it."""
         layout, first = point.layout, point.readings[0]
         if layout is None or self.kind == "line":
             return f"reading {first.id}" if first.line is None else f"file line {first.line}"
-        words = "AB/2" if self.array in ("schlumberger", "wenner") else "spacing"
+        words = "AB/2" if self.is_symmetric else "spacing"
         words += f" {layout.spacing_m:g}" + (f" MN/2 {layout.mn2_m:g}" if layout.mn2_m else "")
         return words if self.kind == "sounding" else f"{words} at {layout.centre[0]:g} m"
 
@@ -45,7 +50,7 @@ def soundings(snapshot: Snapshot) -> dict[str, Sounding]:
 def reduce_sounding(name: str, readings: Sequence[Saved]) -> Sounding:
     points = gather_points(readings)
     layouts = [point.layout for point in points if point.layout]
-    kind, array = _kind(layouts), _array(layouts, readings)
+    kind, array = _kind(layouts, bool(points)), _array(layouts, readings)
     stated = StatedFigures(readings)
     for point in points:
         point.doubts += [*point_doubts(point, kind != "line"), *stated.doubts(point)]
@@ -55,9 +60,9 @@ def reduce_sounding(name: str, readings: Sequence[Saved]) -> Sounding:
     return Sounding(name, kind, array, points)
 
 
-def _kind(layouts: Sequence[Layout]) -> Kind:
+def _kind(layouts: Sequence[Layout], has_points: bool) -> Kind:
     if not layouts:
-        return "line"
+        return "line" if has_points else "sounding"
     centre = layouts[0].centre[:2]
     if all(math.dist(centre, layout.centre[:2]) <= _SAME_CENTRE_M for layout in layouts):
         return "sounding"

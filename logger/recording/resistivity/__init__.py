@@ -1,0 +1,1 @@
+"""Taking resistivity readings: the plan, the entry form and the transmitter."""

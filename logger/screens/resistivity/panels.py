@@ -1,0 +1,114 @@
+"""The words and curves of the resistivity tab."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from rich.text import Text
+
+from tieback.drivers.protocols.transmitter import Current
+from tieback.logger.results.resistivity.doubts import TROUBLES
+from tieback.logger.results.resistivity.soundings import Sounding
+from tieback.logger.screens.plot import Series
+from tieback.reduce.resistivity.curve import segments
+from tieback.reduce.resistivity.geometry import Layout
+
+_MARKERS = "ox+*#@%&"
+_DANGERS = {
+    "on": "DANGER: CURRENT ON ({}). Nobody touches an electrode or a cable.",
+    "unknown": "DANGER: CURRENT MAY BE ON ({} is not heard). Switch it off by hand.",
+}
+
+
+def dangers(states: Mapping[str, Current]) -> list[str]:
+    return [_DANGERS[state].format(name) for name, state in states.items() if state != "off"]
+
+
+def danger_banner(states: Collection[Current], prompt: str) -> str:
+    if "unknown" in states:
+        return "!!!  CURRENT MAY BE ON: switch off at the instrument  !!!"
+    return f"!!!  CURRENT ON  !!!   {prompt}"
+
+
+def headings(sounding: Sounding) -> str:
+    if sounding.kind != "sounding":
+        return _line("centre", "spacing", "ohm m", "doubts")
+    return _line("AB/2" if sounding.is_symmetric else "spacing", "MN/2", "ohm m", "doubts")
+
+
+def rows(sounding: Sounding) -> list[Text]:
+    """The latest first."""
+    lines = []
+    for point in sorted(sounding.points, key=lambda point: -point.readings[-1].id):
+        layout = point.layout
+        lengths = [layout.centre[0], layout.spacing_m, layout.mn2_m] if layout else [None] * 3
+        shown = lengths[1:] if sounding.kind == "sounding" else lengths[:2]
+        cells = ["" if one is None else f"{one:.5g}" for one in (*shown, point.apparent_ohm_m)]
+        style = "bold #b00000" if point.flags else ""
+        lines.append(Text(_line(*cells, " ".join(point.flags)), style))
+    return lines
+
+
+def _line(*cells: str) -> str:
+    return "{:>7} {:>7} {:>7} {}".format(*cells)
+
+
+def curve(sounding: Sounding) -> tuple[str, list[Series]]:
+    """A line and a marker for each MN segment. A point in doubt is drawn as `?`."""
+    points = [point for point in sounding.points if point.layout]
+    pieces = segments([point.on_curve for point in points])
+    groups = {
+        f"{piece[0].mn2_m:g}": [(one.spacing_m, one.apparent_ohm_m) for one in piece]
+        for piece in pieces
+    }
+    doubted = [(one.on_curve.spacing_m, one.on_curve.apparent_ohm_m) for one in points if one.flags]
+    return _drawing("ohm m", "MN/2", groups, doubted)
+
+
+def profile(sounding: Sounding) -> tuple[str, list[Series]]:
+    """Apparent resistivity along a traverse or line, for its shortest spacings."""
+    groups: dict[str, list[tuple[float, float]]] = {}
+    doubted = []
+    placed = [(point.on_curve, point.layout, point) for point in sounding.points if point.layout]
+    for on_curve, layout, point in sorted(placed, key=lambda one: one[0].spacing_m):
+        label = f"{on_curve.spacing_m:.3g}"
+        if label in groups or len(groups) < 3:
+            groups.setdefault(label, []).append((layout.centre[0], on_curve.apparent_ohm_m))
+            doubted += groups[label][-1:] if point.flags else []
+    return _drawing("ohm m along", "spacing", groups, doubted)
+
+
+def _drawing(
+    title: str,
+    legend: str,
+    groups: Mapping[str, Sequence[tuple[float, float]]],
+    doubted: Sequence[tuple[float, float]],
+) -> tuple[str, list[Series]]:
+    markers = {label: _MARKERS[index % len(_MARKERS)] for index, label in enumerate(groups)}
+    drawn = [(pairs, "") for pairs in groups.values() if len(pairs) > 1]
+    drawn += [*((groups[label], marker) for label, marker in markers.items()), (doubted, "?")]
+    series = [
+        Series([x for x, _ in sorted(pairs)], [y for _, y in sorted(pairs)], marker)
+        for pairs, marker in drawn
+        if pairs
+    ]
+    key = " ".join(f"{marker}{label}" for label, marker in markers.items())
+    return f" {title}; {legend} {key}" if len(groups) > 1 else f" {title}", series
+
+
+def saved_message(
+    sounding: Sounding, layout: Layout | None, flags_before: Mapping[Layout | None, Sequence[str]]
+) -> tuple[str, bool]:
+    """The value just saved, its doubts and those that it cast on others; and whether any."""
+    point = next((one for one in sounding.points if one.layout == layout), None)
+    if point is None:
+        return "NOT MEASURED: those readings give no resistance. Read both ways again.", True
+    doubts = [("", doubt) for doubt in point.doubts] + [
+        (f" at {sounding.place(other)}", doubt)
+        for other in sounding.points
+        for doubt in other.doubts
+        if other is not point and doubt.flag not in flags_before.get(other.layout, ())
+    ]
+    said = [f"Saved {sounding.place(point)}: {point.apparent_ohm_m:.5g} ohm m."]
+    for where, doubt in doubts:
+        trouble = TROUBLES[doubt.flag]
+        said.append(f"{trouble.title.upper()}{where}: {doubt.text}. {trouble.action}")
+    return " ".join(said), bool(doubts)

@@ -1,0 +1,55 @@
+"""One sounding's points beside its curve."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from tieback.logger.results.resistivity.soundings import Sounding
+from tieback.logger.screens.plot import Plot
+from tieback.logger.screens.resistivity import panels
+
+_VIEWS = ("both", "plot", "table")
+
+
+class SoundingView(Horizontal):
+    DEFAULT_CSS = """
+    SoundingView { height: 1fr; }
+    SoundingView #points { width: 1fr; }
+    SoundingView #points Static { text-wrap: nowrap; text-overflow: ellipsis; }
+    SoundingView #point-headings { background: black; color: white; text-style: bold; }
+    SoundingView Plot { width: 1fr; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.curve, self.profile = Plot("curve", logarithmic=True), Plot("along")
+        self._headings, self._rows = Static(id="point-headings"), Static()
+        self._table = Vertical(self._headings, self._rows, id="points")
+        self._view_index = 0
+        self._expanding = True
+
+    def compose(self) -> ComposeResult:
+        yield self._table
+        yield self.curve
+        yield self.profile
+
+    def show(self, sounding: Sounding) -> None:
+        self._headings.update(panels.headings(sounding))
+        self._rows.update(Text("\n").join(panels.rows(sounding)[: self.app.size.height]))
+        self._expanding = sounding.kind == "sounding"
+        if self._expanding:
+            self.curve.show(*panels.curve(sounding), least_span=0.5)
+        else:
+            self.profile.show(*panels.profile(sounding), least_span=1)
+        self._arrange()
+
+    def next_view(self) -> None:
+        self._view_index += 1
+        self._arrange()
+
+    def _arrange(self) -> None:
+        view = _VIEWS[self._view_index % len(_VIEWS)]
+        self._table.display = view != "plot"
+        self.curve.display = view != "table" and self._expanding
+        self.profile.display = view != "table" and not self._expanding
