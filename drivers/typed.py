@@ -39,3 +39,12 @@ def name(text: str, what: str) -> str:
     if not 0 < len(trimmed) <= _LONGEST_NAME:
         raise InputError(f"{what} needs a name of 1 to {_LONGEST_NAME} characters")
     return trimmed
+
+
+def same_name(one: str, other: str) -> bool:
+    """Whether two spellings mean one instrument, as G-191 and g191 do."""
+    return re.sub(r"[\s_-]", "", one.casefold()) == re.sub(r"[\s_-]", "", other.casefold())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,33 +1,158 @@
-"""A LaCoste & Romberg calibration table: counter, mGal and interval factor."""
+"""LaCoste & Romberg calibration tables: counter, mGal and interval factor.
 
+Built from real tables: with and without headings or factors, zero-padded, several meters to a
+file, and between the keywords `calibration` and `end`. As on the maker's printed sheet, the table
+may run in several blocks side by side.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.text import read_rows
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.sheets.grid import Row, load_grids, text_grid
+
+Table = list[tuple[float, float, float]]
+
+_METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
+_METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=]*| ?[:=] ?)(\S+)", re.IGNORECASE)
+_ROUNDING_MGAL = 0.05
+_FACTORS = (0.05, 2.0)  # a model G's are near 1; a model D's near 0.1 or 1
 
 
-def read_calibration(data: bytes, meter: str) -> list[tuple[float, float, float]]:
+@dataclass
+class _Typed:
+    meter: str | None = None
+    rows: list[tuple[int, list[float]]] = field(default_factory=list)  # with their lines
+
+
+def read_calibration(data: bytes, meter: str) -> Table:
     """The rows for `dial_to_mgal`. A last row without a factor gets 0, which ends the table."""
-    rows = read_rows(data)
-    if rows and not typed.is_number(rows[0][1][0]):
-        rows = rows[1:]
-    if len(rows) < 2:
-        raise InputError(f"the table of {meter} needs at least two rows of counter, mGal, factor")
-    table = []
+    tables = _tables(data)
+    if len(tables) > 1:
+        own = [one for one in tables if typed.same_name(one.meter or "", meter)]
+        if len(own) != 1:
+            names = ", ".join(str(one.meter) for one in tables)
+            raise InputError(f"it holds the tables of {names}; name the instrument after one")
+        tables = own
+    return _checked(tables[0])
+
+
+def _read(data: bytes, hints: Hints) -> list[Contents]:
+    return [
+        Contents(instrument=one.meter, kind="gravimeter", table=_checked(one))
+        for one in _tables(data)
+    ]
+
+
+def _recognises(head: str) -> bool:
+    try:
+        return holds_table(text_grid(head[:8000].rpartition("\n")[0].encode() + b"\n").rows())
+    except InputError:
+        return False
+
+
+def holds_table(rows: Iterable[Row]) -> bool:
+    """Whether the counter rises in round, equal steps and the mGal nearly in proportion."""
+    numbers = [
+        (line, cells) for line, cells in rows if cells and _is_number(next(filter(None, cells)))
+    ][:4]
+    found = [row for one in _parse(numbers) for _, row in one.rows if len(row) > 1]
+    first = sorted(found)[: len(numbers)]
+    steps = {after[0] - before[0] for before, after in pairwise(first)}
+    return (
+        len(steps) == 1
+        and steps <= {10, 50, 100}
+        and first[0][0] % 10 == 0
+        and any(row[1] % 1 for row in first)
+        and _FACTORS[0] < (first[1][1] - first[0][1]) / min(steps) < _FACTORS[1]
+        and abs(first[1][1] / first[1][0] * min(steps) / (first[1][1] - first[0][1]) - 1) < 0.05
+    )
+
+
+def _tables(data: bytes) -> list[_Typed]:
+    tables = [table for grid in load_grids(data) for table in _parse(grid.rows(), grid.name)]
+    if not tables:
+        raise InputError("it holds no rows of counter, mGal and factor")
+    return tables
+
+
+def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
+    tables = [_Typed(_meter_in(title))]
     for line, cells in rows:
-        counter, value, factor = [*cells, "", ""][:3]
-        if not factor and line == rows[-1][0]:
-            factor = "0"
-        table.append(
-            (
-                typed.number(counter, f"line {line}, counter"),
-                typed.number(value, f"line {line}, mGal"),
-                typed.number(factor, f"line {line}, factor"),
-            )
-        )
-    for (line, _), (before, after) in zip(rows[1:], pairwise(table), strict=True):
-        expected_mgal = before[1] + (after[0] - before[0]) * before[2]
-        if after[0] <= before[0] or abs(after[1] - expected_mgal) > 0.05:
+        cells = [cell for cell in cells if cell]
+        numeric = [_is_number(cell) for cell in cells]
+        is_remark = cells[0].startswith("#")
+        if numeric[0] or (tables[-1].rows and any(numeric) and not is_remark and len(cells) < 4):
+            if _meter_in(" ".join(cells)) is None or numeric[0]:
+                values = [
+                    typed.number(_ungrouped(cell), f"line {line}") for cell in _figures(cells)
+                ]
+                tables[-1].rows += [(line, block) for block in _blocks(values)]
+                continue
+        if meter := _meter_in(" ".join(cells)):
+            if tables[-1].rows and not typed.same_name(meter, tables[-1].meter or ""):
+                tables.append(_Typed())
+            tables[-1].meter = tables[-1].meter or meter
+    return [table for table in tables if table.rows]
+
+
+def _figures(cells: list[str]) -> list[str]:
+    """Without a remark or a dash at the end of the row."""
+    while len(cells) > 2 and not re.search(r"\d", cells[-1]):
+        cells = cells[:-1]
+    return cells
+
+
+def _ungrouped(cell: str) -> str:
+    """Counters are whole and values stay under 10,000, so 1,900 and 1.934,71 are grouped."""
+    if re.fullmatch(r"[1-9][,. ]\d00|[1-9] \d{3}([.,]\d*)?|[1-9][,.]\d{3}[.,]\d+", cell):
+        return cell[0] + cell[2:]
+    return cell
+
+
+def _is_number(cell: str) -> bool:
+    return typed.is_number(_ungrouped(cell).replace(",", "."))
+
+
+def _meter_in(text: str) -> str | None:
+    if keyed := _METER_KEY.search(text):
+        return keyed[1]
+    named = _METER.search(text)
+    return named[0].upper().replace(" ", "-") if named else None
+
+
+def _blocks(values: Sequence[float]) -> list[list[float]]:
+    width = 2 if len(values) > 3 and values[2] > _FACTORS[1] else 3
+    return [list(values[start : start + width]) for start in range(0, len(values), width)]
+
+
+def _checked(table: _Typed) -> Table:
+    rows = sorted(table.rows, key=lambda row: row[1][0])
+    if len(rows) < 2:
+        raise InputError("a calibration table needs at least two rows of counter, mGal, factor")
+    for line, row in rows:
+        if len(row) < 2:
+            raise InputError(f"line {line}: a row needs a counter reading and its value in mGal")
+    checked: Table = []
+    for (_, (counter, value, *given)), (line, (next_counter, next_value, *_)) in pairwise(rows):
+        step = next_counter - counter
+        factor = given[0] if given else (next_value - value) / (step or 1)
+        # Without factors, a slip shows as a slope unlike the one before.
+        expected, slack = factor, _ROUNDING_MGAL
+        if checked and not given:
+            expected, slack = checked[-1][2], _ROUNDING_MGAL + 0.001 * step
+        follows = step > 0 and abs(next_value - value - step * expected) <= slack
+        if not follows or not _FACTORS[0] < factor < _FACTORS[1]:
             raise InputError(f"line {line} does not follow from the row before; look for a slip")
-    return table
+        checked.append((counter, value, factor))
+    line, (counter, value, *given) = rows[-1]
+    if given and given[0] and abs(given[0] / checked[-1][2] - 1) > 0.01:
+        raise InputError(f"line {line}: the factor is unlike the one before; look for a slip")
+    return [*checked, (counter, value, given[0] if given else 0.0)]
+
+
+FORMAT = Format("lr-table", "LaCoste & Romberg calibration table", _recognises, _read)

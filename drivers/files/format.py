@@ -22,6 +22,7 @@ class Hints:
     crs: str | None = None
     instrument: str | None = None  # --instrument
     columns: Mapping[str, str] = field(default_factory=dict)  # --column, ours to theirs
+    role: str | None = None  # --role: base or rover
 
 
 @dataclass

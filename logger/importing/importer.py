@@ -1,46 +1,149 @@
 """Put a file into a survey: whole, or not at all."""
 
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from pathlib import Path
+from typing import Any, Self
 from zoneinfo import ZoneInfo
 
+from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.gravity_sheet import read_gravity_sheet
-from tieback.logger.instruments import find_instrument, read_instruments
-from tieback.logger.results.gravity.observations import calibrated_mgal
+from tieback.drivers.files.format import Contents, Hints
+from tieback.logger.importing.attribution import attribute, prepare_instrument
+from tieback.logger.importing.reading import find_format, hints_to_json, load
+from tieback.logger.importing.saving import Saving
 from tieback.logger.settings import read_settings
 from tieback.logger.store.evidence import add_file
 from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings, read_readings
+from tieback.logger.store.imports import Import, read_imports, record_import
+from tieback.logger.times import parse_date, parse_zone
+
+# While a file is saved, streams wait in memory. This many readings keep that to a few seconds.
+MOST_WHILE_RECORDING = 250_000
+_MOST_NOTES = 12
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about a file; `Hints` explains each."""
+
+    instrument: str | None = None
+    role: str | None = None
+    day: date | None = None
+    day_first: bool | None = None
+    zone: ZoneInfo | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, texts: Mapping[str, str | None], columns: Mapping[str, str]) -> Self:
+        """From the command's flags, or a form's fields of the same names."""
+        role, day, order, zone = map(texts.get, ("role", "date", "date_order", "timezone"))
+        return cls(
+            texts.get("instrument") or None,
+            typed.choice(role, "role", "base", "rover") if role else None,
+            parse_date(day) if day else None,
+            typed.choice(order, "date order", "dmy", "mdy") == "dmy" if order else None,
+            parse_zone(zone) if zone else None,
+            columns,
+        )
 
 
 def import_file(
-    store: Store, path: Path, instrument: str | None, day: date | None, zone: ZoneInfo | None
-) -> str:
-    """Import a gravity sheet, and say what was read."""
+    store: Store,
+    path: Path,
+    options: Options,
+    format_name: str | None = None,
+    *,
+    progress: Callable[[int], None] = lambda count: None,
+    recording: bool = False,
+) -> list[str]:
+    """Import a file, and return lines that say what was read and what was left out.
+
+    `progress` hears the count of readings so far. If other threads are `recording`, the file is
+    read before the survey is locked.
+    """
     settings = read_settings(store)
-    meters = [one.name for one in read_instruments(store).values() if one.kind == "gravimeter"]
-    if instrument is None and len(meters) != 1:
-        raise InputError(f"{path}: say which meter was read, with --instrument")
-    meter = find_instrument(store, instrument or meters[0])
-    data = path.read_bytes()
+    now_s = store.clock.utc_s()
+    hints = Hints(path.stem, settings.zone, now_s, crs=settings.crs, **vars(options))
     try:
-        readings = read_gravity_sheet(data, zone or settings.zone, day, settings.crs)
+        data = load(path)
+        digest = hashlib.sha256(data).hexdigest()
+        for earlier in read_imports(store):
+            if earlier.sha256 == digest and not earlier.undone:
+                _require_same_options(earlier, options, hints)
+                return [f"{path}: 0 readings; it was imported already, as {earlier.name}"]
+        reader = find_format(data, format_name)
+        parts = reader.read(data, hints)
+        if recording:
+            _read_ahead(parts)
+        with store.transaction():
+            evidence_id = add_file(store, hints.instrument, path.name, data)
+            saving = Saving(store, evidence_id, hints, progress)
+            instruments = attribute(store, parts, hints)
+            for part, name in zip(parts, instruments, strict=True):
+                if name:
+                    saving.notes += prepare_instrument(store, name, part, hints, evidence_id)
+                    saving.readings(part, name)
+                if part.stations:
+                    saving.stations(part.stations)
+            summary = _summary(parts, saving)
+            record: dict[str, Any] = {
+                "format": reader.name,
+                "hints": hints_to_json(hints),
+                "instruments": instruments,
+                "summary": summary,
+                "repeats": saving.read - saving.added,
+            }
+            record_import(store, evidence_id, path.name, **record)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    for reading in readings:
-        if reading.quantity == "dial":
-            try:
-                calibrated_mgal(meter, reading.value)
-            except InputError as error:
-                raise InputError(f"{path}: line {reading.line}: {error}") from error
-    with store.transaction():
-        held = read_readings(store, instrument=meter.name)
-        seen = {(one.quantity, one.time_s, one.value) for one in held}
-        fresh = [one for one in readings if (one.quantity, one.time_s, one.value) not in seen]
-        if fresh:
-            add_readings(store, meter.name, add_file(store, meter.name, path.name, data), fresh)
-    repeated = len(readings) - len(fresh)
-    return f"{path}: {len(fresh)} readings" + (
-        f"; {repeated} were there already" if repeated else ""
-    )
+    notes = [
+        *saving.notes,
+        *_first([f"left out: {text}" for part in parts for text in part.left_out]),
+        *_first([f"warning: {text}" for part in parts for text in part.warnings]),
+    ]
+    return [f"{path}: {summary} ({reader.name})", *(f"  {note}" for note in notes)]
+
+
+def _require_same_options(earlier: Import, options: Options, hints: Hints) -> None:
+    now = hints_to_json(hints)
+    for key in vars(options):
+        if now[key] not in (None, {}, earlier.hints[key]) and now[key] not in earlier.instruments:
+            raise InputError(
+                f"it was imported already, as {earlier.name}, with other options; to read it "
+                "anew, first take it out with --undo"
+            )
+
+
+def _read_ahead(parts: Sequence[Contents]) -> None:
+    room = MOST_WHILE_RECORDING
+    for part in parts:
+        part.readings = list(islice(part.readings, room + 1))
+        room -= len(part.readings)
+        if room < 0:
+            raise InputError(
+                f"saving over {MOST_WHILE_RECORDING:,} readings would hold up the recording; "
+                "use tieback import once logging is over"
+            )
+
+
+def _summary(parts: Sequence[Contents], saving: Saving) -> str:
+    stations = len({name for part in parts for name in part.stations})
+    tables = sum(bool(part.table) for part in parts)
+    if not (saving.read or stations or tables):
+        reasons = _first([text for part in parts for text in part.left_out])
+        raise InputError("; left out: ".join(["it holds no readings", *reasons]))
+    things = [typed.counted(saving.added, "reading")] if saving.read else []
+    things += [typed.counted(stations, "station")] if stations else []
+    things += [typed.counted(tables, "calibration table")] if tables else []
+    repeats = saving.read - saving.added
+    return ", ".join(things) + (f"; {repeats} were there already" if repeats else "")
+
+
+def _first(notes: list[str]) -> list[str]:
+    notes = list(dict.fromkeys(notes))
+    rest = len(notes) - _MOST_NOTES
+    return notes[:_MOST_NOTES] + [f"and {rest} more like these"] if rest > 1 else notes

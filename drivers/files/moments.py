@@ -1,0 +1,167 @@
+"""Dates and clock times as they are spelt in files, and local time into UTC."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta, tzinfo
+
+from tieback.drivers.errors import InputError
+
+DAY_S = 86_400
+_EXCEL_EPOCH = date(1899, 12, 30)
+_YEARS = range(1930, 2100)
+# How each month begins in English, French, German, Indonesian, Italian, Portuguese and Spanish.
+_MONTHS = (
+    "jan ene gen",
+    "feb fev",
+    "mar mrz",
+    "apr avr abr",
+    "may mai mei mag",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou ago agu",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez des dic",
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_NUMERIC_DATE = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?)(?: ?\2 ?(\d{4}|\d\d))?\.?")
+_CLOCK = re.compile(
+    r"(\d\d?)(?: ?[:h.] ?(\d\d?)(?: ?[:m.] ?(\d\d?(?:[.,]\d+)?)s?)?)? ?(?:([ap])\.? ?m?\.?|h|hrs?)?"
+)
+
+
+def parse_clock(text: str) -> float:
+    """Seconds since midnight. Bare digits are hhmmss, which may have lost leading zeros.
+
+    >>> [parse_clock(text) for text in ("95602", "09:56:02", "1:45 PM", "13h45", "12:00 a.m.")]
+    [35762.0, 35762.0, 49500.0, 49500.0, 0.0]
+    """
+    plain = " ".join(text.lower().split())
+    if compact := re.fullmatch(r"(\d{1,6})([.,]0*|(?<=\d{5})[.,]\d+)?", plain):
+        digits = compact[1].zfill(6)
+        plain = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}{(compact[2] or '').rstrip('.,')}"
+    if match := _CLOCK.fullmatch(plain):
+        hours, minutes = int(match[1]), int(match[2] or 0)
+        seconds = float((match[3] or "0").replace(",", "."))
+        if match[4] and hours <= 12:
+            hours = hours % 12 + 12 * (match[4] == "p")
+        total = hours * 3600 + minutes * 60 + seconds
+        if minutes < 60 and seconds <= 60 and total <= DAY_S and (match[4] != "a" or hours < 12):
+            return total
+    raise InputError(f"{text!r} is not a time of day; write it as 13:05 or 13:05:30")
+
+
+def date_order(texts: Iterable[str], first_day: date | None = None) -> bool | None:
+    """Whether a file's dates put the day first; None if nothing in them, or `first_day`, tells."""
+    first = None
+    for text in texts:
+        if match := _NUMERIC_DATE.fullmatch(text.strip()):
+            one, other = int(match[1]), int(match[3])
+            if max(one, other) > 12:
+                return one > 12
+            first = first or (one, other)
+    if first and first_day and first[0] != first[1]:
+        orders = {(first_day.day, first_day.month): True, (first_day.month, first_day.day): False}
+        return orders.get(first)
+    return None
+
+
+def parse_day(text: str, day_first: bool | None = None, first_day: date | None = None) -> date:
+    """A date in any usual spelling. One without a year takes it from `first_day`.
+
+    >>> {parse_day(text) for text in ("26/03/2019", "2019.3.26", "26-Mar-19", "43550", "20190326")}
+    {datetime.date(2019, 3, 26)}
+    """
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower().strip()
+    try:
+        year, month, day = _date_parts(plain, day_first)
+        if year is None:
+            if first_day is None:
+                raise InputError(f"{text!r} has no year; give the first day with --date YYYY-MM-DD")
+            year = first_day.year + (month < first_day.month - 6)
+        found = date(full_year(year), month, day)
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
+        raise InputError(f"{text!r} is not a date; write it as 2007-05-02") from None
+    if found.year not in _YEARS:
+        raise InputError(f"{text!r} falls in the year {found.year}; write it as 2007-05-02")
+    return found
+
+
+def full_year(year: int) -> int:
+    return year if year >= 100 else year + (1900 if year >= 60 else 2000)
+
+
+def _date_parts(text: str, day_first: bool | None) -> tuple[int | None, int, int]:
+    iso = re.fullmatch(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?", text)
+    if iso := iso or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+        return int(iso[1]), int(iso[2]), int(iso[3])
+    if serial := re.fullmatch(r"([2-6]\d{4})([.,]0*)?", text):
+        day = _EXCEL_EPOCH + timedelta(int(serial[1]))
+        return day.year, day.month, day.day
+    if match := _NUMERIC_DATE.fullmatch(text):
+        one, other = int(match[1]), int(match[3])
+        if day_first is None:
+            if one != other and max(one, other) <= 12:
+                raise InputError(
+                    f"{text!r} may have the day or the month first; "
+                    "say which with --date-order dmy or --date-order mdy"
+                )
+            day_first = one > 12
+        year = int(match[4]) if match[4] else None
+        return (year, other, one) if day_first else (year, one, other)
+    words = re.findall(r"[a-z]{3,}", _WEEKDAY.sub("", text))
+    (month,) = (
+        number
+        for number, starts in enumerate(_MONTHS, 1)
+        if any(word.startswith(tuple(starts.split())) for word in words)
+    )
+    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
+    if len(numbers) == 1:
+        return None, month, numbers[0]
+    one, other = numbers
+    return (one, month, other) if one > 31 else (other, month, one)
+
+
+class LocalTime:
+    """Turns one zone's clock times into UTC, fast enough for each reading of a base record."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+        self._day: date | None = None
+        self._midnight_s: float | None = None  # None on a day when the clocks change
+
+    def utc_s(self, day: date, clock_s: float) -> float:
+        """Refuses a time that daylight saving repeats or skips."""
+        if day != self._day:
+            midnight = datetime.combine(day, time(), self._zone)
+            ends = (midnight, midnight + timedelta(1))
+            steady = len({end.replace(fold=fold).utcoffset() for end in ends for fold in (0, 1)})
+            self._day, self._midnight_s = day, midnight.timestamp() if steady == 1 else None
+        if self._midnight_s is not None:
+            return self._midnight_s + clock_s
+        moment = datetime.combine(day, time(), self._zone) + timedelta(seconds=clock_s)
+        before, after = (moment.replace(fold=fold).strftime("%z") for fold in (0, 1))
+        if before != after:
+            raise InputError(
+                f"daylight saving repeats or skips {moment:%Y-%m-%d %H:%M} in {self._zone}; say "
+                f"which the clock kept, with --timezone UTC{before[:3]} or --timezone UTC{after[:3]}"
+            )
+        return moment.timestamp()
+
+
+class RunningDay:
+    """The day of each clock time in a record that gives only its first day."""
+
+    def __init__(self, first_day: date) -> None:
+        self._day, self._last_s = first_day, 0.0
+
+    def at(self, clock_s: float) -> date:
+        """A step back of over 12 hours is a run past midnight."""
+        if clock_s < self._last_s - DAY_S / 2:
+            self._day += timedelta(1)
+        self._last_s = clock_s
+        return self._day

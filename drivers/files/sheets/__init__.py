@@ -1,0 +1,1 @@
+"""Typed sheets, as text or workbooks, through one reader."""

@@ -1,0 +1,111 @@
+"""The cells of a sheet, from text with any usual separator or from a workbook."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets.workbook import is_workbook, read_workbook
+from tieback.drivers.files.text import HEAD_BYTES, WESTERN, decode, encoding_of, open_text
+
+Row = tuple[int, list[str]]  # its line, and its trimmed cells
+
+BLANKS = " "
+_SEPARATORS = "\t;|,"
+_SAMPLE_LINES = 200
+_LONGEST_LINE = 100_000
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_COMMA_NUMBER = re.compile(r"[+-]?[\d.]*\d,\d+")
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Callable[[], Iterator[Row]]  # those that are not empty; it can be run again
+    name: str = ""  # of a workbook's sheet
+    separator: str | None = None  # None in a workbook
+    guessed_encoding: bool = False
+
+
+def load_grids(data: bytes) -> list[Grid]:
+    if not is_workbook(data):
+        return [text_grid(data)]
+    sheets = read_workbook(data)
+    return [Grid(partial(_filled, rows), name) for name, rows in sheets.items() if rows]
+
+
+def text_grid(data: bytes) -> Grid:
+    head = decode(data[:HEAD_BYTES])
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > len(head) / 50:
+        raise InputError("it is neither text nor a workbook; export it as text")
+    separator = _separator(head)
+    rows = partial(_words, data) if separator == BLANKS else partial(_cells, data, separator)
+    return Grid(rows, "", separator, encoding_of(data) == WESTERN)
+
+
+def _separator(head: str) -> str:
+    """The mark that splits most rows of figures. A title or a remark may hold any of them."""
+    if declared := re.match(r'"?sep=(.)', head, re.IGNORECASE):
+        return declared[1]
+    filled = (line for line in head.split("\n") if line.strip() and line.lstrip()[0] != "#")
+    lines = [re.sub(r'"[^"]*"', "0", line.strip(" ")) for line in islice(filled, _SAMPLE_LINES)]
+    # Titles come first, so the later rows are the table.
+    figures = [line for line in lines if re.search(r"\d", line)]
+    figures = figures[len(figures) // 2 :] or lines
+    counts = Counter(mark for line in figures for mark in _SEPARATORS if mark in line.lstrip())
+    for mark in _SEPARATORS:
+        if counts[mark] > len(figures) / 2:
+            if mark == "," and all(map(_has_only_decimal_commas, figures)):
+                break
+            if mark == "\t" and any(
+                re.search(r"\d +[-\d]\d*\.\d+(\s|$)(?![NSEW])", one)
+                and not re.search(r"[NSEW]", one)
+                for one in figures
+            ):
+                break
+            return mark
+    return BLANKS
+
+
+def _has_only_decimal_commas(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and all(_COMMA_NUMBER.fullmatch(word) for word in words if "," in word)
+
+
+def _lines(data: bytes) -> Iterator[str]:
+    for line in iter(partial(open_text(data).readline, _LONGEST_LINE), ""):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"a line is over {_LONGEST_LINE:,} characters long; it is no sheet")
+        if line.isascii():
+            yield line.strip("\x1a\x00")
+        else:
+            yield re.sub("[\ufeff\u200b]", "", line).replace("\xa0", " ").replace("\u202f", " ")
+
+
+def _cells(data: bytes, separator: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True)
+    line = 0
+    try:
+        for cells in reader:
+            start, line = line + 1, reader.line_num
+            if line > start and any(cell.count(separator) > 2 and "\n" in cell for cell in cells):
+                raise csv.Error("a quotation mark is not closed, and swallows the rows after it")
+            cells = [cell.strip() for cell in cells]
+            if any(cells):
+                yield start, cells
+    except csv.Error as error:
+        raise InputError(f"line {line + 1}: {error}") from error
+
+
+def _words(data: bytes) -> Iterator[Row]:
+    for number, line in enumerate(_lines(data), 1):
+        words = [one or two for one, two in _WORD.findall(line)] if '"' in line else line.split()
+        if any(words):
+            yield number, words
+
+
+def _filled(rows: list[list[str]]) -> Iterator[Row]:
+    return ((number, cells) for number, cells in enumerate(rows, 1) if any(cells))

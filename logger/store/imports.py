@@ -1,0 +1,69 @@
+"""The record of each imported file: how it was read, what it gave, and whether it was undone."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from tieback.logger.store.definitions import define
+from tieback.logger.store.file import Store
+
+
+class Import(NamedTuple):
+    evidence_id: int
+    time_s: float
+    name: str
+    sha256: str
+    format: str
+    hints: Mapping[str, Any]  # all that the reader was told, so that it can be run again
+    instruments: list[str | None]  # where each part of the file went
+    summary: str
+    repeats: int  # readings left out because the survey had them
+    undone: bool = False
+
+
+def record_import(store: Store, evidence_id: int, name: str, **values: Any) -> None:
+    define(store, "import", name, values, evidence_id)
+
+
+def read_imports(store: Store) -> list[Import]:
+    rows = store.query(
+        "SELECT evidence_id, evidence.time_s, evidence.name, sha256, key, value FROM definitions "
+        "JOIN evidence ON evidence.id = evidence_id WHERE subject = 'import' "
+        "ORDER BY definitions.id"
+    )
+    found: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for *file, key, value in rows:
+        found.setdefault(tuple(file), {})[key] = json.loads(value)
+    return [Import(*file, **values) for file, values in found.items()]
+
+
+def undone_evidence(store: Store) -> set[int]:
+    return {one.evidence_id for one in read_imports(store) if one.undone}
+
+
+def unvoided_ids(store: Store, evidence_id: int) -> Iterator[int]:
+    sql = "SELECT id FROM amended WHERE evidence_id = ? AND NOT voided"
+    return (number for (number,) in store.query(sql, (evidence_id,)))
+
+
+def has_readings(store: Store, instrument: str) -> bool:
+    sql = (
+        "SELECT 1 FROM amended WHERE NOT voided "
+        "AND channel_id IN (SELECT id FROM channels WHERE instrument = ?) LIMIT 1"
+    )
+    return store.query(sql, (instrument,)).fetchone() is not None
+
+
+class Given(NamedTuple):
+    value: Any
+    evidence_id: int | None
+
+
+def histories(store: Store, subject: str) -> dict[str, dict[str, list[Given]]]:
+    """Every value ever given, oldest first, by name and key."""
+    sql = "SELECT name, key, value, evidence_id FROM definitions WHERE subject = ? ORDER BY id"
+    found: dict[str, dict[str, list[Given]]] = {}
+    for name, key, value, evidence_id in store.query(sql, (subject,)):
+        given = Given(None if value is None else json.loads(value), evidence_id)
+        found.setdefault(name, {}).setdefault(key, []).append(given)
+    return found
