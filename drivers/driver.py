@@ -8,6 +8,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.protocol import Protocol
 from tieback.drivers.simulation.scene import Simulator
+from tieback.drivers.units import parse_unit
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Option:
     default: Any = None
     required: bool = False
 
+    def __str__(self) -> str:
+        if self.required:
+            return f"{self.meaning} (required)"
+        default = f"{self.default:g}" if isinstance(self.default, float) else self.default
+        return self.meaning if default in (None, "") else f"{self.meaning} (default {default})"
+
 
 def one_of(*allowed: str) -> Callable[[str, str], str]:
     return lambda text, what: typed.choice(text, what, *allowed)
@@ -37,6 +44,20 @@ def one_of(*allowed: str) -> Callable[[str, str], str]:
 
 def between(low: float, high: float) -> Callable[[str, str], float]:
     return lambda text, what: typed.number(text, what, low, high)
+
+
+def whole(low: int, high: int) -> Callable[[str, str], int]:
+    def parse(text: str, what: str) -> int:
+        value = typed.number(text, what, low, high)
+        if not value.is_integer():
+            raise InputError(f"{what}: {text} is not a whole number")
+        return int(value)
+
+    return parse
+
+
+def unit_of(quantity: str | None) -> Callable[[str, str], str]:
+    return lambda text, what: parse_unit(text, what, quantity).name
 
 
 PORT_OPTIONS = {
@@ -64,10 +85,28 @@ class Driver:
     options: Mapping[str, Option] = field(default_factory=dict)
     protocol: Callable[[Mapping[str, Any]], Protocol] | None = None  # None: read by eye
     simulator: type[Simulator] | None = None
+    # Where the option `model` changes the port's factory settings.
+    model_ports: Mapping[str, PortSettings] = field(default_factory=dict)
+    # Refuses options that do not fit each other, or the instrument's kind.
+    check: Callable[[Mapping[str, Any], str], None] | None = None
+    # A pattern that tells its lines from others, where the protocol needs options to read them.
+    signature: bytes | None = None
 
     @property
     def all_options(self) -> dict[str, Option]:
         return {**self.options, **(PORT_OPTIONS if self.protocol else {})}
+
+    def facts(self) -> dict[str, str]:
+        """Its description by heading, for the command, the set-up screen and the manual."""
+        ports = [str(self.port), *(f"{model}: {port}" for model, port in self.model_ports.items())]
+        facts = {
+            "Kind": self.kind or "any; say which",
+            "Port": "; ".join(ports) if self.protocol else "",
+            "Wiring": self.wiring,
+            "Evidence": self.evidence,
+            "Unknown": self.unknowns,
+        }
+        return {heading: text for heading, text in facts.items() if text}
 
     def parse_options(self, texts: Mapping[str, str]) -> dict[str, Any]:
         """The typed options, checked, with a default for each of the driver's own left out."""
@@ -84,4 +123,5 @@ class Driver:
         return values
 
     def port_settings(self, options: Mapping[str, Any]) -> PortSettings:
-        return replace(self.port, **{key: options[key] for key in PORT_OPTIONS if key in options})
+        port = self.model_ports.get(options.get("model", ""), self.port)
+        return replace(port, **{key: options[key] for key in PORT_OPTIONS if key in options})

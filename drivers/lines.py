@@ -5,11 +5,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers.protocol import Now, Output, Protocol, Rejected
+from tieback.drivers.readings import Reading
 
 LONGEST_LINE = 1024
 # After this much quiet on a new connection, the first byte is taken to start a line.
 _QUIET_S = 0.25
 _LINE_END = re.compile(rb"[\r\n]")
+_NEEDS_SETTING = "needs setting"
+
+
+class NeedsSetting(ValueError):
+    """A sound line that cannot be used until the owner sets something, such as its unit."""
 
 
 class LineProtocol(Protocol):
@@ -17,6 +23,8 @@ class LineProtocol(Protocol):
 
     # True where the format itself shows a lost start: by a checksum, a fixed width or a marker.
     shows_cut_lines = False
+    # A byte that starts every record and occurs nowhere else. Noise before it costs no record.
+    marker = b""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
@@ -64,8 +72,20 @@ class LineProtocol(Protocol):
             return []
         if doubt:
             return [Rejected(line, doubt)]
+        start = line.rfind(self.marker) if self.marker else 0
+        if start > 0:
+            noise = Rejected(line[:start], "noise before a record")
+            return [noise, *self._parse_or_reject(line[start:], now)]
+        return self._parse_or_reject(line, now)
+
+    def _parse_or_reject(self, line: bytes, now: Now) -> list[Output]:
         try:
-            return self.parse(line, now)
+            outputs = self.parse(line, now)
         except ValueError as error:
-            garbled = not line.isascii()
-            return [Rejected(line, "garbled; check the baud rate" if garbled else str(error))]
+            if not line.isascii():
+                return [Rejected(line, "garbled; check the baud rate")]
+            asked = self.warn(_NEEDS_SETTING, str(error)) if isinstance(error, NeedsSetting) else []
+            return [Rejected(line, str(error)), *asked]
+        if any(isinstance(output, Reading) for output in outputs):
+            self.warnings.pop(_NEEDS_SETTING, None)
+        return outputs

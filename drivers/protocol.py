@@ -43,6 +43,13 @@ Output: TypeAlias = Reading | Send | Rejected | Notice
 class Protocol:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = options
+        self.warnings: dict[str, str] = {}  # by event; on the alarm line until taken out
+
+    def warn(self, event: str, detail: str) -> list[Output]:
+        """Put a warning up. The first time, it is an event too."""
+        is_new = event not in self.warnings
+        self.warnings[event] = detail
+        return [Notice(event, detail)] if is_new else []
 
     def opened(self, now: Now) -> list[Output]:
         return []

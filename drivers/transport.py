@@ -14,7 +14,7 @@ from typing import Any
 import serial
 
 from tieback.drivers.clock import Clock
-from tieback.drivers.driver import Driver
+from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.protocol import Notice, Now, Output, Protocol, Send
 
 if sys.platform == "win32":
@@ -44,6 +44,24 @@ class Traffic:
     outputs: Sequence[Output]
 
 
+def open_port(url: str, settings: PortSettings) -> serial.Serial:
+    # A pseudo-terminal has no framing, and refuses to be given one.
+    framed = not os.path.realpath(url).startswith(("/dev/pts/", "/dev/ttys"))
+    return serial.serial_for_url(
+        url,
+        baudrate=settings.baud,
+        bytesize=settings.data_bits if framed else 8,
+        parity=settings.parity if framed else "N",
+        stopbits=settings.stop_bits,
+        rtscts=settings.flow == "rtscts",
+        dsrdtr=settings.flow == "dsrdtr",
+        xonxoff=settings.flow == "xonxoff",
+        timeout=_TICK_S,
+        write_timeout=2,
+        exclusive=True,
+    )
+
+
 class Link:
     """Runs one instrument's protocol on its port and hands all traffic to `deliver`."""
 
@@ -65,6 +83,11 @@ class Link:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"link {instrument}", daemon=True)
 
+    @property
+    def warnings(self) -> list[str]:
+        protocol = self.protocol
+        return list(protocol.warnings.values()) if protocol else []
+
     def start(self) -> None:
         self._thread.start()
 
@@ -84,31 +107,13 @@ class Link:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                with self._open() as port:
+                with open_port(self.url, self._driver.port_settings(self._options)) as port:
                     self._converse(port)
             except PORT_ERRORS as error:
                 self._report(f"{self.url}: {error}")
             except Exception as error:  # a driver's bug must not end the day's recording
                 self._report(f"{self.url}: driver fault: {error!r}")
             self._stopping.wait(_RETRY_S)
-
-    def _open(self) -> serial.Serial:
-        settings = self._driver.port_settings(self._options)
-        # A pseudo-terminal has no framing, and refuses to be given one.
-        framed = not os.path.realpath(self.url).startswith(("/dev/pts/", "/dev/ttys"))
-        return serial.serial_for_url(
-            self.url,
-            baudrate=settings.baud,
-            bytesize=settings.data_bits if framed else 8,
-            parity=settings.parity if framed else "N",
-            stopbits=settings.stop_bits,
-            rtscts=settings.flow == "rtscts",
-            dsrdtr=settings.flow == "dsrdtr",
-            xonxoff=settings.flow == "xonxoff",
-            timeout=_TICK_S,
-            write_timeout=2,
-            exclusive=True,
-        )
 
     def _converse(self, port: serial.Serial) -> None:
         assert self._driver.protocol is not None
@@ -129,6 +134,7 @@ class Link:
             now = self._now()
             with suppress(*PORT_ERRORS):
                 self._pass_on(port, "closed", now, b"", protocol.closing(now))
+                port.flush()
 
     def _receive(self, port: serial.Serial, protocol: Protocol) -> None:
         # Never ask for more than is waiting: pyserial drops a part-filled read with the link.
@@ -150,7 +156,7 @@ class Link:
             meant_for, name, arguments = self._commands.get_nowait()
         except Empty:
             return
-        if meant_for is protocol:
+        if meant_for is protocol and not self._stopping.is_set():
             now = self._now()
             asked = json.dumps([name, arguments]).encode()
             self._pass_on(port, "command", now, asked, protocol.command(name, arguments, now))
@@ -158,11 +164,17 @@ class Link:
     def _pass_on(
         self, port: serial.Serial, kind: str, now: Now, data: bytes, outputs: Sequence[Output]
     ) -> None:
-        self._deliver(Traffic(self.instrument, kind, now.utc_s, data, outputs))
-        for output in outputs:
-            if isinstance(output, Send):
-                port.write(output.data)
-                self._deliver(Traffic(self.instrument, "sent", now.utc_s, output.data, ()))
+        # Written before anything else can fail: these may be the bytes that switch a current off.
+        written = []
+        try:
+            for output in outputs:
+                if isinstance(output, Send):
+                    port.write(output.data)
+                    written.append(output.data)
+        finally:
+            self._deliver(Traffic(self.instrument, kind, now.utc_s, data, outputs))
+            for sent in written:
+                self._deliver(Traffic(self.instrument, "sent", now.utc_s, sent, ()))
 
     def _report(self, trouble: str) -> None:
         if not self.trouble:

@@ -75,10 +75,19 @@ def save_instrument(
         if "table" in changes or "factor" in changes:
             changes = {"table": None, "factor": None, **changes}
         after = _checked(replace(before or Instrument(name), **changes), changes, options or {})
+        _require_own_port(store, after)
         old = asdict(before) if before else {"name": name}
         new = {key: value for key, value in asdict(after).items() if value != old.get(key)}
         define(store, "instrument", name, new, evidence_id)
     return after
+
+
+def _require_own_port(store: Store, instrument: Instrument) -> None:
+    """Whichever opened a shared device first would read, and poll, the other's instrument."""
+    if instrument.port and "://" not in instrument.port:
+        for other in read_instruments(store).values():
+            if other.port == instrument.port and other.name != instrument.name:
+                raise InputError(f"{other.name} is on {other.port} already; empty its port first")
 
 
 def _load_table(store: Store, name: str, path: Path) -> tuple[Sequence[Sequence[float]], int]:
@@ -113,7 +122,9 @@ def _checked(
     # A change of driver drops the options that only the old one had.
     kept = {key: text for key, text in instrument.options.items() if key in driver.all_options}
     merged = {key: text for key, text in {**kept, **options}.items() if text != ""}
-    driver.parse_options(merged)
+    values = driver.parse_options(merged)
+    if driver.check:
+        driver.check(values, kind)
     return replace(
         instrument,
         driver=driver.name,

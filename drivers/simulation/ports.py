@@ -18,6 +18,7 @@ class SimulatedPort:
     """A context manager that runs a simulator in a thread, reachable at `url`."""
 
     url: str
+    connected = False  # whether a program has the port open
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
@@ -36,6 +37,8 @@ class SimulatedPort:
     def _run(self) -> None:
         while not self._stopping.is_set():
             heard = self._read()
+            if self.simulator.waits_for_listener and not self.connected:
+                continue
             reply = self.simulator.receive(heard) if heard else b""
             if spoken := reply + self.simulator.tick():
                 # Like a real instrument, it talks on whether or not anyone listens.
@@ -66,12 +69,13 @@ class SocketPort(SimulatedPort):
             self._peer = self._listener.accept()[0]
             self._peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._peer.settimeout(1)
+            self.connected = True
             return b""
         with suppress(OSError):
             if data := self._peer.recv(4096):
                 return data
         self._peer.close()
-        self._peer = None
+        self._peer, self.connected = None, False
         return b""
 
     def _write(self, data: bytes) -> None:
@@ -91,21 +95,30 @@ class TerminalPort(SimulatedPort):
             raise InputError("Windows has no pseudo-terminals; use --socket")
         import tty
 
-        # The far end stays open here too, so that the port outlives each client.
-        self._near, self._far = os.openpty()
-        tty.setraw(self._far)
+        self._near, far = os.openpty()
+        tty.setraw(far)
         os.set_blocking(self._near, False)
-        self.url = os.ttyname(self._far)
+        self.url = os.ttyname(far)
+        # With the far end closed here, reading fails until a program opens it.
+        self._held = [self._near] if simulator.waits_for_listener else [self._near, far]
+        if far not in self._held:
+            os.close(far)
 
     def _read(self) -> bytes:
+        data = b""
         if select.select([self._near], [], [], _TICK_S)[0]:
-            with suppress(BlockingIOError):
-                return os.read(self._near, 4096)
-        return b""
+            with suppress(OSError):
+                data = os.read(self._near, 4096)
+            if not data:
+                self.connected = False
+                self._stopping.wait(_TICK_S)
+                return b""
+        self.connected = True
+        return data
 
     def _write(self, data: bytes) -> None:
         os.write(self._near, data)
 
     def _close(self) -> None:
-        os.close(self._near)
-        os.close(self._far)
+        for end in self._held:
+            os.close(end)

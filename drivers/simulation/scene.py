@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from tieback.drivers.clock import Clock
 from tieback.drivers.simulation.gravimeter import ModelGravimeter
+from tieback.drivers.simulation.spread import ModelSpread
 from tieback.drivers.simulation.world import Site, World
 
 
@@ -14,16 +15,24 @@ class Scene:
         self.world, self.clock = world, clock
         self.base = self.site = world.profile()[0]
         self.meter = ModelGravimeter(world, self.base, clock.utc_s())
+        self.spread = ModelSpread(world.seed)
 
     def move_to(self, site: Site) -> None:
         self.site = site
         self.meter.set_up(site, self.clock.utc_s())
+
+    def pressure_hpa(self, time_s: float) -> float:
+        return self.world.pressure_hpa(time_s, self.site.elevation_m)
+
+    def air_temperature_c(self, time_s: float) -> float:
+        return self.world.air_temperature_c(time_s, self.site.elevation_m)
 
 
 class Simulator:
     """An instrument's end of the cable. Like a protocol, it does no I/O."""
 
     interval_s: float | None = None  # set by one that streams `record`s
+    waits_for_listener = False  # a real instrument talks on regardless
     # Stand-ins for the driver's required options.
     suggested_options: ClassVar[Mapping[str, str]] = {}
 

@@ -15,17 +15,18 @@ def command(survey: Path, headless: bool, seconds: float | None) -> None:
     from tieback.drivers.errors import InputError
     from tieback.logger.recording.headless import record_headless
     from tieback.logger.recording.recorder import Recorder
+    from tieback.logger.recording.stopping import Stopping
     from tieback.logger.store.file import Store
 
     if not headless and not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("the field screen needs a terminal; to record without one, use --headless")
     store = Store(survey, "log") if headless or survey.exists() else Store.create(survey, "log")
-    with store, Recorder(store) as recorder:
+    with Stopping(seconds) as stopping, store, Recorder(store) as recorder:
         if headless:
-            record_headless(recorder, seconds, say)
+            record_headless(recorder, stopping, say)
         else:
             from tieback.logger.screens.app import FieldApp
 
-            app = FieldApp(recorder, seconds)
+            app = FieldApp(recorder, stopping)
             app.run()
             sys.exit(app.return_code)

@@ -1,28 +1,70 @@
-"""Record the streams with no screen."""
+"""Record the streams with no screen, for as long as a day, with nobody watching."""
 
-import math
-import time
+import re
 from collections.abc import Callable
+from contextlib import suppress
 
 from tieback.drivers.errors import InputError
+from tieback.logger.recording.link_status import LinkStatus, link_statuses
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.stopping import Stopping
+from tieback.logger.settings import read_settings
+from tieback.logger.times import local
+
+# The first status comes while whoever started it is still there to read it.
+FIRST_STATUS_S = 10.0
+STATUS_S = 600.0
+_LOOK_S = 0.5
 
 
-def record_headless(recorder: Recorder, seconds: float | None, say: Callable[[str], None]) -> None:
+class Commentary:
+    """What is worth saying now: alarms as they come and go, and now and then every link's state."""
+
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+        self._status_due_s = recorder.clock.elapsed_s() + FIRST_STATUS_S
+        self._alarms: dict[str, str] = {}
+
+    def news(self) -> list[str]:
+        # A changing figure does not make a new alarm.
+        alarms = {_without_figures(alarm): alarm for alarm in self._recorder.alarms()}
+        lines = [f"over: {alarm}" for key, alarm in self._alarms.items() if key not in alarms]
+        lines += [f"! {alarm}" for key, alarm in alarms.items() if key not in self._alarms]
+        self._alarms = alarms
+        if (now_s := self._recorder.clock.elapsed_s()) >= self._status_due_s:
+            self._status_due_s = now_s + STATUS_S
+            lines += self.status()
+        return lines
+
+    def status(self) -> list[str]:
+        return [_line(one) for one in link_statuses(self._recorder) if one.instrument.port]
+
+
+def record_headless(recorder: Recorder, stopping: Stopping, say: Callable[[str], None]) -> None:
     if not recorder.links:
         raise InputError("no instrument has a port; give one with tieback instrument --port")
-    say(f"recording {', '.join(recorder.links)}; Ctrl-C stops")
-    end_s = time.monotonic() + (math.inf if seconds is None else seconds)
-    told: list[str] = []
-    try:
-        while (left_s := end_s - time.monotonic()) > 0:
-            time.sleep(min(left_s, 0.5))
-            alarms = recorder.alarms()
-            for alarm in alarms:
-                if alarm not in told:
-                    say(alarm)
-            told = alarms
-    except KeyboardInterrupt:
-        pass
-    for name, live in recorder.live.items():
-        say(f"{name}: {live.reading_count} readings, {live.rejected_count} lines rejected")
+    zone, commentary = read_settings(recorder.store).zone, Commentary(recorder)
+
+    def tell(lines: list[str]) -> None:
+        with suppress(OSError):  # losing the terminal must not lose the day
+            for line in lines:
+                say(f"{local(recorder.clock.utc_s(), zone, '%H:%M:%S')} {line}")
+
+    tell([f"recording {', '.join(recorder.links)}; Ctrl-C stops"])
+    while not stopping.wait(_LOOK_S):
+        tell(commentary.news())
+    tell(commentary.status())
+
+
+def _without_figures(alarm: str) -> str:
+    name, _, rest = alarm.partition(": ")
+    return f"{name}: {re.sub(r'[-+.0-9]+', '', rest)}"
+
+
+def _line(link: LinkStatus) -> str:
+    parts = [f"{link.instrument.name}: {link.readings} readings, {link.rejected} lines rejected"]
+    if link.values:
+        parts.append(f"last {', '.join(link.values)}, {link.age} ago")
+    if link.state.isupper():
+        parts.append(f"{link.state}: {link.remark}")
+    return "; ".join(parts)

@@ -16,10 +16,13 @@ class Live:
 
     def __init__(self) -> None:
         self.last: Reading | None = None
+        self.last_s: float | None = None  # when it arrived
         self.notice: Notice | None = None
         self.reading_count = 0
         self.rejected_count = 0
         self.last_rejected: Rejected | None = None
+        self.rejected_in_a_row = 0
+        self.byte_count = 0
         self._lock = threading.Lock()
         self._readings: dict[str, deque[Reading]] = {}
         self._traffic: deque[Traffic] = deque(maxlen=_KEPT_TRAFFIC)
@@ -27,16 +30,19 @@ class Live:
     def take(self, traffic: Traffic) -> None:
         with self._lock:
             self._traffic.append(traffic)
+            self.byte_count += len(traffic.data) if traffic.kind == "received" else 0
             for output in traffic.outputs:
                 if isinstance(output, Reading):
                     if output.quantity not in self._readings:
                         self._readings[output.quantity] = deque(maxlen=_KEPT_READINGS)
                     self._readings[output.quantity].append(output)
-                    self.last = output
+                    self.last, self.last_s = output, traffic.time_s
                     self.reading_count += 1
+                    self.rejected_in_a_row = 0
                 elif isinstance(output, Rejected):
                     self.last_rejected = output
                     self.rejected_count += 1
+                    self.rejected_in_a_row += 1
                 elif isinstance(output, Notice):
                     self.notice = output
 
@@ -49,6 +55,15 @@ class Live:
                     break
                 recent.append(reading)
         return recent[::-1]
+
+    def latest(self) -> dict[str, Reading]:
+        """The last reading of each quantity."""
+        with self._lock:
+            return {quantity: readings[-1] for quantity, readings in self._readings.items()}
+
+    def fresh(self, quantity: str, now_s: float, within_s: float) -> Reading | None:
+        reading = self.latest().get(quantity)
+        return reading if reading and abs(now_s - reading.time_s) <= within_s else None
 
     def traffic(self) -> list[Traffic]:
         with self._lock:

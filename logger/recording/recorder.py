@@ -4,18 +4,24 @@ import sqlite3
 import threading
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
-from tieback.drivers.protocol import Notice
+from tieback.drivers.protocol import Notice, Output
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.recording.live import Live
+from tieback.logger.recording.repeats import without_repeats
+from tieback.logger.recording.surroundings import with_surroundings
+from tieback.logger.settings import read_settings
 from tieback.logger.store.evidence import Event, add_event, add_form, add_traffic
 from tieback.logger.store.file import Store
 from tieback.logger.store.readings import add_readings
 
 _COMMIT_S = 0.5
+# What a rover's instrument sends of these is a measurement of the place where it stands.
+_STAMPED_STREAMS = ("total_field", "resistance")
 
 
 class Recorder:
@@ -28,6 +34,7 @@ class Recorder:
         self.live: defaultdict[str, Live] = defaultdict(Live)
         self._waiting: deque[Traffic] = deque()
         self._write_trouble = ""
+        self._zone = read_settings(store).zone
         self._flushing = threading.Lock()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
@@ -46,13 +53,17 @@ class Recorder:
     def reconfigure(self) -> None:
         """Follow the survey's instruments. Links of unchanged ones are left running."""
         before, self.instruments = self.instruments, read_instruments(self.store)
-        self._stop_links(
-            [name for name in self.links if before[name] != self.instruments.get(name)]
-        )
+        zone_before, self._zone = self._zone, read_settings(self.store).zone
+        changed = [name for name in self.links if before[name] != self.instruments.get(name)]
+        self._stop_links(changed if self._zone == zone_before else list(self.links))
         for name, one in self.instruments.items():
             if one.port and name not in self.links:
                 self.live[name] = Live()
-                driver, options = one.load_driver(), one.option_values
+                # The zone is for instruments whose clocks name none.
+                driver, options = (
+                    one.load_driver(),
+                    {**one.option_values, "survey_zone": self._zone},
+                )
                 self.links[name] = Link(name, one.port, driver, options, self.clock, self._take)
                 self.links[name].start()
 
@@ -72,7 +83,8 @@ class Recorder:
         """What the operator must know now, the worst first."""
         alarms = [f"NOT SAVING: {self._write_trouble}"] if self._write_trouble else []
         links = list(self.links.items())
-        return alarms + [f"{name} NO LINK: {link.trouble}" for name, link in links if link.trouble]
+        alarms += [f"{name} NO LINK: {link.trouble}" for name, link in links if link.trouble]
+        return alarms + [f"{name}: {warning}" for name, link in links for warning in link.warnings]
 
     def flush(self) -> None:
         """Commit what is waiting. It stays waiting if that fails."""
@@ -89,8 +101,16 @@ class Recorder:
                 raise
 
     def _take(self, traffic: Traffic) -> None:
+        source = self.instruments.get(traffic.instrument)
+        if source and source.role == "rover":
+            traffic = replace(traffic, outputs=[self._stamp(one) for one in traffic.outputs])
         self._waiting.append(traffic)
         self.live[traffic.instrument].take(traffic)
+
+    def _stamp(self, output: Output) -> Output:
+        if isinstance(output, Reading) and output.quantity in _STAMPED_STREAMS:
+            return with_surroundings(self, output)
+        return output
 
     def _run(self) -> None:
         while not self._stopping.wait(_COMMIT_S):
@@ -105,7 +125,7 @@ class Recorder:
         name, time_s = traffic.instrument, traffic.time_s
         evidence_id = add_traffic(self.store, name, traffic.kind, time_s, traffic.data)
         if readings := [output for output in traffic.outputs if isinstance(output, Reading)]:
-            add_readings(self.store, name, evidence_id, readings)
+            add_readings(self.store, name, evidence_id, without_repeats(self.store, name, readings))
         for output in traffic.outputs:
             if isinstance(output, Notice):
                 add_event(self.store, Event(time_s, name, output.event, output.detail))

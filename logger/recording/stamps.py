@@ -1,4 +1,4 @@
-"""The time, temperature and position that go with every reading an operator takes."""
+"""The time, air and position that go with every reading an operator takes."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,9 @@ from tieback.drivers import typed
 from tieback.drivers.coordinates import unproject
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.surroundings import with_surroundings
 from tieback.logger.settings import read_settings
 from tieback.logger.stations import LIMITS
 from tieback.logger.store.readings import read_readings
@@ -15,20 +17,62 @@ from tieback.logger.store.readings import read_readings
 CARRY_TEMPERATURE_S = 3600.0
 
 
-def stamped(recorder: Recorder, quantity: str, value: float, form: Mapping[str, str]) -> Reading:
-    """A reading taken now, from the form's fields `station`, `air_temperature` and `position`."""
-    now_s = recorder.clock.utc_s()
-    reading = Reading(quantity, value, now_s, typed.name(form.get("station", ""), "the station"))
+def stamped(
+    recorder: Recorder, quantity: str, value: float, form: Mapping[str, str], role: str = "rover"
+) -> Reading:
+    """A reading taken now, at the form's `station`."""
+    station = typed.name(form.get("station", ""), "the station")
+    return stamp(recorder, Reading(quantity, value, recorder.clock.utc_s(), station), form, role)
+
+
+def stamp(
+    recorder: Recorder, reading: Reading, form: Mapping[str, str], role: str = "rover"
+) -> Reading:
+    """Stamp a reading from the form's `station`, `position`, `air_temperature` and `air_pressure`.
+
+    What was not typed comes from the live instruments of that role. Failing those, the last air
+    temperature stands in for a while.
+    """
+    reading = with_surroundings(recorder, _with_typed(recorder, reading, form, role), role)
+    if reading.air_temperature_c is None:
+        return _with_earlier_temperature(recorder, reading, role)
+    return reading
+
+
+def _with_typed(
+    recorder: Recorder, reading: Reading, form: Mapping[str, str], role: str
+) -> Reading:
+    if text := form.get("station", "").strip():
+        reading = reading._replace(station=typed.name(text, "the station"))
     if text := form.get("position", "").strip():
         latitude, longitude = parse_position(text, read_settings(recorder.store).crs)
         reading = reading._replace(latitude=latitude, longitude=longitude)
     if text := form.get("air_temperature", "").strip():
-        return reading._replace(air_temperature_c=typed.number(text, "air temperature", -90, 70))
-    recent = read_readings(recorder.store, start_s=now_s - CARRY_TEMPERATURE_S)
+        unit = _unit_read_by_eye(recorder, "thermometer", role)
+        reading = reading._replace(air_temperature_c=typed_value(text, "air_temperature", unit))
+    if text := form.get("air_pressure", "").strip():
+        unit = _unit_read_by_eye(recorder, "barometer", role)
+        reading = reading._replace(pressure_hpa=typed_value(text, "pressure", unit))
+    return reading
+
+
+def _unit_read_by_eye(recorder: Recorder, kind: str, role: str) -> str | None:
+    for one in recorder.instruments.values():
+        if (one.driver, one.kind, one.role) == ("manual", kind, role):
+            return one.options.get("unit")
+    return None
+
+
+def _with_earlier_temperature(recorder: Recorder, reading: Reading, role: str) -> Reading:
+    elsewhere = {name for name, one in recorder.instruments.items() if one.role != role}
+    recent = read_readings(recorder.store, start_s=reading.time_s - CARRY_TEMPERATURE_S)
     for earlier in reversed(list(recent)):
-        if earlier.air_temperature_c is not None and "temperature_age_s" not in earlier.details:
-            age = {"temperature_age_s": round(now_s - earlier.time_s)}
-            return reading._replace(air_temperature_c=earlier.air_temperature_c, details=age)
+        measured = "temperature_age_s" not in earlier.details
+        age_s = round(reading.time_s - earlier.time_s)
+        near = earlier.instrument not in elsewhere and abs(age_s) <= CARRY_TEMPERATURE_S
+        if earlier.air_temperature_c is not None and measured and near:
+            details = {**(reading.details or {}), "temperature_age_s": age_s}
+            return reading._replace(air_temperature_c=earlier.air_temperature_c, details=details)
     return reading
 
 

@@ -9,12 +9,14 @@ from textual.theme import Theme
 from textual.widgets import Footer, Static
 
 from tieback.logger.discovery import load_modules
-from tieback.logger.formats import printable
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.stopping import Stopping
 from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens.alarm_line import AlarmLine
 from tieback.logger.screens.help import HelpScreen
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab_bar import TabChooser, tab_titles
 from tieback.logger.times import local
 
 _SUNLIGHT = Theme(
@@ -37,25 +39,26 @@ class FieldApp(App[None]):
     BINDINGS = [
         Binding("f1", "help", "Help"),
         Binding("f2", "set_up", "Setup"),
-        Binding("f3", "next_tab", "Tab"),
+        Binding("f3", "next_tab", "Tab", key_display="f3 ^t"),
+        Binding("ctrl+t", "choose_tab", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("ctrl+c", "quit", show=False, priority=True),
     ]
 
-    def __init__(self, recorder: Recorder, seconds: float | None = None) -> None:
+    def __init__(self, recorder: Recorder, stopping: Stopping | None = None) -> None:
         super().__init__()
-        self.recorder, self._seconds = recorder, seconds
+        self.recorder, self._stopping = recorder, stopping or Stopping()
         self.snapshot = Snapshot(recorder.store)
         self.tabs: list[Tab] = []
         self.front: Tab | None = None
         self.top_line = Static(id="top", markup=False)
-        self.alarm_line = Static(id="alarm", markup=False)
+        self.alarm_line = AlarmLine()
         self._tab_holder = Container(id="tabs")
         self.register_theme(_SUNLIGHT)
         self.theme = _SUNLIGHT.name
         self.animation_level = "none"
 
     def compose(self) -> ComposeResult:
-        self.alarm_line.display = False
         yield self.top_line
         yield self.alarm_line
         yield self._tab_holder
@@ -65,15 +68,14 @@ class FieldApp(App[None]):
         await self._add_tabs()
         # The line's own timer, because it stops when the line is taken down.
         self.top_line.set_interval(self.LIVE_INTERVAL_S, self.show_live)
-        if self._seconds is not None:
-            self.set_timer(self._seconds, self.exit)
         if not self.snapshot.instruments:
             self.action_set_up()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("help", "set_up", "next_tab") and len(self.screen_stack) > 1:
+        changes_tab = action in ("next_tab", "choose_tab")
+        if (changes_tab or action in ("help", "set_up")) and len(self.screen_stack) > 1:
             return False
-        return action != "next_tab" or len(self.tabs) > 1
+        return not changes_tab or len(self.tabs) > 1
 
     def on_tab_changed(self) -> None:
         self.snapshot = Snapshot(self.recorder.store)
@@ -82,18 +84,18 @@ class FieldApp(App[None]):
         self.show_live()
 
     def show_live(self) -> None:
-        titles = [f"[{tab.TITLE}]" if tab is self.front else f" {tab.TITLE} " for tab in self.tabs]
+        if self._stopping.due:
+            self.exit()
         clock = local(self.recorder.clock.utc_s(), self.snapshot.settings.zone, "%H:%M:%S %Z")
         room = max(0, self.size.width - len(clock) - 1)
-        left = "".join(titles) or " No instrument yet: press F2"
-        self.top_line.update(f"{left[:room]:<{room}}{clock}", layout=False)
+        left = tab_titles(self.tabs, self.front, room) or " No instrument yet: press F2"
+        self.top_line.update(f"{left[:room]:<{room}} {clock}", layout=False)
         alarms = [*self.recorder.alarms(), *(one for tab in self.tabs for one in tab.alarms())]
-        text = "\n".join(f"! {printable(alarm)}" for alarm in alarms)
-        if text != self.alarm_line.content:
-            if text and not self.alarm_line.display:
-                self.bell()
-            self.alarm_line.update(text)
-            self.alarm_line.display = bool(text)
+        if self.alarm_line.show(alarms):
+            self.bell()
+        if len(self.screen_stack) > 1:
+            for line in self.screen.query(AlarmLine):
+                line.show(alarms)
         if self.front:
             self.front.show_live()
 
@@ -107,6 +109,13 @@ class FieldApp(App[None]):
     def action_next_tab(self) -> None:
         if self.front:
             self.bring_forward(self.tabs[(self.tabs.index(self.front) + 1) % len(self.tabs)])
+
+    def action_choose_tab(self) -> None:
+        def go(tab: Tab | None) -> None:
+            if tab:
+                self.bring_forward(tab)
+
+        self.push_screen(TabChooser(self.tabs), go)
 
     def action_help(self) -> None:
         title, text = (self.front.TITLE, self.front.HELP_TEXT) if self.front else ("tieback", "")

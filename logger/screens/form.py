@@ -71,6 +71,10 @@ class Form(Vertical):
         for key, text in texts.items():
             self.inputs[key].value = printable(text)
 
+    def show_row(self, key: str, shown: bool) -> None:
+        """Show or hide the row that holds a field."""
+        self.inputs[key].query_ancestor(Horizontal).display = shown
+
     def go_to(self, key: str) -> None:
         """Move the focus, and leave the status line as it is."""
         self._keep_status = not self.inputs[key].has_focus

@@ -6,9 +6,12 @@ from textual.containers import VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
+from tieback.logger.screens.alarm_line import AlarmLine
+
 _EVERYWHERE = """\
-Tab, Up, Down  move between fields     F2  set up instruments and the base
-F3             next tab                Ctrl-Q  leave; all that was saved stays
+Tab, Up, Down  move between fields     F2      set up instruments and the base
+F3             next tab                Ctrl-T  then its number: go to a tab
+Ctrl-Q         leave; all that was saved stays
 """
 
 
@@ -21,6 +24,7 @@ class HelpScreen(Screen[None]):
 
     def compose(self) -> ComposeResult:
         yield Static(f"Help: {self._title}", classes="heading")
+        yield AlarmLine()
         with VerticalScroll():
             yield Static(f"{self._text}\n{_EVERYWHERE}", markup=False)
         yield Footer()

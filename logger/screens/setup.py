@@ -1,6 +1,5 @@
 """Setting up a survey on the screen: its zone, an instrument and the base."""
 
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 from serial.tools.list_ports import comports
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.containers import VerticalScroll
 from textual.screen import Screen
-from textual.widgets import Footer, Static
+from textual.widgets import Footer, Input, Static
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -18,7 +18,10 @@ from tieback.drivers.registry import NAMES, load_driver
 from tieback.logger.instruments import save_instrument
 from tieback.logger.recording.stamps import parse_position
 from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens.alarm_line import AlarmLine
+from tieback.logger.screens.driver_notes import driver_notes
 from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.option_text import join_options, split_options
 from tieback.logger.settings import change_settings, read_settings
 from tieback.logger.stations import save_station
 from tieback.logger.store.definitions import read_definitions
@@ -31,8 +34,8 @@ def _fields() -> list[Field]:
         ("timezone", "Time zone", "The crew's zone: a city, such as Manila, or UTC+8."),
         ("crs", "Grid system", "Only to type eastings and northings, such as EPSG:32648."),
         ("name", "Instrument", "Such as G565. A new name adds one; a known name changes it."),
-        ("driver", "  driver", f"manual is read by eye. All: {', '.join(NAMES)}."),
-        ("kind", "  kind", f"Where the driver does not say: {', '.join(KINDS)}."),
+        ("driver", "  driver", "manual is read by eye. The others are listed below."),
+        ("kind", "  kind", f"One of {', '.join(KINDS)}."),
         ("role", "  role", "rover travels; base stays put and records."),
         ("port", "  port", f"Empty if read by eye. Ports found: {ports}."),
         (
@@ -40,8 +43,8 @@ def _fields() -> list[Field]:
             "  calibration",
             "A gravimeter's table file (model G) or factor (model D).",
         ),
-        ("options", "  options", "KEY=VALUE ..., such as baud=9600 or mgal_per_volt=2."),
-        ("base", "Base station", "Where each loop begins and ends."),
+        ("options", "  options", "KEY=VALUE, with blanks between. The driver's are listed below."),
+        ("base", "Base station", "Where each loop begins and ends. It may be left empty."),
         (
             "gravity",
             "  gravity, mGal",
@@ -53,9 +56,19 @@ def _fields() -> list[Field]:
     return [Field(key, f"{label:<16}", None, hint) for key, label, hint in described]
 
 
+def _calibration(text: str) -> dict[str, Any]:
+    if typed.is_number(text.replace(",", ".")):
+        return {"factor": typed.number(text, "factor")}
+    return {} if text in ("", "(table)") else {"table_file": Path(text.strip('"')).expanduser()}
+
+
 class SetupScreen(Screen[bool]):
     BINDINGS = [
         Binding("f2", "save", "Save"),
+        Binding("f4", "next_instrument", "Next instrument"),
+        Binding("f5", "new_instrument", "New instrument"),
+        Binding("pagedown", "page(1)", "More", key_display="PgDn", priority=True),
+        Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("escape", "dismiss(False)", "Cancel", key_display="Esc"),
     ]
 
@@ -63,11 +76,16 @@ class SetupScreen(Screen[bool]):
         super().__init__()
         self._store = store
         self.form = Form(*([field] for field in _fields()))
+        self.about = Static(markup=False)
+        self._known = Snapshot(store).instruments
         self._shown: dict[str, str] = {}
 
     def compose(self) -> ComposeResult:
         yield Static("Set up. Enter moves on, and saves from the last field.", classes="heading")
+        yield AlarmLine()
         yield self.form
+        with VerticalScroll(id="about", can_focus=False):
+            yield self.about
         yield Footer()
 
     def on_mount(self) -> None:
@@ -77,6 +95,13 @@ class SetupScreen(Screen[bool]):
         self._show({"driver": "manual", "kind": "gravimeter", "role": "rover"})
         self._show_instrument(next(iter(snapshot.instruments), ""))
         self._show_base(next(iter(snapshot.stations), ""))
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        if event.input.name in ("driver", "kind"):
+            self._fit_to_driver()
+
+    def on_descendant_focus(self) -> None:
+        self._fit_to_driver()
 
     def on_input_blurred(self) -> None:
         texts = self.form.texts()
@@ -101,18 +126,49 @@ class SetupScreen(Screen[bool]):
                     self._save_base(texts)
             self.dismiss(True)
 
+    def action_next_instrument(self) -> None:
+        names, shown = list(self._known), self._shown["name"].strip()
+        if names:
+            self._show_instrument(
+                names[(names.index(shown) + 1) % len(names) if shown in names else 0]
+            )
+            self.form.inputs["name"].focus()
+
+    def action_new_instrument(self) -> None:
+        self._show_instrument("")
+        self.form.inputs["name"].focus()
+
+    def action_page(self, pages: int) -> None:
+        panel = self.query_one("#about")
+        panel.scroll_relative(y=pages * panel.size.height, animate=False)
+
+    def _fit_to_driver(self) -> None:
+        """Ask only what this instrument needs, and explain its driver."""
+        texts = {key: text.strip().lower() for key, text in self.form.texts().items()}
+        driver = load_driver(texts["driver"]) if texts["driver"] in NAMES else None
+        if driver and driver.kind and driver.kind != texts["kind"]:
+            self.form.fill({"kind": driver.kind})
+        is_gravimeter = texts["kind"] == "gravimeter"
+        self.form.show_row("calibration", is_gravimeter)
+        self.form.show_row("gravity", is_gravimeter or bool(texts["gravity"]))
+        focus = self.focused.name if self.focused else None
+        notes = driver_notes(str(focus), driver, texts["kind"], self._known.values())
+        if notes != self.about.content:
+            self.about.update(notes)
+            self.query_one("#about").scroll_home(animate=False)
+
     def _show(self, texts: Mapping[str, str]) -> None:
         self._shown.update(texts)
         self.form.fill(texts)
 
     def _show_instrument(self, name: str) -> None:
-        known = Snapshot(self._store).instruments
-        if one := known.get(name.strip()):
+        if one := self._known.get(name.strip()):
             calibration = "(table)" if one.table else str(one.factor or "")
-            options = shlex.join(f"{key}={text}" for key, text in one.options.items())
+            options = join_options(one.options)
             self._show({"driver": one.driver, "kind": one.kind or "", "role": one.role})
             self._show({"port": one.port or "", "calibration": calibration, "options": options})
-        elif self._shown.get("name") in known:
+        elif self._shown.get("name", "").strip() in self._known:
+            self._show({"driver": "manual", "role": "rover"})
             self._show(dict.fromkeys(("port", "calibration", "options"), ""))
         self._show({"name": name})
 
@@ -127,29 +183,19 @@ class SetupScreen(Screen[bool]):
         self._show({"base": name})
 
     def _save_instrument(self, texts: Mapping[str, str]) -> None:
-        before = Snapshot(self._store).instruments.get(texts["name"])
-        try:
-            pairs = [word.partition("=") for word in shlex.split(texts["options"])]
-        except ValueError as error:
-            raise InputError(f"options: {error}") from error
-        if not all(equals for _, equals, _ in pairs):
-            raise InputError("options: write each as KEY=VALUE")
+        before = self._known.get(texts["name"])
         driver = load_driver(texts["driver"])
         dropped = dict.fromkeys(before.options if before else (), "")
-        calibration: dict[str, Any] = {}
-        if typed.is_number(texts["calibration"].replace(",", ".")):
-            calibration["factor"] = typed.number(texts["calibration"], "factor")
-        elif texts["calibration"] not in ("", "(table)"):
-            calibration["table_file"] = Path(texts["calibration"].strip('"')).expanduser()
+        kind = driver.kind or typed.choice(texts["kind"], "kind", *KINDS)
         saved = save_instrument(
             self._store,
             texts["name"],
             driver=driver.name,
-            kind=driver.kind or typed.choice(texts["kind"], "kind", *KINDS),
+            kind=kind,
             role=texts["role"],
             port=texts["port"],
-            options=dropped | {key: text for key, _, text in pairs},
-            **calibration,
+            options=dropped | split_options(texts["options"]),
+            **(_calibration(texts["calibration"]) if kind == "gravimeter" else {}),
         )
         if driver.protocol and not saved.port:
             raise InputError(f"driver {driver.name} needs a port")

@@ -10,7 +10,7 @@ from tieback.logger.results.snapshot import Snapshot
 
 
 class Tab(Vertical):
-    """A tab shows results and computes none. The app's keys are F1 to F3, F9 and Ctrl-Q."""
+    """A tab shows results and computes none. The app keeps F1 to F3, F9, Ctrl-C, -Q and -T."""
 
     TITLE: ClassVar[str]
     ORDER: ClassVar[int]  # its place in the top line
@@ -38,5 +38,8 @@ class Tab(Vertical):
         """Called a few times a second while it is in front."""
 
     def alarms(self) -> list[str]:
-        """For the alarm line, whichever tab is in front. Called as often as `show_live`."""
+        """For the alarm line, whichever tab is in front. Called as often as `show_live`.
+
+        One that begins with DANGER goes first.
+        """
         return []

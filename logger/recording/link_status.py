@@ -1,0 +1,68 @@
+"""How each link is doing, for the Links tab and the headless recorder."""
+
+from dataclasses import dataclass
+
+from tieback.drivers.readings import UNITS, Reading
+from tieback.logger.instruments import Instrument
+from tieback.logger.recording.live import Live
+from tieback.logger.recording.recorder import Recorder
+
+# One cut line at the start of a connection is nothing to worry about.
+_REJECTED_IN_A_ROW = 3
+_QUIET_S = 30.0
+_LAYOUTS = {"pressure": ".2f", "air_temperature": ".1f", "total_field": ".2f", "feedback": ".3f"}
+
+
+@dataclass(frozen=True)
+class LinkStatus:
+    instrument: Instrument
+    state: str  # in capitals where it needs the operator
+    values: list[str]  # the last of each quantity
+    age_s: float | None  # of the last reading
+    readings: int
+    rejected: int
+    remark: str  # the present trouble, or else the last notice
+
+    @property
+    def age(self) -> str:
+        if self.age_s is None:
+            return ""
+        for unit, length_s in (("d", 86400), ("h", 3600), ("min", 60)):
+            if self.age_s >= 2 * length_s:
+                return f"{self.age_s // length_s:.0f} {unit}"
+        return f"{self.age_s:.0f} s"
+
+
+def link_statuses(recorder: Recorder) -> list[LinkStatus]:
+    """Instruments with a port come first."""
+    ordered = sorted(recorder.instruments.values(), key=lambda one: not one.port)
+    return [_status(recorder, one) for one in ordered]
+
+
+def _status(recorder: Recorder, instrument: Instrument) -> LinkStatus:
+    link, live = recorder.links.get(instrument.name), recorder.live.get(instrument.name) or Live()
+    # From its arrival, because a reading's own time may come from the instrument's clock.
+    age_s = None if live.last_s is None else max(0.0, recorder.clock.utc_s() - live.last_s)
+    remark = f"{live.notice.event}: {live.notice.detail}" if live.notice else ""
+    if link is None:
+        state, remark = "by eye" if instrument.driver == "manual" else "no port", ""
+    elif link.trouble:
+        state, remark = "NO LINK", link.trouble
+    elif warnings := link.warnings:
+        state, remark = "WARNING", warnings[0]
+    elif live.last_rejected and live.rejected_in_a_row >= _REJECTED_IN_A_ROW:
+        state, remark = "UNREAD", live.last_rejected.reason
+    elif age_s is None:
+        state = "waiting"
+    else:
+        state = "quiet" if age_s > _QUIET_S else "live"
+    values = [describe_value(reading) for reading in live.latest().values()]
+    counts = live.reading_count, live.rejected_count
+    return LinkStatus(instrument, state, values, age_s, *counts, remark)
+
+
+def describe_value(reading: Reading) -> str:
+    if reading.quantity == "gps_fix":
+        return f"{reading.latitude:.5f} {reading.longitude:.5f}"
+    value = format(reading.value, _LAYOUTS.get(reading.quantity, ".6g"))
+    return f"{value} {UNITS[reading.quantity]} {reading.flags}".rstrip()

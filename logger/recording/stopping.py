@@ -1,0 +1,52 @@
+"""When a long-running command should end: at its time limit, or on a signal."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+# Ctrl-C, a shutdown, a closed terminal, and Ctrl-Break on Windows.
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_STEP_S = 0.1
+
+
+class Stopping:
+    """While entered, a signal only sets `due`. So none can break into the last commit."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end_s = time.monotonic() + (math.inf if seconds is None else seconds)
+        self._handlers: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for name in _SIGNALS:
+                number = getattr(signal, name, None)
+                # Under nohup, a closed terminal is meant to be ignored.
+                if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
+                    self._handlers[number] = signal.signal(number, self.stop)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+    def stop(self, *signal_and_frame: object) -> None:
+        self._end_s = -math.inf
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._end_s
+
+    def wait(self, seconds: float) -> bool:
+        """Pause, and say whether the end has come."""
+        time.sleep(max(0.0, min(seconds, self._end_s - time.monotonic())))
+        return self.due
+
+    def wait_for(self, condition: Callable[[], bool]) -> bool:
+        """False if the end came first."""
+        while not condition():
+            if self.wait(_STEP_S):
+                return False
+        return True

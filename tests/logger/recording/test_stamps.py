@@ -1,0 +1,114 @@
+import pytest
+
+from tieback.drivers.clock import ModelClock
+from tieback.drivers.readings import Reading
+from tieback.drivers.transport import Link, Traffic
+from tieback.logger.instruments import save_instrument
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.stamps import stamp, stamped
+from tieback.logger.store.file import Store
+from tieback.logger.store.readings import read_readings
+
+HERE = {"latitude": 16.7, "longitude": 120.8, "gps_height_m": 1310.0}
+AT_A = {"station": "A"}
+
+
+@pytest.fixture
+def recorder(tmp_path, monkeypatch):
+    """Its links never start: `hear` stands in for them."""
+    monkeypatch.setattr(Link, "start", lambda link: None)
+    with Store.create(tmp_path / "s.db", "test", ModelClock(1e9)) as store:
+        for name, driver, role in (
+            ("camp", "digiquartz", "base"),
+            ("gps", "nmea", "rover"),
+            ("baro", "digiquartz", "rover"),
+            ("mag", "gsm19", "rover"),
+            ("basemag", "gsm19", "base"),
+        ):
+            save_instrument(store, name, driver=driver, role=role, port=name)
+        recorder = Recorder(store)
+        recorder.reconfigure()
+        yield recorder
+
+
+def hear(recorder, name, quantity, value, ago_s=0, **more):
+    now_s = recorder.clock.utc_s()
+    reading = Reading(quantity, value, now_s - ago_s, **more)
+    recorder._take(Traffic(name, "received", now_s, b"", [reading]))
+
+
+def hear_all(recorder):
+    hear(recorder, "gps", "gps_fix", 9, **HERE)
+    hear(recorder, "baro", "pressure", 868.0)
+    hear(recorder, "gps", "pressure", 870.0)
+    hear(recorder, "gps", "air_temperature", 21.0)
+
+
+def stamps(reading):
+    return reading.air_temperature_c, reading.pressure_hpa, reading.latitude, reading.gps_height_m
+
+
+def test_live_values_are_taken_and_a_barometer_goes_before_a_gps(recorder):
+    hear_all(recorder)
+    assert stamps(stamped(recorder, "dial", 1, AT_A)) == (21, 868, 16.7, 1310)
+
+
+def test_what_is_typed_wins(recorder):
+    hear_all(recorder)
+    form = {"air_temperature": "50 F", "air_pressure": "900", "position": "1 2", **AT_A}
+    assert stamps(stamped(recorder, "dial", 1, form)) == (10, 900, 1, None)
+
+
+@pytest.mark.parametrize(
+    ("later_s", "expected"),
+    [
+        (8, (21, 868, None, None)),
+        (30, (21, None, None, None)),
+        (200, (None,) * 4),
+        (-200, (None,) * 4),
+    ],
+)
+def test_stale_values_are_not_taken(recorder, later_s, expected):
+    hear_all(recorder)
+    recorder.clock.advance(later_s)
+    assert stamps(stamped(recorder, "dial", 1, AT_A)) == expected
+
+
+def test_the_base_never_passes_for_the_rover(recorder):
+    hear(recorder, "camp", "pressure", 900.0)
+    hear(recorder, "camp", "air_temperature", 30.0)
+    at_camp = stamped(recorder, "total_field", 4e4, AT_A, role="base")
+    assert stamps(at_camp) == (30, 900, None, None)
+    recorder.save_entry("basemag", AT_A, [at_camp])
+    assert stamps(stamped(recorder, "dial", 1, AT_A)) == (None,) * 4
+
+
+def test_an_unstable_pressure_is_not_taken(recorder):
+    hear(recorder, "baro", "pressure", 868.0, flags="unstable")
+    assert stamped(recorder, "dial", 1, AT_A).pressure_hpa is None
+
+
+def test_a_made_reading_keeps_what_it_has(recorder):
+    recorder.save_entry("mag", {}, [stamped(recorder, "dial", 1, {"air_temperature": "9", **AT_A})])
+    recorder.clock.advance(100)
+    hear(recorder, "gps", "gps_fix", 9, **HERE)
+    made = Reading("resistance", 2.0, recorder.clock.utc_s(), flags="weak", details={"array": "x"})
+    assert stamp(recorder, made, AT_A) == made._replace(
+        station="A", air_temperature_c=9, details={"array": "x", "temperature_age_s": 100}, **HERE
+    )
+
+
+def test_a_thermometer_read_by_eye_gives_the_unit_of_what_is_typed(recorder):
+    save_instrument(recorder.store, "glass", kind="thermometer", options={"unit": "F"})
+    recorder.reconfigure()
+    assert stamped(recorder, "dial", 1, {"air_temperature": "50", **AT_A}).air_temperature_c == 10
+
+
+def test_a_rovers_stream_is_stamped_but_not_a_base_or_a_dump(recorder):
+    hear_all(recorder)
+    hear(recorder, "mag", "total_field", 41000.0)
+    hear(recorder, "mag", "total_field", 41001.0, ago_s=3600)
+    hear(recorder, "basemag", "total_field", 41002.0)
+    recorder.flush()
+    saved = read_readings(recorder.store, ["total_field"], streams=True)
+    assert list(map(stamps, saved)) == [(21, 868, 16.7, 1310), (None,) * 4, (None,) * 4]
