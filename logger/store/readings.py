@@ -108,7 +108,8 @@ def read_readings(
 
 
 def readings_by_id(store: Store, ids: Sequence[int]) -> list[Saved]:
-    return list(_select(store, "id IN (SELECT value FROM json_each(?))", (json.dumps(list(ids)),)))
+    # Written out, because SQLite would scan the whole view to match a subquery.
+    return list(_select(store, f"id IN ({', '.join(str(int(number)) for number in ids)})", ()))
 
 
 def read_series(
