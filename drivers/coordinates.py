@@ -1,6 +1,7 @@
 """Positions, as given, into latitude and longitude."""
 
 import math
+import re
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,14 @@ from tieback.drivers.errors import InputError
 
 if TYPE_CHECKING:
     from pyproj import Transformer
+
+_SIDES = {"latitude": ("N", "S"), "longitude": ("E", "WO")}
+_FIGURES = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
+_ANGLE = re.compile(
+    rf"([NSEWO]?) ?([-+]?) ?{_FIGURES}(?:(?: ?[°º˚D:] ?|[ -]){_FIGURES}"
+    rf"(?:(?: ?['′’M:] ?|[ -]){_FIGURES})?)?[ °º˚'′’\"″”]*([NSEWO]?)"
+)
+_MARGIN_DEGREES = 4  # surveys do run over the edge of a zone
 
 
 @cache
@@ -30,3 +39,76 @@ def unproject(easting: float, northing: float, crs: str | None) -> tuple[float, 
     if not (math.isfinite(longitude) and abs(latitude) <= 90):
         raise InputError(f"{easting:.10g}, {northing:.10g} lies outside {crs}")
     return latitude, longitude
+
+
+def parse_angle(text: str, what: str, packed: bool = False) -> float:
+    """A `latitude` or `longitude` in degrees. If `packed`, 1803.5 is 18° 3.5'.
+
+    >>> [parse_angle(text, "latitude") for text in ("-0 30", "S 0°30.0'", "0:30:00S", "-0,5")]
+    [-0.5, -0.5, -0.5, -0.5]
+    """
+    plain = " ".join(text.upper().replace("\N{MINUS SIGN}", "-").split()).lstrip("'")
+    plain = re.sub(r"(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", plain.replace("DEG", "D"))
+    match = _ANGLE.fullmatch(plain)
+    if not match:
+        raise InputError(f"{what}: {text!r} is not an angle; write 18.0583 or 18 03 30 N")
+    parts = [float(part.replace(",", ".")) for part in match.groups()[2:5] if part]
+    side, (positive, negative) = match[1] + match[6], _SIDES[what]
+    if packed and len(parts) == 1:
+        parts = list(divmod(parts[0], 100))
+    if side and (side not in [positive, *negative] or (side == positive and match[2] == "-")):
+        raise InputError(f"{what}: {text!r} has a letter that does not fit")
+    if side == "O" or any(part % 1 for part in parts[:-1]) or any(part >= 60 for part in parts[1:]):
+        cause = "O may be east or west" if side == "O" else "minutes and seconds run to 60"
+        raise InputError(f"{what}: {text!r} is not an angle; {cause}")
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    if degrees > (90 if what == "latitude" else 360):
+        raise InputError(
+            f"{what}: {text} is too large; are the two swapped? If it is degrees and minutes run "
+            "together, put (ddmm) in the heading"
+        )
+    return -degrees if match[2] == "-" or (side and side in negative) else degrees
+
+
+def parse_pair(text: str) -> tuple[float, float]:
+    """A latitude and then a longitude."""
+    for between in (r"(?<=[NSns])[ ,;]+(?=\d)", r"[ ,;]+(?=[EWew] ?\d)", r";|/|, ", r" +", ","):
+        if len(halves := re.split(between, text.strip())) == 2:
+            return parse_angle(halves[0], "latitude"), parse_angle(halves[1], "longitude")
+    raise InputError(f"{text!r} is not a latitude and a longitude")
+
+
+def utm_system(zone: str, crs: str | None) -> str:
+    """The system of a zone such as 48N or 48Q: the survey's own, if it is in that zone."""
+    match = re.fullmatch(r"0?([1-5]?\d|60) ?([C-X]?)(?:O[RU]TH)?", zone.upper())
+    own = crs and transformer(crs).source_crs
+    if crs and own and match and (own.utm_zone or "")[:-1] == match[1]:
+        return crs
+    if not match or not match[2]:
+        raise InputError(f"{zone!r} is not a UTM zone; write it as 48N or 48S")
+    # S is taken as south, though it is also a band of the north: set the crs for that band.
+    return f"EPSG:{(32700 if match[2] < 'N' or match[2] == 'S' else 32600) + int(match[1])}"
+
+
+@cache
+def unit_m(crs: str) -> float:
+    system = transformer(crs).source_crs
+    return system.axis_info[0].unit_conversion_factor if system and system.is_projected else 1.0
+
+
+def lies_near(crs: str, latitude: float, longitude: float) -> bool:
+    """Whether a place is in or beside the area that a system is meant for."""
+    west, south, east, north = _bounds(crs)
+    width = (east - west) % 360 or 360
+    return (
+        south - _MARGIN_DEGREES <= latitude <= north + _MARGIN_DEGREES
+        and (longitude - west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+    )
+
+
+@cache
+def _bounds(crs: str) -> tuple[float, float, float, float]:
+    from pyproj import CRS
+
+    area = CRS(crs).area_of_use
+    return area.bounds if area else (-180, -90, 180, 90)

@@ -13,7 +13,7 @@ from itertools import pairwise
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.sheets.grid import Row, load_grids, text_grid
+from tieback.drivers.files.sheets.grid import Grid, Row, load_grids, text_grid
 
 Table = list[tuple[float, float, float]]
 
@@ -31,7 +31,7 @@ class _Typed:
 
 def read_calibration(data: bytes, meter: str) -> Table:
     """The rows for `dial_to_mgal`. A last row without a factor gets 0, which ends the table."""
-    tables = _tables(data)
+    tables = _tables(load_grids(data))
     if len(tables) > 1:
         own = [one for one in tables if typed.same_name(one.meter or "", meter)]
         if len(own) != 1:
@@ -42,9 +42,13 @@ def read_calibration(data: bytes, meter: str) -> Table:
 
 
 def _read(data: bytes, hints: Hints) -> list[Contents]:
+    return read_grids(load_grids(data))
+
+
+def read_grids(grids: Iterable[Grid]) -> list[Contents]:
     return [
         Contents(instrument=one.meter, kind="gravimeter", table=_checked(one))
-        for one in _tables(data)
+        for one in _tables(grids)
     ]
 
 
@@ -73,8 +77,8 @@ def holds_table(rows: Iterable[Row]) -> bool:
     )
 
 
-def _tables(data: bytes) -> list[_Typed]:
-    tables = [table for grid in load_grids(data) for table in _parse(grid.rows(), grid.name)]
+def _tables(grids: Iterable[Grid]) -> list[_Typed]:
+    tables = [table for grid in grids for table in _parse(grid.rows(), grid.name)]
     if not tables:
         raise InputError("it holds no rows of counter, mGal and factor")
     return tables

@@ -1,7 +1,6 @@
 """The bytes of a text file into numbered lines, whatever its encoding and line ends."""
 
 import codecs
-import csv
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -65,16 +64,3 @@ def at_line(number: int) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"line {number}: {error}") from error
-
-
-def read_rows(data: bytes) -> list[tuple[int, list[str]]]:
-    """The trimmed cells of each row that is neither empty nor a comment, with its line number."""
-    text = decode(data)
-    last_line = text.strip().rpartition("\n")[2]
-    separator = next((mark for mark in "\t;" if mark in last_line), ",")
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from error
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]

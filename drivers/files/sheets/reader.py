@@ -1,12 +1,162 @@
-"""Any typed sheet."""
+"""Any typed sheet: find its headings, tell its kind, and have that kind read it."""
 
+import pkgutil
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from itertools import islice
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files import calibration
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.gravity_sheet import read_gravity_sheet
+from tieback.drivers.files.sheets import kinds
+from tieback.drivers.files.sheets.grid import Grid, Row, load_grids
+from tieback.drivers.files.sheets.headings import field_named, locate, parse_heading
+from tieback.drivers.files.sheets.layout import (
+    SAMPLE_ROWS,
+    Layout,
+    headed_layouts,
+    headless_layout,
+    words_of,
+)
+from tieback.drivers.files.sheets.remarks import is_figure
+from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.readings import Reading
+
+
+@cache
+def all_kinds() -> list[Kind]:
+    names = [module.name for module in pkgutil.iter_modules(kinds.__path__)]
+    found = [import_module(f"{kinds.__name__}.{name}").KIND for name in names]
+    return sorted(found, key=lambda kind: kind.order)
 
 
 def read(data: bytes, hints: Hints) -> list[Contents]:
-    readings = read_gravity_sheet(data, hints.zone or hints.survey_zone, hints.day, hints.crs)
-    return [Contents(readings, kind="gravimeter")]
+    fields = [field for kind in all_kinds() for field in kind.fields]
+    for ours in hints.columns:
+        if field_named(ours, fields) is None:
+            names = ", ".join(sorted({field.name for field in fields}))
+            raise InputError(f"--column {ours}: there is no such value; there are {names}")
+    grids = load_grids(data)
+    parts: list[Contents] = []
+    sheets: list[Sheet] = []
+    unread: list[str] = []
+    for grid in grids:
+        top = list(islice(grid.rows(), SAMPLE_ROWS))
+        found = _find_sheets(grid, top, hints)
+        if grid.name and calibration.holds_table(top):
+            parts += calibration.read_grids([grid])
+        elif not found:
+            unread.append(f"sheet {grid.name} {_complaint(top)}" if grid.name else _complaint(top))
+        else:
+            sheets += found
+    _require_columns(sheets, hints)
+    for sheet in sheets:
+        # One of several unnamed soundings takes the name of its sheet.
+        several = len({one.layout.grid.name for one in sheets if one.kind is sheet.kind}) > 1
+        if several:
+            sheet.hints = replace(hints, name=_own_name(hints.name, sheet.layout.grid.name))
+        parts += _read_sheet(sheet)
+    if not parts:
+        raise InputError(
+            f"it is no known instrument file, and {'; '.join(unread) or 'holds nothing'}. "
+            "Name the columns, as in --column station=Name --column dial=3"
+        )
+    return [*parts, Contents(left_out=unread)]
 
 
-FORMAT = Format("sheet", "a typed sheet", lambda head: True, read)
+def _find_sheets(grid: Grid, top: Sequence[Row], hints: Hints) -> list[Sheet]:
+    """Of the rows that could be headings, the one that names most columns."""
+    names = {name for kind in all_kinds() for field in kind.fields for name in field.names}
+    best: list[Sheet] = []
+    for layouts in headed_layouts(grid, top, names):
+        if best and layouts[0].sample and _is_data(best[0], layouts[0].sample[0][0]):
+            break
+        sheets = [sheet for layout in layouts if (sheet := _fitting(layout, hints))]
+        if len(sheets) == len(layouts) and (not best or _score(sheets[0]) > _score(best[0])):
+            best = sheets
+    if best or not (bare := headless_layout(grid, top)):
+        return best
+    for kind in all_kinds():
+        if headings := kind.headless(words_of(bare.sample[0][1])):
+            sample = [(line, words_of(cells)) for line, cells in bare.sample]
+            bare = replace(bare, headings=headings, sample=sample, ragged=True)
+    sheet = _fitting(bare, hints)
+    return [sheet] if sheet else []
+
+
+def _is_data(sheet: Sheet, line: int) -> bool:
+    """Whether rows of figures have been passed, so that later headings belong to another table."""
+    passed = (cells for number, cells in sheet.layout.sample if number < line)
+    return sum(sum(map(is_figure, cells)) >= len(cells) / 2 for cells in passed) > 2
+
+
+def _score(sheet: Sheet) -> tuple[int, int]:
+    return len(sheet.chosen), sum(map(len, sheet.found.values()))
+
+
+def _fitting(layout: Layout, hints: Hints) -> Sheet | None:
+    headings = [parse_heading(text) for text in layout.headings]
+    located = {ours: locate(theirs, headings) for ours, theirs in hints.columns.items()}
+    for kind in all_kinds():
+        fields = {ours: field_named(ours, kind.fields) for ours in located}
+        if any(located[ours] and not fields[ours] for ours in located):
+            continue
+        named = {
+            field.name: ours
+            for ours, field in fields.items()
+            if field and located[ours] is not None
+        }
+        sheet = Sheet(
+            layout, kind, hints, {name: located[ours] or [] for name, ours in named.items()}
+        )
+        for name, ours in named.items():
+            if hints.columns[ours].rstrip().endswith((")", "]")):
+                sheet.stated_units[name] = parse_heading(hints.columns[ours]).readings[0][1]
+        if kind.fits(sheet):
+            return sheet
+    return None
+
+
+def _require_columns(sheets: Sequence[Sheet], hints: Hints) -> None:
+    for ours, theirs in hints.columns.items():
+        if sheets and all(locate(theirs, sheet.headings) is None for sheet in sheets):
+            headings = ", ".join(sheets[0].layout.headings)
+            raise InputError(f"--column {ours}: it has no column {theirs!r}, only {headings}")
+
+
+def _read_sheet(sheet: Sheet) -> list[Contents]:
+    name = sheet.layout.grid.name
+    place = f"sheet {name}, " if name else ""
+
+    def placed(readings: Iterable[Reading]) -> Iterator[Reading]:
+        try:
+            yield from readings
+        except InputError as error:
+            raise InputError(f"{place}{error}") from error
+
+    try:
+        parts = sheet.kind.read(sheet)
+    except InputError as error:
+        raise InputError(f"{place}{error}") from error
+    for part in parts:
+        if place and not isinstance(part.readings, Sequence):
+            part.readings = placed(part.readings)
+    return [*parts, Contents(left_out=sheet.left_out, warnings=sheet.warnings)]
+
+
+def _own_name(file: str, sheet: str) -> str:
+    is_default = sheet.lower().rstrip("0123456789 ") in ("sheet", "hoja", "feuil", "tabelle")
+    return f"{file} {sheet}" if is_default else sheet
+
+
+def _complaint(top: Sequence[Row]) -> str:
+    if not top:
+        return "holds nothing"
+    _, cells = max(top[:20], key=lambda row: sum(map(bool, row[1])))
+    listed = ", ".join(filter(None, cells))[:200]
+    return f"has no headings that make a known kind of sheet ({listed})"
+
+
+FORMAT = Format("sheet", "a typed sheet: CSV, TSV, text or Excel", lambda head: True, read)

@@ -1,0 +1,76 @@
+"""An altimeter or barometer book: a rover's stations, or a base record."""
+
+from dataclasses import replace
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents
+from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets.column import Cells
+from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.readings import Reading
+
+FIELDS = (
+    places.STATION,
+    replace(places.ALTIMETER, aliases=f"{places.ALTIMETER.aliases} reading", many=True),
+    replace(places.PRESSURE, many=True),
+    places.AIR_TEMPERATURE,
+    # Here an "altitude" may well be what the instrument showed, so only plain names count.
+    replace(places.ELEVATION, aliases="elev knownelevation knownheight"),
+    places.NOTE,
+    *timeline.FIELDS,
+    *places.FIELDS,
+)
+
+
+def fits(sheet: Sheet) -> bool:
+    return sheet.has("altimeter", "pressure") and (
+        timeline.has_times(sheet) or (sheet.has("station") and sheet.has("altimeter"))
+    )
+
+
+def read(sheet: Sheet) -> list[Contents]:
+    if not timeline.has_times(sheet):
+        raise InputError("an altimeter book needs times; name them with --column time=HEADING")
+    if sheet.has("altimeter") and sheet.unit("altimeter") in units.PRESSURE:
+        sheet.found["pressure"] = sheet.found.pop("altimeter")
+    quantity = "altimeter" if sheet.has("altimeter") else "pressure"
+    times, names, positions = timeline.Timeline(sheet), places.Names(sheet), places.Positions(sheet)
+    values, air, known = sheet.columns(quantity), sheet["air_temperature"], sheet["elevation"]
+    pressures = sheet.columns("pressure")
+    at_stations = sheet.has("station")
+
+    def read_row(line: int, cells: Cells) -> list[Reading]:
+        read_here = [(quantity, one.number(cells)) for one in values]
+        if all(value is None for _, value in read_here):
+            times.at(line, cells)  # it may hold the date of the rows below
+            sheet.skip(line, "no reading")
+            return []
+        time_s, air_c = times.required(line, cells), air.number(cells)
+        pressure_hpa = pressures[0].number(cells) if pressures else None
+        station, position = None, (None, None)
+        if at_stations:
+            read_here.append(("elevation", known.number(cells)))
+        stamps = (air_c, pressure_hpa, *(positions.at(cells) if at_stations else position))
+        return [
+            Reading(
+                name,
+                value,
+                time_s,
+                names.carried(cells) if at_stations else station,
+                None,
+                *stamps,
+                line=line,
+            )
+            for name, value in read_here
+            if value is not None
+        ]
+
+    stays = not at_stations or (
+        len(texts := sheet.sample(sheet.found["station"][0])) > 2 and len(set(texts)) == 1
+    )
+    readings = (reading for row in sheet.each(read_row) for reading in row)
+    kind = "altimeter" if quantity == "altimeter" else "barometer"
+    return [Contents(readings, kind=kind, role="base" if stays else "rover")]
+
+
+KIND = Kind("altimeter book", FIELDS, fits, read, order=30)

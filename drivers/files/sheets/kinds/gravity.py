@@ -1,0 +1,153 @@
+"""A gravity field book, in dial divisions or mGal; also gsolve's sheet and the GRAVS2 .obs file."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC
+from typing import Any
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents
+from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets.column import Cells, Column
+from tieback.drivers.files.sheets.headings import Field
+from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.readings import Reading
+
+_IN_MGAL = Field("gravity", "grav gobs obsg observedgravity mgal g", units.GRAVITY, (-2e4, 2e4))
+FIELDS = (
+    places.STATION,
+    Field(
+        "dial",
+        "dialreading counter counterreading meterreading gravimeterreading reading readings "
+        "gravityreading rdg read lectura lecture bacaan ablesung leitura",
+        {**units.DIAL, **units.GRAVITY},
+        (0, 10_000),
+        many=True,
+    ),
+    _IN_MGAL,
+    Field("feedback", "fb", units.GRAVITY, (-200, 200)),
+    Field("sd", "stdev std sigma stddev", units.GRAVITY, (0, 100)),
+    Field(
+        "instrument_height",
+        "instheight instrheight meterheight heightofinstrument tripodheight hi ih",
+        units.LENGTH,
+        (-3, 3),
+    ),
+    Field("meter", "meterid gravimeter instrument"),
+    Field("loop", "loopid loopno"),
+    Field("active"),
+    places.NOTE,
+    places.LINE,
+    places.ALTIMETER,
+    places.ELEVATION,
+    places.AIR_TEMPERATURE,
+    places.PRESSURE,
+    *timeline.FIELDS,
+    *places.FIELDS,
+)
+_GRAVS2 = re.compile(r"\S+ \d{4}-\d\d-\d\d \d\d?:\d\d:\d\d( -?[\d.]+){4,}")
+
+
+def fits(sheet: Sheet) -> bool:
+    if not sheet.has("station"):
+        return False
+    if sheet.has("dial"):
+        unit = sheet.unit("dial")
+        if unit in units.KNOWN:
+            return unit in units.DIAL or unit in units.GRAVITY
+        return sheet.typical("dial") < 10_000 or "dial" in sheet.hints.columns
+    # Absolute values are those of a station list, even if it says when they were measured.
+    return sheet.has("gravity") and timeline.has_times(sheet) and sheet.typical("gravity") < 9e5
+
+
+def read(sheet: Sheet) -> list[Contents]:
+    if not timeline.has_times(sheet):
+        raise InputError(
+            "a gravity book needs times, for drift and tide; name them: --column time="
+        )
+    times = timeline.Timeline(sheet, UTC if _is_gsolve(sheet) else None)
+    names, positions = places.Names(sheet), places.Positions(sheet)
+    quantity, values = _values(sheet)
+    meter, active, loop, note = (sheet[name] for name in ("meter", "active", "loop", "note"))
+    air, pressure = sheet["air_temperature"], sheet["pressure"]
+    numbers = {
+        "feedback_mgal": sheet["feedback"],
+        "sd_mgal": sheet["sd"],
+        "instrument_height_m": sheet["instrument_height"],
+    }
+    heights = {"altimeter": sheet["altimeter"]}
+    if not _may_be_tripod(sheet):
+        heights["elevation"] = sheet["elevation"]
+    by_meter: dict[str | None, list[Reading]] = {}
+    last: Reading | None = None
+    last_meter = ""
+
+    def read_row(line: int, cells: Cells) -> None:
+        nonlocal last, last_meter
+        last_meter = meter.text(cells) or last_meter
+        if active.text(cells).lower() in ("0", "0.0", "false", "no", "n"):
+            return sheet.skip(line, "not active")
+        time_s = times.at(line, cells)
+        read_here = [value for one in values if (value := one.number(cells)) is not None]
+        if not read_here:
+            return sheet.skip(line, "no reading")
+        station = names.carried(cells)
+        if time_s is None:
+            if last is None or last.station != station:
+                raise InputError("the time is empty")
+            time_s = last.time_s
+        details: dict[str, Any] = {key: one.number(cells) for key, one in numbers.items()}
+        details |= {"loop": loop.text(cells) or None, "note": note.text(cells) or None}
+        details = {key: value for key, value in details.items() if value is not None}
+        stamps = (air.number(cells), pressure.number(cells), *positions.at(cells))
+        last = Reading(quantity, 0, time_s, station, None, *stamps, line=line)
+        readings = by_meter.setdefault(last_meter or sheet.facts.get("meter"), [])
+        readings += [last._replace(value=value, details=details) for value in read_here]
+        for name, column in heights.items():
+            if (height_m := column.number(cells)) is not None:
+                readings.append(last._replace(quantity=name, value=height_m))
+        return None
+
+    sheet.read_all(read_row)
+    return [Contents(readings, name, "gravimeter") for name, readings in by_meter.items()]
+
+
+def _values(sheet: Sheet) -> tuple[str, list[Column]]:
+    if not sheet.has("dial") or "gravity" in sheet.chosen:
+        sheet.warn("its mGal are taken to hold no tide; if they do, set tide=none")
+        return "gravity", [sheet["gravity"]]
+    if sheet.unit("dial") in units.GRAVITY:
+        return "gravity", [sheet.column(_IN_MGAL, index) for index in sheet.found["dial"]]
+    return "dial", sheet.columns("dial")
+
+
+def _may_be_tripod(sheet: Sheet) -> bool:
+    """A bare "height" of a metre or so may be the station's or the meter's."""
+    if not sheet.has("elevation") or "elevation" in sheet.chosen:
+        return False
+    heading = sheet.headings[sheet.found["elevation"][0]]
+    is_small = sheet.typical("elevation") < 2 or sheet.unit("elevation") in ("cm", "mm", "in")
+    if heading.readings[-1][0] not in ("height", "h") or not is_small:
+        return False
+    sheet.warn(
+        f"{heading.text} may be the station's or the meter's; say which with --column "
+        f"elevation={heading.text} or --column instrument_height={heading.text}"
+    )
+    return True
+
+
+def _is_gsolve(sheet: Sheet) -> bool:
+    """Its times are UTC."""
+    keys = {units.plain(heading.text) for heading in sheet.headings}
+    named = sheet.layout.grid.name.lower() in ("survey data", "observations", "obs")
+    has_its_times = "datetime" in keys or {"day", "month", "year", "hour", "minute"} <= keys
+    return has_its_times and (named or bool(keys & {"siteid", "meterreading", "meterid"}))
+
+
+def _gravs2_headings(words: Cells) -> Sequence[str] | None:
+    if not _GRAVS2.fullmatch(" ".join(words)):
+        return None
+    return "station", "date", "time (UTC)", "dial", "sd", "instrument height (mm)", "pressure"
+
+
+KIND = Kind("gravity book", FIELDS, fits, read, order=20, headless=_gravs2_headings)

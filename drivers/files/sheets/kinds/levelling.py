@@ -1,0 +1,94 @@
+"""A levelling book: a row for each staff position, or one for each set-up with From and To."""
+
+from dataclasses import replace
+from typing import Any
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents
+from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets.column import Cells
+from tieback.drivers.files.sheets.headings import Field
+from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.readings import Reading
+
+_STAFF_M = (-10, 10)  # negative when the staff hangs from a roof
+_SIGHT_M = (0, 5000)
+FIELDS = (
+    replace(places.STATION, aliases=f"{places.STATION.aliases} staffstation remarks remark"),
+    Field("from", "fromstation"),
+    Field("to", "tostation"),
+    Field("backsight", "bs back backsightreading vistaatras atras arriere", units.LENGTH, _STAFF_M),
+    Field("intermediate_sight", "is intermediate intersight inter int ifs", units.LENGTH, _STAFF_M),
+    Field(
+        "foresight", "fs fore foresightreading vistaadelante adelante avant", units.LENGTH, _STAFF_M
+    ),
+    Field("backsight_distance", "bsdistance bsdist backdistance distbs", units.LENGTH, _SIGHT_M),
+    Field("foresight_distance", "fsdistance fsdist foredistance distfs", units.LENGTH, _SIGHT_M),
+    Field("distance", "dist length distancia", units.LENGTH, _SIGHT_M),
+    Field("run", "line loop section"),
+    *timeline.FIELDS,
+)
+
+
+def fits(sheet: Sheet) -> bool:
+    return sheet.has("backsight") and sheet.has("foresight")
+
+
+def read(sheet: Sheet) -> list[Contents]:
+    by_set_up = sheet.has("from") and sheet.has("to")
+    if not by_set_up and not sheet.has("station"):
+        raise InputError("a levelling book needs stations; name them with --column station=HEADING")
+    order = ["foresight", "intermediate_sight", "backsight"][:: -1 if by_set_up else 1]
+    sights = {quantity: sheet[quantity] for quantity in order}
+    names = {
+        quantity: places.Names(
+            sheet, ("from" if quantity == "backsight" else "to") if by_set_up else "station"
+        )
+        for quantity in order
+    }
+    lengths = {quantity: sheet[f"{quantity}_distance"] for quantity in ("backsight", "foresight")}
+    times, run_column, distance = timeline.Timeline(sheet), sheet["run"], sheet["distance"]
+    if distance:
+        sheet.warn(
+            f"{distance.heading} is taken as the length of a row's sights, not a running sum"
+        )
+    readings: list[Reading] = []
+    run, unnamed = sheet.hints.name, 0
+
+    def read_row(line: int, cells: Cells) -> None:
+        nonlocal run, unnamed
+        run = run_column.text(cells) or run
+        time_s, flags = times.stamp(line, cells)
+        read_here = {
+            q: value for q, one in sights.items() if (value := one.number(cells)) is not None
+        }
+        if not read_here:
+            return sheet.skip(line, "no sight")
+        if not readings and next(iter(read_here)) != "backsight":
+            raise InputError(
+                "a run begins with a backsight alone; if each row is one set-up, name its two "
+                "stations in columns From and To"
+            )
+        shared_m = distance.number(cells)
+        for quantity, value in read_here.items():
+            station = names[quantity].own(cells)
+            if station is None and quantity == "backsight" and readings:
+                station = readings[-1].station  # the staff has not moved
+            elif station is None or station.upper() in ("TP", "CP"):
+                if quantity != "backsight" or not readings:
+                    unnamed += 1
+                station = f"{run[:60]}-TP{unnamed}"
+            details: dict[str, Any] = {"run": run}
+            own_m = lengths[quantity].number(cells) if quantity in lengths else None
+            if own_m is not None or shared_m is not None:
+                details["distance_m"] = (shared_m or 0) / len(read_here) if own_m is None else own_m
+            readings.append(
+                Reading(quantity, value, time_s, station, flags=flags, details=details, line=line)
+            )
+        return None
+
+    sheet.read_all(read_row)
+    return [Contents(readings, kind="level")]
+
+
+KIND = Kind("levelling book", FIELDS, fits, read, order=10)

@@ -1,0 +1,194 @@
+"""Where each row of a sheet was read: its station's name, and its position."""
+
+import re
+
+from tieback.drivers import coordinates, typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets import units
+from tieback.drivers.files.sheets.column import Cells, Column, is_missing
+from tieback.drivers.files.sheets.headings import Field
+from tieback.drivers.files.sheets.sheet import Sheet
+
+STATION = Field(
+    "station",
+    "stationid stationname stationno stationnumber siteid stn stnno stnid sta stat site sitename "
+    "point pointid pointname pointno pt estacion punto stasiun titik stazione punkt estacao ponto "
+    "benchmark peg location name id",
+)
+LINE = Field("line", "lineno profile traverse linea")
+NOTE = Field("note", "notes remarks remark comment comments description observaciones keterangan")
+ELEVATION = Field(
+    "elevation",
+    "elev orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud hoehe "
+    "hohe rl reducedlevel altitude alt height z h",
+    units.LENGTH,
+    (-5000, 9000),
+)
+AIR_TEMPERATURE = Field(
+    "air_temperature",
+    "airtemp tair temperature temp temperatura temperatur suhu drybulb air",
+    units.TEMPERATURE,
+    (-90, 70),
+)
+PRESSURE = Field(
+    "pressure",
+    "airpressure barometricpressure barometer baro press presion pression druck p",
+    units.PRESSURE,
+    (300, 1200),
+)
+ALTIMETER = Field(
+    "altimeter", "altimeterreading altim aneroid altimetro altimetre", units.LENGTH, (-1000, 9000)
+)
+
+
+def _angle_fields(name: str, short: str, aliases: str, sides: str) -> list[Field]:
+    def part(word: str, endings: str) -> Field:
+        starts = (name, *short.split())
+        return Field(f"{name}_{word}", " ".join(a + b for a in starts for b in endings.split()))
+
+    return [
+        Field(name, f"{short} {aliases}"),
+        part("minutes", "min minutes m"),
+        part("seconds", "sec seconds"),
+        Field(f"{name}_side", f"{sides} " + part("side", "hem hemisphere dir ref").aliases),
+    ]
+
+
+FIELDS = (
+    *_angle_fields("latitude", "lat", "gpslat gpslatitude latitud lintang breite", "ns"),
+    *_angle_fields(
+        "longitude", "lon long", "lng gpslon gpslong gpslongitude longitud bujur lange", "ew"
+    ),
+    Field("position", "coordinates coords latlon latlong"),
+    Field("easting", "eastings east utme utmx utmeast utmeasting xutm este e x", units.LENGTH),
+    Field(
+        "northing", "northings north utmn utmy utmnorth utmnorthing yutm norte n y", units.LENGTH
+    ),
+    Field("utm_zone", "zone zona"),
+)
+
+
+class Names:
+    """Station names. A spreadsheet's 12.0 is station 12."""
+
+    def __init__(self, sheet: Sheet, name: str = "station", by_line: bool = False) -> None:
+        """With `by_line`, numbers that recur on several lines get their line in front."""
+        self._sheet = sheet
+        self._columns = sheet.columns(name) if name in sheet.chosen else [sheet[name]]
+        if by_line and sheet.has("line") and sheet.has(name) and name not in sheet.chosen:
+            line_at, own_at = sheet.found["line"][0], sheet.found[name][0]
+            pairs = {(cells[line_at], cells[own_at]) for _, cells in sheet.all_rows()}
+            numbers = [own for _, own in pairs if typed.is_number(own)]
+            if len(set(numbers)) < len(numbers):
+                self._columns.insert(0, sheet["line"])
+                sheet.warn("station numbers recur on several lines, so each is named LINE-STATION")
+        self._last: str | None = None
+
+    def own(self, cells: Cells) -> str | None:
+        texts = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", one.text(cells)) for one in self._columns]
+        if not texts or texts[-1] in ("", "-", '"', "''"):
+            return None
+        name = typed.name("-".join(texts), "a station")
+        if self._sheet.layout.grid.guessed_encoding and not name.isascii():
+            self._sheet.warn(
+                "it is not Unicode, so names are read as Western European; if they look wrong, "
+                "save it as UTF-8"
+            )
+        return name
+
+    def carried(self, cells: Cells) -> str:
+        """An empty name is that of the row above."""
+        own = self.own(cells)
+        if own is None and self._last is not None:
+            self._sheet.warn("a row without a station's name is taken as that of the row above")
+        self._last = own or self._last
+        if self._last is None:
+            raise InputError("the station has no name")
+        return self._last
+
+
+class Positions:
+    """Latitude and longitude; from eastings and northings where a row has no others."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._angles = {
+            name: [sheet[name + part] for part in ("", "_minutes", "_seconds", "_side")]
+            for name in ("latitude", "longitude")
+        }
+        if sheet.has("latitude") != sheet.has("longitude"):
+            raise InputError("it has only one of latitude and longitude; name both with --column")
+        self._both = sheet["position"]
+        self._plane: tuple[Column, Column] | None = None
+        self._in_degrees = False
+        if sheet.has("easting") and sheet.has("northing"):
+            self._choose_plane()
+        self._zone = sheet["utm_zone"] if self._plane else None
+
+    def at(self, cells: Cells) -> tuple[float, float] | tuple[None, None]:
+        latitude, longitude = self._angle("latitude", cells), self._angle("longitude", cells)
+        if latitude is None and longitude is None:
+            if not is_missing(self._both.text(cells)):
+                latitude, longitude = coordinates.parse_pair(self._both.text(cells))
+            elif self._plane:
+                latitude, longitude = self._unprojected(*self._plane, cells)
+        if not latitude and not longitude:  # a receiver without a fix gives 0, 0
+            return None, None
+        if latitude is None or longitude is None:
+            raise InputError("it has only half of a position")
+        return latitude, longitude
+
+    def _choose_plane(self) -> None:
+        sheet = self._sheet
+        largest = max(sheet.typical("easting"), sheet.typical("northing"))
+        texts = sheet.sample(sheet.found["easting"][0])
+        projected = sheet.hints.crs or sheet.has("utm_zone") or "utm_zone" in sheet.facts
+        if sheet.has("latitude") and not projected:
+            return
+        if largest <= 180 and texts and all(re.search(r"[.,]\d{4}", text) for text in texts[:3]):
+            sheet.warn("its x and y are taken as longitude and latitude")
+            self._in_degrees = True
+        elif largest < 10_000 and sheet.unit("easting") != "km":
+            if texts:
+                sheet.warn("its x and y are small enough to be a local grid, and give no position")
+            return
+        self._plane = sheet["easting"], sheet["northing"]
+
+    def _angle(self, name: str, cells: Cells) -> float | None:
+        degrees, minutes, seconds, side = self._angles[name]
+        if is_missing(degrees.text(cells)):
+            return None
+        text = " ".join(
+            filter(None, (one.text(cells) for one in (degrees, minutes, seconds, side)))
+        )
+        stated = re.fullmatch(r"(?:deg|degrees|dd)?(s|w)(?:outh|est)?", degrees.unit)
+        if stated and not re.search(r"[-a-zA-Z]", text):
+            text += stated[1]
+        return coordinates.parse_angle(text, name, packed="ddmm" in degrees.unit)
+
+    def _unprojected(
+        self, east: Column, north: Column, cells: Cells
+    ) -> tuple[float, float] | tuple[None, None]:
+        x, y = east.number(cells), north.number(cells)
+        if not x and not y:
+            return None, None
+        if x is None or y is None:
+            raise InputError("it has only half of a position")
+        if self._in_degrees:
+            return coordinates.parse_pair(f"{y} {x}")
+        zone = (self._zone.text(cells) if self._zone else "") or self._sheet.facts.get("utm_zone")
+        crs = coordinates.utm_system(zone, self._sheet.hints.crs) if zone else self._sheet.hints.crs
+        if crs and east.unit in units.LENGTH:
+            size_m = coordinates.unit_m(crs)
+            # A foot in the heading is the system's own foot, if it has one.
+            size_m = (
+                0.3048 if east.unit in ("ft", "feet") and abs(size_m - 0.3048) < 1e-5 else size_m
+            )
+            x, y = x / size_m, y / size_m
+        position = coordinates.unproject(x, y, crs)
+        if crs and not coordinates.lies_near(crs, *position):
+            raise InputError(
+                f"{x:.10g}, {y:.10g} falls far outside {crs}; are easting and northing swapped, "
+                "or is the survey's crs wrong?"
+            )
+        return position

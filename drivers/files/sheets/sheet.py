@@ -1,0 +1,232 @@
+"""A table with its columns matched to the fields of one kind of sheet."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.files.sheets import remarks
+from tieback.drivers.files.sheets.column import Cells, Column, decimal_mark, is_missing
+from tieback.drivers.files.sheets.grid import BLANKS, Row
+from tieback.drivers.files.sheets.headings import Field, match, parse_heading
+from tieback.drivers.files.sheets.layout import Layout, rejoin
+from tieback.drivers.files.sheets.units import plain
+
+Result = TypeVar("Result")
+
+_UNIT_COLUMN = re.compile(r"(?:units?|unidad|unite|satuan)(.*)|(.+?)units?")
+_NOTHING = Field("nothing")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of sheet. Each is the KIND of a module in `kinds`."""
+
+    name: str
+    fields: Sequence[Field]
+    fits: Callable[["Sheet"], bool]
+    read: Callable[["Sheet"], Sequence[Contents]]
+    order: int = 50  # where several fit, the lowest is taken
+    # The headings of a known layout that has none, given the words of its first row.
+    headless: Callable[[Cells], Sequence[str] | None] = lambda words: None
+
+
+class Sheet:
+    def __init__(
+        self, layout: Layout, kind: Kind, hints: Hints, chosen: Mapping[str, list[int]]
+    ) -> None:
+        """`chosen` has the columns that --column gave to fields."""
+        self.layout, self.kind, self.hints = layout, kind, hints
+        self.headings = [parse_heading(text) for text in layout.headings]
+        self.chosen = chosen
+        self.found = match(kind.fields, self.headings, chosen)
+        self.facts = dict(layout.facts)  # from the title, and from remarks as `each` passes them
+        self.left_out: list[str] = []
+        self.warnings: list[str] = []
+        self.stated_units: dict[str, str] = {}  # by --column
+        self._fields = {field.name: field for field in kind.fields}
+        self._used: set[int] = set()
+        self._skipped: dict[str, list[int]] = {}
+
+    def has(self, *names: str) -> bool:
+        """Whether it has a column for any of these fields."""
+        return any(name in self.found for name in names)
+
+    def __getitem__(self, name: str) -> Column:
+        columns = self.columns(name)
+        if len(columns) > 1:
+            raise InputError(
+                f"{' and '.join(repr(one.heading) for one in columns)} may each be the {name}; "
+                f"say which by heading or number, as in --column {name}={self.found[name][0] + 1}"
+            )
+        return columns[0] if columns else Column(self._fields.get(name, _NOTHING))
+
+    def columns(self, name: str) -> list[Column]:
+        return [self.column(self._fields[name], index) for index in self.found.get(name, [])]
+
+    def column(self, field: Field, index: int) -> Column:
+        """Any column, read as this field. It no longer counts as left out."""
+        heading, unit_index = self.headings[index], self._unit_columns.get(index)
+        self._used |= {index} if unit_index is None else {index, unit_index}
+        return Column(
+            field,
+            index,
+            heading.text,
+            self.stated_units.get(field.name) or field.unit_in(heading),
+            unit_index=unit_index,
+            decimal=decimal_mark(self.sample(index)) or self._decimal,
+            warn=self.warn,
+        )
+
+    def unit(self, name: str) -> str:
+        """The unit that the heading of a field's first column states."""
+        stated = self._fields[name].unit_in(self.headings[self.found[name][0]])
+        return self.stated_units.get(name) or stated
+
+    def sample(self, index: int) -> list[str]:
+        """The filled cells near the top of a column."""
+        return [cells[index] for cells in self._sample_rows if not is_missing(cells[index])]
+
+    def typical(self, name: str) -> float:
+        """Roughly how large a field's figures are; 0 if it has none."""
+        texts = self.sample(self.found[name][0]) if self.has(name) else []
+        wholes = [re.match(r"-?(\d+(?:[ ,.]\d{3}(?=[ ,.]))*)", text) for text in texts]
+        sizes = sorted(float(re.sub(r"\D", "", whole[1])) for whole in wholes if whole)
+        return sizes[len(sizes) // 2] if sizes else 0.0
+
+    def spare_figures(self) -> list[int]:
+        """The columns of numbers that no field has claimed."""
+        claimed = {index for indexes in self.found.values() for index in indexes}
+        return [
+            index
+            for index, heading in enumerate(self.headings)
+            if index not in claimed and plain(heading.text) and (texts := self.sample(index))
+            if sum(bool(re.fullmatch(r"[-+−\d.,' eE]+", text)) for text in texts) > len(texts) / 2
+        ]
+
+    def warn(self, message: str) -> None:
+        if (message := self._placed(message)) not in self.warnings:
+            self.warnings.append(message)
+
+    def skip(self, line: int, reason: str) -> None:
+        self._skipped.setdefault(reason, []).append(line)
+
+    def each(self, read_row: Callable[[int, Cells], Result]) -> Iterator[Result]:
+        """Read every row of data, blaming its line for bad input. Then say what was left out."""
+        width, line = len(self.headings), 0
+        try:
+            for line, cells in self.layout.rows():
+                # Most rows of a long record need no closer look.
+                if len(cells) == width and cells[0][:1].isdigit() and cells[-1][-1:].isdigit():
+                    yield read_row(line, cells)
+                elif fitted := self._data(line, cells):
+                    yield read_row(line, fitted)
+        except InputError as error:
+            where = "" if str(error).startswith("line ") else f"line {line}: "
+            raise InputError(f"{where}{error}") from error
+        self._report()
+
+    def read_all(self, read_row: Callable[[int, Cells], None]) -> None:
+        for _ in self.each(read_row):
+            pass
+
+    def _data(self, line: int, cells: list[str]) -> list[str] | None:
+        by_blanks = self.layout.grid.separator == BLANKS
+        if self.layout.repeats_heading(cells):
+            return None
+        if remarks.is_aside(cells, len(self.headings), by_blanks):
+            facts = remarks.facts_in(cells, by_blanks)
+            self.facts.update(facts)
+            if not facts:
+                self.skip(line, "a remark")
+            return None
+        return self._fitted(cells)
+
+    def _fitted(self, cells: list[str]) -> list[str]:
+        """The row with one cell for each heading, unless its values may have moved sideways."""
+        width, separator = len(self.headings), self.layout.grid.separator
+        if separator == BLANKS and not self.layout.ragged:
+            ends_in_note = self.found.get("note") == [width - 1]
+            cells = rejoin(cells, width, ends_in_note)
+            if not width - ends_in_note <= len(cells) <= width:
+                raise InputError(
+                    f"it has {len(cells)} values under {width} headings; with only blanks between "
+                    "them, write - for a missing one and put quotes round one that holds a blank"
+                )
+        elif separator == "," and any(cells[width:]):
+            raise InputError(
+                f"it has {len(cells)} values under {width} headings; put quotes round any that "
+                "holds a comma, or use decimal points"
+            )
+        return (cells + [""] * width)[:width]
+
+    @cached_property
+    def _sample_rows(self) -> list[list[str]]:
+        width, rows = len(self.headings), []
+        by_blanks = self.layout.grid.separator == BLANKS
+        for _, cells in self.layout.sample:
+            try:
+                aside = remarks.is_aside(cells, width, by_blanks)
+                if not aside and not self.layout.repeats_heading(cells):
+                    rows.append(self._fitted(cells))
+            except InputError:
+                continue  # `each` will name it
+        return rows
+
+    def all_rows(self) -> Iterator[Row]:
+        """A second pass, for what must be known before the first row can be read."""
+        width = len(self.headings)
+        return ((line, cells + [""] * (width - len(cells))) for line, cells in self.layout.rows())
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        separator = self.layout.grid.separator
+        if separator is None:
+            return "."
+        measured = [
+            index
+            for name, indexes in self.found.items()
+            if self._fields[name].units
+            for index in indexes
+        ]
+        texts = [
+            text for index in (*measured, *self.spare_figures()) for text in self.sample(index)
+        ]
+        if mark := decimal_mark(texts):
+            return mark
+        with_comma = any("," in text for text in texts)
+        return "," if separator == ";" and with_comma else None
+
+    @cached_property
+    def _unit_columns(self) -> dict[int, int]:
+        """For each column whose unit stands in another, that other."""
+        keys = [heading.readings[0][0] for heading in self.headings]
+        return {
+            keys.index(owner) if owner and owner in keys else index - 1: index
+            for index, key in enumerate(keys)
+            if (unit := _UNIT_COLUMN.fullmatch(key))
+            and not any(map(remarks.is_figure, self.sample(index)))
+            for owner in [unit[1] or unit[2]]
+        }
+
+    def _report(self) -> None:
+        unused = [
+            heading.text or f"number {index + 1}"
+            for index, heading in enumerate(self.headings)
+            if index not in self._used and self.sample(index)
+        ]
+        if unused:
+            columns = f"column{'s' * (len(unused) > 1)} {', '.join(unused)}"
+            self.left_out.append(self._placed(f"{columns} (--column can name one)"))
+        for reason, lines in self._skipped.items():
+            listed = ", ".join(map(str, lines[:5])) + f" and {len(lines) - 5} more" * (
+                len(lines) > 5
+            )
+            self.left_out.append(self._placed(f"line{'s' * (len(lines) > 1)} {listed}: {reason}"))
+
+    def _placed(self, message: str) -> str:
+        name = self.layout.grid.name
+        return f"sheet {name}, {message}" if name else message
