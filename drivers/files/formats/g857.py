@@ -1,0 +1,136 @@
+"""Geometrics G-857 downloads: named columns, with the month first and the field in nT."""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import lru_cache
+from itertools import islice, pairwise
+from statistics import median
+from typing import Any
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._magnetometer import LeftOut, zone_warning
+from tieback.drivers.files.moments import DAY_S, LocalTime, date_order, parse_clock, parse_day
+from tieback.drivers.files.text import numbered_lines
+from tieback.drivers.magnetometers.console_clock import clock_seconds
+from tieback.drivers.magnetometers.field import checked_field_nt
+from tieback.drivers.readings import Reading
+
+_NEEDED = {"DATE", "TIME", "MAGFIELD"}
+_OWN_COLUMNS = {"TRUNCATION", "GPSSTATUS"}
+_SIGNATURE = re.compile(r"^\W*G-?857 v", re.IGNORECASE | re.MULTILINE)
+_PLAIN_CLOCK = re.compile(r"\d\d:\d\d:\d\d")
+_SAMPLED_ROWS = 300
+# A base reads at a steady pace, stays put, and changes little from one reading to the next.
+_BASE_WANDER_DEG = 0.0003
+_BASE_STEP_NT = 1.0
+
+_Row = Mapping[str, str]
+
+
+def recognises(text: str) -> bool:
+    headers = [set(names) for names in map(_names, text.splitlines()[:20]) if set(names) >= _NEEDED]
+    return bool(headers) and bool(headers[0] & _OWN_COLUMNS or _SIGNATURE.search(text))
+
+
+def read(data: bytes, hints: Hints) -> list[Contents]:
+    sample = list(islice(_readings(data, hints, Contents(), "rover"), _SAMPLED_ROWS))
+    role = hints.role or ("base" if _stands_still(sample) else "rover")
+    name = "G857-base" if role == "base" else "G857"
+    contents = Contents(instrument=name, kind="magnetometer", role=role)
+    if hints.role is None:
+        contents.warnings.append(f"its readings look like a {role}'s; if they are not, give --role")
+    if hints.zone is None:
+        contents.warnings.append(zone_warning(hints.survey_zone))
+    contents.readings = _readings(data, hints, contents, role)
+    return [contents]
+
+
+def _names(line: str) -> list[str]:
+    return [re.sub(r"[\W_]", "", name).upper() for name in re.split(r"[,;\t]", line)]
+
+
+def _rows(data: bytes) -> Iterator[tuple[int, _Row | None]]:
+    """None stands for a row that was cut short."""
+    names: list[str] = []
+    separator, width = ",", 0
+    for number, line in numbered_lines(data):
+        if "MAGFIELD" in line.upper() and set(_names(line)) >= _NEEDED:
+            names, separator = _names(line), max(",;\t", key=line.count)
+            width = max(map(names.index, _NEEDED)) + 1
+        elif names and not line.lstrip('" ').startswith("#"):
+            cells = [cell.strip('" ') for cell in line.split(separator)]
+            if any(cells):
+                # The field may itself be cut, unless something follows it.
+                is_whole = len(cells) > width or len(cells) == len(names)
+                yield number, dict(zip(names, cells, strict=False)) if is_whole else None
+    if not names:
+        raise InputError("no line names the columns DATE, TIME and MAGFIELD")
+
+
+def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Iterator[Reading]:
+    left_out, local = LeftOut(contents), LocalTime(hints.zone or hints.survey_zone)
+    day_first = hints.day_first
+    if day_first is None:  # a spreadsheet may have turned the console's dates round
+        dates = (row["DATE"] for _, row in islice(_rows(data), _SAMPLED_ROWS) if row)
+        day_first = bool(date_order(dates, hints.day))
+
+    @lru_cache(maxsize=1)
+    def day_of(text: str) -> date:
+        return parse_day(text, day_first, hints.day)
+
+    for number, row in _rows(data):
+        try:
+            if row is None:
+                raise ValueError("cut short")
+            field_nt = checked_field_nt(typed.number(row["MAGFIELD"], "MAGFIELD"))
+            clock_s, place = _clock_s(row["TIME"]), _place(row) if role == "rover" else {}
+        except ValueError as error:
+            left_out.add(number, error)
+            continue
+        try:
+            time_s = local.utc_s(day_of(row["DATE"]), clock_s)
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from error
+        yield Reading(
+            "total_field", field_nt, time_s, instrument_time=row["TIME"], line=number, **place
+        )
+
+
+def _clock_s(text: str) -> float:
+    if _PLAIN_CLOCK.fullmatch(text) and (clock_s := clock_seconds(text)) < DAY_S:
+        return clock_s  # much the quicker way
+    return parse_clock(text)
+
+
+def _place(row: _Row) -> dict[str, Any]:
+    codes = {"survey_line": row.get("LINE"), "signal": row.get("SIGNAL")}
+    place: dict[str, Any] = {
+        "station": row.get("STATION") or None,
+        "details": {key: text for key, text in codes.items() if text},
+    }
+    texts = [row.get(name, "").replace(",", ".") for name in ("GPSLAT", "GPSLON")]
+    if all(map(typed.is_number, texts)) and any(map(float, texts)):  # zeros stand for no fix
+        place["latitude"] = typed.number(texts[0], "GPSLAT", -90, 90)
+        place["longitude"] = typed.number(texts[1], "GPSLON", -180, 360)
+    return place
+
+
+def _stands_still(readings: list[Reading]) -> bool:
+    if len(readings) < 3:
+        return False
+    steps_s = [after.time_s - before.time_s for before, after in pairwise(readings)]
+    usual_s = median(steps_s)
+    steady = sum(abs(step_s - usual_s) <= 1 for step_s in steps_s) >= 0.9 * len(steps_s)
+    latitudes = [one.latitude for one in readings if one.latitude is not None]
+    longitudes = [one.longitude for one in readings if one.longitude is not None]
+    wander_deg = max(
+        max(axis, default=0) - min(axis, default=0) for axis in (latitudes, longitudes)
+    )
+    step_nt = median(abs(after.value - before.value) for before, after in pairwise(readings))
+    return steady and wander_deg < _BASE_WANDER_DEG and step_nt <= _BASE_STEP_NT
+
+
+FORMAT = Format("g857", "Geometrics G-857 download, base or rover", recognises, read)

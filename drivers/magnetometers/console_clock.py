@@ -1,0 +1,62 @@
+"""A magnetometer's own clock, which knows no zone, set against the laptop's."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from tieback.drivers.driver import Option, between
+from tieback.drivers.files.moments import DAY_S
+from tieback.drivers.protocol import Now
+
+CLOCK_EVENT = "console clock"
+CLOCK_OPTIONS = {
+    "utc_offset_h": Option(
+        "hours that its clock is ahead of UTC, if it does not keep the survey's zone",
+        between(-12, 14),
+    )
+}
+# The diurnal moves a few tenths of a nT in this time.
+AGREEMENT_S = 60.0
+_EPOCH = date(1970, 1, 1)
+
+
+def clock_seconds(text: str) -> float:
+    """Seconds from hhmmss.s, with or without colons. Old consoles count the hours past 23.
+
+    >>> clock_seconds("115014.5"), clock_seconds("41:03:56")
+    (42614.5, 147836.0)
+    """
+    hours, rest = divmod(float(text.replace(":", "")), 10_000)
+    minutes, seconds = divmod(rest, 100)
+    if not (0 <= hours < 100 and minutes < 60 and seconds < 60):
+        raise ValueError(f"{text} is not a time")
+    return round(hours * 3600 + minutes * 60 + seconds, 3)
+
+
+class ConsoleClock:
+    """The clock of a console on a cable. It keeps `utc_offset_h`, or else the survey's zone."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self._hours, self._zone = options["utc_offset_h"], options.get("survey_zone", UTC)
+
+    def offset_s(self, now: Now) -> float:
+        if self._hours is not None:
+            return float(self._hours * 3600)
+        offset = datetime.fromtimestamp(now.utc_s, self._zone).utcoffset()
+        return offset.total_seconds() if offset else 0.0
+
+    def today(self, now: Now) -> date:
+        return _EPOCH + timedelta(seconds=now.utc_s + self.offset_s(now))
+
+    def on(self, day: date, clock_s: float, now: Now) -> float:
+        return (day - _EPOCH).days * DAY_S + clock_s - self.offset_s(now)
+
+    def nearest(self, clock_s: float, now: Now) -> float:
+        """A time without a date, on the day that puts it nearest to now."""
+        time_s = clock_s - self.offset_s(now)
+        return time_s + DAY_S * round((now.utc_s - time_s) / DAY_S)
+
+
+def disagreement(ahead_s: float, consequence: str) -> str:
+    size = f"{timedelta(seconds=round(abs(ahead_s)))} {'fast' if ahead_s > 0 else 'slow'}"
+    return f"its clock is {size}, so {consequence}; set it, or give the option utc_offset_h"

@@ -1,0 +1,121 @@
+"""corrected = rover - (base - datum), and anomaly = corrected - IGRF-14."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from tieback.logger.results.magnetics.bases import Bases, bases, days_with_readings
+from tieback.logger.results.magnetics.datum import Datums
+from tieback.logger.results.magnetics.rover import Matched, match_base, rover_names, rover_readings
+from tieback.logger.results.positions import Position, positions
+from tieback.logger.results.snapshot import Snapshot, once
+from tieback.logger.store.readings import Saved
+from tieback.reduce.magnetics.igrf import igrf_nt
+
+CONVENTIONS = ("diurnal", "magnetic_datum", "base_spikes")
+
+
+@dataclass(frozen=True)
+class Corrected:
+    reading: Saved
+    base: str | None
+    datum_nt: float | None
+    diurnal_nt: float | None
+    position: Position | None
+    elevation_m: float | None  # where None, the main field is that of sea level
+    igrf_nt: float | None
+    flags: tuple[str, ...]
+
+    @property
+    def corrected_nt(self) -> float | None:
+        return None if self.diurnal_nt is None else self.reading.value - self.diurnal_nt
+
+    @property
+    def anomaly_nt(self) -> float | None:
+        if self.corrected_nt is None or self.igrf_nt is None:
+            return None
+        return self.corrected_nt - self.igrf_nt
+
+
+def rover_days(snapshot: Snapshot) -> list[date]:
+    """The day of interest, or else every day."""
+    return [snapshot.day] if snapshot.day else days_with_readings(snapshot, *rover_names(snapshot))
+
+
+def corrected_readings(snapshot: Snapshot) -> Iterator[Corrected]:
+    """Every rover reading of `rover_days`, in order of time."""
+    datums = Datums(bases(snapshot))
+    for day in rover_days(snapshot):
+        yield from correct(snapshot, bases(snapshot), datums, day, rover_readings(snapshot, day))
+
+
+def correct(
+    snapshot: Snapshot, records: Bases, datums: Datums, day: date, readings: Sequence[Saved]
+) -> list[Corrected]:
+    """Reduce readings of one day."""
+    matched = match_base(snapshot, records, day, readings)
+    used = {one.base for one in matched if one.base}
+    datums_nt = {name: datums.datum_nt(snapshot, name, day) for name in used}
+    places = [position_of(snapshot, reading) for reading in readings]
+    elevations_m = [elevation_of(snapshot, reading) for reading in readings]
+    mains_nt = igrf_nt(
+        [place.latitude if place else math.nan for place in places],
+        [place.longitude if place else math.nan for place in places],
+        [elevation_m or 0.0 for elevation_m in elevations_m],
+        [reading.time_s for reading in readings],
+    ).tolist()
+    rows = []
+    for one, place, elevation_m, main in zip(matched, places, elevations_m, mains_nt, strict=True):
+        datum_nt = datums_nt.get(one.base or "")
+        diurnal_nt = None if one.base_nt is None or datum_nt is None else one.base_nt - datum_nt
+        main_nt = None if math.isnan(main) else main
+        flags = _flags(snapshot, one, diurnal_nt, place, main_nt)
+        rows.append(
+            Corrected(
+                one.reading, one.base, datum_nt, diurnal_nt, place, elevation_m, main_nt, flags
+            )
+        )
+    return rows
+
+
+def position_of(snapshot: Snapshot, reading: Saved) -> Position | None:
+    """The station's given position, else the reading's own, else the station's last stamped."""
+    given = snapshot.stations.get(reading.station or "", {})
+    if "latitude" in given:
+        return Position(given["latitude"], given["longitude"])
+    if reading.latitude is not None and reading.longitude is not None:
+        return Position(reading.latitude, reading.longitude)
+    return positions(snapshot).get(reading.station) if reading.station else None
+
+
+def elevation_of(snapshot: Snapshot, reading: Saved) -> float | None:
+    """A few metres do not matter: the main field falls by about 0.025 nT in each."""
+    given: float | None = snapshot.stations.get(reading.station or "", {}).get("elevation_m")
+    if given is not None:
+        return given
+    if reading.gps_height_m is not None:
+        return reading.gps_height_m
+    return _typed_elevations_m(snapshot).get(reading.station)
+
+
+@once
+def _typed_elevations_m(snapshot: Snapshot) -> dict[str | None, float]:
+    return {reading.station: reading.value for reading in snapshot.readings("elevation")}
+
+
+def _flags(
+    snapshot: Snapshot,
+    one: Matched,
+    diurnal_nt: float | None,
+    place: Position | None,
+    main_nt: float | None,
+) -> tuple[str, ...]:
+    doubts = {
+        "no-base": diurnal_nt is None,
+        "storm": one.storm_nt > 0,
+        "base-spike": one.at_spike and snapshot.settings.base_spikes == "keep",
+        "no-position": place is None,
+        "no-igrf": place is not None and main_nt is None,
+    }
+    return (*one.reading.flags.split(), *(flag for flag, holds in doubts.items() if holds))

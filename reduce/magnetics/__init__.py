@@ -1,0 +1,1 @@
+"""Total-field magnetics: the base record, and the main field."""
