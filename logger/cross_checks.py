@@ -1,16 +1,17 @@
 """An imported file's own arithmetic, worked again, for the message that the import gives."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from itertools import groupby
 
 from tieback.drivers import typed
 from tieback.drivers.readings import Reading
-from tieback.logger.results.resistivity.measurements import layout_of
+from tieback.logger.results.resistivity.points import gather_points
+from tieback.logger.results.resistivity.stated import StatedFigures
+from tieback.logger.store.readings import Saved
 from tieback.reduce.gravity.tide import longman_tide_mgal
-from tieback.reduce.resistivity.geometry import geometric_factor_m
 
-_NOTABLE_SHARE = 0.005
-_PRINTED_OHM_M = 0.005  # a Syscal prints two decimals
+_MOST_SHOWN = 3
 # Meters differ in their tide factor and model by less than this; an hour of clock gives more.
 _TIDE_MGAL = 0.025
 
@@ -20,36 +21,30 @@ def cross_checks(readings: Sequence[Reading]) -> list[str]:
 
 
 def _resistivities(readings: Sequence[Reading]) -> Iterator[str]:
-    pairs = []
+    """By the same rules as `tieback check`, which allow for how the file rounds its figures."""
+    lines = defaultdict(list)
     for one in readings:
-        details = one.details or {}
-        layout = layout_of(details) if one.quantity == "resistance" else None
-        if layout and "stated_ohm_m" in details:
-            with suppress(ValueError):
-                pairs.append(
-                    (one.line, details["stated_ohm_m"], geometric_factor_m(*layout) * one.value)
-                )
-    if not pairs:
-        return
-    shares = [abs(stated - ours) / max(abs(ours), 1e-12) for _, stated, ours in pairs]
-    notable = [
-        (share, line, stated, ours)
-        for share, (line, stated, ours) in zip(shares, pairs, strict=True)
-        if share > _NOTABLE_SHARE and abs(stated - ours) > _PRINTED_OHM_M
-    ]
-    done = f"apparent resistivity recomputed for {typed.counted(len(pairs), 'reading')}"
-    if not notable:
-        percent = max(100 * max(shares), 0.001)
-        within = f"{percent:.2g} %" if max(shares) <= _NOTABLE_SHARE else "its rounding"
-        yield f"{done}: the file's own agrees within {within}"
-        return
-    _, line, stated, ours = max(notable, key=lambda row: row[0])
-    opposed = sum(stated * ours < 0 for _, _, stated, ours in notable)
-    yield (
-        f"warning: {done}: the file's own differs by over {100 * _NOTABLE_SHARE:g} % in "
-        f"{len(notable)}{f' ({opposed} in sign)' if opposed else ''}, most at line {line}, "
-        f"{stated:.6g} against {ours:.6g} ohm m; the recomputed values are used"
-    )
+        if one.quantity == "resistance" and "stated_ohm_m" in (one.details or {}):
+            lines[one.station].append(Saved(0, 0, "", **one._asdict(), voided=False))
+    shares, differing = [], []
+    for own in lines.values():
+        stated = StatedFigures(own)
+        for _, row in groupby(own, lambda reading: reading.line):
+            point = gather_points(list(row))[0]
+            if point.layout and point.apparent_ohm_m:
+                first = point.readings[0]
+                shares.append(abs(first.details["stated_ohm_m"] / point.apparent_ohm_m - 1))
+                differing += [
+                    (shares[-1], f"line {first.line}: {doubt.text}")
+                    for doubt in stated.doubts(point)
+                    if doubt.flag == "stated-differs"
+                ]
+    done = f"apparent resistivity recomputed for {typed.counted(len(shares), 'row')}"
+    if differing:
+        yield f"warning: {done}; the file's own differs in {len(differing)}, and ours is used"
+        yield from (f"  {text}" for _, text in sorted(differing, reverse=True)[:_MOST_SHOWN])
+    elif shares:
+        yield f"{done}; the file's own agrees to its rounding, at worst {100 * max(shares):.2g} %"
 
 
 def _tides(readings: Sequence[Reading]) -> Iterator[str]:

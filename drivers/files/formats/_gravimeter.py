@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.formats._rows import add_once, seconds
+from tieback.drivers.files.moments import DAY_S
 from tieback.drivers.readings import Reading
 
 # Western China's clocks are the furthest from the sun's.
 _WIDEST_ZONE_H = 3.2
 # How much better the other sign must fit. Western Spain's summer time gives 1.2 h.
 _CLEARLY_BETTER_H = 1.5
+# More than a meter drifts in a day, so two readings this far apart are of two places.
+_ANOTHER_PLACE_MGAL = 0.5
 
 
 class Stamp(NamedTuple):
@@ -56,7 +59,7 @@ def position(latitude: str, longitude: str) -> list[float] | None:
         return None
     degrees = [
         typed.number(latitude, "latitude", -90, 90),
-        (typed.number(longitude, "longitude", -180, 360)),
+        typed.number(longitude, "longitude", -180, 360),
     ]
     if degrees[1] > 180:
         degrees[1] -= 360
@@ -122,28 +125,41 @@ def by_meter(
 
 def _named_by_line(readings: list[Reading], hints: Hints, warnings: list[str]) -> list[Reading]:
     """Some crews number their stations throughout, and others afresh on each line."""
-    lines = [(one.details or {}).get("survey_line") for one in readings]
     if "station" in hints.columns:
-        wanted = typed.choice(
-            hints.columns["station"], "--column station", "station", "line+station"
+        naming = hints.columns["station"]
+        by_line = typed.choice(naming, "--column station", "station", "line+station") != "station"
+    elif steps := _steps_between_lines(readings):
+        step_mgal, station = max(steps)
+        by_line = step_mgal > _ANOTHER_PLACE_MGAL
+        taken, other = (
+            ("stations were named LINE/STATION", "station")
+            if by_line
+            else ("a number was taken as one place on any line", "line+station")
         )
-        return [
-            one._replace(station=f"{line}/{one.station}") if line and wanted != "station" else one
-            for one, line in zip(readings, lines, strict=True)
-        ]
-    latest: dict[str | None, tuple[str | None, float]] = {}
-    steps_mgal: dict[str | None, float] = {}
-    for one, line in zip(readings, lines, strict=True):
-        line_before, mgal_before = latest.get(one.station, (line, 0.0))
-        if line != line_before:
-            step_mgal = abs(one.value - mgal_before)
-            steps_mgal[one.station] = max(step_mgal, steps_mgal.get(one.station, 0.0))
-        latest[one.station] = line, one.value
-    if steps_mgal:
-        worst = max(steps_mgal, key=steps_mgal.__getitem__)
         warnings.append(
-            f"a station read on two lines was taken as one place ({len(steps_mgal)} in all; "
-            f"{worst} differs most, by {steps_mgal[worst]:.2f} mGal); if each line has its own "
-            "stations, undo the import and give --column station=line+station"
+            f"station numbers recur on several lines, up to {step_mgal:.2f} mGal apart in a day "
+            f"(at {station}), so {taken}; if that is wrong, undo the import and give "
+            f"--column station={other}"
         )
-    return readings
+    else:
+        by_line = False
+    return [
+        one._replace(station=f"{_line(one)}/{one.station}") if by_line and _line(one) else one
+        for one in readings
+    ]
+
+
+def _steps_between_lines(readings: Sequence[Reading]) -> list[tuple[float, str]]:
+    """For each return to a station under another line, its change in mGal if within a day."""
+    latest: dict[str | None, Reading] = {}
+    steps = []
+    for one in readings:
+        before, latest[one.station] = latest.get(one.station, one), one
+        if _line(before) != _line(one):
+            same_day = abs(one.time_s - before.time_s) < DAY_S
+            steps.append((abs(one.value - before.value) * same_day, str(one.station)))
+    return steps
+
+
+def _line(reading: Reading) -> str | None:
+    return (reading.details or {}).get("survey_line")

@@ -78,9 +78,10 @@ class Line:
         return [part]
 
     def _time_s(self, clock: datetime | None) -> float:
-        if clock is None and self.hints.day is None:
-            return self.hints.now_s
-        clock = clock or datetime.combine(self.hints.day or datetime.min, time(12))
+        if clock is None:
+            if self.hints.day is None:
+                return self.hints.now_s
+            clock = datetime.combine(self.hints.day, time(12))
         return seconds(clock, self.hints.zone or self.hints.survey_zone)
 
 

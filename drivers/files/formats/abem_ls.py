@@ -23,7 +23,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     )
     found = Line(hints, f"{project}_{task}" if project and task else hints.name, serial or None)
     needed = ("time", "a(x)", "b(x)", "m(x)", "n(x)")
-    rows = table(data, _TITLE, needed, end=r"[a-z][\w ]*:|Acquirement|- ")
+    rows = table(data, _TITLE, needed, end=r"[a-z][\w ]*:|Acquirement|-")
     stamps = [(line, *date_and_time(row["time"])) for line, row in rows]
     for (line, row), clock in zip(rows, clocks(stamps, hints.day_first), strict=True):
         with at_line(line):

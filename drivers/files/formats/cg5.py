@@ -74,7 +74,7 @@ class _Dump:
                     serial = self.header.get("instrument s/n")
                     yield f"CG5-{serial}" if serial else None, self.last
         if disabled:
-            self.messages.left_out.append(f"{disabled} rows disabled with #")
+            self.messages.left_out.append(f"{typed.counted(disabled, 'row')} disabled with #")
 
     def _take_header(self, text: str) -> None:
         if text.startswith("--") and text.strip("-"):
@@ -171,7 +171,7 @@ class _Dump:
 
     def _station_at(self, place: list[float] | None, mgal: float) -> str:
         last = self.last
-        if last and [last.latitude, last.longitude] != (place or [None, None]):
+        if last and place and place != [last.latitude, last.longitude]:
             self.note = self.note if abs(mgal - last.value) < _ANOTHER_PLACE_MGAL else ""
         if self.note:
             return self.note.split()[0]

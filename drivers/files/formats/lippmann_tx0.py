@@ -34,9 +34,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
             elif match := _ELECTRODE.match(comment):
                 electrodes[int(match[1])] = place(match.groups()[1:])
             elif comment.split()[:2] == ["num", "a"]:
-                # The columns past the time may be left empty.
-                names = comment.split()
-                names = names[: names.index("time") + 1] if "time" in names else names
+                names = _names(comment)
                 need(names, *"abmn")
             elif match := re.fullmatch(r"count\s*=\s*(\d{1,9})", comment):
                 count = int(match[1])
@@ -46,6 +44,13 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         raise InputError("it has no data table, which begins with the line * num A B M N")
     found.expect(count)
     return found.contents()
+
+
+def _names(comment: str) -> list[str]:
+    """Up to the time, since the rest may be empty. A second n counts stacks, not electrode N."""
+    names = comment.split()
+    names = names[: names.index("time") + 1] if "time" in names else names
+    return [name if name not in names[:index] else "" for index, name in enumerate(names)]
 
 
 def _clock(row: Mapping[str, str], days: RunningDay | None, warnings: list[str]) -> datetime | None:

@@ -6,6 +6,7 @@ from bisect import bisect
 from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -18,62 +19,59 @@ _GENERAL, _POLE_DIPOLE = 11, 6
 _WITHOUT_N = (1, 2, 4, 5)
 _ALONG_GROUND = 2  # the flag for x measured with a tape on the slope
 # Which of A, B, M and N a row of the general form gives, by its count of electrodes.
-_GIVEN = {4: "abmn", 3: "amn", 2: "am"}
+_GIVEN: dict[float, str] = {4: "abmn", 3: "amn", 2: "am"}
+_START = re.compile(r"(.*\n){0,3}[\d.,]+\n(\d|1[1-5])\n(\d+|(?i:type of).*)\n\d+\n")
 
 
 def recognises(text: str) -> bool:
     """A title, which may be blank, then the spacing, the array's code and another whole number."""
     rows = [row.strip(" \t,;") for row in text.split("\n", 12)[:12]]
     head = "".join(f"{row[:100]}\n" for row in rows if row)
-    return (
-        re.match(r"(.*\n){0,3}[\d.,]+\n(\d|1[1-5])\n(\d+|(?i:type of).*)\n\d+\n", head) is not None
-    )
+    return _START.match(head) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     file, found = _File(data), Line(hints, hints.name)
-    file.skip_title()
-    file.number("the electrode spacing")
-    code = file.whole("the array's code")
-    if code == _GENERAL:
-        file.whole("the sub-array's code")
-    elif not 1 <= code <= 7:
-        raise InputError(f"array code {code} is not read; save it in the general form, code 11")
-    is_resistance = file.skip_words() and file.whole("the type of measurement") == 1
-    count, x_flag = file.whole("the count of rows"), file.whole("the kind of position")
-    extra = 0
-    if file.whole("the IP flag"):
-        extra += 1
-        for what in ("quantity", "unit", "timing"):
-            file.cells(f"the IP {what}")
-        found.left_out.append("the IP values")
-    if file.skip_words():  # error estimates: their type, then one more value for each value
-        file.whole("the type of error estimate")
-        extra = 2 * extra + 1
+    header = _header(file)
     rows = []
-    for index in range(count):
-        line, cells = file.cells(f"row {index + 1} of {count}")
+    for index in range(header.row_count):
+        line, cells = file.cells(f"row {index + 1} of {header.row_count}")
         with at_line(line):
             values = [typed.number(cell, "a value", -1e15, 1e15) for cell in cells]
-            values = values[: len(values) - extra]
             rows.append(
-                (line, *(_general(values) if code == _GENERAL else _index(values, code, x_flag)))
+                _Row(line, *(_general if header.code == _GENERAL else _index)(values, header))
             )
-    if (code, x_flag) == (_POLE_DIPOLE, 1):
+    if header.has_more:
+        found.left_out.append("the IP values or error estimates")
+    if (header.code, header.x_flag) == (_POLE_DIPOLE, 1):
         found.warnings.append("each x was taken as midway between the outer two electrodes")
-    ground = _ground(file, rows, code == _GENERAL and x_flag == _ALONG_GROUND)
+    ground = _ground(file, rows, header.code == _GENERAL and header.x_flag == _ALONG_GROUND)
     for line, electrodes, value in rows:
         placed = [one and ground.get(one[0], one) for one in electrodes]
-        resistance_ohm, stated_ohm_m = (value, None) if is_resistance else (None, value)
+        resistance_ohm, stated_ohm_m = (value, None) if header.is_resistance else (None, value)
         found.add(line, placed, None, resistance_ohm, stated_ohm_m=stated_ohm_m)
     return found.contents()
+
+
+class _Header(NamedTuple):
+    code: int
+    is_resistance: bool
+    row_count: int
+    x_flag: int
+    has_more: bool  # IP values or error estimates follow each row's value
+
+
+class _Row(NamedTuple):
+    line: int
+    electrodes: list[Place]
+    value: float
 
 
 class _File:
     """The lines that are still to be read. The format has one item to a line."""
 
     def __init__(self, data: bytes) -> None:
-        self.rest = deque(lines(data))
+        self.rest = deque(row for row in lines(data) if not row[1].startswith(";"))
 
     def skip_title(self) -> None:
         """The title may be blank or a bare number; it is one line, the first."""
@@ -91,12 +89,7 @@ class _File:
         if not self.rest:
             raise InputError(f"it ends before {what}")
         line, text = self.rest.popleft()
-        return line, words(text)
-
-    def number(self, what: str) -> float:
-        line, cells = self.cells(what)
-        with at_line(line):
-            return typed.number(",".join(cells), what)
+        return line, words(text.rstrip(",;"))
 
     def whole(self, what: str) -> int:
         line, cells = self.cells(what)
@@ -111,18 +104,41 @@ class _File:
         return len(self.rest) > 1 and not self.rest[1][1].isdigit()
 
 
-def _general(values: Sequence[float]) -> tuple[list[Place], float]:
-    given = _GIVEN.get(values[0], "") if values else ""  # type: ignore[call-overload]
-    if not given or len(values) != 2 * len(given) + 2:
-        raise InputError("a row needs 2, 3 or 4, then x and z of that many electrodes, and a value")
-    at = {name: [values[2 * i + 1], 0.0, values[2 * i + 2]] for i, name in enumerate(given)}
-    return [at.get(name) for name in "abmn"], values[-1]
+def _header(file: _File) -> _Header:
+    file.skip_title()
+    file.cells("the electrode spacing")
+    code = file.whole("the array's code")
+    if code == _GENERAL:
+        file.whole("the sub-array's code")
+    elif not 1 <= code <= 7:
+        raise InputError(f"array code {code} is not read; save it in the general form, code 11")
+    is_resistance = file.skip_words() and file.whole("the type of measurement") == 1
+    count, x_flag = file.whole("the count of rows"), file.whole("the kind of position")
+    if has_ip := file.whole("the IP flag") > 0:
+        for what in ("quantity", "unit", "timing"):
+            file.cells(f"the IP {what}")
+    if has_errors := file.skip_words():
+        file.whole("the type of error estimate")
+    return _Header(code, is_resistance, count, x_flag, has_ip or has_errors)
 
 
-def _index(values: Sequence[float], code: int, x_flag: int) -> tuple[list[Place], float]:
-    if len(values) != (3 if code in _WITHOUT_N else 4):
-        wanted = "x, a" if code in _WITHOUT_N else "x, a, n"
-        raise InputError(f"a row of array {code} needs {wanted} and a value; check the row count")
+def _trimmed(values: Sequence[float], size: int, header: _Header, wanted: str) -> Sequence[float]:
+    if len(values) < size or (len(values) > size and not header.has_more):
+        raise InputError(f"the row needs {wanted} and a value; check the header's count of rows")
+    return values[:size]
+
+
+def _general(values: Sequence[float], header: _Header) -> tuple[list[Place], float]:
+    given = _GIVEN.get(values[0] if values else 0, "abmn")
+    wanted = "2, 3 or 4, then x and z of that many electrodes,"
+    _, *x_z, value = _trimmed(values, 2 * len(given) + 2, header, wanted)
+    at = {name: [x, 0.0, z] for name, x, z in zip(given, x_z[::2], x_z[1::2], strict=True)}
+    return [at.get(name) for name in "abmn"], value
+
+
+def _index(values: Sequence[float], header: _Header) -> tuple[list[Place], float]:
+    has_n = header.code not in _WITHOUT_N
+    values = _trimmed(values, 3 + has_n, header, "x, a, n" if has_n else "x, a")
     x, a, n = values[:3]
     # The electrodes from left to right, in the order that makes K positive, and their gaps.
     order, gaps = {
@@ -133,15 +149,13 @@ def _index(values: Sequence[float], code: int, x_flag: int) -> tuple[list[Place]
         5: ("ambn", [a, a, a]),
         6: ("amn", [n * a, a]) if n > 0 else ("nma", [a, -n * a]),
         7: ("amnb", [n * a, a, n * a]),
-    }[code]
-    along = accumulate(gaps, initial=x - sum(gaps) / 2 if x_flag == 1 else x)
+    }[header.code]
+    along = accumulate(gaps, initial=x - sum(gaps) / 2 if header.x_flag == 1 else x)
     at = {name: [round(x_m, 4), 0.0, 0.0] for name, x_m in zip(order, along, strict=True)}
     return [at.get(name) for name in "abmn"], values[-1]
 
 
-def _ground(
-    file: _File, rows: Sequence[tuple[int, list[Place], float]], along_ground: bool
-) -> Mapping[float, list[float]]:
+def _ground(file: _File, rows: Sequence[_Row], along_ground: bool) -> Mapping[float, list[float]]:
     """The true position for each x of the rows, where the file's own is not that already."""
     points = sorted({(one[0], one[2]) for _, electrodes, _ in rows for one in electrodes if one})
     listed, flag = _topography(file)

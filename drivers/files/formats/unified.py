@@ -82,7 +82,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
 
 
 def _rows(data: bytes) -> Iterator[_Row]:
-    comments = []
+    comments: list[list[str]] = []
     for line, text in lines(data):
         values, _, comment = text.partition("#")
         if cells := words(values):
