@@ -23,6 +23,7 @@ BREAK_S = 8 * 3600.0
 FLOOR_MGAL = 0.005
 # Drift seen over less than this part of a loop cannot be carried over the whole of it.
 _LEAST_COVER = 0.1
+_MOST_LEGS = 60
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Loop:
         return (self.visits[-1].time_s - self.visits[0].time_s) / 3600
 
     @property
+    def may_join(self) -> bool:
+        """Whether it may be taken together with its neighbours: it passed, and nobody named it."""
+        return self.verdict == "pass" and self.visits[0].label is self.visits[-1].label is None
+
+    @property
     def has_step(self) -> bool:
         return self.visits[0].steps != self.visits[-1].steps
 
@@ -85,28 +91,52 @@ def close_loops(
     for visit in visits:
         by_meter.setdefault(visit.meter, []).append(visit)
     known = dict(given_mgal)
-    loops: list[Loop] = []
-    last_used: dict[str, Visit] = {}
+    loops: dict[str, list[Loop]] = {meter: [] for meter in by_meter}
     # Meters take turns by time, so that one crew's loop can fix a base for another.
     pending = [(own[0].time_s, meter, 0) for meter, own in by_meter.items()]
     heapify(pending)
     while pending:
         _, meter, start = heappop(pending)
-        own = by_meter[meter]
+        own, closed, scale = by_meter[meter], loops[meter], (scales or {}).get(meter, 1.0)
         members, following = _next_loop(own, start, known)
-        used = last_used.get(meter)
-        lingers = used and used.station == members[0].station and not _is_break(used, members[0])
         is_last = following >= len(own)
-        if len(members) > 1 or is_last and not lingers:
-            scale = (scales or {}).get(meter, 1.0)
-            loops.append(_close(members, scale, known, given_sd_mgal, limits))
-            if loops[-1].verdict == "pass":
-                known |= _newly_fixed(loops[-1], scale, known)
-        if len(members) > 1 or lingers:
-            last_used[meter] = members[-1]
+        if len(members) > 1 or is_last and not (closed and _lingers(own, start, closed[-1])):
+            closed.append(_close(members, scale, known, given_sd_mgal, limits))
+            if closed[-1].verdict == "pass":
+                known |= _newly_fixed(closed[-1], scale, known)
+            if legs := _legs_of_round(closed, given_mgal):
+                route = [legs[0].visits[0], *(one for leg in legs for one in leg.visits[1:])]
+                whole = _close(route, scale, known, given_sd_mgal, limits)
+                if whole.verdict == "pass":
+                    closed[-len(legs) :] = [whole]
         if not is_last:
             heappush(pending, (own[following].time_s, meter, following))
-    return sorted(loops, key=lambda loop: loop.visits[-1].time_s)
+    every = (loop for closed in loops.values() for loop in closed)
+    return sorted(every, key=lambda loop: loop.visits[-1].time_s)
+
+
+def _lingers(visits: Sequence[Visit], index: int, last: Loop) -> bool:
+    """Whether the meter has stayed where its last loop ended, that same day."""
+    end = last.visits[-1]
+    return visits[index].station == end.station and not _is_break(end, visits[index])
+
+
+def _legs_of_round(closed: Sequence[Loop], given: Container[str]) -> Sequence[Loop]:
+    """The last loops, if they are only the legs of one round from a base and back.
+
+    A round over stations already fixed would otherwise be a loop for every hop between two.
+    """
+    home = closed[-1].visits[-1].station
+    for count in range(1, min(len(closed), _MOST_LEGS) + 1):
+        leg = closed[-count]
+        if not leg.may_join or count > 1 and leg.visits[-1] is not closed[1 - count].visits[0]:
+            break
+        if leg.visits[0].station == home:
+            legs = closed[-count:]
+            return legs if count > 1 and any(len(one.visits) == 2 for one in legs) else ()
+        if leg.visits[0].station in given or leg.visits[0].station == leg.visits[-1].station:
+            break
+    return ()
 
 
 def _newly_fixed(loop: Loop, scale: float, known: Mapping[str, float]) -> dict[str, float]:

@@ -1,20 +1,19 @@
 """A whole survey, from its visits to a value for each station.
 
 Loops that passed are adjusted first. Failed loops, and then open ones, give values only to the
-stations still without one, so neither can spoil a good value.
+stations still without one, so neither can spoil a good value. The exception is a failed loop
+whose repeats bear out a steady drift: it joins the first, and the stations it moves are marked.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import inf, sqrt
+from math import inf
 
 from tieback.reduce.gravity.loops import FLOOR_MGAL, Limits, Loop, Verdict, Visit, close_loops
 from tieback.reduce.gravity.stage import Datum, Fitted, Options, Scale, Stage, Station, solve_stage
 
-# A failed loop's misclosure is taken for steady drift if this many of its visits are checked by
-# others, and they scatter no more than this many times as much as those of the passed loops.
-_FEWEST_CHECKS = 3.0
-_MOST_SCATTER = 3.0
+# With this many repeats besides its closure, a loop can show that it miscloses by steady drift.
+_FEWEST_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -46,10 +45,8 @@ def solve_survey(
     loops = close_loops(visits, given_mgal, given_sd_mgal, options.limits, first)
 
     sound, datum = _with_verdict(loops, "pass"), Datum(given, scales=scales)
-    passed = main = solve_stage(sound, datum, options)
-    doubtful = _with_verdict(loops, "fail")
-    if doubtful and (steady := _steady(doubtful, passed, scales | passed.scales, options)):
-        main = solve_stage(dict(sorted((sound | steady).items())), datum, options)
+    passed = solve_stage(sound, datum, options)
+    main = _with_steady_drifters(sound, _with_verdict(loops, "fail"), datum, options) or passed
     stations = dict(main.stations)
     grades: dict[str, Verdict] = {
         name: "pass" if _same(passed.stations.get(name), station) else "fail"
@@ -89,23 +86,20 @@ def _same(before: Station | None, after: Station) -> bool:
     return before is not None and abs(after.gravity_mgal - before.gravity_mgal) <= FLOOR_MGAL
 
 
-def _steady(
-    failed: Mapping[int, Loop], passed: Stage, scales: Mapping[str, Scale], options: Options
-) -> dict[int, Loop]:
-    """The failed loops whose repeats, and the passed loops, bear out a steady drift."""
-    as_if_sound = {number: replace(loop, verdict="pass") for number, loop in failed.items()}
-    datum = Datum(passed.stations, max(passed.sd_factor, 1.0), scales)
-    by_loop: dict[int, list[Fitted]] = {}
-    for one in solve_stage(as_if_sound, datum, options).fitted:
-        by_loop.setdefault(one.loop, []).append(one)
-
-    def is_steady(own: Sequence[Fitted]) -> bool:
-        checks = sum(one.redundancy for one in own)
-        squares = sum((one.residual_mgal / one.sd_mgal) ** 2 for one in own)
-        return (
-            checks > _FEWEST_CHECKS - 0.01
-            and sqrt(squares / checks) <= _MOST_SCATTER
-            and all(abs(one.residual_mgal) <= options.limits.closure_mgal for one in own)
-        )
-
-    return {number: as_if_sound[number] for number, own in by_loop.items() if is_steady(own)}
+def _with_steady_drifters(
+    sound: Mapping[int, Loop], failed: Mapping[int, Loop], datum: Datum, options: Options
+) -> Stage | None:
+    """Adjust with the failed loops that have repeats and leave no residual over the closure."""
+    admitted = {
+        number: replace(loop, misclosure_mgal=0.0)
+        for number, loop in failed.items()
+        if len(loop.visits) - len({visit.station for visit in loop.visits}) > _FEWEST_REPEATS
+    }
+    while admitted:
+        stage = solve_stage(dict(sorted({**sound, **admitted}.items())), datum, options)
+        limit_mgal = options.limits.closure_mgal
+        astray = {one.loop for one in stage.fitted if abs(one.residual_mgal) > limit_mgal}
+        if astray.isdisjoint(admitted):
+            return stage
+        admitted = {number: loop for number, loop in admitted.items() if number not in astray}
+    return None

@@ -169,15 +169,14 @@ def _drift_lines(
     count = 0
     for number, loop in loops.items():
         first, last = loop.visits[0], loop.visits[-1]
-        may_join = loop.verdict == "pass" and first.label is None and last.label is None
         line, end, seen = unfinished.pop(loop.meter, (count, None, set()))
-        joins = may_join and end is first
+        joins = loop.may_join and end is first
         if not joins:
             line, seen, count = count, set(), count + 1
         line_of[number] = line
         rows += [(number, visit) for visit in loop.visits[joins:]]
         seen.update(visit.station for visit in loop.visits[:-1])
-        if may_join and last.station not in seen and last.station not in fixed:
+        if loop.may_join and last.station not in seen and last.station not in fixed:
             unfinished[loop.meter] = (line, last, seen)
     return line_of, rows
 

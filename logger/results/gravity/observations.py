@@ -129,19 +129,23 @@ def _feedback_mgal(meter: Instrument, details: Mapping[str, Any]) -> float:
     return float(details.get("feedback_mgal", 0.0))
 
 
-def _tides(snapshot: Snapshot, readings: Sequence[Saved]) -> Sequence[float | None]:
-    """A station without a position takes the one set in the meter, or else the last one.
+def tide_places(snapshot: Snapshot, readings: Sequence[Saved]) -> list[Sequence[float]]:
+    """A latitude and longitude for each reading's tide, or none at all if the survey has none.
 
-    50 km moves the tide by 2 µGal.
+    A station without a position takes the one set in the meter, or else the last one: 50 km moves
+    the tide by 2 µGal.
     """
-    if snapshot.settings.tide == "none":
-        return [0.0] * len(readings)
     located = positions(snapshot)
     own = [located.get(str(one.station)) or one.details.get("meter_position") for one in readings]
     place = next(filter(None, (*own, *located.values())), None)
-    if place is None:
+    return [place := position or place for position in own] if place else []
+
+
+def _tides(snapshot: Snapshot, readings: Sequence[Saved]) -> Sequence[float | None]:
+    if snapshot.settings.tide == "none":
+        return [0.0] * len(readings)
+    if not (places := tide_places(snapshot, readings)):
         return [None] * len(readings)
-    places = [place := position or place for position in own]
     latitude, longitude = np.transpose(places)
     times_s = [reading.time_s for reading in readings]
     tides: list[float] = tide_correction_mgal(

@@ -53,6 +53,8 @@ def gravity(solution):
         ("1BaB2cB", "B", "BaB:pass BcB:pass"),
         ("1Ba2BcB", "B", "BaB:pass BcB:pass"),
         ("1BabBc", "B", "BabBc:pass"),
+        ("BabBabB", "B", "BabB:pass BabB:pass"),
+        ("BaBacaB", "B", "BaB:pass Ba:pass aca:pass aB:pass"),
         ("BaBB", "B", "BaB:pass"),
         ("BaB|B", "B", "BaB:pass B:open"),
         ("Bab^bcB", "B", "BabbcB:pass"),

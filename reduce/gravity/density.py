@@ -1,0 +1,54 @@
+"""Rock density from weighed samples and from a survey's own gravity, in kg/m³."""
+
+from math import hypot
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from tieback.reduce.arrays import floats
+
+_WATER_KG_M3 = 1000.0
+
+
+class Density(NamedTuple):
+    kg_m3: float
+    sd_kg_m3: float
+
+
+def sample_density(in_air_g: float, in_water_g: float, balance_sd_g: float) -> Density:
+    """From a sample's weights in air and hanging in water.
+
+    >>> round(sample_density(1556.80, 928.50, 0.5).kg_m3)
+    2478
+    """
+    displaced_g = in_air_g - in_water_g
+    spread = balance_sd_g * hypot(in_air_g, in_water_g) / displaced_g**2
+    return Density(_WATER_KG_M3 * in_air_g / displaced_g, _WATER_KG_M3 * spread)
+
+
+def parasnis_density(free_air_mgal: ArrayLike, unit_rock_mgal: ArrayLike) -> Density | None:
+    """The slope of the free-air anomaly on the pull of the rock per kg/m³ (slab less terrain)."""
+    return _uncorrelated(free_air_mgal, unit_rock_mgal, unit_rock_mgal)
+
+
+def nettleton_density(
+    free_air_mgal: ArrayLike, unit_rock_mgal: ArrayLike, elevation_m: ArrayLike
+) -> Density | None:
+    """The density whose Bouguer anomaly has no correlation with height."""
+    return _uncorrelated(free_air_mgal, unit_rock_mgal, elevation_m)
+
+
+def _uncorrelated(free_air: ArrayLike, rock: ArrayLike, against: ArrayLike) -> Density | None:
+    """None with under three stations, or no relief. What is left of the anomaly counts as noise."""
+    columns = floats([free_air, rock, against])
+    count = columns.shape[1]
+    if count < 3 or columns[1].std() < 1e-12:
+        return None
+    anomaly, pull, probe = columns - columns.mean(axis=1, keepdims=True)
+    if (lever := probe @ pull) == 0:
+        return None
+    density = probe @ anomaly / lever
+    left = anomaly - density * pull
+    return Density(
+        float(density), float((left @ left / (count - 2) * (probe @ probe)) ** 0.5 / abs(lever))
+    )
