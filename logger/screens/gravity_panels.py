@@ -1,5 +1,6 @@
 """The words and numbers of the gravity tab."""
 
+from collections.abc import Mapping, Sequence
 from zoneinfo import ZoneInfo
 
 from rich.text import Text
@@ -13,44 +14,62 @@ from tieback.logger.screens.large_type import large
 from tieback.logger.screens.plot import Series
 from tieback.logger.times import local
 
-# Heading and width. With a blank between them they fill 79 columns.
-COLUMNS = (
-    ("Station", 8),
-    ("Time", 5),
-    ("mGal", 8),
-    ("Tide", 6),
-    ("Gravity", 10),
-    ("Free-air", 8),
-    ("Bouguer", 7),
-    ("", 20),
-)
-_SHORT_FLAGS = {"loop-failed": "FAILED", "height-provisional": "height?", "no-position": "no-pos"}
+# Heading and width. With a blank between them, they leave 19 or 20 of 79 columns for flags.
+_WIDTHS = {
+    "Time": 5,
+    "mGal": 8,
+    "Tide": 6,
+    "Gravity": 10,
+    "Free-air": 8,
+    "Bouguer": 7,
+    "Terrain": 7,
+    "Complete": 8,
+}
+_STATION_WIDTH = 8
+_SHORT_FLAGS = {
+    "loop-failed": "FAILED",
+    "height-provisional": "height?",
+    "height-misclosed": "height!",
+    "no-position": "no-pos",
+    "terrain-stale": "stale",
+    "terrain-due": "due",
+}
 
 
-def table_line(cells: list[str]) -> str:
-    station, *numbers, flags = cells
-    widths = [width for _, width in COLUMNS]
-    if len(station) > widths[0]:  # names in a series differ at the end
-        station = "…" + station[1 - widths[0] :]
-    aligned = [text.rjust(width) for text, width in zip(numbers, widths[1:], strict=False)]
-    return " ".join([station.ljust(widths[0]), *aligned, flags])
+def headings(state: Progress) -> list[str]:
+    """Once there is terrain, it takes the room of the tide and the free-air anomaly."""
+    has_terrain = any(station.terrain_mgal is not None for _, station in state.rows)
+    left_out = ("Tide", "Free-air") if has_terrain else ("Terrain", "Complete")
+    return [heading for heading in _WIDTHS if heading not in left_out]
 
 
-def reading_row(one: Observation, station: StationGravity, zone: ZoneInfo) -> Text:
+def table_line(station: str, cells: Mapping[str, str], flags: str = "") -> str:
+    if len(station) > _STATION_WIDTH:  # names in a series differ at the end
+        station = "…" + station[1 - _STATION_WIDTH :]
+    aligned = [text.rjust(_WIDTHS[heading]) for heading, text in cells.items()]
+    return " ".join([station.ljust(_STATION_WIDTH), *aligned, flags])
+
+
+def reading_row(
+    one: Observation, station: StationGravity, zone: ZoneInfo, shown: Sequence[str]
+) -> Text:
     flags = [_SHORT_FLAGS.get(flag, flag) for flag in station.flags]
     if "provisional" in flags and "height?" in flags:
         flags.remove("height?")
-    cells = [
-        printable(one.station),
-        local(one.reading.time_s, zone, "%H:%M"),
-        fixed(one.meter_mgal, 3),
-        fixed(one.tide_mgal, 3, "+"),
-        fixed(station.gravity_mgal, 3),
-        fixed(station.free_air_mgal, 2),
-        fixed(station.bouguer_mgal, 2),
-        printable(" ".join(flags)),
-    ]
-    return Text(table_line(cells), no_wrap=True, overflow="ellipsis")
+    cells = {
+        "Time": local(one.reading.time_s, zone, "%H:%M"),
+        "mGal": fixed(one.meter_mgal, 3),
+        "Tide": fixed(one.tide_mgal, 3, "+"),
+        "Gravity": fixed(station.gravity_mgal, 3),
+        "Free-air": fixed(station.free_air_mgal, 2),
+        "Bouguer": fixed(station.bouguer_mgal, 2),
+        "Terrain": fixed(station.terrain_mgal, 3),
+        "Complete": fixed(station.complete_bouguer_mgal, 2),
+    }
+    line = table_line(
+        printable(one.station), {key: cells[key] for key in shown}, printable(" ".join(flags))
+    )
+    return Text(line, no_wrap=True, overflow="ellipsis")
 
 
 def feedback_caption(feedback: Feedback) -> str:
@@ -88,6 +107,11 @@ def profile(state: Progress) -> tuple[str, list[Series]]:
     relative = f" from {state.relative_to}" if state.relative_to else ""
     points = [(km, one.bouguer_mgal) for km, one in state.profile if one.bouguer_mgal is not None]
     caption = f" Bouguer anomaly{relative}, mGal, by km along the loop{provisional}"
+    complete = [
+        (km, mgal) for km, one in state.profile if (mgal := one.complete_bouguer_mgal) is not None
+    ]
+    if complete and len(complete) == len(points):
+        points, caption = complete, caption.replace("Bouguer anomaly", "Complete Bouguer", 1)
     if len(points) < 2 and state.loop and len(state.loop.visits) > 1:
         value_mgal = {one.station: one.gravity_mgal for _, one in state.rows}
         route = [value_mgal.get(visit.station) for visit in state.loop.visits]

@@ -32,8 +32,8 @@ def table(snapshot: Snapshot) -> Table:
             one.sd_mgal,
             one.free_air_mgal,
             one.bouguer_mgal,
-            None,
-            None,
+            one.terrain_mgal,
+            one.complete_bouguer_mgal,
             " ".join(one.flags),
             result.relative_to,
         )
@@ -42,4 +42,12 @@ def table(snapshot: Snapshot) -> Table:
     notes = [f"In mGal and metres, with {snapshot.settings.stated(*_CONVENTIONS)}"]
     if result.relative_to:
         notes.append(f"Relative to {result.relative_to}: no absolute gravity is given.")
-    return Table(COLUMNS, rows, notes)
+    has_terrain = any(one.terrain_mgal is not None for one in result.stations.values())
+    if result.relative_to and has_terrain:
+        notes.append("Terrain is each station's own; the complete anomaly takes off the base's.")
+    has_flags = any(one.flags for one in result.stations.values())
+    # For people, these give way so that a row fits 80 columns. Files keep them.
+    left_out: tuple[str, ...] = ("latitude", "longitude") * (has_terrain or has_flags)
+    left_out += ("free_air_mgal",) * (has_terrain and has_flags)
+    columns = [one._replace(heading="") if one.name in left_out else one for one in COLUMNS]
+    return Table(columns, rows, notes)

@@ -65,6 +65,16 @@ def bouguer_slab_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> 
     return floats(2e5 * np.pi * GRAVITATIONAL_CONSTANT * density_kg_m3 * floats(elevation_m))
 
 
+def overburden_mgal(depth_m: ArrayLike, density_kg_m3: float, cap: bool) -> Floats:
+    """The upward pull of the slab or cap that lies above an underground station.
+
+    A cap ends, and its rim dips below the station, so it pulls a little less than the slab.
+    """
+    depth = floats(depth_m)
+    lost = np.sin(CAP_RADIUS_M / EARTH_RADIUS_M / 2) + depth / (2 * CAP_RADIUS_M)
+    return bouguer_slab_mgal(depth * (1 - lost * cap), density_kg_m3)
+
+
 def bouguer_cap_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> Floats:
     """The pull of a spherical cap of radius 166.735 km, in the closed form of LaFehr (1991)."""
     height = floats(elevation_m)

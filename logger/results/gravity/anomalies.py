@@ -16,7 +16,8 @@ class AnomalyTerms:
     normal_mgal: float
     free_air_mgal: float
     atmosphere_mgal: float
-    rock_mgal: float
+    rock_mgal: float  # below the station
+    overburden_mgal: float  # above it, if it is underground
 
     def __sub__(self, base: "AnomalyTerms") -> "AnomalyTerms":
         return AnomalyTerms(
@@ -24,11 +25,15 @@ class AnomalyTerms:
             self.free_air_mgal - base.free_air_mgal,
             self.atmosphere_mgal - base.atmosphere_mgal,
             self.rock_mgal - base.rock_mgal,
+            self.overburden_mgal - base.overburden_mgal,
         )
 
 
 def anomaly_terms(
-    settings: Settings, latitudes: Sequence[float], elevations_m: Sequence[float]
+    settings: Settings,
+    latitudes: Sequence[float],
+    elevations_m: Sequence[float],
+    depths_m: Sequence[float] | float = 0.0,
 ) -> list[AnomalyTerms]:
     gradient = None if isinstance(settings.free_air, str) else settings.free_air
     rock = anomaly.bouguer_cap_mgal if settings.bouguer == "cap" else anomaly.bouguer_slab_mgal
@@ -37,5 +42,6 @@ def anomaly_terms(
         anomaly.free_air_correction_mgal(elevations_m, latitudes, gradient),
         anomaly.atmosphere_correction_mgal(elevations_m) * (settings.atmosphere == "on"),
         -rock(elevations_m, settings.density),
+        anomaly.overburden_mgal(depths_m, settings.density, settings.bouguer == "cap"),
     )
-    return [AnomalyTerms(*row) for row in np.transpose(columns).tolist()]
+    return [AnomalyTerms(*row) for row in np.transpose(np.broadcast_arrays(*columns)).tolist()]

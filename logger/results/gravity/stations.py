@@ -7,6 +7,11 @@ from tieback.logger.results.gravity.values import values
 from tieback.logger.results.heights import Height, heights
 from tieback.logger.results.positions import Position, positions
 from tieback.logger.results.snapshot import Snapshot, once
+from tieback.logger.results.terrain.grids import sites
+from tieback.logger.results.terrain.stations import Terrain, terrain
+
+# What leaves a correction without its part from the grids, or with a wrong one.
+_TERRAIN_DOUBTS = {"terrain-stale", "terrain-due", "off-grid", "off-height"}
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,10 @@ class StationGravity:
     sd_mgal: float | None
     terms: AnomalyTerms | None
     flags: tuple[str, ...]  # each a reason for doubt, or for a missing value
+    depth_m: float  # below the ground
+    terrain: Terrain | None
+    terrain_mgal: float | None  # its own, even where anomalies are relative
+    base_terrain_mgal: float | None  # what relative anomalies take off; zero for absolute ones
 
     @property
     def free_air_mgal(self) -> float | None:
@@ -30,7 +39,13 @@ class StationGravity:
     def bouguer_mgal(self) -> float | None:
         if self.free_air_mgal is None or self.terms is None:
             return None
-        return self.free_air_mgal + self.terms.rock_mgal
+        return self.free_air_mgal + self.terms.rock_mgal + self.terms.overburden_mgal
+
+    @property
+    def complete_bouguer_mgal(self) -> float | None:
+        if self.bouguer_mgal is None or self.terrain_mgal is None or self.base_terrain_mgal is None:
+            return None
+        return self.bouguer_mgal + self.terrain_mgal - self.base_terrain_mgal
 
 
 @dataclass(frozen=True)
@@ -42,25 +57,33 @@ class Gravity:
 @once
 def gravity(snapshot: Snapshot) -> Gravity:
     solved, located, levels = values(snapshot), positions(snapshot), heights(snapshot).stations
-    placed = [name for name in solved.stations if name in located and name in levels]
-    latitudes = [located[name].latitude for name in placed]
-    elevations_m = [levels[name].elevation_m for name in placed]
-    found = anomaly_terms(snapshot.settings, latitudes, elevations_m)
-    terms = dict(zip(placed, found, strict=True))
-    base = solved.relative_to
-    if base is not None:
-        terms = {name: own - terms[base] for name, own in terms.items()} if base in terms else {}
+    base, placed, relief = solved.relative_to, sites(snapshot), terrain(snapshot)
+    terms = _terms(snapshot, base)
+    terrain_mgal = {
+        name: one.unit_mgal * snapshot.settings.density
+        for name, one in relief.items()
+        if one.unit_mgal is not None
+    }
+    base_terrain_mgal = 0.0 if base is None else terrain_mgal.get(base)
+    base_in_doubt = base_terrain_mgal is None or (
+        base in relief and not _TERRAIN_DOUBTS.isdisjoint(relief[base].flags)
+    )
 
     stations = {}
     for name, value in solved.stations.items():
-        height = levels.get(name)
+        height, own = levels.get(name), relief.get(name)
         raised = {
             "no-position": name not in located,
             "no-height": height is None,
-            "height-provisional": height is not None and "provisional" in height.flags,
-            "base-unplaced": height is not None and name in located and name not in terms,
+            "base-unplaced": name in placed and name not in terms,
+            "base-terrain": base_in_doubt and name in terrain_mgal and name != base,
         }
-        flags = (*value.flags, *(flag for flag, is_raised in raised.items() if is_raised))
+        flags = (
+            *value.flags,
+            *(flag for flag, is_raised in raised.items() if is_raised),
+            *(_height_flags(height, base) if height else ()),
+            *(own.flags if own else ()),
+        )
         stations[name] = StationGravity(
             name,
             located.get(name),
@@ -69,5 +92,29 @@ def gravity(snapshot: Snapshot) -> Gravity:
             value.sd_mgal,
             terms.get(name),
             flags,
+            placed[name].depth_m if name in placed else 0.0,
+            own,
+            terrain_mgal.get(name),
+            base_terrain_mgal,
         )
     return Gravity(stations, base)
+
+
+def _terms(snapshot: Snapshot, base: str | None) -> dict[str, AnomalyTerms]:
+    placed = sites(snapshot)
+    found = anomaly_terms(
+        snapshot.settings,
+        [site.latitude for site in placed.values()],
+        [site.elevation_m for site in placed.values()],
+        [site.depth_m for site in placed.values()],
+    )
+    terms = dict(zip(placed, found, strict=True))
+    if base is None:
+        return terms
+    return {name: own - terms[base] for name, own in terms.items()} if base in terms else {}
+
+
+def _height_flags(height: Height, base: str | None) -> list[str]:
+    """An assumed datum shifts every anomaly alike, which does no harm to relative ones."""
+    shown = ("provisional", "misclosed", "repeats-differ", *(() if base else ("assumed-datum",)))
+    return [f"height-{flag}" for flag in height.flags if flag in shown]

@@ -12,11 +12,14 @@ from tieback.logger.instruments import Instrument
 from tieback.logger.recording.gravity_entry import live_feedback, save_gravity_entry
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.results.gravity.progress import Progress, progress
+from tieback.logger.results.gravity.terrain_text import terrain_summary
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import gravity_panels as panels
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
 from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.terrain_form import TerrainScreen
+from tieback.logger.screens.terrain_worker import TerrainWorker
 from tieback.logger.store.readings import readings_by_id
 
 _FIELDS = (
@@ -49,15 +52,20 @@ The other fields are optional; the line under the form explains each.
 Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
 F4      enlarges the table, then the profile    PgUp, PgDn  scroll the table
 F5      puts the base's name in the form        F6  changes meter
+F7      takes Hammer zones and the close sketch, for the complete anomaly
 
 provisional   the loop is open, so drift has not been taken out
 FAILED        its loop misclosed by more than the limit: read it again
-height?       the altimeter has not been back to a known height
+height? height!   its traverse is not yet back at a known height, or misclosed
 no-pos, no-height   there is no anomaly without both
 unsteady      saved before the feedback had settled
 no-feedback   saved with the dial alone, because nothing came down the cable
 no-tide       no station has a position yet
 untied        no loop joins it to a base
+due, stale    terrain from the grids is still to come, or out of date
+off-grid, cover, voids   the grids lack the station, or some ground around it
+off-height    the station is far above or below the grid: check its position
+base-terrain  the complete anomaly needs the base's terrain too
 """
     DEFAULT_CSS = """
     GravityTab #panels { height: 6; }
@@ -72,6 +80,7 @@ untied        no loop joins it to a base
         Binding("f4", "view", "View"),
         Binding("f5", "base", "Base"),
         Binding("f6", "meter", "Meter"),
+        Binding("f7", "terrain", "Terr"),
         Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
     ]
@@ -81,7 +90,8 @@ untied        no loop joins it to a base
         self.form = Form(*_FIELDS)
         self.trace, self.profile = Plot("trace", x_labels=False), Plot("profile")
         self.loop_panel = Static(id="loop", markup=False)
-        self.table = Static(id="readings")
+        self.headings, self.table = Static(id="headings"), Static(id="readings")
+        self.terrain = TerrainWorker(recorder.store)
         self.state: Progress | None = None
         self._rows: list[Text] = []
         self._meter_index = self._view_index = self._first_row = 0
@@ -105,10 +115,10 @@ untied        no loop joins it to a base
             yield self.trace
             yield self.loop_panel
         yield self.form
-        headings = panels.table_line([heading for heading, _ in panels.COLUMNS])
-        yield Static(headings, id="headings")
+        yield self.headings
         yield self.table
         yield self.profile
+        yield self.terrain
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "meter" or len(self.meters) > 1
@@ -119,7 +129,12 @@ untied        no loop joins it to a base
     def show_results(self, snapshot: Snapshot) -> None:
         resuming = self.state is None
         self.state = state = progress(snapshot, self.meter.name, self.recorder.clock.utc_s())
-        self._rows = [panels.reading_row(*row, snapshot.settings.zone) for row in state.rows]
+        shown, zone = panels.headings(state), snapshot.settings.zone
+        self.headings.update(
+            panels.table_line("Station", {one: one for one in shown}), layout=False
+        )
+        self._rows = [panels.reading_row(*row, zone, shown) for row in state.rows]
+        self.terrain.catch_up(snapshot)
         self._first_row = 0
         self.action_page(0)
         self.profile.show(*panels.profile(state))
@@ -130,6 +145,9 @@ untied        no loop joins it to a base
             details = state.rows[0][0].reading.details
             height = str(details.get("instrument_height_m", ""))
             self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
+
+    def alarms(self) -> list[str]:
+        return [f"NO TERRAIN: {self.terrain.trouble}"] if self.terrain.trouble else []
 
     def show_live(self) -> None:
         if self.state is None:
@@ -190,10 +208,24 @@ untied        no loop joins it to a base
         self.form.say(f"Now reading {self.meter.name}")
         self.post_message(self.Changed())
 
+    def action_terrain(self) -> None:
+        def saved(station: str | None) -> None:
+            if station:
+                summary = terrain_summary(Snapshot(self.recorder.store), station)
+                self.form.say(f"Saved {summary or f'{station}, with no terrain'}")
+                self.post_message(self.Changed())
+
+        # Once a station is saved the form offers the next, but the crew has not yet moved.
+        texts = self.form.texts()
+        station = texts["station"]
+        if self.state and self.state.rows and station == self._offered and not texts["dial"]:
+            station = self.state.rows[0][0].station
+        self.app.push_screen(TerrainScreen(self.recorder.store, self.meter.name, station), saved)
+
     def action_view(self) -> None:
         self._view_index += 1
         view = _VIEWS[self._view_index % len(_VIEWS)]
-        self.table.display = self.query_one("#headings").display = view != "profile"
+        self.table.display = self.headings.display = view != "profile"
         self.profile.display = view != "table"
 
     def action_page(self, pages: int) -> None:

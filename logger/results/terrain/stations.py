@@ -1,0 +1,141 @@
+"""Each station's terrain correction, with each stretch of ground taken from one source.
+
+The sketch comes first, then Hammer zones, and the grids fill the rest.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from tieback.logger.results.heights import heights
+from tieback.logger.results.snapshot import Snapshot, once
+from tieback.logger.results.terrain.grids import (
+    depths_m,
+    grid_results,
+    sites,
+    terrain_stations,
+)
+from tieback.reduce.terrain import underground
+from tieback.reduce.terrain.near import HAMMER_ZONES, SKETCH_RADIUS_M, feature_mgal, ring_mgal
+from tieback.reduce.terrain.rings import BAND_STARTS_M, GridTerrain
+
+SOURCES = ("sketch", "hammer", "grid", "tunnel", "shaft")
+# Rules of thumb: the standard deviation of each source, as a share of it.
+_ERROR_SHARES = {"sketch": 0.25, "hammer": 0.25, "grid": 0.05, "tunnel": 0.2, "shaft": 0.2}
+_BANDS = {
+    name: {i for i, start in enumerate(BAND_STARTS_M) if zone.inner_m <= start < zone.outer_m}
+    for name, zone in HAMMER_ZONES.items()
+}
+_SKETCH_BANDS = set(range(BAND_STARTS_M.index(SKETCH_RADIUS_M)))
+# Every entry on the field screen asks for all stations again.
+_feature_mgal = lru_cache(20_000)(feature_mgal)
+_ring_mgal = lru_cache(20_000)(ring_mgal)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """Values are in mGal per kg/m³, so they hold at any density."""
+
+    shares: dict[str, dict[str, float]]  # by source, and then by its zone, feature or file
+    unit_mgal: float | None
+    unit_sd_mgal: float | None
+    grid: GridTerrain | None
+    above_grid_m: float | None  # how far the ground at the station is from the grid's height
+    flags: tuple[str, ...]
+
+
+def height_limit_m(grid: GridTerrain) -> float:
+    """A cell on a slope is honestly off by a part of its width."""
+    return 10 + grid.cell_m / 4
+
+
+@once
+def terrain(snapshot: Snapshot) -> dict[str, Terrain]:
+    """Only the stations that have a correction, or a reason for lacking one."""
+    grids, placed, depths = grid_results(snapshot), sites(snapshot), depths_m(snapshot)
+    levels = heights(snapshot).stations
+    found = {}
+    for name in terrain_stations(snapshot):
+        given, grid = snapshot.stations.get(name, {}), grids.stations.get(name)
+        depth_m = max(depths.get(name, 0.0), 0.0)
+        shares, grid_start_m = _ground_shares(given, grid, depth_m)
+        has_ground = bool(shares)
+        if name in levels:
+            shares |= _opening_shares(given, levels[name].elevation_m, depth_m)
+        if not (shares or name in depths or (grids.attached and name in placed)):
+            continue
+        above_m = None
+        if grid and grid.ground_m is not None:
+            above_m = placed[name].elevation_m + depth_m - grid.ground_m
+        raised = {
+            "terrain-stale": name in grids.stale,
+            "terrain-due": name in grids.due and name not in grids.stale,
+            "off-grid": name in grids.stations and grid is None,
+            "off-height": grid and abs(above_m or 0) > height_limit_m(grid),
+            "voids": grid and grid.void_m is not None,
+            "cover": grid and grid.edge_m is not None,
+            "no-relief": depth_m > 0 and not has_ground and not grids.attached,
+            "above-surface": depths.get(name, 0) < -0.005,
+        }
+        flags = tuple(flag for flag, is_raised in raised.items() if is_raised)
+        found[name] = Terrain(shares, *_total(shares, above_m, grid_start_m), grid, above_m, flags)
+    return found
+
+
+def _ground_shares(
+    given: Mapping[str, Any], grid: GridTerrain | None, depth_m: float
+) -> tuple[dict[str, dict[str, float]], float]:
+    """The shares, and the distance at which the grids take over."""
+    shares: dict[str, dict[str, float]] = {}
+    taken: set[int] = set()
+    sketched_m = 0.0
+    if sketch := given.get("sketch"):
+        shares["sketch"] = {
+            f"feature {number}": _feature_mgal(*feature, depth_m)
+            for number, feature in enumerate(sketch, 1)
+        }
+        taken, sketched_m = set(_SKETCH_BANDS), SKETCH_RADIUS_M
+    reached_m = sketched_m
+    for name, heights_m in sorted(given.get("hammer", {}).items()):
+        inner_m, outer_m, _ = HAMMER_ZONES[name]
+        if outer_m > sketched_m:
+            share = _ring_mgal(max(inner_m, sketched_m), outer_m, tuple(heights_m), depth_m)
+            shares.setdefault("hammer", {})[f"zone {name}"] = share
+            taken |= _BANDS[name]
+            if inner_m <= max(reached_m, HAMMER_ZONES["B"].inner_m, grid.inner_m if grid else 0):
+                reached_m = outer_m
+    if grid:
+        shares["grid"] = {
+            file: sum(share for band, share in enumerate(bands) if band not in taken)
+            for file, bands in grid.bands_mgal.items()
+        }
+    return shares, max(reached_m, grid.inner_m if grid else 0)
+
+
+def _opening_shares(
+    given: Mapping[str, Any], elevation_m: float, depth_m: float
+) -> dict[str, dict[str, float]]:
+    shares = {}
+    if radius_m := given.get("tunnel_radius_m"):
+        share = underground.tunnel_mgal(radius_m, given.get("portal_distance_m"))
+        shares["tunnel"] = {f"radius {radius_m:g} m": share}
+    if radius_m := given.get("shaft_radius_m"):
+        below_m = max(elevation_m - given.get("shaft_bottom_m", elevation_m), 0)
+        share = underground.shaft_mgal(radius_m, depth_m, below_m)
+        shares["shaft"] = {f"radius {radius_m:g} m": share}
+    return shares
+
+
+def _total(
+    shares: Mapping[str, Mapping[str, float]], above_grid_m: float | None, grid_start_m: float
+) -> tuple[float | None, float | None]:
+    """The correction and its standard deviation."""
+    if not shares:
+        return None, None
+    totals = {source: sum(parts.values()) for source, parts in shares.items()}
+    errors = [total * _ERROR_SHARES[source] for source, total in totals.items()]
+    if above_grid_m:  # a step of this height all round the station may well be false
+        errors.append(ring_mgal(grid_start_m, 1e5, [above_grid_m]))
+    return sum(totals.values()), math.hypot(*errors)

@@ -1,0 +1,65 @@
+"""Ground judged by eye: Hammer's zones and the close sketch. Results are in mGal per kg/m³.
+
+Heights are from the ground at the station. For a station `depth_m` below that ground the result
+is signed, since rock that is missing overhead no longer pulls upward.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tieback.reduce.gravity.anomaly import GRAVITATIONAL_CONSTANT
+
+SLAB_MGAL_PER_M = 2e5 * math.pi * GRAVITATIONAL_CONSTANT
+SKETCH_RADIUS_M = 20.0
+
+
+class Zone(NamedTuple):
+    inner_m: float
+    outer_m: float
+    sectors: int
+
+
+HAMMER_ZONES = {
+    "B": Zone(2.0, 16.6, 4),
+    "C": Zone(16.6, 53.3, 6),
+    "D": Zone(53.3, 170.1, 6),
+    "E": Zone(170.1, 390.1, 8),
+}
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+def ring_mgal(
+    inner_m: float, outer_m: float, heights_m: Sequence[float], depth_m: float = 0.0
+) -> float:
+    """A ring of equal flat-topped sectors (Hammer, 1939).
+
+    >>> round(2670 * ring_mgal(0, 20, [5, 0]), 5)
+    0.24546
+    """
+    level_m = math.hypot(outer_m, depth_m) - math.hypot(inner_m, depth_m)
+    total_m = sum(
+        level_m - (math.hypot(outer_m, depth_m + height) - math.hypot(inner_m, depth_m + height))
+        for height in heights_m
+    )
+    return SLAB_MGAL_PER_M * total_m / len(heights_m)
+
+
+def feature_mgal(distance_m: float, step_m: float, slope_deg: float, depth_m: float = 0.0) -> float:
+    """A straight cliff or bank within the sketch: the ground steps, and then slopes away.
+
+    >>> round(2670 * feature_mgal(2, 3, 30), 5)
+    0.12879
+    """
+    # Strips along the cliff. Their pull changes fastest at both ends, so the nodes crowd there.
+    along = (_NODES + 1) / 2
+    span_m = SKETCH_RADIUS_M - distance_m
+    beyond_m = span_m * along**3 * (10 - 15 * along + 6 * along**2)
+    widths_m = span_m * 15 * along**2 * (1 - along) ** 2 * _WEIGHTS
+    across_m = distance_m + beyond_m
+    half_length_m = np.sqrt(np.maximum(SKETCH_RADIUS_M**2 - across_m**2, 0))
+    top_m = depth_m + step_m + beyond_m * math.tan(math.radians(slope_deg))
+    level, top = (np.arcsinh(half_length_m / np.hypot(across_m, z)) for z in (depth_m, top_m))
+    return SLAB_MGAL_PER_M / math.pi * float((level - top) @ widths_m)
