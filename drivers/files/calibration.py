@@ -8,7 +8,8 @@ may run in several blocks side by side.
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
+from statistics import median
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -42,7 +43,9 @@ def read_calibration(data: bytes, meter: str) -> Table:
 
 
 def _read(data: bytes, hints: Hints) -> list[Contents]:
-    return read_grids(load_grids(data))
+    parts = read_grids(load_grids(data))
+    parts[0].instrument = parts[0].instrument or _meter_in(hints.name.replace("_", " "))
+    return parts
 
 
 def read_grids(grids: Iterable[Grid]) -> list[Contents]:
@@ -54,27 +57,26 @@ def read_grids(grids: Iterable[Grid]) -> list[Contents]:
 
 def _recognises(head: str) -> bool:
     try:
-        return holds_table(text_grid(head[:8000].rpartition("\n")[0].encode() + b"\n").rows())
+        return holds_table(list(islice(text_grid(head.encode()).rows(), 100)))
     except InputError:
         return False
 
 
-def holds_table(rows: Iterable[Row]) -> bool:
-    """Whether the counter rises in round, equal steps and the mGal nearly in proportion."""
-    numbers = [
-        (line, cells) for line, cells in rows if cells and _is_number(next(filter(None, cells)))
-    ][:4]
-    found = [row for one in _parse(numbers) for _, row in one.rows if len(row) > 1]
-    first = sorted(found)[: len(numbers)]
-    steps = {after[0] - before[0] for before, after in pairwise(first)}
-    return (
-        len(steps) == 1
-        and steps <= {10, 50, 100}
-        and first[0][0] % 10 == 0
-        and any(row[1] % 1 for row in first)
-        and _FACTORS[0] < (first[1][1] - first[0][1]) / min(steps) < _FACTORS[1]
-        and abs(first[1][1] / first[1][0] * min(steps) / (first[1][1] - first[0][1]) - 1) < 0.05
-    )
+def holds_table(top: Sequence[Row]) -> bool:
+    """Whether the counter rises in round steps, and the mGal nearly in proportion to it."""
+    pairs = []
+    for _, cells in top:
+        filled = [cell for cell in cells if cell]
+        if len(filled) > 1 and all(map(_is_number, filled[:2])):
+            pairs.append([typed.number(_ungrouped(cell), "a cell") for cell in filled[:2]])
+    # By medians, so that a table with a slip in it is still known for one.
+    steps = [(after[0] - before[0], after[1] - before[1]) for before, after in pairwise(pairs)]
+    if not steps or (step := median(one for one, _ in steps)) not in (10, 50, 100):
+        return False
+    factor = median(rise for _, rise in steps) / step
+    fitting = sum(abs(value - factor * counter) <= 0.03 * value for counter, value in pairs)
+    has_fractions = any(value % 1 for _, value in pairs)
+    return _FACTORS[0] < factor < _FACTORS[1] and has_fractions and fitting > len(pairs) / 2
 
 
 def _tables(grids: Iterable[Grid]) -> list[_Typed]:
@@ -88,16 +90,14 @@ def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
     tables = [_Typed(_meter_in(title))]
     for line, cells in rows:
         cells = [cell for cell in cells if cell]
-        numeric = [_is_number(cell) for cell in cells]
-        is_remark = cells[0].startswith("#")
-        if numeric[0] or (tables[-1].rows and any(numeric) and not is_remark and len(cells) < 4):
-            if _meter_in(" ".join(cells)) is None or numeric[0]:
-                values = [
-                    typed.number(_ungrouped(cell), f"line {line}") for cell in _figures(cells)
-                ]
-                tables[-1].rows += [(line, block) for block in _blocks(values)]
-                continue
-        if meter := _meter_in(" ".join(cells)):
+        meter = _meter_in(" ".join(cells))
+        # A row whose counter is mistyped is still a row, and is refused.
+        goes_on = tables[-1].rows and cells[1:] and all(map(_is_number, cells[1:]))
+        begins = _is_number(cells[0]) and (tables[-1].rows or any(map(_is_number, cells[1:2])))
+        if begins or (goes_on and not meter and re.match(r"\w*\d", cells[0])):
+            values = [typed.number(_ungrouped(cell), f"line {line}") for cell in _figures(cells)]
+            tables[-1].rows += [(line, block) for block in _blocks(values)]
+        elif meter:
             if tables[-1].rows and not typed.same_name(meter, tables[-1].meter or ""):
                 tables.append(_Typed())
             tables[-1].meter = tables[-1].meter or meter

@@ -148,7 +148,7 @@ class LocalTime:
         if before != after:
             raise InputError(
                 f"daylight saving repeats or skips {moment:%Y-%m-%d %H:%M} in {self._zone}; say "
-                f"which the clock kept, with --timezone UTC{before[:3]} or --timezone UTC{after[:3]}"
+                f"which the clock kept, with --timezone UTC{before[:3]} or UTC{after[:3]}"
             )
         return moment.timestamp()
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.store.definitions import define
 from tieback.logger.store.file import Store
@@ -13,16 +14,34 @@ from tieback.logger.store.imports import has_readings
 _PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
 
 
-def attribute(store: Store, parts: Sequence[Contents], hints: Hints) -> list[str | None]:
+def role_of(store: Store, name: str | None) -> str | None:
+    """A base takes any file as a base record. Rover is the default, and so says nothing."""
+    known = read_instruments(store)
+    meter = known.get(_spelt_as_known(known, name)) if name else None
+    return "base" if meter and meter.role == "base" else None
+
+
+def attribute(
+    store: Store, parts: Sequence[Contents], hints: Hints, format_name: str
+) -> list[str | None]:
     """A name for each part's instrument, which may be new; None for a part that has none."""
     known = read_instruments(store)
     named = _named_by_user(known, parts, hints.instrument) if hints.instrument else []
-    return [
-        _spelt_as_known(known, hints.instrument or "")
-        if any(part is one for one in named)
-        else _by_file(known, part, hints.role or part.role)
-        for part in parts
-    ]
+    is_alone = len({part.instrument for part in parts if part.kind}) == 1
+    names: list[str | None] = []
+    for part in parts:
+        role = hints.role or part.role
+        # Its driver may have logged some of these readings live, under the crew's name for it.
+        live = [one.name for one in known.values() if (one.driver, one.role) == (format_name, role)]
+        if any(part is one for one in named):
+            names.append(_spelt_as_known(known, hints.instrument or ""))
+        elif part.kind and is_alone and len(live) == 1 and part.instrument not in known:
+            names.append(live[0])
+        elif part.instrument:
+            names.append(_by_own_name(known, part.instrument, part.kind, role))
+        else:
+            names.append(part.kind and _by_kind(known, part.kind, role, format_name))
+    return names
 
 
 def prepare_instrument(
@@ -42,7 +61,13 @@ def prepare_instrument(
             f"it is from a {part.kind}, but {name} is a {meter.kind}; "
             "name another with --instrument"
         )
-    elif meter.role != role and (hints.role or part.kind == "magnetometer"):
+    elif meter.role != role and not hints.role:
+        if role == "base" and part.kind != "gravimeter":
+            notes.append(
+                f"warning: this looks like a base record, but {name} is a rover; if it is one, "
+                "undo this and give --role base"
+            )
+    elif meter.role != role:
         if has_readings(store, name):
             raise InputError(
                 f"these are {role} readings, but {name} has served as {meter.role}; name another "
@@ -73,25 +98,28 @@ def _named_by_user(
     return chosen
 
 
-def _by_file(known: dict[str, Instrument], part: Contents, role: str) -> str | None:
-    if part.instrument:
-        name = _spelt_as_known(known, part.instrument)
-        # One magnetometer may be the base one day and the rover the next.
-        other_role = part.kind == "magnetometer" and name in known and known[name].role != role
-        return f"{name}-{role}" if other_role else name
-    if part.kind is None:
-        return None
+def _by_own_name(known: dict[str, Instrument], own: str, kind: str | None, role: str) -> str:
+    name = _spelt_as_known(known, own)
+    # One magnetometer may be the base one day and the rover the next.
+    other_role = kind == "magnetometer" and name in known and known[name].role != role
+    return f"{name}-{role}" if other_role else name
+
+
+def _by_kind(known: dict[str, Instrument], kind: str, role: str, format_name: str) -> str:
+    """The survey's only instrument that fits, or else one named after the kind or the format."""
+    is_typed = format_name in ("sheet", "lr-table")
     fitting = [
         one.name
         for one in known.values()
-        if one.kind == part.kind and (one.role == role or part.kind == "gravimeter")
+        if one.kind == kind and (one.role == role or kind == "gravimeter")
+        if not one.name.startswith(OBSERVATORY_PREFIX)
+        if is_typed or not (one.table or one.factor)  # a meter with a dial writes no dump
     ]
-    unnamed = f"{part.kind}-base" if role == "base" else part.kind
     if len(fitting) == 1:
         return fitting[0]
-    if fitting and part.kind != "resistivity":  # an ohm is an ohm, whichever meter read it
+    if fitting and kind != "resistivity":  # an ohm is an ohm, whichever meter read it
         raise InputError(f"say which of {', '.join(fitting)} it is for, with --instrument")
-    return unnamed
+    return (kind if is_typed else format_name) + "-base" * (role == "base")
 
 
 def _spelt_as_known(known: dict[str, Instrument], name: str) -> str:

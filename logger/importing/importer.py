@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
-from tieback.logger.importing.attribution import attribute, prepare_instrument
+from tieback.logger.importing.attribution import attribute, prepare_instrument, role_of
 from tieback.logger.importing.reading import find_format, hints_to_json, load
 from tieback.logger.importing.saving import Saving
 from tieback.logger.settings import read_settings
@@ -23,7 +23,6 @@ from tieback.logger.times import parse_date, parse_zone
 
 # While a file is saved, streams wait in memory. This many readings keep that to a few seconds.
 MOST_WHILE_RECORDING = 250_000
-_MOST_NOTES = 12
 
 
 @dataclass(frozen=True)
@@ -69,6 +68,7 @@ def import_file(
     now_s = store.clock.utc_s()
     hints = Hints(path.stem, settings.zone, now_s, crs=settings.crs, **vars(options))
     try:
+        hints = replace(hints, role=hints.role or role_of(store, hints.instrument))
         data = load(path)
         digest = hashlib.sha256(data).hexdigest()
         for earlier in read_imports(store):
@@ -82,7 +82,7 @@ def import_file(
         with store.transaction():
             evidence_id = add_file(store, hints.instrument, path.name, data)
             saving = Saving(store, evidence_id, hints, progress)
-            instruments = attribute(store, parts, hints)
+            instruments = attribute(store, parts, hints, reader.name)
             for part, name in zip(parts, instruments, strict=True):
                 if name:
                     saving.notes += prepare_instrument(store, name, part, hints, evidence_id)
@@ -101,7 +101,7 @@ def import_file(
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     notes = [
-        *saving.notes,
+        *_first(saving.notes, 40),
         *_first([f"left out: {text}" for part in parts for text in part.left_out]),
         *_first([f"warning: {text}" for part in parts for text in part.warnings]),
     ]
@@ -110,8 +110,9 @@ def import_file(
 
 def _require_same_options(earlier: Import, options: Options, hints: Hints) -> None:
     now = hints_to_json(hints)
-    for key in vars(options):
-        if now[key] not in (None, {}, earlier.hints[key]) and now[key] not in earlier.instruments:
+    for key, given in vars(options).items():
+        was = (earlier.hints[key], *(earlier.instruments if key == "instrument" else ()))
+        if given not in (None, {}) and now[key] not in was:
             raise InputError(
                 f"it was imported already, as {earlier.name}, with other options; to read it "
                 "anew, first take it out with --undo"
@@ -143,7 +144,6 @@ def _summary(parts: Sequence[Contents], saving: Saving) -> str:
     return ", ".join(things) + (f"; {repeats} were there already" if repeats else "")
 
 
-def _first(notes: list[str]) -> list[str]:
-    notes = list(dict.fromkeys(notes))
-    rest = len(notes) - _MOST_NOTES
-    return notes[:_MOST_NOTES] + [f"and {rest} more like these"] if rest > 1 else notes
+def _first(notes: list[str], most: int = 12) -> list[str]:
+    rest = len(notes) - most
+    return notes[:most] + [f"and {rest} more like these"] if rest > 1 else notes

@@ -23,7 +23,7 @@ def load(path: Path) -> bytes:
         raise InputError("it is a folder; name its files" if path.is_dir() else "no such file")
     if (size := path.stat().st_size) > LARGEST_FILE_BYTES:
         raise InputError(
-            f"it has {size / 1e6:,.0f} MB, and the limit is {LARGEST_FILE_BYTES / 1e6:.0f}; split it"
+            f"it has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE_BYTES / 1e6:.0f}, so split it"
         )
     if size == 0:
         raise InputError("it is empty")

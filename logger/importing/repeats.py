@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from tieback.drivers.readings import Reading
 from tieback.logger.store.file import Store
-from tieback.logger.store.imports import undone_evidence
+from tieback.logger.store.imports import undone_evidence, was_logged_live
 from tieback.logger.store.readings import find_channels, last_reading_id
 
 # How far the time of a reading logged live may lie from that of its twin in a file.
@@ -42,7 +42,7 @@ class Repeats:
         self._undated_s, self._newest = undated_s, newest
         self._undone = ", ".join(map(str, undone_evidence(store)))
         self._used = bytearray(last_reading_id(store) + 1)
-        self.count = 0
+        self._was_live = was_logged_live(store, instrument)
         self.rival_lines: list[int | None] = []  # rows that give a held reading another value
 
     def sift(self, batch: Sequence[Reading]) -> Sequence[Reading]:
@@ -57,7 +57,8 @@ class Repeats:
                 repeated.update(self._timed(quantity, timed))
             if untimed:
                 repeated.update(self._untimed(quantity, untimed))
-        self.count += len(repeated)
+        if not repeated:
+            return batch
         return [one for index, one in enumerate(batch) if index not in repeated]
 
     def _timed(self, quantity: str, readings: Mapping[int, Reading]) -> Iterator[int]:
@@ -69,7 +70,8 @@ class Repeats:
             lambda held: held.time_s,
         )
         span_s = (start_s - _SAME_CLOCK_S, end_s + _SAME_CLOCK_S)
-        live = _grouped(self._held(channels, *span_s, "line IS NULL"), lambda held: held.value)
+        logged = self._held(channels, *span_s, "line IS NULL") if self._was_live else ()
+        live = _grouped(logged, lambda held: held.value)
         if not imported and not live:
             return
         unmatched = []

@@ -10,6 +10,7 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
+from tieback.logger.cross_checks import cross_checks
 from tieback.logger.importing.repeats import Repeats
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.results.gravity.observations import calibrated_mgal
@@ -59,6 +60,8 @@ class Saving:
         if counts:
             what = ", ".join(f"{count} {quantity}" for quantity, count in counts.items())
             self.notes.append(f"{instrument}: {what}{self._span(ends_s)}")
+        if part.kind in ("gravimeter", "resistivity") and counts:
+            self.notes += cross_checks(list(part.readings))
         if counts["dial"] and not (meter.table or meter.factor):
             self.notes.append(
                 f"warning: {instrument} has no calibration, so its dial gives no gravity yet; "
@@ -73,15 +76,21 @@ class Saving:
             lines.clear()
 
     def stations(self, given: Mapping[str, Mapping[str, Any]]) -> None:
-        held = read_stations(self._store)
-        changed = [
-            f"{key} of {name} was {held[name][key]}, now {value}"
-            for name, values in given.items()
-            for key, value in values.items()
-            if held.get(name, {}).get(key, value) != value
-        ]
+        held, changed = read_stations(self._store), []
         for name, values in given.items():
-            save_station(self._store, name, values, self._evidence_id)
+            before, after = held.get(name, {}), dict(values)
+            if "hammer" in values:  # zones may come in separate sheets
+                after["hammer"] = {**before.get("hammer", {}), **values["hammer"]}
+            if "elevation_m" in values and before.get("elevation_m") != values["elevation_m"]:
+                about = ("elevation_sd_m", "height_datum")  # these spoke of the old height
+                after = {key: None for key in about if key in before} | after
+            save_station(self._store, name, after, self._evidence_id)
+            old, new = ({**one.get("hammer", {}), **one, "hammer": 0} for one in (before, values))
+            changed += [
+                f"{key} of {name} was {old[key]}, now {value}"
+                for key, value in new.items()
+                if old.get(key, value) != value
+            ]
         keys = dict.fromkeys(key for values in given.values() for key in values)
         self.notes.append(f"station values: {', '.join(keys)}")
         if changed:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
+from tieback.logger.importing.importer import MOST_WHILE_RECORDING
 from tieback.logger.importing.reading import find_format, hints_from_json, load
 from tieback.logger.importing.saving import Saving
 from tieback.logger.store import imports
@@ -30,9 +31,12 @@ def find_import(store: Store, path: Path) -> Import:
     return found[-1]
 
 
-def undo_import(store: Store, undone: Import) -> list[str]:
+def undo_import(store: Store, undone: Import, recording: bool = False) -> list[str]:
+    """Readings that a later file repeated stay, as that file's."""
+    ids = list(imports.unvoided_ids(store, undone.evidence_id))
+    if recording and len(ids) > MOST_WHILE_RECORDING:
+        raise InputError("that would hold up the recording; use tieback import --undo afterwards")
     with store.transaction():
-        ids = list(imports.unvoided_ids(store, undone.evidence_id))
         summary = f"import of {undone.name}"
         add_amendment(store, "undo", ids, {"voided": True}, "import undone", summary)
         imports.record_import(store, undone.evidence_id, undone.name, undone=True)

@@ -54,6 +54,11 @@ def has_readings(store: Store, instrument: str) -> bool:
     return store.query(sql, (instrument,)).fetchone() is not None
 
 
+def was_logged_live(store: Store, instrument: str) -> bool:
+    sql = "SELECT 1 FROM evidence WHERE instrument = ? AND kind != 'file' LIMIT 1"
+    return store.query(sql, (instrument,)).fetchone() is not None
+
+
 class Given(NamedTuple):
     value: Any
     evidence_id: int | None

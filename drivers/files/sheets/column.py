@@ -10,7 +10,7 @@ from tieback.drivers.files.sheets.units import KNOWN, plain
 
 Cells = Sequence[str]
 
-_MISSING = frozenset(["", *["-", "--", "---", "–", "—", ".", "*", "?", "na", "n/a", "n.a.", "nan", "nd", "null", "none", "nil", "#n/a"]])
+_MISSING = re.compile(r"[-–—.*?]*|#?n/?a|n\.a\.|nan|nd|null|none|nil", re.IGNORECASE)
 _DUMMY = re.compile(r"-9{3,}([.,]9*0*)?|-99[.,]9+0*|99999([.,]9*0*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a fraction, or thousands
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
@@ -19,7 +19,7 @@ _WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\d.,]+)")
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in _MISSING
+    return _MISSING.fullmatch(text) is not None
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -50,6 +50,7 @@ class Column:
     ) -> None:
         self.field, self.index, self.heading, self.unit = field, index, heading, unit
         self._unit_index, self._decimal, self._warn = unit_index, decimal, warn
+        self.has_unit = unit in field.units or unit_index is not None
         self._low, self._high = field.limits
         self._factor, self._offset = self._size(unit)
         self._is_plain = unit_index is None and (self._factor, self._offset) == (1, 0)

@@ -19,7 +19,7 @@ LINE = Field("line", "lineno profile traverse linea")
 NOTE = Field("note", "notes remarks remark comment comments description observaciones keterangan")
 ELEVATION = Field(
     "elevation",
-    "elev orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud hoehe "
+    "elev orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
     "hohe rl reducedlevel altitude alt height z h",
     units.LENGTH,
     (-5000, 9000),
@@ -81,14 +81,14 @@ class Names:
             numbers = [own for _, own in pairs if typed.is_number(own)]
             if len(set(numbers)) < len(numbers):
                 self._columns.insert(0, sheet["line"])
-                sheet.warn("station numbers recur on several lines, so each is named LINE-STATION")
+                sheet.warn("station numbers recur on several lines, so each is named LINE/STATION")
         self._last: str | None = None
 
     def own(self, cells: Cells) -> str | None:
         texts = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", one.text(cells)) for one in self._columns]
         if not texts or texts[-1] in ("", "-", '"', "''"):
             return None
-        name = typed.name("-".join(texts), "a station")
+        name = typed.name("/".join(texts), "a station")
         if self._sheet.layout.grid.guessed_encoding and not name.isascii():
             self._sheet.warn(
                 "it is not Unicode, so names are read as Western European; if they look wrong, "

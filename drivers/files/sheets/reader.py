@@ -154,7 +154,7 @@ def _own_name(file: str, sheet: str) -> str:
 def _complaint(top: Sequence[Row]) -> str:
     if not top:
         return "holds nothing"
-    _, cells = max(top[:20], key=lambda row: sum(map(bool, row[1])))
+    _, cells = max(top[:20], key=lambda row: len(row[1]))
     listed = ", ".join(filter(None, cells))[:200]
     return f"has no headings that make a known kind of sheet ({listed})"
 

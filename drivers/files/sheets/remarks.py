@@ -24,7 +24,7 @@ _LABELS = {
     }.items()
     for label in labels.split()
 }
-_TOTALS = set(["total", "totals", "sum", "mean", "average", "min", "max", "count", "check", "note", "notes", "end"])
+_TOTALS = {"total", "totals", "sum", "mean", "average", "min", "max", "count", "note", "notes"}
 _FIGURE = re.compile(r"[-+−'<]?[.,]?\d")
 _METER = re.compile(r"#\s*([A-Z]{1,3}-\d+|[GD]\d+)\b", re.IGNORECASE)
 _SOUNDING = re.compile(r"(ves|sev|se|sounding)[ _-]?\d\w*", re.IGNORECASE)
@@ -49,9 +49,9 @@ def is_aside(cells: Sequence[str], width: int, by_blanks: bool) -> bool:
         return True
     if len(filled) == 1 and not by_blanks:
         words = re.split(r"[\s;,]+", filled[0])
-        if width > 1 and sum(map(is_figure, words)) >= max(width - 1, len(words) - 1, 2):
-            if not facts_in(filled):
-                raise InputError("its values are not separated as those of the other rows are")
+        is_row = width > 1 and sum(map(is_figure, words)) >= max(width - 1, len(words) - 1, 2)
+        if is_row and not facts_in(filled):
+            raise InputError("its values are not separated as those of the other rows are")
         return True
     if len(filled) < width and len(filled) <= 4 and "date" in facts_in(filled, by_blanks):
         return True

@@ -112,7 +112,9 @@ class Sheet:
             self.warnings.append(message)
 
     def skip(self, line: int, reason: str) -> None:
-        self._skipped.setdefault(reason, []).append(line)
+        lines = self._skipped.setdefault(reason, [])
+        if line not in lines[-1:]:
+            lines.append(line)
 
     def each(self, read_row: Callable[[int, Cells], Result]) -> Iterator[Result]:
         """Read every row of data, blaming its line for bad input. Then say what was left out."""

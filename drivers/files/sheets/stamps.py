@@ -50,9 +50,9 @@ def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinf
         return "" if re.search(r"1899|190[04]", day) else day, stamp[2], _own_zone(stamp[3], zone)
     if compact := re.fullmatch(r"(\d{8}|\d{4}-\d\d-\d\d)[T_ ]?(\d{6}|\d{4})(Z?)", text):
         return compact[1], compact[2].ljust(6, "0"), UTC if compact[3] else None
-    if serial := re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text):
-        if is_date or len(serial[2]) > 3:
-            return serial[1], _spelt(float(f"0.{serial[2]}") * DAY_S), None
+    serial = re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text)
+    if serial and (is_date or len(serial[2]) > 3):
+        return serial[1], _spelt(float(f"0.{serial[2]}") * DAY_S), None
     if re.fullmatch(r"\d{9,10}([.,]\d+)?", text):  # seconds since 1970
         days, seconds = divmod(float(text.replace(",", ".")), DAY_S)
         return str(int(days) + 25569), _spelt(seconds), UTC

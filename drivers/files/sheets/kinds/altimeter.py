@@ -47,16 +47,16 @@ def read(sheet: Sheet) -> list[Contents]:
             return []
         time_s, air_c = times.required(line, cells), air.number(cells)
         pressure_hpa = pressures[0].number(cells) if pressures else None
-        station, position = None, (None, None)
+        station = names.carried(cells) if at_stations else None
         if at_stations:
             read_here.append(("elevation", known.number(cells)))
-        stamps = (air_c, pressure_hpa, *(positions.at(cells) if at_stations else position))
+        stamps = (air_c, pressure_hpa, *positions.at(cells))
         return [
             Reading(
                 name,
                 value,
                 time_s,
-                names.carried(cells) if at_stations else station,
+                station,
                 None,
                 *stamps,
                 line=line,

@@ -15,6 +15,7 @@ from tieback.drivers.files.sheets.sheet import Kind, Sheet
 
 # Hammer (1939), Geophysics 4, 184-194.
 _SECTORS = dict(zip("BCDEFGHIJKLM", (4, 6, 6, 8, 8, 12, 12, 12, 16, 16, 16, 16), strict=True))
+_OUTERMOST = "E"
 _HEIGHT = Field(
     "height_difference",
     "heightdiff elevationdifference elevdiff dh dz height heights h",
@@ -61,6 +62,9 @@ def read(sheet: Sheet) -> list[Contents]:
         if height_m is None:
             return
         key = (station, typed.choice(zone, "zone", *_SECTORS))
+        if key[1] > _OUTERMOST:
+            sheet.skip(line, f"zones past {_OUTERMOST}, which an elevation grid gives")
+            return
         heights, lines[key] = zones.setdefault(key, {}), line
         sector = len(heights) + 1 if sector is None else sector
         if sector in heights:

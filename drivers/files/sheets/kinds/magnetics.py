@@ -1,6 +1,8 @@
 """Total-field readings: a base record, or a rover's stations."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
@@ -8,9 +10,11 @@ from tieback.drivers.files.sheets import places, timeline, units
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.magnetometers.field import quality_flags
 from tieback.drivers.readings import Reading
 
 _WEAKEST_NT = 1000  # below this a figure is in another unit, or an anomaly
+_UNSTAMPED = (None,) * 7  # a base has no station, and nothing else is known of the moment
 FIELDS = (
     Field(
         "total_field",
@@ -25,6 +29,7 @@ FIELDS = (
     places.STATION,
     places.LINE,
     places.NOTE,
+    places.ELEVATION,
     *timeline.FIELDS,
     *places.FIELDS,
 )
@@ -46,7 +51,7 @@ def read(sheet: Sheet) -> list[Contents]:
         if role == "base":
             raise InputError("a base record needs times; name them with --column time=HEADING")
         sheet.warn("it has no times, so the diurnal variation cannot be taken out")
-    readings = _readings(sheet, role == "rover")
+    readings = _rover(sheet) if role == "rover" else _base(sheet)
     return [Contents(readings, kind="magnetometer", role=role)]
 
 
@@ -64,62 +69,57 @@ def _moves(sheet: Sheet) -> bool:
     )
 
 
-def _readings(sheet: Sheet, moves: bool) -> Iterator[Reading]:
+def _base(sheet: Sheet) -> Iterator[Reading]:
+    """Written for speed: a month of it has millions of rows."""
+    times, field, quality = timeline.Timeline(sheet), sheet["total_field"], sheet["quality"]
+
+    def read_row(line: int, cells: Cells) -> Reading | None:
+        value = field.number(cells)
+        if value is None or value < _WEAKEST_NT:
+            times.at(line, cells)  # it may hold the date of the rows below
+            return _no_field(sheet, line, value)
+        flags, details = _graded(quality.text(cells))
+        time_s = times.required(line, cells)
+        row = ("total_field", value, time_s, *_UNSTAMPED, flags, details, line)
+        return tuple.__new__(Reading, row)
+
+    return filter(None, sheet.each(read_row))
+
+
+def _rover(sheet: Sheet) -> Iterator[Reading]:
     times, fields, quality = (
         timeline.Timeline(sheet),
         sheet.columns("total_field"),
         sheet["quality"],
     )
-    qualities: dict[str, dict[str, str] | None] = {"": None}
+    names, positions = places.Names(sheet, by_line=True), places.Positions(sheet)
+    height = sheet["elevation"]
 
-    def values(line: int, cells: Cells) -> list[float]:
-        found = []
-        for column in fields:
-            if value := column.number(cells):
-                if value < _WEAKEST_NT:
-                    raise InputError(f"{column.heading}: {value:g} nT is no total field")
-                found.append(value)
-        if not found:
-            sheet.skip(line, "no reading")
-        return found
+    def read_row(line: int, cells: Cells) -> list[Reading]:
+        time_s, untimed = times.stamp(line, cells)
+        values = [value for column in fields if (value := column.number(cells))]
+        if not values or min(values) < _WEAKEST_NT:
+            _no_field(sheet, line, min(values, default=None))
+            return []
+        flags, details = _graded(quality.text(cells))
+        station = names.own(cells) if sheet.has("station") else _grid_name(sheet, cells)
+        place = (*positions.at(cells), height.number(cells))
+        rest = (None, None, None, *place, f"{untimed} {flags}".strip(), details, line)
+        return [Reading("total_field", value, time_s, station, *rest) for value in values]
 
-    def details(cells: Cells) -> dict[str, str] | None:
-        text = quality.text(cells)
-        return (
-            qualities[text] if text in qualities else qualities.setdefault(text, {"quality": text})
-        )
+    return chain.from_iterable(sheet.each(read_row))
 
-    def base_row(line: int, cells: Cells) -> list[Reading]:
-        readings = []
-        for value in values(line, cells):
-            time_s = times.required(line, cells)
-            readings.append(
-                Reading("total_field", value, time_s, *_NO_STAMPS, "", details(cells), line)
-            )
-        return readings
 
-    def rover_row(line: int, cells: Cells) -> list[Reading]:
-        time_s, flags = times.stamp(line, cells)
-        latitude, longitude = positions.at(cells)
-        return [
-            Reading(
-                "total_field",
-                value,
-                time_s,
-                names.carried(cells) if sheet.has("station") else _grid_name(sheet, cells),
-                latitude=latitude,
-                longitude=longitude,
-                flags=flags,
-                details=details(cells),
-                line=line,
-            )
-            for value in values(line, cells)
-        ]
+def _no_field(sheet: Sheet, line: int, value: float | None) -> None:
+    """A magnetometer that loses its signal gives zero."""
+    if value:
+        raise InputError(f"{value:g} nT is no total field; mend it, or put its unit in the heading")
+    sheet.skip(line, "no reading")
 
-    if moves:
-        names, positions = places.Names(sheet, by_line=True), places.Positions(sheet)
-    for readings in sheet.each(rover_row if moves else base_row):
-        yield from readings
+
+@lru_cache(maxsize=256)
+def _graded(quality: str) -> tuple[str, dict[str, str] | None]:
+    return quality_flags(quality), {"quality": quality} if quality else None
 
 
 def _grid_name(sheet: Sheet, cells: Cells) -> str | None:
@@ -128,7 +128,5 @@ def _grid_name(sheet: Sheet, cells: Cells) -> str | None:
         return None
     return " ".join(cells[sheet.found[name][0]] for name in ("easting", "northing"))
 
-
-_NO_STAMPS = (None,) * 7
 
 KIND = Kind("magnetic book", FIELDS, fits, read, order=25)

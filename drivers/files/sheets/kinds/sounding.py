@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +44,6 @@ FIELDS = (
     Field("easting", "east utme x", units.LENGTH),
     Field("northing", "north utmn y", units.LENGTH),
 )
-_SLIP = 0.1  # a written resistance this far from V/I is worth a word
 
 
 def fits(sheet: Sheet) -> bool:
@@ -55,7 +53,9 @@ def fits(sheet: Sheet) -> bool:
     spacings = [
         sheet.headings[i].text for name in ("ab2", "ab", "a") for i in sheet.found.get(name, [])
     ]
-    is_plain = any(re.search(r"ab|spacing|^a ?\(", text, re.IGNORECASE) for text in spacings)
+    is_plain = any(
+        re.search(r"ab|spacing|^a ?[(\[_] ?(m|ft)", text, re.IGNORECASE) for text in spacings
+    )
     return (is_plain or bool(spacings and sheet.chosen)) and bool(sheet.spare_figures())
 
 
@@ -68,6 +68,7 @@ def read(sheet: Sheet) -> list[Contents]:
     spreads, names, factor = _Spreads(sheet), places.Names(sheet, "sounding"), sheet["k"]
     measured = _Measured(sheet)
     side_by_side = _side_by_side(sheet)
+    sheet.columns("number")  # a count of rows is not worth naming as left out
     stated = Column(_RESISTIVITY) if side_by_side else sheet["resistivity"]
     readings: list[Reading] = []
     name = ""
@@ -77,7 +78,7 @@ def read(sheet: Sheet) -> list[Contents]:
         name = names.own(cells) or name
         own_name = name or _title(sheet)
         stated_ohm_m = stated.number(cells)
-        found = [(own_name, "resistance", *one) for one in measured.at(line, cells)]
+        found = [(own_name, "resistance", *one) for one in measured.at(cells)]
         if stated_ohm_m is not None and not found:
             found = [(own_name, "apparent_resistivity", stated_ohm_m, {})]
         for title, column in side_by_side.items():
@@ -148,31 +149,30 @@ def _side_by_side(sheet: Sheet) -> dict[str, Column]:
 
 
 class _Measured:
-    """A row's resistances: from V and I where it has them, since R is worked out by hand."""
+    """A row's resistances as written, or else from V and I. The checks compare the two."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
         self._written = sheet.columns("resistance")
         volts, amperes = sheet.columns("voltage"), sheet.columns("current")
         amperes = amperes * len(volts) if len(amperes) == 1 else amperes
         self._pairs = list(zip(volts, amperes, strict=False))
+        if len({column.has_unit for pair in self._pairs for column in pair}) > 1:
+            sheet.warn("only one of V and I has a unit; the other is taken as mV or mA")
 
-    def at(self, line: int, cells: Cells) -> Iterator[tuple[float, dict[str, Any]]]:
+    def at(self, cells: Cells) -> list[tuple[float, dict[str, Any]]]:
         written = [ohm for one in self._written if (ohm := one.number(cells)) is not None]
         pairs = [(volts.number(cells), amperes.number(cells)) for volts, amperes in self._pairs]
+        worked: list[tuple[float, dict[str, Any]]] = []
         for voltage_v, current_a in pairs:
             if voltage_v is not None and current_a is not None:
                 if current_a == 0:
                     raise InputError("the current is zero")
-                ohm = voltage_v / current_a
-                if len(written) == len(pairs) == 1 and abs(written[0] - ohm) > _SLIP * abs(ohm):
-                    self._sheet.warn(
-                        f"line {line}: R is written as {written[0]:.4g} ohm, but V/I is "
-                        f"{ohm:.4g}, which is used"
-                    )
-                yield ohm, {"voltage_v": voltage_v, "current_a": current_a}
-        if all(None in pair for pair in pairs):
-            yield from ((ohm, {}) for ohm in written)
+                worked.append(
+                    (voltage_v / current_a, {"voltage_v": voltage_v, "current_a": current_a})
+                )
+        if len(written) == len(worked):
+            return [(ohm, details) for ohm, (_, details) in zip(written, worked, strict=True)]
+        return worked or [(ohm, {}) for ohm in written]
 
 
 class _Spreads:
