@@ -33,6 +33,11 @@ _DOUBTS = {
         "no clock times, so the misclosure is shared equally among the legs",
         "Add the times to the book, if they are known.",
     ),
+    "coarse": (
+        "height-coarse",
+        "the pressure came in steps of several metres of height",
+        "Set the barometer to send more decimals.",
+    ),
     "gps": (
         "height-gps",
         "height from the GPS alone",
@@ -98,7 +103,7 @@ def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
         f", worth {abs(closure.misclosure_m) * mgal_per_m:.2f} mGal"
     )
     if closure.worst_sd_m:
-        message += f"; shared out, it leaves up to {cost}"
+        message += f"; its heights are uncertain by up to {cost}"
     verdict: Verdict = "pass" if passed else "fail" if levelled else "warn"
     action = "" if passed else _remedy(closure)
     return Finding(

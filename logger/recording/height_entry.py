@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -26,7 +27,7 @@ class Trace:
     minutes: list[float]  # before now, so negative
     values: list[float]
     mean: float  # of the last few seconds
-    samples: int
+    details: Mapping[str, Any]  # to be saved with it
 
 
 def quantity_of(instrument: Instrument) -> str:
@@ -37,22 +38,23 @@ def live_trace(recorder: Recorder, instrument: Instrument) -> Trace | None:
     """None if nothing has come lately."""
     now_s = recorder.clock.utc_s()
     trace = recorder.live[instrument.name].since(quantity_of(instrument), now_s - TRACE_S)
-    trace = [sample for sample in trace if not sample.flags]
+    trace = [sample for sample in trace if "unstable" not in sample.flags.split()]
     if not trace or now_s - trace[-1].time_s > FRESH_S["pressure"]:
         return None
     window = [one.value for one in trace if one.time_s >= trace[-1].time_s - _AVERAGE_S]
     minutes = [(sample.time_s - now_s) / 60 for sample in trace]
-    return Trace(minutes, [one.value for one in trace], fmean(window), len(window))
+    details = {**(trace[-1].details or {}), "samples": len(window)}
+    return Trace(minutes, [one.value for one in trace], fmean(window), details)
 
 
 def save_height_entry(recorder: Recorder, instrument: Instrument, form: Mapping[str, str]) -> range:
     """Check and commit an altimeter's or barometer's `reading`; if it is empty, the live one."""
     filled, quantity = _filled(form), quantity_of(instrument)
-    details = {}
+    details: Mapping[str, Any] = {}
     if "reading" in filled:
         value = typed_value(_with_unit(filled, "reading", "unit", quantity), quantity)
     elif live := live_trace(recorder, instrument):
-        value, details = live.mean, {"samples": live.samples}
+        value, details = live.mean, live.details
     else:
         raise InputError(f"nothing is coming from {instrument.name}; type its reading")
     if "air_temperature" in filled:

@@ -85,11 +85,12 @@ def barometric_section(
     *,
     aneroid: bool,
     rise_sd_m: float = 0.0,
+    step_m: float = 0.0,
 ) -> Section:
     """Take out the base record, correct each leg for temperature, and share the misclosure by time.
 
     `base_m` is the base's shown height at each stop, or NaN. `rise_m` is the known rise from the
-    first stop to the last, or None.
+    first stop to the last, or None. `step_m` is the rover's resolution, if that is coarse.
     """
     hours = np.abs(times_s - times_s[0]) / 3600
     based = based_stops(base_m, closed=rise_m is not None)
@@ -101,7 +102,7 @@ def barometric_section(
     heights_m = np.concatenate([[0.0], np.cumsum(legs_m)])
 
     scale_error = _UNMEASURED_SCALE_ERROR if air_c is None else _SCALE_ERROR
-    reading_m2 = _READING_M**2 * (1 + based)
+    reading_m2 = _READING_M**2 * (1 + based) + step_m**2 / 12
     open_m2 = np.where(based, _AFTER_BASE.open_m2(hours), _WEATHER.open_m2(hours)) + 2 * reading_m2
     if rise_m is None:
         return Section(heights_m, np.sqrt(open_m2 + (scale_error * heights_m) ** 2))

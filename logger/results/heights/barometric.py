@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -15,7 +16,13 @@ from tieback.logger.results.order import by_instrument
 from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.store.readings import Saved, find_channels
 from tieback.reduce.arrays import Floats, floats
-from tieback.reduce.heights.barometric import barometric_section, based_stops, shown_height_m
+from tieback.reduce.heights.barometric import (
+    SCALE_C,
+    barometric_section,
+    based_stops,
+    pressure_rise_m,
+    shown_height_m,
+)
 from tieback.reduce.heights.sections import Section
 
 # A pause as long as a night ends a traverse, since the weather does not wait.
@@ -31,6 +38,7 @@ class BarometricTraverse(Traverse):
     air_c: Floats | None
     base_m: Floats
     has_base: bool
+    step_m: float
     doubts: tuple[str, ...]
 
     def section(self, stops: range, rise_m: float | None, rise_sd_m: float) -> Section:
@@ -43,6 +51,7 @@ class BarometricTraverse(Traverse):
             rise_m,
             aneroid=self.source == "altimeter",
             rise_sd_m=rise_sd_m,
+            step_m=self.step_m,
         )
 
     def flags(self, stops: range, closed: bool) -> list[tuple[str, ...]]:
@@ -71,7 +80,8 @@ def barometric_traverses(snapshot: Snapshot) -> list[BarometricTraverse]:
         ("altimeter", "altimeter", snapshot.readings("altimeter")),
         ("barometric", "pressure", pressures),
     ):
-        for name, stops in by_instrument(_by_rover(snapshot, quantity, readings)).items():
+        for name, own in by_instrument(_by_rover(snapshot, quantity, readings)).items():
+            stops = list(_row_means(own))
             pauses_s = np.diff([stop.time_s for stop in stops])
             cuts = np.flatnonzero(np.abs(pauses_s) > _BREAK_S) + 1
             for start, end in pairwise([0, *cuts, len(stops)]):
@@ -101,6 +111,13 @@ def _by_rover(snapshot: Snapshot, quantity: str, readings: Iterable[Saved]) -> I
         yield one._replace(instrument=likely[0]) if borrowed else one
 
 
+def _row_means(readings: Iterable[Saved]) -> Iterator[Saved]:
+    """A book's row may hold two aneroids, whose zeros differ. Their mean is one stop."""
+    for _, row in groupby(readings, lambda one: (one.evidence_id, one.line or -one.id)):
+        first, *more = row
+        yield first._replace(value=fmean(one.value for one in (first, *more))) if more else first
+
+
 def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) -> BarometricTraverse:
     doubts = []
     if any("no-time" in stop.flags.split() for stop in stops):
@@ -118,6 +135,10 @@ def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) ->
     else:
         doubts.append("no-temperature")
     values = floats([stop.value for stop in stops])
+    step_hpa, step_m = max(stop.details.get("pressure_step_hpa", 0.0) for stop in stops), 0.0
+    if step_hpa and source == "barometric":
+        step_m = float(pressure_rise_m(values[0] + step_hpa, values[0], SCALE_C))
+        doubts.append("coarse")
     return BarometricTraverse(
         name,
         source,
@@ -128,5 +149,6 @@ def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) ->
         air_c if measured.any() else None,
         base_m,
         bool(base_channels(snapshot)),
+        step_m,
         tuple(doubts),
     )

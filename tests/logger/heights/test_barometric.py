@@ -145,6 +145,16 @@ def test_a_book_without_times_or_temperatures_says_so(store):
     assert checks(store).keys() == {"barometric-closure", "height-time", "height-temperature"}
 
 
+def test_whole_hectopascals_widen_the_uncertainty(store):
+    give(store, SITES[0])
+    add_base(store, WORLD, "pressure", EVERY_MINUTE_S)
+    step = {"pressure_step_hpa": 1.0}
+    readings = walk(WORLD, "pressure", LOOP, START_S)
+    add(store, "rover", [one._replace(value=round(one.value), details=step) for one in readings])
+    assert 3 < worst_error_m(store) < 2.5 * found(store)["S05"].sd_m
+    assert len(checks(store)["height-coarse"].stations) == 9
+
+
 def test_an_impossible_pressure_is_left_out_and_named(store):
     add(store, "rover", [Reading("pressure", 0.0, START_S, "A")])
     assert found(store) == {}
@@ -159,3 +169,14 @@ def test_vientiane_is_a_warning_with_its_cost(vientiane, tieback, show):
     assert "5.88 mGal" in closure["message"]
     (row,) = show("height_closures")
     assert row["misclosure_mgal"] == pytest.approx(29.9 * 0.1967, abs=0.01)
+
+
+def test_an_imported_book_of_two_aneroids_in_feet(tieback, show, tmp_path):
+    (tmp_path / "book.csv").write_text(
+        "station,time,altimeter 1 (ft),altimeter 2 (ft),temp (F)\n"
+        "BM,08:00,1000,1050,95\nA,08:20,1100,1152,95\nBM,08:40,1002,1052,95\n"
+    )
+    tieback("new v.db --timezone UTC")
+    tieback("station v.db BM --elevation 100")
+    tieback("import v.db book.csv --date 2026-01-02")
+    assert show("heights")[1]["elevation_m"] == pytest.approx(100 + 30.48 * 1.09)

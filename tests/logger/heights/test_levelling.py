@@ -78,3 +78,11 @@ def test_levelled_heights_go_before_barometric_ones_and_tie_them(store):
     add(store, "aneroid", [Reading("altimeter", m, 0, at, air_temperature_c=10) for at, m in stops])
     stations, _ = book(store, LOOP)
     assert (elevations(stations)["A"], elevations(stations)["E"]) == (100.995, 106.995)
+
+
+def test_an_imported_book(tieback, show, examples):
+    tieback("new v.db --timezone UTC")
+    tieback("station v.db BM1 --elevation 100")
+    tieback("import v.db", examples / "levelling_book.csv")
+    found = [row["elevation_m"] for row in show("heights")]
+    assert found == pytest.approx([100, 100.995, 101.99, 101.485])
