@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from tieback.drivers.readings import UNITS, Reading
@@ -10,6 +11,8 @@ from tieback.logger.store.file import Store
 
 # The columns that `recorded` and `revisions` share with `Reading`.
 COLUMNS = Reading._fields[1:]
+_ROWS_A_STATEMENT = 500
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Saved(NamedTuple):
@@ -48,26 +51,34 @@ def add_readings(
     store: Store, instrument: str, evidence_id: int, readings: Iterable[Reading]
 ) -> range:
     """Add readings in the order given, and return their ids. They may come from a generator."""
-    channels: dict[tuple[str, bool], int] = {}
-
-    def rows() -> Iterator[tuple[Any, ...]]:
-        for reading in readings:
-            key = (reading.quantity, reading.station is None)
-            if key not in channels:
-                channels[key] = channel_id(store, instrument, *key)
-            details = (
-                json.dumps(reading.details, separators=(",", ":")) if reading.details else None
-            )
-            yield (evidence_id, channels[key], *reading[1:-2], details, reading.line)
-
+    remaining = iter(readings)
     with store.transaction() as connection:
         first = last_reading_id(store) + 1
-        connection.executemany(
-            f"INSERT INTO recorded (evidence_id, channel_id, {', '.join(COLUMNS)}) "
-            f"VALUES (?, ?{', ?' * len(COLUMNS)})",
-            rows(),
-        )
+        # Many rows to a statement, and no empty column: binding is most of the cost.
+        while batch := list(islice(remaining, _ROWS_A_STATEMENT)):
+            columns = _columns(store, instrument, batch)
+            row = f"({evidence_id:d}{', ?' * len(columns)})"
+            connection.execute(
+                f"INSERT INTO recorded (evidence_id, {', '.join(columns)}) "
+                f"VALUES {', '.join([row] * len(batch))}",
+                list(chain.from_iterable(zip(*columns.values(), strict=True))),
+            )
         return range(first, last_reading_id(store) + 1)
+
+
+def _columns(store: Store, instrument: str, batch: Sequence[Reading]) -> dict[str, Sequence[Any]]:
+    columns: dict[str, Sequence[Any]] = dict(
+        zip(Reading._fields, zip(*batch, strict=True), strict=True)
+    )
+    is_stream = [station is None for station in columns["station"]]
+    keys = list(zip(columns.pop("quantity"), is_stream, strict=True))
+    channels = {key: channel_id(store, instrument, *key) for key in dict.fromkeys(keys)}
+    columns["channel_id"] = [channels[key] for key in keys]
+    # The readings of a long record often share one mapping of details.
+    distinct = {id(details): details for details in columns["details"]}
+    texts = {key: _to_json(details) if details else None for key, details in distinct.items()}
+    columns["details"] = [texts[id(details)] for details in columns["details"]]
+    return {name: values for name, values in columns.items() if values.count(None) < len(batch)}
 
 
 def last_reading_id(store: Store) -> int:
