@@ -41,7 +41,8 @@ class Lippmann(Transmitter):
     def parse(self, line: bytes, now: Now) -> list[Output]:
         voltages = _VOLTAGES.fullmatch(line)
         if voltages and self._sent == "M":
-            return [self._resistance(*map(float, voltages.groups()), now), self._send_next(now)]
+            reading = self._resistance(float(voltages[1]), float(voltages[2]), now)
+            return [reading, self._send_next(now)]
         if voltages or self._sent in ("M", "") or not line.isascii():
             raise ValueError("not the reply that was due")
         if self._sent != "v":

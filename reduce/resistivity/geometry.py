@@ -6,7 +6,6 @@ from typing import NamedTuple, TypeAlias
 
 Position: TypeAlias = tuple[float, ...]
 
-ARRAYS = ("schlumberger", "wenner", "dipole-dipole", "pole-dipole", "pole-pole")
 # Two lengths this close are taken to have been meant as equal.
 _ALIKE = 0.025
 
@@ -70,7 +69,7 @@ class Layout(NamedTuple):
 
     @property
     def array(self) -> str:
-        """One of ARRAYS, or `general`."""
+        """The name of an array that `lay_out` knows, or `general`."""
         ab2_m, mn2_m = self.ab2_m, self.mn2_m
         if ab2_m is None:
             return "pole-pole" if mn2_m is None else "pole-dipole"
@@ -86,7 +85,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(array: str, spacing: float, dipole_m: float = 0.0, centre_m: float = 0.0) -> Layout:
-    """One of ARRAYS along x, in the order that makes K positive.
+    """A named array along x, in the order that makes K positive.
 
     `spacing` and `dipole_m` are AB/2 and MN/2 for Schlumberger, and n and a for dipole-dipole and
     pole-dipole. Wenner and pole-pole have only their `spacing`, a.

@@ -105,7 +105,7 @@ def usual_rows(array: str, is_traverse: bool) -> dict[str, str]:
         rows = [("50", "250 500")]
     elif is_traverse and rows is _EXPANDING:
         rows = [("", "10")]
-    texts = {}
+    texts: dict[str, str] = {}
     for row, (dipole, spacings) in enumerate([*rows, *[("", "")] * (ROWS - len(rows))], 1):
         texts |= {f"dipole_{row}": dipole, f"spacings_{row}": spacings}
     return texts

@@ -68,7 +68,7 @@ class Transmitters:
     def prompt(self, meter: Instrument) -> str:
         """What the operator can do while current flows."""
         if meter.driver != "multimeters":
-            return "Esc switches it off"
+            return "Keep clear until this goes. Esc sends OFF."
         return "REVERSE it, then F8" if self.forward else "F8 reads; switch off before moving"
 
     def measure(self, meter: Instrument, blank: Reading) -> None:
@@ -84,6 +84,7 @@ class Transmitters:
         else:
             names = [meter.name]
         protocols = {name: self._ready(name) for name in names}
+        self._heard |= {name: one for name, one in protocols.items() if one.current}
         reading = blank._replace(details=details)
         self._run = _Run(reading, {name: (one, one.asked) for name, one in protocols.items()})
         for name in names:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from rich.text import Text
 
 from tieback.drivers.protocols.transmitter import Current
+from tieback.logger.formats import printable
 from tieback.logger.results.resistivity.doubts import TROUBLES
 from tieback.logger.results.resistivity.soundings import Sounding
 from tieback.logger.screens.plot import Series
@@ -28,6 +29,17 @@ def danger_banner(states: Collection[Current], prompt: str) -> str:
     return f"!!!  CURRENT ON  !!!   {prompt}"
 
 
+def quiet_banner(is_off: bool, meter: str, array: str, has_other_meters: bool) -> str:
+    parts = (
+        (is_off, "Current off"),
+        (True, f"{printable(meter)} · {array}"),
+        (array != "general", "PgUp/PgDn step"),
+        (array == "schlumberger", "F5 widen MN"),
+        (has_other_meters, "F7 meter"),
+    )
+    return " · ".join(text for applies, text in parts if applies)
+
+
 def headings(sounding: Sounding) -> str:
     if sounding.kind != "sounding":
         return _line("centre", "spacing", "ohm m", "doubts")
@@ -41,10 +53,14 @@ def rows(sounding: Sounding) -> list[Text]:
         layout = point.layout
         lengths = [layout.centre[0], layout.spacing_m, layout.mn2_m] if layout else [None] * 3
         shown = lengths[1:] if sounding.kind == "sounding" else lengths[:2]
-        cells = ["" if one is None else f"{one:.5g}" for one in (*shown, point.apparent_ohm_m)]
+        cells = ["" if one is None else _figures(one) for one in (*shown, point.apparent_ohm_m)]
         style = "bold #b00000" if point.flags else ""
         lines.append(Text(_line(*cells, " ".join(point.flags)), style))
     return lines
+
+
+def _figures(value: float) -> str:
+    return f"{value:.5g}" if abs(value) < 1e4 else f"{value:.0f}"
 
 
 def _line(*cells: str) -> str:
@@ -90,7 +106,7 @@ def _drawing(
         for pairs, marker in drawn
         if pairs
     ]
-    key = " ".join(f"{marker}{label}" for label, marker in markers.items())
+    key = " ".join(f"{marker}={label}" for label, marker in markers.items())
     return f" {title}; {legend} {key}" if len(groups) > 1 else f" {title}", series
 
 
@@ -107,7 +123,7 @@ def saved_message(
         for doubt in other.doubts
         if other is not point and doubt.flag not in flags_before.get(other.layout, ())
     ]
-    said = [f"Saved {sounding.place(point)}: {point.apparent_ohm_m:.5g} ohm m."]
+    said = [f"Saved {sounding.place(point)}: {_figures(point.apparent_ohm_m or 0)} ohm m."]
     for where, doubt in doubts:
         trouble = TROUBLES[doubt.flag]
         said.append(f"{trouble.title.upper()}{where}: {doubt.text}. {trouble.action}")

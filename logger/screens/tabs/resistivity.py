@@ -7,7 +7,6 @@ from textual.widgets import Input, Static
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
-from tieback.logger.formats import printable
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.resistivity import entry
@@ -161,6 +160,7 @@ class ResistivityTab(Tab):
             self.form.fill({"station": self.sounding.name})
             self.transmitters.forward = None
             self.form.say("Voided the last reading. Its spacing is back in the form.")
+            self.form.go_to("millivolts" if self.form.texts()["millivolts"] else "resistance")
             self.post_message(self.Changed())
 
     def action_step(self, by: int) -> None:
@@ -194,12 +194,8 @@ class ResistivityTab(Tab):
             return panels.danger_banner(states, self.transmitters.prompt(self.meter)), True
         if self.plan_form.display:
             return "Spacing plan: Enter keeps it, Esc leaves it as it was", False
-        state = "Current off" if states else ""
-        keys = ["PgUp/PgDn step"] if self.plan.spacings else []
-        keys += ["F5 widen MN"] if self.plan.array == "schlumberger" else []
-        keys += ["F7 meter"] if len(self.meters) > 1 else []
-        parts = [state, printable(self.meter.name), self.plan.array, *keys]
-        return " · ".join(filter(None, parts)), False
+        several = len(self.meters) > 1
+        return panels.quiet_banner(bool(states), self.meter.name, self.plan.array, several), False
 
     def _follow_measurement(self) -> None:
         if (outcome := self.transmitters.finished()) is None:
