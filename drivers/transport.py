@@ -1,5 +1,6 @@
 """The one serial transport: a thread per port, which opens it, reads it and opens it again."""
 
+import errno
 import json
 import os
 import sys
@@ -62,6 +63,16 @@ def open_port(url: str, settings: PortSettings) -> serial.Serial:
     )
 
 
+def port_trouble(error: Exception) -> str:
+    """Short enough for the alarm line: pyserial's own messages name the port twice."""
+    number = error.errno if isinstance(error, OSError) else None
+    if number in (errno.EAGAIN, errno.EBUSY):
+        return "another program has it open"
+    if number == errno.ENOENT:
+        return "no such port; is it plugged in?"
+    return os.strerror(number) if number else str(error)
+
+
 class Link:
     """Runs one instrument's protocol on its port and hands all traffic to `deliver`."""
 
@@ -110,7 +121,7 @@ class Link:
                 with open_port(self.url, self._driver.port_settings(self._options)) as port:
                     self._converse(port)
             except PORT_ERRORS as error:
-                self._report(f"{self.url}: {error}")
+                self._report(f"{self.url}: {port_trouble(error)}")
             except Exception as error:  # a driver's bug must not end the day's recording
                 self._report(f"{self.url}: driver fault: {error!r}")
             self._stopping.wait(_RETRY_S)

@@ -19,6 +19,8 @@ from tieback.drivers.units import parse_unit
 _MESSAGE = re.compile(r"\*(\d\d)(\d\d)(.+)")
 _SETTING = re.compile(r"(?:(UN|TU) *= *)?(\d)")
 _VALUE = re.compile(r"([+-]?\d*\.\d+)(?: .*)?")
+# A streamed pressure would pass for the temperature, so none is asked for this soon after one.
+_ROUNDS_AFTER_STREAM = 30
 # By the code in the reply. Pressure code 0 is a unit of the owner's own.
 _UNITS = {
     "UN": (None, "psi", "hPa", "bar", "kPa", "MPa", "inHg", "mmHg", "mH2O"),
@@ -35,7 +37,7 @@ class Digiquartz(PolledProtocol):
         self._units: dict[str, str | None] = {}  # as the instrument gave them
         self._asked = ""  # the outstanding question
         self._next: list[str] = []
-        self._streams = False
+        self._rounds_to_wait = 0  # before the temperature is asked for again
         self._unanswered = not options["poll_s"]
 
     def opened(self, now: Now) -> list[Output]:
@@ -50,8 +52,8 @@ class Digiquartz(PolledProtocol):
             return self._question("UN")
         if not self._next:
             self._next = ["P3"]
-            # A streamed pressure would pass for the temperature.
-            if self.options["thermometer"] == "yes" and not self._streams:
+            self._rounds_to_wait -= 1
+            if self.options["thermometer"] == "yes" and self._rounds_to_wait < 0:
                 self._next.append("TT" if "TU" in self._units else "TU")
         return self._question(self._next.pop(0))
 
@@ -72,7 +74,7 @@ class Digiquartz(PolledProtocol):
         if asked in ("P3", "TT"):
             self._asked = ""
         else:
-            self._streams = True
+            self._rounds_to_wait = _ROUNDS_AFTER_STREAM
         name = self._units["TU"] if asked == "TT" else self._pressure_unit()
         unit = parse_unit(str(name), "unit")
         return [Reading(unit.quantity, unit.convert(float(value[1])), now.utc_s)]

@@ -7,6 +7,7 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.driver import Driver, Option, between, unit_of, whole
 from tieback.drivers.errors import InputError
+from tieback.drivers.lines import NeedsSetting
 from tieback.drivers.polling import POLL_OPTIONS, PolledProtocol, PolledSimulator
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.protocols.feedback import STEADY_OPTIONS
@@ -18,6 +19,7 @@ _DEGREES = "deg"
 _NAMED_SEPARATORS = {"space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.?)")
 _ESCAPES = {"r": "\r", "n": "\n", "t": "\t", "\\": "\\"}
+_PROMPT = re.compile(r"^(?:[A-Za-z]?>)+")  # it has no line end, so it leads the next line
 _FRAMING = "\x02\x03 \t"  # some instruments wrap a line in STX and ETX
 
 
@@ -27,7 +29,9 @@ class Line(PolledProtocol):
 
     def parse(self, line: bytes, now: Now) -> list[Output]:
         options, text = self.options, line.decode("latin-1")
-        is_echo = line.strip() == self.poll().strip()
+        if options["poll"]:
+            text = _PROMPT.sub("", text)
+        is_echo = text.strip() in ("", self.poll().decode("latin-1").strip())
         if is_echo or (options["filter"] and not options["filter"].search(text)):
             return []
         fields = self._fields(text)
@@ -49,8 +53,9 @@ class Line(PolledProtocol):
         if separator not in (None, " "):
             return text.split(separator)
         fields = re.split(r"[ \t]+", text.strip(_FRAMING))
-        if self.options["column"] is None and sum(map(typed.is_number, fields)) > 1:
-            raise ValueError("several numbers; set the option column")
+        numbers = sum(map(typed.is_number, fields))
+        if self.options["column"] is None and numbers > len(_columns(self.options)):
+            raise NeedsSetting("several numbers on a line; set the option column")
         return fields
 
 
@@ -180,6 +185,10 @@ def _check(options: Mapping[str, Any], kind: str) -> None:
         raise InputError("option pattern: put each column in parentheses")
     if options["temperature_column"] and not options["temperature_unit"]:
         raise InputError("option temperature_column needs temperature_unit: C, F or K")
+    if options["poll"] and kind == "resistivity":
+        raise InputError(
+            "option poll could start a current unasked; trigger the meter on its panel"
+        )
     if options["scale"] == 0:
         raise InputError("option scale cannot be 0")
 

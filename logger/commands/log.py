@@ -26,7 +26,9 @@ def command(survey: Path, headless: bool, seconds: float | None) -> None:
             record_headless(recorder, stopping, say)
         else:
             from tieback.logger.screens.app import FieldApp
+            from tieback.logger.screens.watchdog import watchdog
 
             app = FieldApp(recorder, stopping)
-            app.run()
+            with watchdog(recorder, stopping):
+                app.run()
             sys.exit(app.return_code)

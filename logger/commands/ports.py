@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 )
 @format_option
 def command(ports: tuple[str, ...], seconds: float, layout: str) -> None:
-    """List serial adapters, and suggest each one's driver and baud rate.
+    """List the adapters, and suggest each one's driver and baud rate.
 
     It only listens, and never sends a byte. Name ports or pyserial URLs to try just those.
     """

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from tieback.drivers.errors import InputError
+from tieback.logger.recording.base_watch import BaseWatch
 from tieback.logger.recording.link_status import LinkStatus, link_statuses
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
@@ -21,13 +22,14 @@ class Commentary:
     """What is worth saying now: alarms as they come and go, and now and then every link's state."""
 
     def __init__(self, recorder: Recorder) -> None:
-        self._recorder = recorder
+        self._recorder, self._magnetic_base = recorder, BaseWatch(recorder)
         self._status_due_s = recorder.clock.elapsed_s() + FIRST_STATUS_S
         self._alarms: dict[str, str] = {}
 
     def news(self) -> list[str]:
         # A changing figure does not make a new alarm.
-        alarms = {_without_figures(alarm): alarm for alarm in self._recorder.alarms()}
+        texts = [*self._recorder.alarms(), *self._magnetic_base.alarms()]
+        alarms = {_without_figures(alarm): alarm for alarm in texts}
         lines = [f"over: {alarm}" for key, alarm in self._alarms.items() if key not in alarms]
         lines += [f"! {alarm}" for key, alarm in alarms.items() if key not in self._alarms]
         self._alarms = alarms
@@ -53,6 +55,7 @@ def record_headless(recorder: Recorder, stopping: Stopping, say: Callable[[str],
     tell([f"recording {', '.join(recorder.links)}; Ctrl-C stops"])
     while not stopping.wait(_LOOK_S):
         tell(commentary.news())
+    recorder.close_ports()
     tell(commentary.status())
 
 

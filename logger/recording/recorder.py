@@ -45,17 +45,24 @@ class Recorder:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._stop_links(list(self.links))
+        self.close_ports()
         self._stopping.set()
         self._thread.join()
         self.flush()
+
+    def close_ports(self) -> None:
+        _stop(list(self.links.values()))
 
     def reconfigure(self) -> None:
         """Follow the survey's instruments. Links of unchanged ones are left running."""
         before, self.instruments = self.instruments, read_instruments(self.store)
         zone_before, self._zone = self._zone, read_settings(self.store).zone
-        changed = [name for name in self.links if before[name] != self.instruments.get(name)]
-        self._stop_links(changed if self._zone == zone_before else list(self.links))
+        changed = [
+            name
+            for name in self.links
+            if before[name] != self.instruments.get(name) or self._zone != zone_before
+        ]
+        _stop([self.links.pop(name) for name in changed])
         for name, one in self.instruments.items():
             if one.port and name not in self.links:
                 self.live[name] = Live()
@@ -130,9 +137,9 @@ class Recorder:
             if isinstance(output, Notice):
                 add_event(self.store, Event(time_s, name, output.event, output.detail))
 
-    def _stop_links(self, names: Sequence[str]) -> None:
-        links = [self.links.pop(name) for name in names]
-        for link in links:
-            link.stop()
-        for link in links:
-            link.join()
+
+def _stop(links: Sequence[Link]) -> None:
+    for link in links:
+        link.stop()
+    for link in links:
+        link.join()

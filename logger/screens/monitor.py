@@ -30,14 +30,18 @@ def monitor_lines(
             lead = f"{time} {_MARKS.get(traffic.kind, '')} "
             for start in range(0, len(text), room):
                 lines.append((" " * len(lead) if start else lead) + text[start : start + room])
-        if values := [describe_value(one) for one in traffic.outputs if isinstance(one, Reading)]:
-            lines.append(f"{'':8} = {', '.join(values)}")
-        for output in traffic.outputs:
-            if isinstance(output, Rejected):
-                lines.append(f"{'':8} REJECTED: {printable(output.reason)}")
-            elif isinstance(output, Notice):
-                lines.append(printable(f"{time} {output.event}: {output.detail}"))
+        lines += _outcomes(traffic, time)
     return lines
+
+
+def _outcomes(traffic: Traffic, time: str) -> Iterator[str]:
+    for output in traffic.outputs:
+        if isinstance(output, Reading):
+            yield f"{'':8} = {describe_value(output)}"
+        elif isinstance(output, Rejected):
+            yield f"{'':8} REJECTED: {printable(output.reason)}"
+        elif isinstance(output, Notice):
+            yield printable(f"{time} {output.event}: {output.detail}")
 
 
 def _joined(history: Sequence[Traffic]) -> Iterator[Traffic]:

@@ -184,6 +184,9 @@ class SetupScreen(Screen[bool]):
 
     def _save_instrument(self, texts: Mapping[str, str]) -> None:
         before = self._known.get(texts["name"])
+        keys = ("name", "driver", "kind", "role", "port", "calibration", "options")
+        if before and all(texts[key] == self._shown.get(key) for key in keys):
+            return
         driver = load_driver(texts["driver"])
         dropped = dict.fromkeys(before.options if before else (), "")
         kind = driver.kind or typed.choice(texts["kind"], "kind", *KINDS)

@@ -61,6 +61,15 @@ def test_a_stream_is_not_polled():
         assert protocol.tick(later(tenth / 10)) == []
 
 
+def test_no_temperature_is_asked_for_between_the_lines_of_a_slow_stream():
+    protocol = make("digiquartz", thermometer="yes")
+    protocol.opened(NOW)
+    protocol.receive(b"*0001UN=1\r\n*0001TU=0\r\n*000114.5\r\n", NOW)
+    for second in range(1, 6):
+        assert sent(protocol.tick(later(second))) == b"*0100P3\r\n"
+        protocol.receive(b"*000114.5\r\n", later(second))
+
+
 def test_an_unknown_unit_is_asked_of_the_instrument_and_then_of_the_owner():
     protocol = make("digiquartz")
     protocol.opened(NOW)

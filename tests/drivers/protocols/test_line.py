@@ -45,7 +45,7 @@ def test_the_poll_is_sent_exactly_and_its_echo_passed_over():
     protocol = make("line", unit="C", poll=r"\x02TS\r\n", poll_s="2")
     protocol.opened(NOW)
     assert sent(protocol.tick(later(0.5))) == b"\x02TS\r\n"
-    (reading,) = protocol.receive(b"\x02TS\r\n21.5\r\n", later(0.6))
+    (reading,) = protocol.receive(b"S>\x02TS\r\n21.5\r\n", later(0.6))
     assert reading.value == 21.5
     assert protocol.tick(later(2.4)) == []
     assert sent(protocol.tick(later(2.6))) == b"\x02TS\r\n"
@@ -61,6 +61,7 @@ def test_without_a_poll_nothing_is_sent():
     [
         ("--kind barometer", "needs the option unit"),
         ("--kind barometer --option unit=C", "a barometer does not read in C"),
+        ("--kind resistivity --option unit=ohm --option poll=M", "start a current"),
         ("--kind gps --option unit=deg --option column=1", "latitude,longitude"),
         ("--kind altimeter --option unit=m --option pattern=(", "not a regular expression"),
         ("--kind altimeter --option unit=m --option pattern=x --option column=2", "parentheses"),

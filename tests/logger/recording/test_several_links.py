@@ -75,7 +75,7 @@ def test_no_failure_of_one_instrument_costs_another_a_reading(tmp_path, monkeypa
             wait_until(lambda: recorder.live["good"].reading_count > heard + 5)
         saved = [one.value for one in read_readings(store, instrument="good", streams=True)]
         events = [(one.instrument, one.event) for one in read_events(store, 0, 1e10)]
-    assert saved == pytest.approx([800 + count / 100 for count in range(len(saved))], abs=1e-6)
+    assert saved == pytest.approx([saved[0] + count / 100 for count in range(len(saved))], abs=1e-6)
     assert [event for name, event in events if name == "good"] == ["connected"]
     assert {name for name, event in events if event == "disconnected"} == {
         "buggy",

@@ -1,0 +1,18 @@
+import pytest
+from drivers_page import PAGE, fresh_page
+
+from tieback.drivers.registry import NAMES, load_driver
+
+
+def test_the_page_is_in_step_with_the_drivers():
+    assert PAGE.read_text(encoding="utf-8") == fresh_page(), (
+        "run: python tests/support/drivers_page.py"
+    )
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "manual"])
+def test_the_command_gives_settings_wiring_evidence_and_unknowns(tieback, name):
+    said = tieback(f"drivers {name}").stdout
+    for word in ("Wiring", "Evidence", "Unknown", *load_driver(name).options):
+        assert word in said
+    assert str(load_driver(name).port) in said

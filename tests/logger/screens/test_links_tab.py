@@ -1,0 +1,136 @@
+"""The links tab, the top line and the set-up of each kind, at 80x24."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from types import SimpleNamespace
+
+import pytest
+from screen import drive, visible
+from textual.app import App
+from waiting import DEADLINE_S, until
+
+from tieback.drivers.clock import Clock
+from tieback.drivers.readings import KINDS
+from tieback.drivers.simulation.ports import SocketPort
+from tieback.drivers.simulation.replay import Replay
+from tieback.drivers.simulation.scene import Scene
+from tieback.drivers.simulation.world import World
+from tieback.logger.instruments import read_instruments, save_instrument
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.alarm_line import AlarmLine
+from tieback.logger.screens.app import FieldApp
+from tieback.logger.screens.setup import SetupScreen
+from tieback.logger.screens.tab_bar import tab_titles
+from tieback.logger.store.file import Store
+
+
+def test_the_overview_and_the_monitor(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    async def script(pilot):
+        await pilot.press("ctrl+t", "l")
+        await until(lambda: "REJECTED" in visible(pilot.app))
+        top, alarm, _, good, gone, *rest = visible(pilot.app).splitlines()
+        assert "Links]" in top
+        assert alarm.startswith("! gone NO LINK")
+        assert good.split()[:4] + good.split()[6:7] == [">[/b]", "live", "21.5", "°C", "1"]
+        assert gone.split()[:3] == ["gone", "NO", "LINK"]
+        monitor = "\n".join(rest)
+        assert "Stamps from live rovers: temperature" in monitor
+        assert r"< \x1b[2J\xf8\r\n" in monitor
+        assert "REJECTED: garbled; check the baud rate" in monitor
+        await pilot.press("f6", "f5")
+        assert "< 32 31 2e 35 0d 0a" in visible(pilot.app)
+        assert "FROZEN line 9600 8N1, 15 bytes" in visible(pilot.app)
+        await pilot.press("down")
+        assert "nmea 4800 8N1, 0 bytes" in visible(pilot.app)
+        await pilot.press("f1")
+        await until(lambda: "! gone NO LINK" in visible(pilot.app))
+
+    replay = Replay(Scene(World(), Clock()), b"\r\n21.5\r\n\x1b[2J\xf8\r\n", 9600)
+    with Store.create(tmp_path / "s.db", "log") as store, SocketPort(replay) as port:
+        wiring = {"driver": "line", "port": port.url, "options": {"unit": "C"}}
+        save_instrument(store, "[/b]", kind="thermometer", **wiring)
+        save_instrument(store, "gone", driver="nmea", port="gone")
+        with Recorder(store) as recorder:
+            drive(FieldApp(recorder), script)
+
+
+def test_every_kind_is_set_up_on_the_screen(tmp_path, monkeypatch):
+    monkeypatch.setattr(SetupScreen, "dismiss", lambda screen, saved: None)
+
+    def save(screen, **texts):
+        screen.form.fill({"timezone": "UTC", **texts})
+        screen.action_save()
+
+    async def script(pilot):
+        await pilot.app.push_screen(screen := SetupScreen(store))
+        await until(lambda: "calibration" in visible(pilot.app))
+        for kind in KINDS:
+            save(screen, name=kind, kind=kind, calibration="1.05")
+        save(screen, name="PTB", driver="vaisala", port="a", options="unit=hPa model=ptb210")
+        save(screen, name="T", driver="line", kind="thermometer", port="b", options="poll=TS")
+        assert "needs the option unit" in screen.form.status.content
+        screen.form.go_to("options")
+        await until(lambda: "unit: C, F, K (required)" in visible(pilot.app))
+        assert "calibration" not in visible(pilot.app)
+
+    with Store.create(tmp_path / "s.db", "log") as store:
+        drive(App(css_path=FieldApp.CSS_PATH), script)
+        saved = read_instruments(store)
+    assert [one.kind for one in saved.values()] == [*KINDS, "barometer"]
+    assert [one.name for one in saved.values() if one.factor] == ["gravimeter"]
+    assert saved["PTB"].options == {"unit": "hPa", "model": "ptb210"}
+
+
+def test_eight_tabs_fit_beside_the_clock():
+    titles = ["Gravity", "Magnetics", "Heights", "Resistivity", "Terrain", "Map", "Import", "Links"]
+    tabs = [SimpleNamespace(TITLE=title) for title in titles]
+    for front in tabs:
+        line = tab_titles(tabs, front, 65)
+        assert len(line) <= 65
+        assert f"{front.TITLE}]" in line
+        assert all(f"{number} {title[:4]}" in line for number, title in enumerate(titles, start=1))
+
+
+def test_danger_comes_first_and_rings():
+    async def script(pilot):
+        line = AlarmLine()
+        await pilot.app.mount(line)
+        assert line.show(["a", "b", "c", "d"])
+        assert not line.show(["a", "b", "c", "d"])
+        assert line.show(["a", "b", "c", "DANGER on"])
+        assert line.content == "! DANGER on\n! a\n(+1 more) ! b"
+
+    drive(App(), script)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals and a pseudo-terminal")
+@pytest.mark.parametrize("way", ["SIGTERM", "SIGHUP"])
+def test_a_signal_or_a_closed_terminal_closes_the_survey(tieback, tmp_path, way):
+    tieback("new v.db --timezone UTC")
+    tieback("instrument v.db T --kind thermometer")
+    near, far = os.openpty()
+    program = "from tieback.logger.cli import main; main()"
+    if way == "SIGHUP":
+        program = f"import tieback.logger.screens.watchdog as w; w._PATIENCE_S = 0.2; {program}"
+    command = [sys.executable, "-c", program, "log", "v.db", "--seconds", "90"]
+    with subprocess.Popen(command, stdin=far, stdout=far, stderr=far) as run:
+        os.close(far)
+        drawn = b""
+        while b"Links" not in drawn:
+            drawn += os.read(near, 65536)
+        if way == "SIGHUP":
+            os.close(near)
+        run.send_signal(getattr(signal, way))
+        if way == "SIGTERM":
+            with suppress(OSError):  # how Linux says that the program has left its terminal
+                while os.read(near, 65536):
+                    pass
+            os.close(near)
+        status = run.wait(DEADLINE_S)
+    assert status == 0 or way == "SIGHUP"
+    assert not (tmp_path / "v.db-wal").exists()
