@@ -66,9 +66,9 @@ poor-signal, no-signal   the console doubted it: read it again
 no-position   there is no anomaly without one
 """
     DEFAULT_CSS = """
-    MagneticsTab #trace { height: 1fr; }
+    MagneticsTab #trace { height: 3fr; }
     MagneticsTab #headings { height: 1; background: black; color: white; text-style: bold; }
-    MagneticsTab #readings { height: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
+    MagneticsTab #readings { height: 2fr; text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS = [
         Binding("ctrl+z", "undo", "Undo"),
