@@ -32,12 +32,32 @@ _CLOCK = re.compile(
 )
 
 
+_MINUTES = {
+    f"{spelt}{mark}{minute:02}{mark}": hour * 3600.0 + minute * 60
+    for hour in range(24)
+    for spelt in (str(hour), f"{hour:02}")
+    for minute in range(60)
+    for mark in ("", ":")
+}
+_SECONDS = {f"{second:02}": second for second in range(60)}
+
+
+def plain_clock_s(text: str) -> float | None:
+    """The quick way with 09:56:02 or 95602; None for any other spelling."""
+    try:
+        return _MINUTES[text[:-2]] + _SECONDS[text[-2:]]
+    except KeyError:
+        return None
+
+
 def parse_clock(text: str) -> float:
     """Seconds since midnight. Bare digits are hhmmss, which may have lost leading zeros.
 
     >>> [parse_clock(text) for text in ("95602", "09:56:02", "1:45 PM", "13h45", "12:00 a.m.")]
     [35762.0, 35762.0, 49500.0, 49500.0, 0.0]
     """
+    if (clock_s := plain_clock_s(text)) is not None:
+        return clock_s
     plain = " ".join(text.lower().split())
     if compact := re.fullmatch(r"(\d{1,6})([.,]0*|(?<=\d{5})[.,]\d+)?", plain):
         digits = compact[1].zfill(6)

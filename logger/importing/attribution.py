@@ -89,6 +89,7 @@ def _named_by_user(
     chosen = [part for part in parts if part.kind or part.instrument]
     if meter := known.get(_spelt_as_known(known, name)):
         chosen = [part for part in chosen if _fits(meter, part)] or chosen
+    chosen = [part for part in chosen if part.role == "rover"] or chosen
     own_names = {part.instrument for part in chosen if part.instrument}
     if len(own_names) > 1 or len({part.kind for part in chosen}) > 1:
         if matching := [part for part in chosen if typed.same_name(part.instrument or "", name)]:

@@ -47,16 +47,12 @@ class Repeats:
 
     def sift(self, batch: Sequence[Reading]) -> Sequence[Reading]:
         """The readings that are new, in their order."""
+        groups: dict[tuple[str, bool], dict[int, Reading]] = defaultdict(dict)
+        for index, reading in enumerate(batch):
+            groups[reading.quantity, "no-time" in reading.flags][index] = reading
         repeated: set[int] = set()
-        for quantity in {reading.quantity for reading in batch}:
-            timed, untimed = {}, {}
-            for index, reading in enumerate(batch):
-                if reading.quantity == quantity:
-                    (untimed if "no-time" in reading.flags else timed)[index] = reading
-            if timed:
-                repeated.update(self._timed(quantity, timed))
-            if untimed:
-                repeated.update(self._untimed(quantity, untimed))
+        for (quantity, is_untimed), readings in groups.items():
+            repeated.update((self._untimed if is_untimed else self._timed)(quantity, readings))
         if not repeated:
             return batch
         return [one for index, one in enumerate(batch) if index not in repeated]

@@ -20,7 +20,7 @@ from tieback.logger.store.readings import add_readings, last_reading_id
 from tieback.logger.times import local
 
 MOST_READINGS = 10_000_000  # a month of 1 s base data is 2.7 million
-_BATCH = 10_000
+_BATCH = 2_000
 
 
 class Saving:

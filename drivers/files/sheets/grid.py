@@ -93,7 +93,7 @@ def _cells(data: bytes, separator: str) -> Iterator[Row]:
             start, line = line + 1, reader.line_num
             if line > start and any(cell.count(separator) > 2 and "\n" in cell for cell in cells):
                 raise csv.Error("a quotation mark is not closed, and swallows the rows after it")
-            cells = [cell.strip() for cell in cells]
+            cells = list(map(str.strip, cells))
             if any(cells):
                 yield start, cells
     except csv.Error as error:

@@ -42,8 +42,6 @@ def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinf
     >>> split_stamp("39204.75", UTC, is_date=True)
     ('39204', '18:00:00', None)
     """
-    if len(text) == 19 and text[4] == "-" and text[13] == ":" and text[0] != "1":
-        return text[:10], text[11:], None
     if stamp := _STAMP.fullmatch(text):
         day = stamp[1] or ""
         # A spreadsheet gives a bare time the date of its own day zero.
@@ -87,13 +85,13 @@ def clock_reader(
         if (number := _NUMBER.fullmatch(text)) and text:
             numbers.append((number[1], number[2] or ""))
             if len(number[1]) > 4:
-                return _quick_clock
+                return parse_clock
         elif count > 1000 and not numbers:
             break
     if any(len(whole) > 2 for whole, _ in numbers):
         return _by_number(lambda value, text: parse_clock(f"{text.zfill(4)}00"))
     if not numbers:
-        return _quick_clock
+        return parse_clock
     largest = max(float(f"0{whole}.{part}") for whole, part in numbers)
     places = {len(part) for _, part in numbers}
     if largest < 2 and max(places) > 2 or largest < 1:
@@ -127,20 +125,3 @@ def _by_number(read: Callable[[float, str], float]) -> Callable[[str], float]:
         return clock_s
 
     return clock
-
-
-_MINUTES = {
-    f"{hour}{mark}{minute:02}{mark}": number * 3600 + minute * 60
-    for number in range(24)
-    for hour in (str(number), f"{number:02}")
-    for minute in range(60)
-    for mark in ("", ":")
-}
-_SECONDS = {f"{second:02}": second for second in range(60)}
-
-
-def _quick_clock(text: str) -> float:
-    try:
-        return _MINUTES[text[:-2]] + _SECONDS[text[-2:]]
-    except KeyError:
-        return parse_clock(text)

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta, tzinfo
-from functools import lru_cache
+from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files import moments
-from tieback.drivers.files.moments import DAY_S, LocalTime
-from tieback.drivers.files.sheets.column import Cells, is_missing
+from tieback.drivers.files.moments import DAY_S, LocalTime, parse_clock, plain_clock_s
+from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.files.sheets.stamps import clock_reader, split_stamp, stated_zone
@@ -43,6 +43,14 @@ def has_times(sheet: Sheet) -> bool:
     return sheet.has("date") and any(":" in text for text in sheet.sample(sheet.found["date"][0]))
 
 
+def _halves(column: Column, is_date: bool, cells: Cells) -> tuple[str, str]:
+    """A lone column's date and time. The ISO spelling, which long records use, is split at once."""
+    text = column.text(cells)
+    if len(text) == 19 and text[4] == "-" and text[13] == text[16] == ":" and text[0] == "2":
+        return text[:10], text[11:]
+    return (text, "") if is_date else ("", text)
+
+
 class Timeline:
     """Call `at` for each row, in order. An empty date is that of the row above."""
 
@@ -55,9 +63,16 @@ class Timeline:
         if self._date and self._time and not self._parts and not self._half:
             day_at, clock_at = sheet.found["date"][0], sheet.found["time"][0]
             self._texts = lambda cells: (cells[day_at], cells[clock_at])
+        elif (
+            len(columns := [one for one in (self._date, self._time) if one]) == 1
+            and not self._parts
+            and not self._half
+        ):
+            self._texts = partial(_halves, columns[0], bool(self._date))
         self._zone = self._hints.zone or self._own_zone(usual_zone)
         self._local = LocalTime(self._zone)
         self._clock = clock_reader(self._clock_texts(), self._time.heading, sheet.warn)
+        self._has_seconds = self._clock is parse_clock  # so 1305 is 00:13:05
         self._parse_day = lru_cache(maxsize=64)(self._day_from)
         self._day_first = self._hints.day_first
         self._day: date | None = self._hints.day
@@ -68,15 +83,15 @@ class Timeline:
     def at(self, line: int, cells: Cells) -> float | None:
         """UTC in seconds, or None if the row has no time of day."""
         day_text, clock_text = self._texts(cells)
-        zone = None
-        # A long record repeats its date, and its times are short.
-        is_usual = day_text == self._day_text and 4 < len(clock_text) < 9
-        if not is_usual:
+        zone, clock_s = None, None
+        if day_text == self._day_text:  # as in most rows of a long record
+            clock_s = plain_clock_s(clock_text)
+        if clock_s is None or not self._has_seconds:
             day_text, clock_text, zone = self._split(day_text, clock_text)
             self._turn_to(day_text)
             if is_missing(clock_text):
                 return None
-        clock_s = self._clock(clock_text)
+            clock_s = self._clock(clock_text)
         if self._day is None:
             raise InputError("the sheet has no date; give it with --date YYYY-MM-DD")
         if clock_s < self._last_clock_s:
@@ -127,7 +142,7 @@ class Timeline:
         day_text = "" if is_missing(day_text) or day_text.lower() in _DITTO else day_text
         own_day, clock, zone = split_stamp(clock_text, self._zone, is_date=False)
         day, own_clock, day_zone = split_stamp(day_text, self._zone, is_date=True)
-        if not self._time and "hour" not in self._parts:
+        if not self._time and not clock:
             return day, own_clock, day_zone
         return day or own_day, clock, zone
 
@@ -140,7 +155,7 @@ class Timeline:
             day = self._parse_day(day_text)
             if day != self._day:
                 self._day, self._last_clock_s = day, 0.0
-        self._day_text = day_text if day_text or not self._time or self._date else None
+        self._day_text = day_text or None
 
     def _day_from(self, text: str) -> date:
         if self._day_first is None and not re.match(r"\d{4}", text):

@@ -5,14 +5,18 @@ from dataclasses import replace
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets.beside import BaseBeside, base_field
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 
+_KINDS = {"altimeter": "altimeter", "pressure": "barometer"}
 FIELDS = (
     places.STATION,
     replace(places.ALTIMETER, aliases=f"{places.ALTIMETER.aliases} reading", many=True),
     replace(places.PRESSURE, many=True),
+    base_field(places.ALTIMETER, "altimeterbase basealt"),
+    base_field(places.PRESSURE, "pressurebase basebarometer"),
     places.AIR_TEMPERATURE,
     # Here an "altitude" may well be what the instrument showed, so only plain names count.
     replace(places.ELEVATION, aliases="elev knownelevation knownheight"),
@@ -38,6 +42,7 @@ def read(sheet: Sheet) -> list[Contents]:
     values, air, known = sheet.columns(quantity), sheet["air_temperature"], sheet["elevation"]
     pressures = sheet.columns("pressure")
     at_stations = sheet.has("station")
+    base = BaseBeside(sheet, _KINDS)
 
     def read_row(line: int, cells: Cells) -> list[Reading]:
         read_here = [(quantity, one.number(cells)) for one in values]
@@ -46,6 +51,7 @@ def read(sheet: Sheet) -> list[Contents]:
             sheet.skip(line, "no reading")
             return []
         time_s, air_c = times.required(line, cells), air.number(cells)
+        base.add(line, cells, time_s)
         pressure_hpa = pressures[0].number(cells) if pressures else None
         station = names.carried(cells) if at_stations else None
         if at_stations:
@@ -69,8 +75,10 @@ def read(sheet: Sheet) -> list[Contents]:
         len(texts := sheet.sample(sheet.found["station"][0])) > 2 and len(set(texts)) == 1
     )
     readings = (reading for row in sheet.each(read_row) for reading in row)
-    kind = "altimeter" if quantity == "altimeter" else "barometer"
-    return [Contents(readings, kind=kind, role="base" if stays else "rover")]
+    return [
+        Contents(readings, kind=_KINDS[quantity], role="base" if stays else "rover"),
+        *base.parts,
+    ]
 
 
 KIND = Kind("altimeter book", FIELDS, fits, read, order=30)

@@ -50,7 +50,7 @@ def read(sheet: Sheet) -> list[Contents]:
     times, run_column, distance = timeline.Timeline(sheet), sheet["run"], sheet["distance"]
     if distance:
         sheet.warn(
-            f"{distance.heading} is taken as the length of a row's sights, not a running sum"
+            f"{distance.heading} is taken as that from the station before, not a running sum"
         )
     readings: list[Reading] = []
     run, unnamed = sheet.hints.name, 0
@@ -69,7 +69,12 @@ def read(sheet: Sheet) -> list[Contents]:
                 "a run begins with a backsight alone; if each row is one set-up, name its two "
                 "stations in columns From and To"
             )
-        shared_m = distance.number(cells)
+        # A row's one distance runs from the station before, so it goes with the sight to this one.
+        row_m = {
+            "foresight" if "foresight" in read_here else next(iter(read_here)): distance.number(
+                cells
+            )
+        }
         for quantity, value in read_here.items():
             station = names[quantity].own(cells)
             if station is None and quantity == "backsight" and readings:
@@ -80,8 +85,10 @@ def read(sheet: Sheet) -> list[Contents]:
                 station = f"{run[:60]}-TP{unnamed}"
             details: dict[str, Any] = {"run": run}
             own_m = lengths[quantity].number(cells) if quantity in lengths else None
-            if own_m is not None or shared_m is not None:
-                details["distance_m"] = (shared_m or 0) / len(read_here) if own_m is None else own_m
+            if own_m is None and distance.number(cells) is not None:
+                own_m = row_m.get(quantity, 0.0)
+            if own_m is not None:
+                details["distance_m"] = own_m
             readings.append(
                 Reading(quantity, value, time_s, station, flags=flags, details=details, line=line)
             )

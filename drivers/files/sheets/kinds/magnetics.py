@@ -7,6 +7,7 @@ from itertools import chain
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets.beside import BaseBeside
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
@@ -19,11 +20,17 @@ FIELDS = (
     Field(
         "total_field",
         "field magfield magneticfield totalmagneticfield totalintensity tmi tf mag magnetic "
-        "magreading rawmag nt gamma gammas campo campototal basefield basemag reading readings "
+        "magreading rawmag nt gamma gammas campo campototal rover reading readings "
         "lectura f value",
         units.FIELD,
         (0, 200_000),
         many=True,
+    ),
+    Field(
+        "base_total_field",
+        "base basefield basemag basereading basestation",
+        units.FIELD,
+        (_WEAKEST_NT, 200_000),
     ),
     Field("quality", "sq signalquality signal q"),
     places.STATION,
@@ -36,6 +43,10 @@ FIELDS = (
 
 
 def fits(sheet: Sheet) -> bool:
+    if sheet.has("base_total_field") and sheet.typical("base_total_field") < _WEAKEST_NT:
+        del sheet.found["base_total_field"]  # the base's name, or a mark
+    elif sheet.has("base_total_field") and not sheet.has("total_field"):
+        sheet.found["total_field"] = sheet.found.pop("base_total_field")
     if not sheet.has("total_field") or not (sheet.has("station") or timeline.has_times(sheet)):
         return False
     if sheet.unit("total_field") in units.FIELD or "total_field" in sheet.chosen:
@@ -46,13 +57,17 @@ def fits(sheet: Sheet) -> bool:
 
 
 def read(sheet: Sheet) -> list[Contents]:
-    role = sheet.hints.role or ("rover" if _moves(sheet) else "base")
+    role = sheet.hints.role or (
+        "rover" if _moves(sheet) or sheet.has("base_total_field") else "base"
+    )
     if not timeline.has_times(sheet):
         if role == "base":
             raise InputError("a base record needs times; name them with --column time=HEADING")
         sheet.warn("it has no times, so the diurnal variation cannot be taken out")
-    readings = _rover(sheet) if role == "rover" else _base(sheet)
-    return [Contents(readings, kind="magnetometer", role=role)]
+    if role == "base":
+        return [Contents(_base(sheet), kind="magnetometer", role=role)]
+    base = BaseBeside(sheet, {"total_field": "magnetometer"} if timeline.has_times(sheet) else {})
+    return [Contents(_rover(sheet, base), kind="magnetometer"), *base.parts]
 
 
 def _moves(sheet: Sheet) -> bool:
@@ -79,14 +94,16 @@ def _base(sheet: Sheet) -> Iterator[Reading]:
             times.at(line, cells)  # it may hold the date of the rows below
             return _no_field(sheet, line, value)
         flags, details = _graded(quality.text(cells))
-        time_s = times.required(line, cells)
+        time_s = times.at(line, cells)
+        if time_s is None:
+            raise InputError("the time is empty")
         row = ("total_field", value, time_s, *_UNSTAMPED, flags, details, line)
         return tuple.__new__(Reading, row)
 
     return filter(None, sheet.each(read_row))
 
 
-def _rover(sheet: Sheet) -> Iterator[Reading]:
+def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
     times, fields, quality = (
         timeline.Timeline(sheet),
         sheet.columns("total_field"),
@@ -97,6 +114,8 @@ def _rover(sheet: Sheet) -> Iterator[Reading]:
 
     def read_row(line: int, cells: Cells) -> list[Reading]:
         time_s, untimed = times.stamp(line, cells)
+        if not untimed:
+            base.add(line, cells, time_s)
         values = [value for column in fields if (value := column.number(cells))]
         if not values or min(values) < _WEAKEST_NT:
             _no_field(sheet, line, min(values, default=None))
