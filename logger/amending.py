@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from tieback.drivers import typed
@@ -40,9 +41,10 @@ def restore(store: Store, ids: Sequence[int], reason: str) -> str:
 
 def with_entry(store: Store, ids: Sequence[int]) -> list[int]:
     """These readings and all that were saved with them, from one form or one row of a sheet."""
-    entries = {(reading.evidence_id, reading.line) for reading in _existing(store, ids)}
+    entry = attrgetter("evidence_id", "line", "instrument", "station")
+    entries = set(map(entry, _existing(store, ids)))
     others = read_readings(store, with_voided=True)
-    return sorted({*ids, *(one.id for one in others if (one.evidence_id, one.line) in entries)})
+    return sorted({*ids, *(one.id for one in others if entry(one) in entries)})
 
 
 def undo_entry(store: Store, reading: Saved) -> dict[str, str]:

@@ -63,6 +63,11 @@ def _adjustment_findings(snapshot: Snapshot) -> Iterator[Finding]:
 def _loop_findings(snapshot: Snapshot, name: str, loop: Loop) -> Iterator[Finding]:
     stations = tuple(dict.fromkeys(visit.station for visit in loop.visits))
     base, title = stations[0], f"Loop {name} of {loop.meter}"
+    if not loops(snapshot).is_tied(loop):
+        message = f"{title} is tied to nothing: {listed(stations)}"
+        yield Finding(
+            "loop-untied", "fail", stations, message, f"Read {base} and a base in a loop."
+        )
     if loop.misclosure_mgal is None and loop.has_step:
         message = f"{title} has a tare or reset and no check on its drift: {listed(stations)}"
         action = f"Read one of its stations from before the step again, then {base}."

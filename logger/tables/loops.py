@@ -16,6 +16,7 @@ COLUMNS = (
     Column("limit_mgal", 3, "limit"),
     Column("drift_mgal_per_hour", 4, "drift/h"),
     Column("verdict"),
+    Column("untied"),
     Column("route", None, ""),
 )
 
@@ -33,6 +34,7 @@ def table(snapshot: Snapshot) -> Table:
             loop.limit_mgal,
             loop.drift_mgal_per_hour,
             loop.verdict,
+            not loops(snapshot).is_tied(loop),
             [visit.station for visit in loop.visits],
         )
         for name, loop in loops(snapshot).named

@@ -40,7 +40,7 @@ def nettleton_density(
 
 def _uncorrelated(free_air: ArrayLike, rock: ArrayLike, against: ArrayLike) -> Density | None:
     """None with under three stations, or no relief. What is left of the anomaly counts as noise."""
-    columns = floats([free_air, rock, against])
+    columns = floats([floats(one) for one in (free_air, rock, against)])
     count = columns.shape[1]
     if count < 3 or columns[1].std() < 1e-12:
         return None

@@ -26,7 +26,7 @@ class Block:
     index: Integers  # by row
     coefficient: Floats
     used: NDArray[np.bool_]  # by term
-    row_weight: Floats  # the mean over its rows
+    row_weight: Floats  # that of a typical one of its rows
     prior: Floats
     value: Floats = field(init=False)
     sd: Floats = field(init=False)
@@ -50,7 +50,8 @@ class Model:
     redundancy: Floats = field(init=False)  # the share of a row's own error that its residual shows
 
     def add(self, index: Integers, coefficient: Floats, is_doubtful: bool = True) -> Block:
-        row_weight = np.bincount(index, self.weight) / np.maximum(np.bincount(index), 1)
+        variance = 1 / np.where(self.weight > 0, self.weight, np.inf)
+        row_weight = np.bincount(index, self.weight > 0) / (np.bincount(index, variance) + 1e-300)
         used = np.bincount(index, self.weight * coefficient**2) > 0
         prior = row_weight * _LOOSELY * is_doubtful
         self.blocks.append(Block(index, coefficient, used, row_weight, prior))

@@ -71,8 +71,9 @@ class Loop:
 
     @property
     def may_join(self) -> bool:
-        """Whether it may be taken together with its neighbours: it passed, and nobody named it."""
-        return self.verdict == "pass" and self.visits[0].label is self.visits[-1].label is None
+        """Whether it may be taken with its neighbours: it passed, unnamed and without a night."""
+        is_unnamed = self.visits[0].label is None and self.visits[-1].label is None
+        return self.verdict == "pass" and is_unnamed and self.hours * 3600 <= BREAK_S
 
     @property
     def has_step(self) -> bool:

@@ -21,7 +21,7 @@ class Solution:
     loops: list[Loop]  # in the order they ended, with the adjusted drift
     stations: dict[str, Station]  # those tied to nothing are absent
     grades: dict[str, Verdict]  # the worst kind of loop that each one's value rests on
-    fitted: list[Fitted]  # by loop; a visit that two loops share is in both
+    fitted: list[Fitted]  # by loop; a visit shared with a loop that did not pass is there twice
     scales: dict[str, Scale]  # of the meters whose scale could be fitted
     sd_factor: float
     spare: float  # degrees of freedom of the main adjustment

@@ -1,12 +1,13 @@
 """Adjust some of a survey's loops together."""
 
-from collections.abc import Container, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from math import hypot, isnan
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from tieback.reduce.gravity.drift_lines import drift_lines
 from tieback.reduce.gravity.loops import Limits, Loop, Visit
 from tieback.reduce.gravity.network import adjust
 from tieback.reduce.gravity.residuals import outlier_scores
@@ -84,13 +85,15 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
     is_main = datum.sd_factor is None
     fixed = {name for name, station in datum.stations.items() if not station.sd_mgal}
     # Between two fixed stations a wrong scale looks like drift, so the line must go on past them.
-    line_of, rows = _drift_lines(loops, () if options.fit_scale else fixed)
+    line_of, read, joints = drift_lines(loops, () if options.fit_scale else fixed)
+    rows = read + joints
     visits = [visit for _, visit in rows]
     lines = [line_of[number] for number, _ in rows]
     degrees = np.zeros(max(lines) + 1, dtype=int)
     for number, loop in loops.items():
         degrees[line_of[number]] = (loop.drift_mgal_per_hour is not None) * (1 + options.quadratic)
-    stations, names = _numbered(visit.station for visit in visits)
+    stations, names = _numbered(visit.station for _, visit in read)
+    stations += [len(names) + index // 2 for index in range(len(joints))]
     meters, meter_names = _numbered(visit.meter for visit in visits)
     known = {at: datum.stations[name] for at, name in enumerate(names) if name in datum.stations}
     mgal = np.array([visit.mgal for visit in visits])
@@ -118,24 +121,26 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
         rescale_sd=is_main,
     )
 
-    values = zip(names, done.gravity_mgal.tolist(), done.sd_mgal.tolist(), strict=True)
+    values = zip(names, done.gravity_mgal.tolist(), done.sd_mgal.tolist(), strict=False)
     found = {name: Station(value, sd) for name, value, sd in values if not isnan(value)}
     # The stations of an earlier stage keep their values, and residuals are taken from those.
     found = {**datum.stations, **found} if is_main else {**found, **datum.stations}
-    kept_mgal = np.array([found[name].gravity_mgal if name in found else np.nan for name in names])
+    moved_mgal = np.zeros(len(done.gravity_mgal))
+    for at, name in enumerate(names):
+        moved_mgal[at] = done.gravity_mgal[at] - found[name].gravity_mgal if name in found else 0
     scores, limit = outlier_scores(done.residual_mgal, sd_mgal, done.redundancy)
     columns = (
         done.scale_mgal + inherited_mgal,
         done.drift_mgal,
         done.offset_mgal,
-        done.residual_mgal + (done.gravity_mgal - kept_mgal)[stations],
+        done.residual_mgal + moved_mgal[stations],
         sd_mgal * done.sd_factor,
         done.redundancy,
     )
     fitted = [
         Fitted._make((visit, number, *terms, _or_none(score), limit))
         for (number, visit), terms, score in zip(
-            rows, np.transpose(columns).tolist(), scores.tolist(), strict=True
+            read, np.transpose(columns).tolist(), scores.tolist(), strict=False
         )
         if not isnan(terms[3])
     ]
@@ -152,33 +157,6 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
         },
         done.sd_factor,
     )
-
-
-def _drift_lines(
-    loops: Mapping[int, Loop], fixed: Container[str]
-) -> tuple[dict[int, int], list[tuple[int, Visit]]]:
-    """Each loop's drift line, and the visits to adjust with the numbers of their loops.
-
-    If a loop ended on a station from an earlier loop and had a drift of its own, that drift would
-    swallow the repeat. So passed loops that follow on share a line, until the meter comes back to
-    a station on that line or reaches a fixed one.
-    """
-    line_of: dict[int, int] = {}
-    rows: list[tuple[int, Visit]] = []
-    unfinished: dict[str, tuple[int, Visit, set[str]]] = {}
-    count = 0
-    for number, loop in loops.items():
-        first, last = loop.visits[0], loop.visits[-1]
-        line, end, seen = unfinished.pop(loop.meter, (count, None, set()))
-        joins = loop.may_join and end is first
-        if not joins:
-            line, seen, count = count, set(), count + 1
-        line_of[number] = line
-        rows += [(number, visit) for visit in loop.visits[joins:]]
-        seen.update(visit.station for visit in loop.visits[:-1])
-        if loop.may_join and last.station not in seen and last.station not in fixed:
-            unfinished[loop.meter] = (line, last, seen)
-    return line_of, rows
 
 
 def _doubt(loop: Loop, visit: Visit, options: Options) -> float:

@@ -57,6 +57,27 @@ def test_the_model_worlds_hills_give_its_density_whatever_is_set(tieback, show, 
     assert found["parasnis"]["flags"] == "no-terrain"
 
 
+def test_terrain_enters_with_its_sign(tieback, show, tmp_path):
+    """A ring of ground 20 m above each station, from 16.6 to 53.3 m, lightens some of them."""
+    ring_mgal = 4.1936e-5 * 2400 * (53.3 - 16.6 + np.hypot(16.6, 20) - np.hypot(53.3, 20))
+    rows = ["station,time,reading,latitude,longitude,elevation"]
+    for index, name in enumerate("ABCDA"):
+        height_m = 10 * "ABCD".index(name)
+        mgal = 2000 - (0.3086 - 4.1936e-5 * 2400) * height_m - ring_mgal * (name in "CD")
+        rows.append(f"{name},2024-05-06 10:{index:02},{mgal},10,10,{height_m}")
+    (tmp_path / "day.csv").write_text("\n".join(rows))
+    tieback("new v.db --timezone UTC")
+    tieback("set v.db tide=none free_air=0.3086")
+    tieback("instrument v.db G --factor 1")
+    tieback("import v.db day.csv")
+    assert by_method(show)["parasnis"]["density_kg_m3"] < 2000
+    for name in "CD":
+        tieback(f"station v.db {name} --hammer C=20,20,20,20,20,20")
+    for method in ("parasnis", "nettleton"):
+        row = by_method(show)[method]
+        assert (row["density_kg_m3"], row["flags"]) == (pytest.approx(2400, abs=2), "part-terrain")
+
+
 def test_parasnis_is_a_regression_and_nettleton_a_zero_of_correlation():
     draw = np.random.default_rng(1)
     height_m = draw.uniform(0, 200, 30)

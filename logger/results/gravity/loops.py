@@ -25,6 +25,9 @@ class Loops:
     relative_to: str | None  # the base, when no station's gravity is given
     solution: Solution
 
+    def is_tied(self, loop: Loop) -> bool:
+        return any(visit.station in self.solution.stations for visit in loop.visits)
+
 
 @once
 def visits(snapshot: Snapshot) -> list[Visit]:

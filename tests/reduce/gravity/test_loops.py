@@ -154,3 +154,10 @@ def test_the_outlier_test_names_the_one_bad_visit():
     (outlier,) = [one for one in solution.fitted if one.is_outlier]
     assert (outlier.loop, outlier.visit.station) == (1, "b")
     assert outlier.error_mgal == pytest.approx(0.06, abs=1e-6)
+
+
+def test_a_base_visit_that_two_loops_share_counts_once():
+    _, solution = closed(walk("BabBbaB"))
+    assert len(solution.fitted) == 7
+    # Two stations, and the meter's reading at the base at three times.
+    assert solution.spare == pytest.approx(7 - 5, abs=0.01)
