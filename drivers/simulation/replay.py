@@ -1,6 +1,7 @@
 """A capture, played to a port as if the instrument were there."""
 
 import re
+from codecs import BOM_UTF8
 from collections import deque
 from datetime import UTC, datetime
 
@@ -19,7 +20,7 @@ _BYTES_PER_TICK = 256  # a pseudo-terminal drops what its reader is too slow for
 def schedule(capture: bytes, baud: int) -> list[tuple[float, bytes]]:
     """Each line with its time from the start: as recorded, or else as the cable would carry it."""
     lines, due_s, last_arrival, wire_s = [], 0.0, None, 0.0
-    for line in _LINE.findall(capture):
+    for line in _LINE.findall(capture.removeprefix(BOM_UTF8)):
         arrival, line = _split_arrival(line)
         if arrival and last_arrival:
             due_s += min(max(0.0, (arrival - last_arrival).total_seconds()), _LONGEST_GAP_S)

@@ -65,7 +65,7 @@ class FieldApp(App[None]):
         yield Footer()
 
     async def on_mount(self) -> None:
-        await self._add_tabs()
+        await self._open_tabs()
         # The line's own timer, because it stops when the line is taken down.
         self.top_line.set_interval(self.LIVE_INTERVAL_S, self.show_live)
         if not self.snapshot.instruments:
@@ -77,8 +77,15 @@ class FieldApp(App[None]):
             return False
         return not changes_tab or len(self.tabs) > 1
 
-    def on_tab_changed(self) -> None:
+    async def on_tab_changed(self) -> None:
         self.snapshot = Snapshot(self.recorder.store)
+        # An import can bring new instruments, and with them a use for another tab.
+        if self.snapshot.instruments != self.recorder.instruments:
+            self.recorder.reconfigure()
+        await self._add_tabs()
+        self._show_results()
+
+    def _show_results(self) -> None:
         if self.front:
             self.front.show_results(self.snapshot)
         self.show_live()
@@ -103,7 +110,8 @@ class FieldApp(App[None]):
         self.front = tab
         for other in self.tabs:
             other.display = other is tab
-        self.on_tab_changed()
+        self.snapshot = Snapshot(self.recorder.store)
+        self._show_results()
         tab.entered()
 
     def action_next_tab(self) -> None:
@@ -128,9 +136,16 @@ class FieldApp(App[None]):
         if saved:
             self.recorder.reconfigure()
             self.snapshot = Snapshot(self.recorder.store)
-            await self._add_tabs()
+            await self._open_tabs()
 
-    async def _add_tabs(self) -> None:
+    async def _open_tabs(self) -> None:
+        """Show the first of those that are new, or else stay."""
+        added = await self._add_tabs()
+        if tab := min(added, key=lambda tab: tab.ORDER, default=self.front):
+            self.bring_forward(tab)
+        self.show_live()
+
+    async def _add_tabs(self) -> list[Tab]:
         kinds = [module.TAB for module in load_modules("tieback.logger.screens.tabs")]
         shown = {type(tab) for tab in self.tabs}
         added = [
@@ -138,10 +153,10 @@ class FieldApp(App[None]):
             for kind in kinds
             if kind not in shown and kind.wanted(self.snapshot)
         ]
-        await self._tab_holder.mount_all(added)
-        self.tabs = sorted([*self.tabs, *added], key=lambda tab: tab.ORDER)
-        if self.tabs:
-            newest = min(added, key=lambda tab: tab.ORDER, default=None)
-            self.bring_forward(newest or self.front or self.tabs[0])
-        self.refresh_bindings()
-        self.show_live()
+        if added:
+            for tab in added:
+                tab.display = False
+            await self._tab_holder.mount_all(added)
+            self.tabs = sorted([*self.tabs, *added], key=lambda tab: tab.ORDER)
+            self.refresh_bindings()
+        return added

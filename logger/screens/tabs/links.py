@@ -80,6 +80,7 @@ changes them under options, as in baud=4800. `tieback ports` finds them.
 
     def entered(self) -> None:
         self.focus()
+        self.call_after_refresh(self.show_live)  # the monitor has no height until then
 
     def show_results(self, snapshot: Snapshot) -> None:
         self._zone = snapshot.settings.zone

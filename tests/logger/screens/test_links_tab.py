@@ -32,7 +32,7 @@ def test_the_overview_and_the_monitor(tmp_path, monkeypatch):
 
     async def script(pilot):
         await pilot.press("ctrl+t", "l")
-        await until(lambda: "REJECTED" in visible(pilot.app))
+        await until(lambda: r"< \x1b[2J\xf8\r\n" in visible(pilot.app))
         top, alarm, _, good, gone, *rest = visible(pilot.app).splitlines()
         assert "Links]" in top
         assert alarm.startswith("! gone NO LINK")
@@ -40,13 +40,15 @@ def test_the_overview_and_the_monitor(tmp_path, monkeypatch):
         assert gone.split()[:3] == ["gone", "NO", "LINK"]
         monitor = "\n".join(rest)
         assert "Stamps from live rovers: temperature" in monitor
-        assert r"< \x1b[2J\xf8\r\n" in monitor
         assert "REJECTED: garbled; check the baud rate" in monitor
         await pilot.press("f6", "f5")
         assert "< 32 31 2e 35 0d 0a" in visible(pilot.app)
         assert "FROZEN line 9600 8N1, 15 bytes" in visible(pilot.app)
         await pilot.press("down")
         assert "nmea 4800 8N1, 0 bytes" in visible(pilot.app)
+        save_instrument(store, "imported", kind="gravimeter", factor=1.0)
+        pilot.app.front.post_message(pilot.app.front.Changed())
+        await until(lambda: "1 Gravity" in visible(pilot.app) and "imported" in visible(pilot.app))
         await pilot.press("f1")
         await until(lambda: "! gone NO LINK" in visible(pilot.app))
 
