@@ -1,6 +1,7 @@
 """Terrain corrections that are missing, out of date, or drawn from doubtful grids."""
 
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 
 from tieback.logger.results.finding import Finding, Verdict, listed
 from tieback.logger.results.gravity.loops import visits
@@ -28,6 +29,20 @@ _FLAGS: dict[str, tuple[Verdict, str, str]] = {
         "Correct one of the two with tieback station.",
     ),
 }
+_GAPS = (
+    (
+        "terrain-voids",
+        attrgetter("void_m"),
+        "the grids have voids as near as",
+        "Add a grid that fills them; a coarser one will do.",
+    ),
+    (
+        "terrain-cover",
+        attrgetter("edge_m"),
+        "cover is missing: the grids end",
+        "Add a wider grid, or give tieback terrain a smaller --outer.",
+    ),
+)
 
 
 def findings(snapshot: Snapshot) -> Iterator[Finding]:
@@ -74,26 +89,12 @@ def _height_findings(stations: Mapping[str, Terrain]) -> Iterator[Finding]:
 
 def _cover_findings(stations: Mapping[str, Terrain]) -> Iterator[Finding]:
     grids = {name: one.grid for name, one in stations.items() if one.grid}
-    if voids_m := {name: one.void_m for name, one in grids.items() if one.void_m is not None}:
-        names = tuple(sorted(voids_m, key=voids_m.__getitem__))
-        yield Finding(
-            "terrain-voids",
-            "warn",
-            names,
-            f"{listed(names)}: voids in the grids count as level ground; "
-            f"the nearest is {voids_m[names[0]]:.0f} m from {names[0]}",
-            "Add a grid that fills them; a coarser one will do.",
-            voids_m[names[0]],
-        )
-    if edges_m := {name: one.edge_m for name, one in grids.items() if one.edge_m is not None}:
-        names = tuple(sorted(edges_m, key=edges_m.__getitem__))
-        yield Finding(
-            "terrain-cover",
-            "warn",
-            names,
-            f"{listed(names)}: missing cover counts as level ground; the grids end "
-            f"{edges_m[names[0]]:.0f} m from {names[0]}, and cover "
-            f"{grids[names[0]].cover_percent:.1f} % of the area within reach of it",
-            "Add a wider grid, or give tieback terrain a smaller --outer.",
-            edges_m[names[0]],
-        )
+    for check, distance, trouble, action in _GAPS:
+        gaps_m = {name: m for name, grid in grids.items() if (m := distance(grid)) is not None}
+        if names := tuple(sorted(gaps_m, key=gaps_m.__getitem__)):
+            worst = names[0]
+            message = (
+                f"{listed(names)}: {trouble} {gaps_m[worst]:.0f} m from {worst}, and that ground "
+                f"counts as level; {grids[worst].cover_percent:.1f} % of its reach is covered"
+            )
+            yield Finding(check, "warn", names, message, action, gaps_m[worst])

@@ -7,6 +7,7 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import typed_value
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamped
@@ -55,10 +56,12 @@ def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str,
         height_m = typed.number(filled["instrument_height"], "instrument height in metres", -3, 3)
         details["instrument_height_m"] = height_m
     readings = [stamp._replace(flags=flags, details={**(stamp.details or {}), **details})]
-    for quantity in ("altimeter", "elevation"):
-        if quantity in filled:
-            value = typed.number(filled[quantity], quantity, *LIMITS["elevation_m"])
-            readings.append(stamp._replace(quantity=quantity, value=value))
+    if "altimeter" in filled:
+        shown_m = typed_value(filled["altimeter"], "altimeter")
+        readings.append(stamp._replace(quantity="altimeter", value=shown_m))
+    if "elevation" in filled:
+        elevation_m = typed.number(filled["elevation"], "elevation", *LIMITS["elevation_m"])
+        readings.append(stamp._replace(quantity="elevation", value=elevation_m))
     return recorder.save_entry(meter.name, form, readings)
 
 

@@ -1,6 +1,7 @@
 """Costly results, kept with what they were computed from. The latest of each name holds."""
 
 import json
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from tieback.logger.store.file import Store
@@ -19,13 +20,16 @@ def add_computed(store: Store, kind: str, name: str, inputs: Any, result: Any) -
     store.insert("computed", time_s=store.clock.utc_s(), kind=kind, name=name, **texts)
 
 
-def read_computed(store: Store, kind: str) -> dict[str, Computed]:
+def read_computed(
+    store: Store, kind: str, parse: Callable[[str], Any] = json.loads
+) -> dict[str, Computed]:
+    """`parse` turns a result's JSON into its value, and may remember those that it has seen."""
     rows = store.query(
         "SELECT name, time_s, inputs, result FROM computed WHERE id IN "
         "(SELECT max(id) FROM computed WHERE kind = ? GROUP BY name) ORDER BY id",
         (kind,),
     )
     return {
-        name: Computed(time_s, json.loads(inputs), json.loads(result))
+        name: Computed(time_s, json.loads(inputs), parse(result))
         for name, time_s, inputs, result in rows
     }

@@ -8,6 +8,7 @@ deviation. A sector goes to the finest grid that has it, so no ground can count 
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,7 +46,8 @@ class Reach(NamedTuple):
     flat_earth: bool
 
 
-class GridTerrain(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class GridTerrain:
     bands_mgal: dict[str, list[float]]  # per kg/m³, by grid and by BAND_STARTS_M
     inner_m: float
     cell_m: float  # of the finest grid at the station

@@ -1,7 +1,9 @@
 """What the attached grids gave for each station, and whether that still holds."""
 
+import json
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import lru_cache
 
 from tieback.logger.results.gravity.values import values
 from tieback.logger.results.heights import heights
@@ -14,6 +16,8 @@ from tieback.reduce.terrain.rings import GridTerrain, Site
 
 SiteResults = dict[str, tuple[Site, GridTerrain | None]]
 
+# Every entry on the field screen asks for all stations again, so this many are remembered.
+REMEMBERED = 20_000
 # About a centimetre in each part of a Site. A smaller move is worth under a microgal.
 _SAME_SITE = (1e-7, 1e-7, 0.005, 0.005)
 
@@ -68,12 +72,11 @@ def grid_results(snapshot: Snapshot) -> GridResults:
     if attached is None:
         return GridResults(None, {}, set(), {})
     changed = attached.changed(snapshot.store.path)
-    kept = read_computed(snapshot.store, "terrain")
+    kept = read_computed(snapshot.store, "terrain", _parsed)
     stations, stale, due = {}, set(), {}
     for name, site in sites(snapshot).items():
         if name in kept:
-            _, inputs, result = kept[name]
-            stations[name] = result and GridTerrain(**result)
+            _, inputs, stations[name] = kept[name]
             if not changed and inputs["grids"] == attached.digest and _same(site, inputs["site"]):
                 continue
             stale.add(name)
@@ -85,7 +88,13 @@ def save_grid_results(store: Store, attached: Attached, results: SiteResults) ->
     with store.transaction():
         for name, (site, result) in results.items():
             inputs = {"grids": attached.digest, "site": site}
-            add_computed(store, "terrain", name, inputs, result and result._asdict())
+            add_computed(store, "terrain", name, inputs, result and asdict(result))
+
+
+@lru_cache(REMEMBERED)
+def _parsed(result: str) -> GridTerrain | None:
+    fields = json.loads(result)
+    return GridTerrain(**fields) if fields else None
 
 
 def _same(site: Site, before: list[float]) -> bool:

@@ -12,11 +12,13 @@ from typing import Any
 from tieback.logger.results.heights import heights
 from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.results.terrain.grids import (
+    REMEMBERED,
     depths_m,
     grid_results,
     sites,
     terrain_stations,
 )
+from tieback.reduce.gravity.anomaly import CAP_RADIUS_M
 from tieback.reduce.terrain import underground
 from tieback.reduce.terrain.near import HAMMER_ZONES, SKETCH_RADIUS_M, feature_mgal, ring_mgal
 from tieback.reduce.terrain.rings import BAND_STARTS_M, GridTerrain
@@ -29,16 +31,14 @@ _BANDS = {
     for name, zone in HAMMER_ZONES.items()
 }
 _SKETCH_BANDS = set(range(BAND_STARTS_M.index(SKETCH_RADIUS_M)))
-# Every entry on the field screen asks for all stations again.
-_feature_mgal = lru_cache(20_000)(feature_mgal)
-_ring_mgal = lru_cache(20_000)(ring_mgal)
+Shares = dict[str, dict[str, float]]  # by source, and then by its zone, feature or file
 
 
 @dataclass(frozen=True)
 class Terrain:
     """Values are in mGal per kg/m³, so they hold at any density."""
 
-    shares: dict[str, dict[str, float]]  # by source, and then by its zone, feature or file
+    shares: Shares
     unit_mgal: float | None
     unit_sd_mgal: float | None
     grid: GridTerrain | None
@@ -60,10 +60,11 @@ def terrain(snapshot: Snapshot) -> dict[str, Terrain]:
     for name in terrain_stations(snapshot):
         given, grid = snapshot.stations.get(name, {}), grids.stations.get(name)
         depth_m = max(depths.get(name, 0.0), 0.0)
-        shares, grid_start_m = _ground_shares(given, grid, depth_m)
-        has_ground = bool(shares)
+        sketch = tuple(map(tuple, given.get("sketch", ())))
+        hammer = tuple((zone, tuple(own_m)) for zone, own_m in given.get("hammer", {}).items())
+        shares = ground = _ground_shares(sketch, hammer, grid, depth_m)
         if name in levels:
-            shares |= _opening_shares(given, levels[name].elevation_m, depth_m)
+            shares = ground | _opening_shares(given, levels[name].elevation_m, depth_m)
         if not (shares or name in depths or (grids.attached and name in placed)):
             continue
         above_m = None
@@ -76,47 +77,44 @@ def terrain(snapshot: Snapshot) -> dict[str, Terrain]:
             "off-height": grid and abs(above_m or 0) > height_limit_m(grid),
             "voids": grid and grid.void_m is not None,
             "cover": grid and grid.edge_m is not None,
-            "no-relief": depth_m > 0 and not has_ground and not grids.attached,
+            "no-relief": depth_m > 0 and not ground and not grids.attached,
             "above-surface": depths.get(name, 0) < -0.005,
         }
         flags = tuple(flag for flag, is_raised in raised.items() if is_raised)
-        found[name] = Terrain(shares, *_total(shares, above_m, grid_start_m), grid, above_m, flags)
+        found[name] = Terrain(shares, *_total(shares, grid, above_m), grid, above_m, flags)
     return found
 
 
+@lru_cache(REMEMBERED)
 def _ground_shares(
-    given: Mapping[str, Any], grid: GridTerrain | None, depth_m: float
-) -> tuple[dict[str, dict[str, float]], float]:
-    """The shares, and the distance at which the grids take over."""
-    shares: dict[str, dict[str, float]] = {}
+    sketch: tuple[tuple[float, float, float], ...],
+    hammer: tuple[tuple[str, tuple[float, ...]], ...],
+    grid: GridTerrain | None,
+    depth_m: float,
+) -> Shares:
+    shares: Shares = {}
     taken: set[int] = set()
-    sketched_m = 0.0
-    if sketch := given.get("sketch"):
+    if sketch:
         shares["sketch"] = {
-            f"feature {number}": _feature_mgal(*feature, depth_m)
+            f"feature {number}": feature_mgal(*feature, depth_m)
             for number, feature in enumerate(sketch, 1)
         }
-        taken, sketched_m = set(_SKETCH_BANDS), SKETCH_RADIUS_M
-    reached_m = sketched_m
-    for name, heights_m in sorted(given.get("hammer", {}).items()):
-        inner_m, outer_m, _ = HAMMER_ZONES[name]
-        if outer_m > sketched_m:
-            share = _ring_mgal(max(inner_m, sketched_m), outer_m, tuple(heights_m), depth_m)
-            shares.setdefault("hammer", {})[f"zone {name}"] = share
-            taken |= _BANDS[name]
-            if inner_m <= max(reached_m, HAMMER_ZONES["B"].inner_m, grid.inner_m if grid else 0):
-                reached_m = outer_m
+        taken |= _SKETCH_BANDS
+    for zone, heights_m in sorted(hammer):
+        if free := _BANDS[zone] - taken:
+            inner_m, outer_m = BAND_STARTS_M[min(free)], HAMMER_ZONES[zone].outer_m
+            share = ring_mgal(inner_m, outer_m, heights_m, depth_m)
+            shares.setdefault("hammer", {})[zone] = share
+            taken |= free
     if grid:
         shares["grid"] = {
             file: sum(share for band, share in enumerate(bands) if band not in taken)
             for file, bands in grid.bands_mgal.items()
         }
-    return shares, max(reached_m, grid.inner_m if grid else 0)
+    return shares
 
 
-def _opening_shares(
-    given: Mapping[str, Any], elevation_m: float, depth_m: float
-) -> dict[str, dict[str, float]]:
+def _opening_shares(given: Mapping[str, Any], elevation_m: float, depth_m: float) -> Shares:
     shares = {}
     if radius_m := given.get("tunnel_radius_m"):
         share = underground.tunnel_mgal(radius_m, given.get("portal_distance_m"))
@@ -129,13 +127,15 @@ def _opening_shares(
 
 
 def _total(
-    shares: Mapping[str, Mapping[str, float]], above_grid_m: float | None, grid_start_m: float
+    shares: Shares, grid: GridTerrain | None, above_grid_m: float | None
 ) -> tuple[float | None, float | None]:
     """The correction and its standard deviation."""
     if not shares:
         return None, None
     totals = {source: sum(parts.values()) for source, parts in shares.items()}
     errors = [total * _ERROR_SHARES[source] for source, total in totals.items()]
-    if above_grid_m:  # a step of this height all round the station may well be false
-        errors.append(ring_mgal(grid_start_m, 1e5, [above_grid_m]))
+    if grid and above_grid_m:  # a step of this height all round the station may well be false
+        typed_m = [HAMMER_ZONES[zone].outer_m for zone in shares.get("hammer", ())]
+        start_m = max(grid.inner_m, SKETCH_RADIUS_M * ("sketch" in shares), *typed_m)
+        errors.append(ring_mgal(start_m, CAP_RADIUS_M, [above_grid_m]))
     return sum(totals.values()), math.hypot(*errors)

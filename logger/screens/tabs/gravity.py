@@ -27,11 +27,11 @@ _FIELDS = (
         Field("station", "Station", 11, "The station's name. F5 gives the base's."),
         Field("dial", "Dial", 10, "Type the dial, wait for STEADY if it shows, and press Enter."),
         Field("instrument_height", "Inst m", 6, "The meter's height above the mark. It is kept."),
-        Field("altimeter", "Altim m", 7, "The aneroid altimeter, in metres."),
-        Field("air_temperature", "Air °C", None, "If empty, the last hour's is used."),
+        Field("altimeter", "Altim m", 7, "The aneroid altimeter, in metres, or as 4265ft."),
+        Field("air_temperature", "Air °C", None, "If empty, a live one or the last hour's."),
     ),
     (
-        Field("position", "Pos", 19, "Latitude and longitude, or easting and northing."),
+        Field("position", "Pos", 19, "Latitude and longitude, or easting and northing, if no GPS."),
         Field("elevation", "Elev m", 7, "The station's elevation, if it is known."),
         Field("feedback", "Fb", 7, "Feedback in mGal, read by eye. It replaces the stream's."),
         Field("loop", "Loop", 3, "A name, to say yourself where a loop begins. It is kept."),
@@ -80,7 +80,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         Binding("f4", "view", "View"),
         Binding("f5", "base", "Base"),
         Binding("f6", "meter", "Meter"),
-        Binding("f7", "terrain", "Terr"),
+        Binding("f7", "terrain", "Terrain"),
         Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
     ]
