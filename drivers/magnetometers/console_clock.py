@@ -26,11 +26,12 @@ def clock_seconds(text: str) -> float:
     >>> clock_seconds("115014.5"), clock_seconds("41:03:56")
     (42614.5, 147836.0)
     """
-    hours, rest = divmod(float(text.replace(":", "")), 10_000)
-    minutes, seconds = divmod(rest, 100)
+    whole, _, fraction = text.replace(":", "").partition(".")
+    number = int(whole)
+    hours, minutes, seconds = number // 10_000, number // 100 % 100, number % 100
     if not (0 <= hours < 100 and minutes < 60 and seconds < 60):
         raise ValueError(f"{text} is not a time")
-    return round(hours * 3600 + minutes * 60 + seconds, 3)
+    return hours * 3600 + minutes * 60 + seconds + (float(f".{fraction}") if fraction else 0.0)
 
 
 class ConsoleClock:

@@ -12,6 +12,8 @@ from tieback.drivers.magnetometers.gem_header import Header, plain_number
 from tieback.drivers.readings import Reading
 from tieback.drivers.typed import is_number
 
+# A spreadsheet drops leading zeros and empty tenths.
+_TIME = re.compile(r"(\d{1,6}|\d\d?:\d\d:\d\d)(\.\d{1,3})?", re.ASCII)
 _FIELD = re.compile(r"\d{5,6}\.\d+|0+\.0+", re.ASCII)
 _QUALITY = re.compile(r"\d{2,3}|[A-Za-z]", re.ASCII)
 _DEGREES = re.compile(r"[-+]?\d{1,3}\.\d{5,}", re.ASCII)
@@ -24,6 +26,8 @@ def unnamed_columns(cells: Sequence[str]) -> tuple[str, ...]:
     >>> unnamed_columns("122136.0  00000N  0000100E  57034.56  56977.87  99".split())
     ('time', 'x', 'y', 'field', 'corrected', 'quality')
     """
+    if not cells or len(cells[0]) < 5 or not _TIME.fullmatch(cells[0]):
+        raise ValueError("not a time and a field")
     for before in (("time",), ("time", "x", "y")):
         if len(cells) > len(before) and _FIELD.fullmatch(cells[len(before)]):
             names = [*before, "field"]
@@ -46,7 +50,7 @@ def named_cells(cells: Sequence[str], columns: Sequence[str]) -> dict[str, str]:
     if len(cells) <= max(map(columns.index, needed)):
         raise ValueError(f"cut short: {len(cells)} of {len(columns)} columns")
     named = {name: cell for name, cell in zip(columns, cells, strict=False) if cell != _EMPTY}
-    if not re.fullmatch(r"\d{1,6}(\.\d*)?|\d\d?:\d\d:\d\d(\.\d*)?", named.get("time", "")):
+    if not _TIME.fullmatch(named.get("time", "")):
         raise ValueError("no time where the header puts it")
     return named
 

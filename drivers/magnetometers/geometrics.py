@@ -18,11 +18,11 @@ RECORD = re.compile(
 
 class Record(NamedTuple):
     automatic: bool  # marked with a star, as a base recorder's are
-    survey_line: int
+    survey_line: str
     day_of_year: int
-    clock: str
+    clock: str  # day of year and hhmmss
     clock_s: float
-    station: int
+    station: str
     field_nt: float
     steep: bool
 
@@ -32,23 +32,21 @@ class Record(NamedTuple):
         return day if day.year == year else None
 
     def reading(self, time_s: float, line: int | None = None) -> Reading:
-        return Reading(
-            "total_field",
-            self.field_nt,
-            time_s,
-            None if self.automatic else str(self.station),
-            f"{self.day_of_year:03} {self.clock}",
-            flags="poor-signal" if self.steep else "",
-            details=None if self.automatic else {"survey_line": str(self.survey_line)},
-            line=line,
+        flags = "poor-signal" if self.steep else ""
+        reading = Reading(
+            "total_field", self.field_nt, time_s, None, self.clock, flags=flags, line=line
         )
+        if self.automatic:
+            return reading
+        details = {"survey_line": str(int(self.survey_line))}
+        return reading._replace(station=str(int(self.station)), details=details)
 
 
 def parse_record(text: str) -> Record:
     """Raises ValueError, with the reason.
 
     >>> parse_record("*  0 101 120530   18?517660")[-3:]
-    (18, 51766.0, True)
+    ('18', 51766.0, True)
     """
     match = RECORD.fullmatch(text)
     if match is None:
@@ -62,5 +60,5 @@ def parse_record(text: str) -> Record:
         raise ValueError(f"day {day} at {clock} is not a time")
     field_nt, steep = checked_field_nt(int(digits) / 10), digits != field
     return Record(
-        bool(mark), int(survey_line), day_of_year, clock, clock_s, int(station), field_nt, steep
+        bool(mark), survey_line, day_of_year, f"{day} {clock}", clock_s, station, field_nt, steep
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from tieback.drivers.typed import counted
 from tieback.logger.results.finding import Finding, listed
+from tieback.logger.results.magnetics.bases import level_before_nt
 from tieback.logger.results.magnetics.days import MagneticDay
 from tieback.logger.results.magnetics.rover import Matched, labels
 from tieback.logger.results.snapshot import Snapshot
@@ -13,6 +14,7 @@ from tieback.logger.times import duration, local
 from tieback.reduce.magnetics.base import SPIKE_NT, STORM_NT, BaseRecord, Stretch
 
 _MOST_STRETCHES = 3
+_OVERNIGHT_NT = 100.0  # more than a quiet field changes between evening and morning
 
 
 def base_findings(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
@@ -24,6 +26,7 @@ def base_findings(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
             *_spikes(snapshot, day, name, record),
         ]
         yield from troubles or [_quiet(snapshot, day, name, record)]
+        yield from _moved(snapshot, day, name, record)
 
 
 def _uncorrected(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
@@ -93,6 +96,24 @@ def _spikes(
     else:
         advice = "Or set base_spikes=skip." if beside else advice
         yield _spoiling(snapshot, "base-spike", message, beside, advice, size_nt, SPIKE_NT)
+
+
+def _moved(
+    snapshot: Snapshot, day: MagneticDay, name: str, record: BaseRecord
+) -> Iterator[Finding]:
+    before_nt = level_before_nt(snapshot, name, day.span_s[0])
+    if before_nt is None or snapshot.settings.magnetic_datum == "daily-mean":
+        return
+    first = record.time_s.searchsorted(day.span_s[0])
+    step_nt = float(np.median(record.field_nt[first : first + 20])) - before_nt
+    if abs(step_nt) > _OVERNIGHT_NT:
+        stations = stations_of(snapshot, [one for one in day.readings if one.base == name])
+        message = (
+            f"Base {name}, {day.day}: it starts {step_nt:+.0f} nT from where it last stopped "
+            f"(limit {_OVERNIGHT_NT:g}); if it was moved, the day's values are shifted as much"
+        )
+        action = "Put it back on its spot, or set magnetic_datum=daily-mean."
+        yield Finding("base-moved", "warn", stations, message, action, step_nt, _OVERNIGHT_NT)
 
 
 def _quiet(snapshot: Snapshot, day: MagneticDay, name: str, record: BaseRecord) -> Finding:

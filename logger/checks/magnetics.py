@@ -58,9 +58,8 @@ def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
 
 
 def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
-    placed, unplaced = [], []
-    for one in day.readings:
-        (placed if position_of(snapshot, one.reading) else unplaced).append(one)
+    placed = [one for one in day.readings if position_of(snapshot, one.reading)]
+    unplaced = [one for one in day.readings if not position_of(snapshot, one.reading)]
     low = [one for one in placed if elevation_of(snapshot, one.reading) is None]
     poor = [one for one in day.readings if "-signal" in one.reading.flags]
     usual = Counter(one.base for one in day.readings if one.base).most_common(1)

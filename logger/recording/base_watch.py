@@ -19,7 +19,7 @@ _JUDGED_EVERY_S = 1.0
 
 
 class _Judged(NamedTuple):
-    count: int
+    reading_count: int
     at_s: float
     record: BaseRecord
     alarms: list[str]
@@ -64,11 +64,11 @@ class BaseWatch:
         live, now_s = self._recorder.live[name], self._recorder.clock.elapsed_s()
         judged = self._judged.get(name)
         if judged is None or (
-            judged.count != live.reading_count and now_s - judged.at_s >= _JUDGED_EVERY_S
+            judged.reading_count != live.reading_count and now_s - judged.at_s >= _JUDGED_EVERY_S
         ):
             count, last = live.reading_count, live.last
             recent = live.since("total_field", last.time_s - TRACE_S) if last else []
-            usable = [one for one in recent if "no-" not in one.flags]
+            usable = [one for one in recent if "no-signal" not in one.flags]
             time_s = np.array([one.time_s for one in usable])
             order = time_s.argsort(kind="stable")
             record = BaseRecord(time_s[order], np.array([one.value for one in usable])[order])

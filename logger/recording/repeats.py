@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tieback.drivers.readings import Reading
 from tieback.logger.store.file import Store
+from tieback.logger.store.imports import undone_evidence
 from tieback.logger.store.readings import find_channels
 
 
@@ -22,8 +23,9 @@ def without_repeats(store: Store, instrument: str, readings: Sequence[Reading]) 
 
 def _is_recorded(store: Store, instrument: str, key: tuple[float, str, float]) -> bool:
     channels = ", ".join(map(str, find_channels(store, ("total_field",), instrument)))
+    undone = ", ".join(map(str, undone_evidence(store)))
     sql = (
         f"SELECT 1 FROM recorded WHERE channel_id IN ({channels}) "
-        "AND time_s = ? AND instrument_time = ? AND value = ?"
+        f"AND time_s = ? AND instrument_time = ? AND value = ? AND evidence_id NOT IN ({undone})"
     )
     return store.query(sql, key).fetchone() is not None

@@ -12,7 +12,7 @@ from tieback.reduce.arrays import Floats, floats, latitude_radians
 _DEGREE = 13
 _REFERENCE_RADIUS_M = 6_371_200.0
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6_378_137.0, 0.00669437999014
-_EPOCHS_S = floats(np.arange("1900", "2031", 5, "datetime64[Y]").astype("datetime64[s]"))
+_EPOCHS_S = floats(np.arange("1900", "2031", 5, dtype="datetime64[Y]").astype("datetime64[s]"))
 
 
 def igrf_nt(

@@ -121,6 +121,15 @@ def test_a_spike_is_skipped_or_else_spoils_its_neighbour(store):
     assert (found(store)["base-spike"].verdict, flagged(store, "base-spike")) == ("fail", ["S01"])
 
 
+def test_a_base_that_was_moved_overnight_is_noticed(store):
+    add(store, "base", base_readings(EVERY_10_S))
+    for day in (1, 2):
+        moved = base_readings(86400 * day + second for second in EVERY_10_S)
+        add(store, "base", [one._replace(value=one.value + 300) for one in moved])
+    assert found(store, date(2026, 3, 12))["base-moved"].value == pytest.approx(300, abs=20)
+    assert "base-moved" not in found(store, date(2026, 3, 13))
+
+
 def test_the_end_tie_is_asked_for_and_then_judged(store):
     add(store, "base", base_readings(EVERY_10_S))
     *out, back = loop_readings()

@@ -12,16 +12,19 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._magnetometer import LeftOut, zone_warning
-from tieback.drivers.files.moments import DAY_S, LocalTime, date_order, parse_clock, parse_day
+from tieback.drivers.files.moments import LocalTime, date_order, parse_clock, parse_day
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import clock_seconds
 from tieback.drivers.magnetometers.field import checked_field_nt
+from tieback.drivers.magnetometers.gem_header import plain_number
 from tieback.drivers.readings import Reading
 
 _NEEDED = {"DATE", "TIME", "MAGFIELD"}
 _OWN_COLUMNS = {"TRUNCATION", "GPSSTATUS"}
 _SIGNATURE = re.compile(r"^\W*G-?857 v", re.IGNORECASE | re.MULTILINE)
-_PLAIN_CLOCK = re.compile(r"\d\d:\d\d:\d\d")
+# As the console writes them. These are read much faster than other spellings.
+_PLAIN_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d")
+_PLAIN_FIELD = re.compile(r"\d{5}\.\d+")
 _SAMPLED_ROWS = 300
 # A base reads at a steady pace, stays put, and changes little from one reading to the next.
 _BASE_WANDER_DEG = 0.0003
@@ -57,11 +60,14 @@ def _rows(data: bytes) -> Iterator[tuple[int, _Row | None]]:
     names: list[str] = []
     separator, width = ",", 0
     for number, line in numbered_lines(data):
-        if "MAGFIELD" in line.upper() and set(_names(line)) >= _NEEDED:
+        is_data = line[0].isdigit()
+        if not is_data and set(_names(line)) >= _NEEDED:
             names, separator = _names(line), max(",;\t", key=line.count)
             width = max(map(names.index, _NEEDED)) + 1
-        elif names and not line.lstrip('" ').startswith("#"):
-            cells = [cell.strip('" ') for cell in line.split(separator)]
+        elif names and (is_data or not line.lstrip('" ').startswith("#")):
+            cells = line.split(separator)
+            if " " in line or '"' in line:
+                cells = [cell.strip('" ') for cell in cells]
             if any(cells):
                 # The field may itself be cut, unless something follows it.
                 is_whole = len(cells) > width or len(cells) == len(names)
@@ -85,7 +91,7 @@ def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Itera
         try:
             if row is None:
                 raise ValueError("cut short")
-            field_nt = checked_field_nt(typed.number(row["MAGFIELD"], "MAGFIELD"))
+            field_nt = checked_field_nt(_field_nt(row["MAGFIELD"]))
             clock_s, place = _clock_s(row["TIME"]), _place(row) if role == "rover" else {}
         except ValueError as error:
             left_out.add(number, error)
@@ -99,22 +105,24 @@ def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Itera
         )
 
 
+def _field_nt(text: str) -> float:
+    return float(text) if _PLAIN_FIELD.fullmatch(text) else typed.number(text, "MAGFIELD")
+
+
 def _clock_s(text: str) -> float:
-    if _PLAIN_CLOCK.fullmatch(text) and (clock_s := clock_seconds(text)) < DAY_S:
-        return clock_s  # much the quicker way
-    return parse_clock(text)
+    return clock_seconds(text) if _PLAIN_CLOCK.fullmatch(text) else parse_clock(text)
 
 
 def _place(row: _Row) -> dict[str, Any]:
     codes = {"survey_line": row.get("LINE"), "signal": row.get("SIGNAL")}
     place: dict[str, Any] = {
-        "station": row.get("STATION") or None,
+        "station": plain_number(row.get("STATION", "")) or None,
         "details": {key: text for key, text in codes.items() if text},
     }
-    texts = [row.get(name, "").replace(",", ".") for name in ("GPSLAT", "GPSLON")]
-    if all(map(typed.is_number, texts)) and any(map(float, texts)):  # zeros stand for no fix
-        place["latitude"] = typed.number(texts[0], "GPSLAT", -90, 90)
-        place["longitude"] = typed.number(texts[1], "GPSLON", -180, 360)
+    latitude, longitude = row.get("GPSLAT", ""), row.get("GPSLON", "")
+    if latitude and longitude and re.search("[1-9]", latitude + longitude):  # else it had no fix
+        place["latitude"] = typed.number(latitude, "GPSLAT", -90, 90)
+        place["longitude"] = typed.number(longitude, "GPSLON", -180, 360)
     return place
 
 

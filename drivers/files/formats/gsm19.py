@@ -11,14 +11,14 @@ from tieback.drivers.files.formats._magnetometer import LeftOut, zone_warning
 from tieback.drivers.files.moments import DAY_S, LocalTime, RunningDay
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import clock_seconds
-from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.magnetometers.gem_header import BANNER, Header, may_be_row
 from tieback.drivers.magnetometers.gem_rows import named_cells, row_reading, unnamed_columns
 from tieback.drivers.readings import Reading
 
 _BASE_COLUMNS = ("time", "field", "quality")
 # Nearly every row of a base record is like this, and needs none of the general reading.
-_CLEAN_BASE_ROW = re.compile(r"\s*(\d{6}\.\d)\s+(\d{5}\.\d\d)\s+99\s*", re.ASCII)
+_CLEAN_BASE_ROW = re.compile(r" *(\d{4}[0-5]\d\.\d)\s+([2-9]\d{4}\.\d\d)\s+99\s*", re.ASCII)
+_HAS_FIELD = re.compile(r"\d{5}[.,]\d")
 _BARE_ROW = re.compile(r"\s*\d{6}\.\d\s+\d{5}\.\d\d\s+\d\d\s*", re.ASCII)
 _COLUMN_LINE = re.compile(r"^/(?=.*\btime\b)(?=.*\bnT\b).*\bsq\b", re.MULTILINE)
 
@@ -36,6 +36,13 @@ class _Times:
     def __init__(self, first_day: date, zone: tzinfo) -> None:
         self._first_day, self._local = first_day, LocalTime(zone)
         self._days = RunningDay(first_day)
+        self._minute, self._minute_s = "", 0.0
+
+    def quick_utc_s(self, clock: str) -> float:
+        """For hhmmss.s alone."""
+        if clock[:4] != self._minute:
+            self._minute_s, self._minute = self.utc_s(f"{clock[:4]}00"), clock[:4]
+        return self._minute_s + float(clock[4:])
 
     def utc_s(self, clock: str) -> float:
         clock_s = clock_seconds(clock)
@@ -76,17 +83,18 @@ def _dumps(data: bytes, hints: Hints) -> list[_Dump]:
     dumps: list[_Dump] = []
     header, current = Header(), None
     for number, line in numbered_lines(data):
-        if may_be_row(line) and (current or "." in line or "," in line):
-            if current is None:
-                current = _Dump(replace(header), number, number)
-                dumps.append(current)
+        if current and (line[0].isdigit() or may_be_row(line)):
             current.last_line = number
+            continue
+        if may_be_row(line) and (header.columns or _HAS_FIELD.search(line)):
+            current = _Dump(replace(header), number, number)
+            dumps.append(current)
             continue
         text = line.strip('",; \t')
         if BANNER.search(text):
             header, current = Header(), None
         elif re.match(r"/?\s*ID\b", text, re.IGNORECASE):
-            current = None
+            header, current = replace(header, columns=(), survey_line=None), None
         try:
             header.take(text)
         except ValueError as error:
@@ -106,9 +114,9 @@ def _readings(data: bytes, dumps: list[_Dump], hints: Hints, part: Contents) -> 
                 continue
             try:
                 if header.columns == _BASE_COLUMNS and (clean := _CLEAN_BASE_ROW.fullmatch(line)):
-                    field_nt, clock = checked_field_nt(float(clean[2])), clean[1]
-                    time_s = times.utc_s(clock)
-                    yield Reading("total_field", field_nt, time_s, None, clock, line=number)
+                    clock, field = clean.groups()
+                    time_s = times.quick_utc_s(clock)
+                    yield Reading("total_field", float(field), time_s, None, clock, line=number)
                 elif may_be_row(line) or not header.take(line):
                     yield _general_row(line, number, header, times, part)
             except InputError as error:

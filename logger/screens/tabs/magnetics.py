@@ -24,7 +24,7 @@ from tieback.logger.results.magnetics.progress import Following, Progress
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import magnetic_panels as panels
 from tieback.logger.screens.form import Field, Form
-from tieback.logger.screens.plot import Plot
+from tieback.logger.screens.magnetic_trace import MagneticTrace
 from tieback.logger.screens.tab import Tab
 from tieback.reduce.magnetics.base import LONGEST_INTERVAL_S
 
@@ -42,9 +42,8 @@ _FIELDS = (
         Field("note", "Note", None, "Anything worth remembering."),
     ),
 )
-_VIEWS = ("live", "day", "profile", "table")
-# Drawing is what costs battery.
-_REDRAW_S, _RESULTS_S, _IDLE_RESULTS_S = 10.0, 1.0, 60.0
+# How soon results are derived again after new readings, and with none.
+_RESULTS_S, _IDLE_RESULTS_S = 1.0, 60.0
 
 
 class MagneticsTab(Tab):
@@ -81,15 +80,15 @@ no-position   there is no anomaly without one
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
-        self.form, self.trace, self.table = Form(*_FIELDS), Plot("trace"), Static(id="readings")
+        self.form, self.table = Form(*_FIELDS), Static(id="readings")
         self.state: Progress | None = None
         self._watch, self._following = BaseWatch(recorder), Following()
+        self.trace = MagneticTrace(recorder, self._watch)
         self._snapshot = Snapshot(recorder.store)
         self._awaited: Awaited | None = None
         self._saved_id: int | None = None
-        self._meter_index = self._view_index = self._first_row = 0
-        self._drawn_s = self._derived_s = -math.inf
-        self._drawn_troubles = self._streamed = 0
+        self._meter_index = self._first_row = self._streamed = 0
+        self._derived_s = -math.inf
         self._offered = ""
 
     @classmethod
@@ -143,8 +142,7 @@ no-position   there is no anomaly without one
         changed = self._streamed_count() != self._streamed
         if age_s >= (_RESULTS_S if changed or self._base_is_due() else _IDLE_RESULTS_S):
             self._derive()
-        if self._view == "live" and self._watch.names:
-            self._show_live_trace(self._watch.names[0])
+        self.trace.show_live()
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
         texts, meter = self.form.texts(), self.meter  # as they are now, so a bounce saves once
@@ -190,9 +188,7 @@ no-position   there is no anomaly without one
         self.form.say(f"Now reading {meter.name}, a {meter.role}" if meter else "No rover")
 
     def action_view(self) -> None:
-        self._view_index += 1
-        self.trace.display = self._view != "table"
-        self._drawn_s = -math.inf
+        self.trace.next_view()
         self._derive()
         self.show_live()
 
@@ -204,10 +200,6 @@ no-position   there is no anomaly without one
         lines = [panels.reading_row(row, zone) for row in shown]
         self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
 
-    @property
-    def _view(self) -> str:
-        return _VIEWS[self._view_index % len(_VIEWS)]
-
     def _derive(self) -> Progress:
         self._derived_s, self._streamed = self.recorder.clock.elapsed_s(), self._streamed_count()
         with suppress(sqlite3.Error, OSError):  # the recorder raises that alarm
@@ -216,12 +208,7 @@ no-position   there is no anomaly without one
         with suppress(sqlite3.Error, OSError):
             self._following.datums.remember(self._snapshot)
         self.action_page(0)
-        if self._view == "profile":
-            self.trace.caption.set_classes("caption")
-            self.trace.show(*panels.profile(state), least_span=2)
-        elif self._view == "day" or not self._watch.names:
-            self.trace.caption.set_classes("caption")
-            self.trace.show(*panels.day_trace(state, self._snapshot.settings.zone), least_span=2)
+        self.trace.show_results(state, self._snapshot.settings.zone)
         return state
 
     def _streamed_count(self) -> int:
@@ -234,18 +221,6 @@ no-position   there is no anomaly without one
         taken_s = self.state.rows[0].reading.time_s
         latest = (self.recorder.live[name].last for name in self._watch.names)
         return any(one and 0 <= one.time_s - taken_s <= LONGEST_INTERVAL_S for one in latest)
-
-    def _show_live_trace(self, name: str) -> None:
-        now_s, record = self.recorder.clock.elapsed_s(), self._watch.record(name)
-        link = self.recorder.links.get(name)
-        troubles = ["NO LINK"] if link and link.trouble else self._watch.troubles(name)
-        series = self.trace.series
-        is_young = len(record.time_s) < 10
-        if is_young or now_s - self._drawn_s >= _REDRAW_S or len(troubles) != self._drawn_troubles:
-            self._drawn_s, self._drawn_troubles = now_s, len(troubles)
-            series = panels.live_trace(record)
-            self.trace.caption.set_class(bool(troubles), "fail")
-        self.trace.show(panels.live_caption(name, record, troubles), series, least_span=2)
 
     def _take_awaited(self, awaited: Awaited) -> None:
         with self.form.reporting():

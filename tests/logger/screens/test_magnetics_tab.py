@@ -47,7 +47,7 @@ def test_a_typed_reading_is_reduced_at_once_and_can_be_undone(tmp_path):
         # The base is 30 nT above its datum. IGRF-14 there is 41924.22, by ppigrf.
         assert "41950.00  +30.00  41920.00    -4.22" in visible(pilot.app)
         assert pilot.app.front.form.texts()["station"] == "S01"
-        await pilot.press("f4", "f4")
+        await pilot.press("f4")
         assert "Anomaly in nT" in visible(pilot.app)
         await pilot.press("ctrl+z")
         assert pilot.app.front.form.texts()["field"] == "41950"
