@@ -5,6 +5,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING
 
+from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ def parse_angle(text: str, what: str, packed: bool = False) -> float:
     """
     plain = " ".join(text.upper().replace("\N{MINUS SIGN}", "-").split()).lstrip("'")
     plain = re.sub(r"(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", plain.replace("DEG", "D"))
+    if typed.is_number(plain) and "E" in plain:
+        plain = f"{float(plain):.15f}"
     match = _ANGLE.fullmatch(plain)
     if not match:
         raise InputError(f"{what}: {text!r} is not an angle; write 18.0583 or 18 03 30 N")

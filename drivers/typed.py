@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from tieback.drivers.errors import InputError
 
@@ -35,7 +36,7 @@ def choice(text: str, what: str, *allowed: str) -> str:
 
 def name(text: str, what: str) -> str:
     """The name of a station or an instrument: any text, without the blanks around it."""
-    trimmed = text.strip()
+    trimmed = unicodedata.normalize("NFC", text.strip())  # macOS writes accents apart
     if not 0 < len(trimmed) <= _LONGEST_NAME:
         raise InputError(f"{what} needs a name of 1 to {_LONGEST_NAME} characters")
     return trimmed

@@ -6,7 +6,7 @@ may run in several blocks side by side.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from statistics import median
@@ -19,7 +19,7 @@ from tieback.drivers.files.sheets.grid import Grid, Row, load_grids, text_grid
 Table = list[tuple[float, float, float]]
 
 _METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
-_METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=]*| ?[:=] ?)(\S+)", re.IGNORECASE)
+_METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=,;]*| ?[:=] ?)([^\s,;]+)", re.IGNORECASE)
 _ROUNDING_MGAL = 0.05
 _FACTORS = (0.05, 2.0)  # a model G's are near 1; a model D's near 0.1 or 1
 
@@ -64,6 +64,8 @@ def _recognises(head: str) -> bool:
 
 def holds_table(top: Sequence[Row]) -> bool:
     """Whether the counter rises in round steps, and the mGal nearly in proportion to it."""
+    if any(_headed_columns(cells) and len([*filter(None, cells)]) == 3 for _, cells in top):
+        return True
     pairs = []
     for _, cells in top:
         filled = [cell for cell in cells if cell]
@@ -88,12 +90,12 @@ def _tables(grids: Iterable[Grid]) -> list[_Typed]:
 
 def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
     tables = [_Typed(_meter_in(title))]
-    for line, cells in rows:
+    for line, cells in _in_order(rows):
         cells = [cell for cell in cells if cell]
         meter = _meter_in(" ".join(cells))
         # A row whose counter is mistyped is still a row, and is refused.
         goes_on = tables[-1].rows and cells[1:] and all(map(_is_number, cells[1:]))
-        begins = _is_number(cells[0]) and (tables[-1].rows or any(map(_is_number, cells[1:2])))
+        begins = _is_number(cells[0]) and (tables[-1].rows or any(map(_is_number, cells[1:3])))
         if begins or (goes_on and not meter and re.match(r"\w*\d", cells[0])):
             values = [typed.number(_ungrouped(cell), f"line {line}") for cell in _figures(cells)]
             tables[-1].rows += [(line, block) for block in _blocks(values)]
@@ -102,6 +104,24 @@ def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
                 tables.append(_Typed())
             tables[-1].meter = tables[-1].meter or meter
     return [table for table in tables if table.rows]
+
+
+def _headed_columns(cells: Sequence[str]) -> list[int] | None:
+    """Where the counter, mGal and factor stand, if this row heads one such block."""
+    words = ("counter|dial|reading", "mgal|milligal|value", "factor|interval")
+    found = [[at for at, cell in enumerate(cells) if re.search(one, cell, re.I)] for one in words]
+    found[1] = [at for at in found[1] if at not in found[2]]
+    found[0] = [at for at in found[0] if at not in found[1] + found[2]]
+    return [at for (at,) in found] if all(len(one) == 1 for one in found) else None
+
+
+def _in_order(rows: Iterable[Row]) -> Iterator[Row]:
+    order, width = None, 0
+    for line, cells in rows:
+        if found := _headed_columns(cells):
+            order, width = found, len(cells)
+        is_row = order and len(cells) == width and any(map(_is_number, cells))
+        yield line, [cells[at] for at in order] if order and is_row else cells
 
 
 def _figures(cells: list[str]) -> list[str]:
@@ -138,9 +158,10 @@ def _checked(table: _Typed) -> Table:
     rows = sorted(table.rows, key=lambda row: row[1][0])
     if len(rows) < 2:
         raise InputError("a calibration table needs at least two rows of counter, mGal, factor")
+    width = max(2, *(len(row) for _, row in rows))
     for line, row in rows:
-        if len(row) < 2:
-            raise InputError(f"line {line}: a row needs a counter reading and its value in mGal")
+        if len(row) < (width if line != rows[-1][0] else 2):
+            raise InputError(f"line {line}: a value is missing from this row")
     checked: Table = []
     for (_, (counter, value, *given)), (line, (next_counter, next_value, *_)) in pairwise(rows):
         step = next_counter - counter

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,32 +14,48 @@ _MARKS = (  # UTF-32 first, since its mark begins like that of UTF-16
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-_CHUNK_BYTES = 1 << 20
 # DOS ends a file with Ctrl-Z, a terminal capture may hold NULs, and joined files hold marks.
 _PADDING = "\n\x1a\x00\ufeff"
-WESTERN = "cp1252"
+_PLAIN: dict[int, int | None] = {
+    **dict.fromkeys(map(ord, "\x00\x1a\ufeff\u200b\u200e\u200f")),
+    **dict.fromkeys(map(ord, "\xa0\u2009\u202f\u3000"), ord(" ")),
+    **{0xFEE0 + code: code for code in range(0x21, 0x7F)},  # full-width forms
+}
 
 
-def encoding_of(data: bytes) -> str:
-    """What the bytes declare or show. A code page cannot be told, and is taken as Western."""
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("western", _as_western)
+
+
+def _encoding_of(data: bytes) -> str:
     for marks, encoding in _MARKS:
         if data.startswith(marks):
             return encoding
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if abs(even - odd) > len(data[:2000]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(data), _CHUNK_BYTES):
-            decoder.decode(data[start : start + _CHUNK_BYTES])
-    except UnicodeDecodeError:
-        return WESTERN
     return "utf-8"
 
 
+def is_unicode(data: bytes) -> bool:
+    """Whether the start of a file needs no guess at a code page."""
+    try:
+        codecs.getincrementaldecoder(_encoding_of(data))().decode(data[:HEAD_BYTES])
+    except UnicodeError:
+        return False
+    return True
+
+
 def open_text(data: bytes) -> io.TextIOWrapper:
-    """Decodes as it is read, and turns every kind of line end into a line feed."""
-    return io.TextIOWrapper(io.BytesIO(data), encoding_of(data), errors="replace")
+    """Decodes as it is read, and turns every kind of line end into a line feed.
+
+    A code page cannot be told from the bytes, so any that are not Unicode are taken as Western.
+    """
+    return io.TextIOWrapper(io.BytesIO(data), _encoding_of(data), errors="western")
 
 
 def decode(data: bytes) -> str:
@@ -55,6 +72,11 @@ def numbered_lines(data: bytes) -> Iterator[tuple[int, str]]:
         line = line.strip(_PADDING)
         if line and not line.isspace():
             yield number, line
+
+
+def tidy(text: str) -> str:
+    """Without what cannot be seen, and with plain blanks, digits and accents."""
+    return unicodedata.normalize("NFC", text.translate(_PLAIN))
 
 
 @contextmanager

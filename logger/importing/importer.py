@@ -78,10 +78,10 @@ def import_file(
         reader = find_format(data, format_name)
         parts = reader.read(data, hints)
         if recording:
-            _read_ahead(parts)
+            _read_ahead(parts, progress)
         with store.transaction():
             evidence_id = add_file(store, hints.instrument, path.name, data)
-            saving = Saving(store, evidence_id, hints, progress)
+            saving = Saving(store, evidence_id, hints, None if recording else progress)
             instruments = attribute(store, parts, hints, reader.name)
             for part, name in zip(parts, instruments, strict=True):
                 if name:
@@ -119,16 +119,19 @@ def _require_same_options(earlier: Import, options: Options, hints: Hints) -> No
             )
 
 
-def _read_ahead(parts: Sequence[Contents]) -> None:
-    room = MOST_WHILE_RECORDING
+def _read_ahead(parts: Sequence[Contents], progress: Callable[[int], None]) -> None:
+    count = 0
     for part in parts:
-        part.readings = list(islice(part.readings, room + 1))
-        room -= len(part.readings)
-        if room < 0:
-            raise InputError(
-                f"saving over {MOST_WHILE_RECORDING:,} readings would hold up the recording; "
-                "use tieback import once logging is over"
-            )
+        remaining, held = iter(part.readings), []
+        while batch := list(islice(remaining, 10_000)):
+            held += batch
+            progress(count := count + len(batch))
+            if count > MOST_WHILE_RECORDING:
+                raise InputError(
+                    f"saving over {MOST_WHILE_RECORDING:,} readings would hold up the recording; "
+                    "use tieback import once logging is over"
+                )
+        part.readings = held
 
 
 def _summary(parts: Sequence[Contents], saving: Saving) -> str:

@@ -16,6 +16,7 @@ from tieback.drivers.files.text import HEAD_BYTES, decode
 from tieback.logger.discovery import load_modules
 
 LARGEST_FILE_BYTES = 500_000_000  # a month of 1 s IAGA-2002 is 190 MB
+MOST_READINGS = 10_000_000  # that month has 2.7 million
 
 
 def load(path: Path) -> bytes:
@@ -28,9 +29,12 @@ def load(path: Path) -> bytes:
     if size == 0:
         raise InputError("it is empty")
     try:
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{error.strerror}; if another program has it open, close that") from error
+    if data.count(b"\n") > MOST_READINGS:
+        raise InputError(f"it has over {MOST_READINGS:,} lines; split it")
+    return data
 
 
 def known_formats() -> dict[str, Format]:

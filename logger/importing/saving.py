@@ -11,6 +11,7 @@ from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 from tieback.logger.cross_checks import cross_checks
+from tieback.logger.importing.reading import MOST_READINGS
 from tieback.logger.importing.repeats import Repeats
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.results.gravity.observations import calibrated_mgal
@@ -19,7 +20,6 @@ from tieback.logger.store.file import Store
 from tieback.logger.store.readings import add_readings, last_reading_id
 from tieback.logger.times import local
 
-MOST_READINGS = 10_000_000  # a month of 1 s base data is 2.7 million
 _BATCH = 2_000
 
 
@@ -31,7 +31,7 @@ class Saving:
         store: Store,
         evidence_id: int,
         hints: Hints,
-        progress: Callable[[int], None] = lambda count: None,
+        progress: Callable[[int], None] | None = None,
     ) -> None:
         self._store, self._evidence_id, self._hints = store, evidence_id, hints
         self._progress = progress
@@ -81,9 +81,9 @@ class Saving:
             before, after = held.get(name, {}), dict(values)
             if "hammer" in values:  # zones may come in separate sheets
                 after["hammer"] = {**before.get("hammer", {}), **values["hammer"]}
-            if "elevation_m" in values and before.get("elevation_m") != values["elevation_m"]:
-                about = ("elevation_sd_m", "height_datum")  # these spoke of the old height
-                after = {key: None for key in about if key in before} | after
+            elevations_m = {one["elevation_m"] for one in (before, values) if "elevation_m" in one}
+            if len(elevations_m) > 1:  # the error and datum spoke of the old one
+                after = {"elevation_sd_m": None, "height_datum": None, **after}
             save_station(self._store, name, after, self._evidence_id)
             old, new = ({**one.get("hammer", {}), **one, "hammer": 0} for one in (before, values))
             changed += [
@@ -104,7 +104,8 @@ class Saving:
             if self.read > MOST_READINGS:
                 raise InputError(f"it holds over {MOST_READINGS:,} readings; split it")
             yield batch
-            self._progress(self.read)
+            if self._progress:
+                self._progress(self.read)
 
     def _span(self, ends_s: Sequence[float]) -> str:
         if not ends_s:

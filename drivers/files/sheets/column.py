@@ -10,11 +10,12 @@ from tieback.drivers.files.sheets.units import KNOWN, plain
 
 Cells = Sequence[str]
 
-_MISSING = re.compile(r"[-–—.*?]*|#?n/?a|n\.a\.|nan|nd|null|none|nil", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—.*?]*|#?n/?a|n\.a\.|nan|nd|null|none|nil|#[a-z/0]+[!?]", re.IGNORECASE)
 _DUMMY = re.compile(r"-9{3,}([.,]9*0*)?|-99[.,]9+0*|99999([.,]9*0*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a fraction, or thousands
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DECIMAL = re.compile(r"[+-]?[\d.,' ]*?\d*([.,])\d+([eE][+-]?\d+)?")
+_WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\d.,]+)")
 
 
@@ -61,6 +62,12 @@ class Column:
 
     def text(self, cells: Cells) -> str:
         return "" if self.index is None else cells[self.index]
+
+    def label(self, cells: Cells) -> str:
+        """A name or a code. A spreadsheet's 12.0 is 12."""
+        text = self.text(cells)
+        whole = text[-1:] == "0" and _WHOLE.fullmatch(text)
+        return whole[1] if whole else text
 
     def number(self, cells: Cells) -> float | None:
         if self.index is None:

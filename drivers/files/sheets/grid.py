@@ -10,7 +10,7 @@ from itertools import islice
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.sheets.workbook import is_workbook, read_workbook
-from tieback.drivers.files.text import HEAD_BYTES, WESTERN, decode, encoding_of, open_text
+from tieback.drivers.files.text import HEAD_BYTES, decode, is_unicode, open_text, tidy
 
 Row = tuple[int, list[str]]  # its line, and its trimmed cells
 
@@ -19,6 +19,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 100_000
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_TWO_FIGURES = re.compile(r"\d\.\d+ +-?\d+\.\d")
 _COMMA_NUMBER = re.compile(r"[+-]?[\d.]*\d,\d+")
 
 
@@ -43,7 +44,7 @@ def text_grid(data: bytes) -> Grid:
         raise InputError("it is neither text nor a workbook; export it as text")
     separator = _separator(head)
     rows = partial(_words, data) if separator == BLANKS else partial(_cells, data, separator)
-    return Grid(rows, "", separator, encoding_of(data) == WESTERN)
+    return Grid(rows, "", separator, not is_unicode(data))
 
 
 def _separator(head: str) -> str:
@@ -54,18 +55,14 @@ def _separator(head: str) -> str:
     lines = [re.sub(r'"[^"]*"', "0", line.strip(" ")) for line in islice(filled, _SAMPLE_LINES)]
     # Titles come first, so the later rows are the table.
     figures = [line for line in lines if re.search(r"\d", line)]
-    figures = figures[len(figures) // 2 :] or lines
+    figures = figures[len(figures) // 3 :] or lines
     counts = Counter(mark for line in figures for mark in _SEPARATORS if mark in line.lstrip())
     for mark in _SEPARATORS:
         if counts[mark] > len(figures) / 2:
             if mark == "," and all(map(_has_only_decimal_commas, figures)):
                 break
-            if mark == "\t" and any(
-                re.search(r"\d +[-\d]\d*\.\d+(\s|$)(?![NSEW])", one)
-                and not re.search(r"[NSEW]", one)
-                for one in figures
-            ):
-                break
+            if mark == "\t" and any(map(_TWO_FIGURES.search, figures)):
+                break  # tabs and blanks alike line the columns up
             return mark
     return BLANKS
 
@@ -79,10 +76,8 @@ def _lines(data: bytes) -> Iterator[str]:
     for line in iter(partial(open_text(data).readline, _LONGEST_LINE), ""):
         if len(line) == _LONGEST_LINE:
             raise InputError(f"a line is over {_LONGEST_LINE:,} characters long; it is no sheet")
-        if line.isascii():
-            yield line.strip("\x1a\x00")
-        else:
-            yield re.sub("[\ufeff\u200b]", "", line).replace("\xa0", " ").replace("\u202f", " ")
+        is_plain = line.isascii() and "\x00" not in line and "\x1a" not in line
+        yield line if is_plain else tidy(line)
 
 
 def _cells(data: bytes, separator: str) -> Iterator[Row]:
@@ -92,7 +87,7 @@ def _cells(data: bytes, separator: str) -> Iterator[Row]:
         for cells in reader:
             start, line = line + 1, reader.line_num
             if line > start and any(cell.count(separator) > 2 and "\n" in cell for cell in cells):
-                raise csv.Error("a quotation mark is not closed, and swallows the rows after it")
+                raise InputError(f"line {start}: a quotation mark is not closed")
             cells = list(map(str.strip, cells))
             if any(cells):
                 yield start, cells

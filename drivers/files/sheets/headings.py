@@ -56,9 +56,8 @@ def parse_heading(text: str) -> Heading:
     (('airtemp', 'degf'), [('ab2', 'ft')])
     """
     halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
-    # V/I is a name wherever it stands; anything else in brackets is a unit or a remark.
-    inside = [plain(one).removeprefix("in") or "in" for one in _BRACKETS.findall(halved)]
-    inside = [one if one in KNOWN or "in" + one not in KNOWN else "in" + one for one in inside]
+    halved = re.sub(r"(UTC|GMT) ?[+-][\d:]+", r"\1", halved, flags=re.I)
+    inside = [plain(re.sub(r"^in ", "", one)) for one in _BRACKETS.findall(halved)]
     bracketed = next((one for one in inside if one in KNOWN), "".join(inside))
     words = plain_words(_BRACKETS.sub(" ", halved))
     readings = [("".join(words), bracketed)]

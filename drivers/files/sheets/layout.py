@@ -14,6 +14,8 @@ from tieback.drivers.files.sheets.units import KNOWN, plain
 SAMPLE_ROWS = 300
 _DEEPEST_HEADING = 100
 _WIDEST = 1000
+_ANGLES = ("lat", "latitude", "lon", "long", "longitude")
+_APART = re.compile(r"[)\]] |^date time|^lat lon", re.IGNORECASE)
 _SPACINGS = ("ab2", "ab")
 
 
@@ -56,12 +58,9 @@ def headed_layouts(
         if len(cells) > _WIDEST or sum(not is_figure(cell) for cell in cells if cell) < 2:
             continue
         first = [re.sub(r"^[#/]+\s*(?=.)", "", cells[0]), *cells[1:]]
-        if by_blanks:
-            first = _joined_words(
-                first[first[0] in "#/" and not _as_wide(cells, top[at + 1 :]) :], names
-            )
-        choices = [(first, 1)]
         below = top[at + 1][1] if top[at + 1 :] else []
+        first = _words_joined(first, len(below), names) if by_blanks else _angles_named(first)
+        choices = [(first, 1)]
         if below and _are_units(below):
             if not by_blanks or len(below) == len(first):
                 pairs = zip_longest(first, [one.strip("()[]") for one in below], fillvalue="")
@@ -108,27 +107,39 @@ def rejoin(words: list[str], width: int, ends_in_note: bool) -> list[str]:
     return [cell.replace("\t", " ") for cell in cells]
 
 
-def _as_wide(cells: Sequence[str], rows: Sequence[Row]) -> bool:
-    return bool(rows) and len(rows[0][1]) == len(cells)
-
-
 def _are_units(cells: Sequence[str]) -> bool:
     units = [plain(cell) for cell in cells if plain(cell)]
     known = sum(unit in KNOWN or is_remark(unit) for unit in units)
-    return known > len(units) / 2 and not any(map(is_figure, cells))
+    return known >= max(len(units) / 2, 1) and not any(map(is_figure, cells))
 
 
-def _joined_words(words: Sequence[str], names: Collection[str]) -> list[str]:
+def _words_joined(words: Sequence[str], width: int, names: Collection[str]) -> list[str]:
+    """Headings of several words, such as Air Temp (F), over a row of `width` values."""
     # Brackets belong, whole, to the word before them.
     pieces = re.findall(r"[^\t(\[]+(?:\t?[(\[][^)\]]*[)\]]?)*", "\t".join(words))
     pieces, headings = [piece.replace("\t", " ") for piece in pieces], []
+    if len(pieces) > width and pieces[0] in "#/":
+        del pieces[0]
+    may_join = len(pieces) != width
     while pieces:
-        size = next((n for n in (3, 2) if _is_known(" ".join(pieces[:n]), names, whole=True)), 1)
-        if [plain(piece) for piece in pieces[:2]] == ["date", "time"]:
-            size = 1
-        headings.append(" ".join(pieces[:size]))
-        pieces = pieces[size:]
-    return headings
+        joined = [" ".join(pieces[:size]) for size in (3, 2) if may_join and len(pieces) >= size]
+        joined = [one for one in joined if not _APART.search(one)]
+        heading = next((one for one in joined if _is_known(one, names, whole=True)), pieces[0])
+        headings.append(heading)
+        while len(heading) > 0:
+            heading = heading[len(pieces.pop(0)) + 1 :]
+    return _angles_named(headings)
+
+
+def _angles_named(headings: Sequence[str]) -> list[str]:
+    """Min and Sec just after a latitude or longitude are parts of it."""
+    named, angle = [], ""
+    for heading in headings:
+        key = parse_heading(heading).readings[-1][0]
+        is_part = key in ("min", "minute", "minutes", "sec", "second", "seconds")
+        named.append(f"{angle} {key[:3]}" if angle and is_part else heading)
+        angle = key if key in _ANGLES else angle if is_part else ""
+    return named
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str], names: Collection[str]) -> list[str]:

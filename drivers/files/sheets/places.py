@@ -26,7 +26,7 @@ ELEVATION = Field(
 )
 AIR_TEMPERATURE = Field(
     "air_temperature",
-    "airtemp tair temperature temp temperatura temperatur suhu drybulb air",
+    "airtemp tair temperature temp temperatura temperatur suhu drybulb air t",
     units.TEMPERATURE,
     (-90, 70),
 )
@@ -69,7 +69,7 @@ FIELDS = (
 
 
 class Names:
-    """Station names. A spreadsheet's 12.0 is station 12."""
+    """The name of each row's station."""
 
     def __init__(self, sheet: Sheet, name: str = "station", by_line: bool = False) -> None:
         """With `by_line`, numbers that recur on several lines get their line in front."""
@@ -85,16 +85,10 @@ class Names:
         self._last: str | None = None
 
     def own(self, cells: Cells) -> str | None:
-        texts = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", one.text(cells)) for one in self._columns]
+        texts = [one.label(cells) for one in self._columns]
         if not texts or texts[-1] in ("", "-", '"', "''"):
             return None
-        name = typed.name("/".join(texts), "a station")
-        if self._sheet.layout.grid.guessed_encoding and not name.isascii():
-            self._sheet.warn(
-                "it is not Unicode, so names are read as Western European; if they look wrong, "
-                "save it as UTF-8"
-            )
-        return name
+        return typed.name("/".join(texts), "a station")
 
     def carried(self, cells: Cells) -> str:
         """An empty name is that of the row above."""
@@ -148,7 +142,7 @@ class Positions:
         if largest <= 180 and texts and all(re.search(r"[.,]\d{4}", text) for text in texts[:3]):
             sheet.warn("its x and y are taken as longitude and latitude")
             self._in_degrees = True
-        elif largest < 10_000 and sheet.unit("easting") != "km":
+        elif largest < 10_000:
             if texts:
                 sheet.warn("its x and y are small enough to be a local grid, and give no position")
             return

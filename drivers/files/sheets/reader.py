@@ -1,6 +1,7 @@
 """Any typed sheet: find its headings, tell its kind, and have that kind read it."""
 
 import pkgutil
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
@@ -74,7 +75,7 @@ def _find_sheets(grid: Grid, top: Sequence[Row], hints: Hints) -> list[Sheet]:
         if best and layouts[0].sample and _is_data(best[0], layouts[0].sample[0][0]):
             break
         sheets = [sheet for layout in layouts if (sheet := _fitting(layout, hints))]
-        if len(sheets) == len(layouts) and (not best or _score(sheets[0]) > _score(best[0])):
+        if len(sheets) == len(layouts) and (not best or _is_better(sheets[0], best[0])):
             best = sheets
     if best or not (bare := headless_layout(grid, top)):
         return best
@@ -92,13 +93,19 @@ def _is_data(sheet: Sheet, line: int) -> bool:
     return sum(sum(map(is_figure, cells)) >= len(cells) / 2 for cells in passed) > 2
 
 
-def _score(sheet: Sheet) -> tuple[int, int]:
-    return len(sheet.chosen), sum(map(len, sheet.found.values()))
+def _is_better(sheet: Sheet, earlier: Sheet) -> bool:
+    """It names more columns; or as many, and without taking a title for part of its headings."""
+    own, other = ((len(one.chosen), sum(map(len, one.found.values()))) for one in (sheet, earlier))
+    same_body = sheet.layout.sample[:1] == earlier.layout.sample[:1]
+    return own > other or (own == other and same_body and sheet.headings == earlier.headings)
 
 
 def _fitting(layout: Layout, hints: Hints) -> Sheet | None:
     headings = [parse_heading(text) for text in layout.headings]
     located = {ours: locate(theirs, headings) for ours, theirs in hints.columns.items()}
+    pointed = [layout.headings[index] for found in located.values() for index in found or ()]
+    if any(re.fullmatch(r"[-\d.,:]{3,}", text) for text in pointed):
+        return None  # a column number has hit a row of data
     for kind in all_kinds():
         fields = {ours: field_named(ours, kind.fields) for ours in located}
         if any(located[ours] and not fields[ours] for ours in located):

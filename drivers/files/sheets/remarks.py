@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.moments import parse_day
@@ -24,8 +25,9 @@ _LABELS = {
     }.items()
     for label in labels.split()
 }
-_TOTALS = {"total", "totals", "sum", "mean", "average", "min", "max", "count", "note", "notes"}
-_FIGURE = re.compile(r"[-+−'<]?[.,]?\d")
+_TOTALS = {"total", "totals", "sum", "sums", "sigma", "mean", "average"}
+_FOOTERS = {"min", "max", "count", "check", "note", "notes"}  # these could also name a station
+_FIGURE = re.compile(r"[-+−'<]?[.,]?\d|[NSEW] ?\d+[ °]")
 _METER = re.compile(r"#\s*([A-Z]{1,3}-\d+|[GD]\d+)\b", re.IGNORECASE)
 _SOUNDING = re.compile(r"(ves|sev|se|sounding)[ _-]?\d\w*", re.IGNORECASE)
 
@@ -35,8 +37,8 @@ def is_figure(cell: str) -> bool:
 
 
 def is_comment(cells: Sequence[str]) -> bool:
-    """Station #12 is not one."""
-    return re.match(r"#(?!\d|N/A)|//", cells[0]) is not None
+    """Station #12 is not one, nor is a spreadsheet's #REF!."""
+    return re.match(r"#(?!\d|N/A|[A-Z/0]+[!?])|//", cells[0]) is not None
 
 
 def is_aside(cells: Sequence[str], width: int, by_blanks: bool) -> bool:
@@ -45,7 +47,7 @@ def is_aside(cells: Sequence[str], width: int, by_blanks: bool) -> bool:
     figures = sum(map(is_figure, filled))
     if is_comment(cells) or filled[0].endswith(":"):
         return True
-    if plain(filled[0]) in _TOTALS and len(filled) < width:
+    if plain(filled[0]) in _TOTALS or (plain(filled[0]) in _FOOTERS and len(filled) < width):
         return True
     if len(filled) == 1 and not by_blanks:
         words = re.split(r"[\s;,]+", filled[0])
@@ -57,7 +59,8 @@ def is_aside(cells: Sequence[str], width: int, by_blanks: bool) -> bool:
         return True
     if by_blanks:
         return figures == 0 or (figures < len(filled) / 3 and len(filled) != width)
-    return figures == 0 and len(filled) <= width / 2 or plain(filled[0]) in _LABELS
+    is_label = plain(filled[0]) in _LABELS and len(filled) < width
+    return is_label or (figures == 0 and not width / 2 < len(filled) <= 2)
 
 
 def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
@@ -77,7 +80,7 @@ def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
     if by_blanks:
         filled = re.split(r" (?=[^\W\d]+ ?[:=])", whole)
     facts = {}
-    for cell, following in zip(filled, [*filled[1:], ""], strict=True):
+    for cell, following in pairwise([*filled, ""]):
         label, value = [*re.split(r"[:=]", cell, maxsplit=1), ""][:2]
         fact = _LABELS.get(parse_heading(label).readings[0][0])
         if fact and (value := value.strip() or following) and not value.endswith(":"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -91,11 +92,17 @@ class Sheet:
         return [cells[index] for cells in self._sample_rows if not is_missing(cells[index])]
 
     def typical(self, name: str) -> float:
-        """Roughly how large a field's figures are; 0 if it has none."""
-        texts = self.sample(self.found[name][0]) if self.has(name) else []
-        wholes = [re.match(r"-?(\d+(?:[ ,.]\d{3}(?=[ ,.]))*)", text) for text in texts]
-        sizes = sorted(float(re.sub(r"\D", "", whole[1])) for whole in wholes if whole)
-        return sizes[len(sizes) // 2] if sizes else 0.0
+        """Roughly how large a field's values are; 0 if it has none."""
+        if not self.has(name):
+            return 0.0
+        texts, sizes = self.sample(self.found[name][0]), []
+        column = Column(_NOTHING, decimal=decimal_mark(texts) or self._decimal or ".")
+        for text in texts[:25]:
+            with suppress(InputError):
+                sizes.append(abs(column.parse(re.sub(r" ?[^\d.,]+$", "", text), "") or 0.0))
+        sizes.sort()
+        factor = self._fields[name].units.get(self.unit(name), 1)
+        return sizes[len(sizes) // 2] * factor if sizes and not isinstance(factor, tuple) else 0.0
 
     def spare_figures(self) -> list[int]:
         """The columns of numbers that no field has claimed."""
@@ -215,6 +222,12 @@ class Sheet:
         }
 
     def _report(self) -> None:
+        is_ascii = all(cell.isascii() for cells in self._sample_rows for cell in cells)
+        if self.layout.grid.guessed_encoding and not is_ascii:
+            self.warn(
+                "it is not Unicode, so its text is read as Western European; if names look wrong, "
+                "save it as UTF-8"
+            )
         unused = [
             heading.text or f"number {index + 1}"
             for index, heading in enumerate(self.headings)

@@ -85,24 +85,27 @@ def clock_reader(
         if (number := _NUMBER.fullmatch(text)) and text:
             numbers.append((number[1], number[2] or ""))
             if len(number[1]) > 4:
-                return parse_clock
+                break
         elif count > 1000 and not numbers:
             break
-    if any(len(whole) > 2 for whole, _ in numbers):
-        return _by_number(lambda value, text: parse_clock(f"{text.zfill(4)}00"))
-    if not numbers:
+    if numbers and re.search(r"(?<![:a-z])(min|mins|minutes|s|sec|secs|seconds)\b", heading, re.I):
+        raise InputError(f"{heading} counts time, but does not tell it; give clock times, as 13:05")
+    if not numbers or len(numbers[-1][0]) > 4:
         return parse_clock
+    if any(len(whole) > 2 for whole, _ in numbers):
+        return _by_number(
+            lambda value, text: parse_clock(f"{text:0>4}00" if text.isdigit() else text)
+        )
     largest = max(float(f"0{whole}.{part}") for whole, part in numbers)
     places = {len(part) for _, part in numbers}
-    if largest < 2 and max(places) > 2 or largest < 1:
+    if largest < 1 or (largest < 2 and max(places) > 2):
         return _by_number(lambda value, text: round(value * DAY_S))
     if re.search(r"dec|[(\[_ ](h|hrs?|hours)\b", heading, re.IGNORECASE) and (
         max(places) > 2 or any(part[:1] > "5" for _, part in numbers) or "dec" in heading.lower()
     ):
         return _by_number(lambda value, text: round(value * 3600))
-    if places == {0} or (max(places) == 2 and all(part[:1] < "6" for _, part in numbers)):
-        if places != {0}:
-            warn("times such as 13.30 are taken as hours and minutes")
+    if max(places) in (0, 2) and all(part[:1] < "6" for _, part in numbers):
+        warn("times such as 13 or 13.30 are taken as hours and minutes")
         return _by_number(lambda value, text: parse_clock(f"{value:.2f}".replace(".", ":")))
     return _by_number(_unclear)
 

@@ -29,7 +29,7 @@ FIELDS = (
     Field(
         "time",
         "datetime timestamp dateandtime fechahora hora heure zeit uhrzeit waktu jam ora localtime "
-        "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss t",
+        "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss",
     ),
     Field("am_pm"),
     *_PARTS,
@@ -71,7 +71,9 @@ class Timeline:
             self._texts = partial(_halves, columns[0], bool(self._date))
         self._zone = self._hints.zone or self._own_zone(usual_zone)
         self._local = LocalTime(self._zone)
-        self._clock = clock_reader(self._clock_texts(), self._time.heading, sheet.warn)
+        self._clock = clock_reader(
+            self._clock_texts(), (self._time or sheet["hour"]).heading, sheet.warn
+        )
         self._has_seconds = self._clock is parse_clock  # so 1305 is 00:13:05
         self._parse_day = lru_cache(maxsize=64)(self._day_from)
         self._day_first = self._hints.day_first

@@ -1,4 +1,4 @@
-"""The sheets of an Excel or OpenDocument workbook, as the text a person would have typed."""
+"""The sheets of an Excel workbook, as the text a person would have typed."""
 
 import io
 import re
@@ -7,11 +7,14 @@ import zlib
 from datetime import date, datetime, time, timedelta
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.text import tidy
 
 LARGEST_UNPACKED_BYTES = 300_000_000  # a full sheet of base readings is about 200 MB
 MOST_CELLS = 20_000_000
+_MOST_TEXT_BYTES = 2_000_000_000
+_EMPTY_CELL = re.compile(rb"<c [^<>]*/>")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CELL = re.compile(rb'\br=["\']([A-Z]{1,3})(\d+)["\']')
+_CELL = re.compile(rb'\br=["\']([A-Z]{1,3})(\d{1,12})["\']')
 _TOO_LARGE = "save the sheet as CSV, which may be far larger"
 
 
@@ -34,7 +37,7 @@ def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
                 sheets[about.name] = [[_text(cell) for cell in row] for row in rows]
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
-            f"it is not a workbook that can be read ({error}); unpack it, or save it as CSV"
+            f"it is not a workbook that can be read ({error}); unpack it, or save it as .xlsx or CSV"
         ) from error
     return sheets
 
@@ -42,25 +45,33 @@ def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
 def _require_modest(data: bytes) -> None:
     """A small file can unpack to gigabytes, or span a billion cells with only two filled."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise zipfile.BadZipFile("a packed file, but not .xlsx")
         size = sum(member.file_size for member in archive.infolist())
         if size > LARGEST_UNPACKED_BYTES:
             raise InputError(
                 f"it unpacks to {size / 1e6:,.0f} MB, and the limit is "
                 f"{LARGEST_UNPACKED_BYTES / 1e6:.0f}; {_TOO_LARGE}"
             )
-        cells = 0
+        cells = longest_text = 0
         for member in archive.infolist():
             rows = columns = 0
             with archive.open(member) as stream:  # it fails if the stated size is false
                 while chunk := stream.read(1 << 22):
-                    for letters, digits in _CELL.findall(re.sub(rb"<c [^>]*/>", b"", chunk)):
-                        rows, columns = max(rows, int(digits)), max(columns, _column(letters))
+                    if member.filename.lower().endswith("sharedstrings.xml"):
+                        longest_text = max(longest_text, *map(len, chunk.split(b"<si>")))
+                    elif found := _CELL.findall(_EMPTY_CELL.sub(b"", chunk)):
+                        letters, digits = map(set, zip(*found, strict=True))
+                        rows = max(rows, *map(int, digits))
+                        columns = max(columns, *map(_column, letters))
             cells += rows * columns
     if cells > MOST_CELLS:
         raise InputError(
             f"it spans {cells:,} cells, and the limit is {MOST_CELLS:,}; clear any stray cell "
             f"far from the table, or {_TOO_LARGE}"
         )
+    if cells * longest_text > _MOST_TEXT_BYTES:  # one text is stored once, however often used
+        raise InputError(f"it holds too long a text for so many cells; {_TOO_LARGE}")
 
 
 def _column(letters: bytes) -> int:
@@ -79,4 +90,4 @@ def _text(cell: object) -> str:
         cell = cell.time()
     if isinstance(cell, date | time):
         return cell.isoformat()
-    return str(cell).strip()
+    return tidy(str(cell)).strip()

@@ -84,7 +84,7 @@ def read(sheet: Sheet) -> list[Contents]:
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal last, last_meter
-        last_meter = meter.text(cells) or last_meter
+        last_meter = meter.label(cells) or last_meter
         if active.text(cells).lower() in ("0", "0.0", "false", "no", "n"):
             return sheet.skip(line, "not active")
         time_s = times.at(line, cells)
@@ -97,7 +97,7 @@ def read(sheet: Sheet) -> list[Contents]:
                 raise InputError("the time is empty")
             time_s = last.time_s
         details: dict[str, Any] = {key: one.number(cells) for key, one in numbers.items()}
-        details |= {"loop": loop.text(cells) or None, "note": note.text(cells) or None}
+        details |= {"loop": loop.label(cells) or None, "note": note.text(cells) or None}
         details = {key: value for key, value in details.items() if value is not None}
         stamps = (air.number(cells), pressure.number(cells), *positions.at(cells))
         last = Reading(quantity, 0, time_s, station, None, *stamps, line=line)

@@ -57,7 +57,7 @@ def read(sheet: Sheet) -> list[Contents]:
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal run, unnamed
-        run = run_column.text(cells) or run
+        run = run_column.label(cells) or run
         time_s, flags = times.stamp(line, cells)
         read_here = {
             q: value for q, one in sights.items() if (value := one.number(cells)) is not None

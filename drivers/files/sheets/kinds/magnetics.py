@@ -93,7 +93,7 @@ def _base(sheet: Sheet) -> Iterator[Reading]:
         if value is None or value < _WEAKEST_NT:
             times.at(line, cells)  # it may hold the date of the rows below
             return _no_field(sheet, line, value)
-        flags, details = _graded(quality.text(cells))
+        flags, details = _graded(quality.label(cells))
         time_s = times.at(line, cells)
         if time_s is None:
             raise InputError("the time is empty")
@@ -120,7 +120,7 @@ def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
         if not values or min(values) < _WEAKEST_NT:
             _no_field(sheet, line, min(values, default=None))
             return []
-        flags, details = _graded(quality.text(cells))
+        flags, details = _graded(quality.label(cells))
         station = names.own(cells) if sheet.has("station") else _grid_name(sheet, cells)
         place = (*positions.at(cells), height.number(cells))
         rest = (None, None, None, *place, f"{untimed} {flags}".strip(), details, line)

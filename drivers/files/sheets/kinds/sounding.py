@@ -16,9 +16,9 @@ from tieback.drivers.readings import Reading
 
 _SPACING_M = (0.001, 100_000)
 _RESISTIVITY = Field(
-    "resistivity",
-    "apparentresistivity appresistivity appres apparentres rhoa rhoapp rhoap roa ra rho ro pa res "
-    "resistividadaparente resistividad resistiviteapparente resistivite resistivitas ohmm",
+    "apparent_resistivity",
+    "appresistivity appres apparentres rhoa rhoapp rhoap roa resistividadaparente "
+    "resistiviteapparente ra pa resistivity rho ro res resistividad resistivite resistivitas ohmm",
     units.RESISTIVITY,
     (-1e9, 1e9),
     many=True,
@@ -26,7 +26,7 @@ _RESISTIVITY = Field(
 FIELDS = (
     Field("ab2", "l2 c1c22 oa l s", units.LENGTH, _SPACING_M),
     Field("ab", "c1c2", units.LENGTH, _SPACING_M),
-    Field("mn2", "p1p22 om", units.LENGTH, _SPACING_M),
+    Field("mn2", "p1p22 om b", units.LENGTH, _SPACING_M),
     Field("mn", "p1p2", units.LENGTH, _SPACING_M),
     Field("a", "aspacing spacinga wennera electrodespacing spacing", units.LENGTH, _SPACING_M),
     Field("k", "geometricfactor geometricalfactor kfactor factork factor g", units.LENGTH),
@@ -60,16 +60,19 @@ def fits(sheet: Sheet) -> bool:
 
 
 def _has_values(sheet: Sheet) -> bool:
-    return sheet.has("resistance", "resistivity") or (sheet.has("voltage") and sheet.has("current"))
+    return sheet.has("resistance", "apparent_resistivity") or (
+        sheet.has("voltage") and sheet.has("current")
+    )
 
 
 def read(sheet: Sheet) -> list[Contents]:
+    _settle_headings(sheet)
     times, positions = timeline.Timeline(sheet), places.Positions(sheet)
     spreads, names, factor = _Spreads(sheet), places.Names(sheet, "sounding"), sheet["k"]
     measured = _Measured(sheet)
     side_by_side = _side_by_side(sheet)
     sheet.columns("number")  # a count of rows is not worth naming as left out
-    stated = Column(_RESISTIVITY) if side_by_side else sheet["resistivity"]
+    stated = Column(_RESISTIVITY) if side_by_side else sheet["apparent_resistivity"]
     readings: list[Reading] = []
     name = ""
 
@@ -84,6 +87,7 @@ def read(sheet: Sheet) -> list[Contents]:
         for title, column in side_by_side.items():
             if (value := column.number(cells)) is not None:
                 found.append((title, "apparent_resistivity", value, {}))
+        found = [one for one in found if one[2] or one[3]]  # a formula on an empty row gives 0
         if not found:
             return sheet.skip(line, "no reading")
         k_m = factor.number(cells)
@@ -114,6 +118,24 @@ def read(sheet: Sheet) -> list[Contents]:
     return [Contents(readings, kind="resistivity")]
 
 
+def _settle_headings(sheet: Sheet) -> None:
+    if sheet.has("sounding") and "sounding" not in sheet.chosen:
+        names = sheet.sample(sheet.found["sounding"][0])
+        spacing = next(sheet.found[name][0] for name in ("ab2", "ab", "a") if sheet.has(name))
+        spacings = sheet.sample(spacing)
+        if 2 < len(spacings) == len(set(names)) and len(set(spacings)) > 1:
+            sheet.found["number"] = sheet.found.pop("sounding")  # it only counts the rows
+    if sheet.has("apparent_resistivity") and not (
+        sheet.chosen or sheet.has("resistance", "voltage")
+    ):
+        heading = sheet.headings[sheet.found["apparent_resistivity"][0]]
+        if heading.readings[-1] in (("res", "ohm"), ("resistivity", "ohm")):
+            raise InputError(
+                f"{heading.text} may be either; say which with --column resistance=HEADING or "
+                "--column apparent_resistivity=HEADING"
+            )
+
+
 def _title(sheet: Sheet) -> str:
     return sheet.facts.get("sounding") or f"{sheet.hints.name} {sheet.facts.get('block', '')}"
 
@@ -135,7 +157,7 @@ def _title_position(sheet: Sheet) -> tuple[float, float] | tuple[None, None]:
 
 def _side_by_side(sheet: Sheet) -> dict[str, Column]:
     """Columns of apparent resistivity that are each a sounding, by name."""
-    indexes = sheet.found.get("resistivity", [])
+    indexes = sheet.found.get("apparent_resistivity", [])
     if _has_values(sheet) and (len(indexes) < 2 or sheet.has("resistance", "voltage")):
         return {}
     indexes = indexes or sheet.spare_figures()
@@ -208,6 +230,8 @@ class _Spreads:
                 raise InputError("there is no MN; name it with --column mn2=HEADING, or mn=")
             mn2_m, doubt = ab2_m / 100, "no-mn"
             self._sheet.warn("it gives no MN, so it is taken as an ideal Schlumberger sounding")
+        if self._outer.field.name == "a" and not math.isclose(ab2_m, 3 * mn2_m, rel_tol=0.01):
+            raise InputError("MN is not a, so this is no Wenner spread; name AB/2: --column ab2=")
         if not 0 < mn2_m < ab2_m:
             raise InputError(
                 f"MN/2 ({mn2_m:g} m) is not less than AB/2 ({ab2_m:g} m); if the column holds the "

@@ -1,0 +1,43 @@
+import io
+from types import SimpleNamespace
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from tieback.drivers.files.format import Hints
+from tieback.drivers.files.sheets import reader
+
+
+@pytest.fixture(scope="session")
+def read():
+    """A sheet's text or bytes into all that it gave. The survey is at UTC+7."""
+
+    def run(sheet, **hints):
+        data = sheet.encode() if isinstance(sheet, str) else sheet
+        parts = reader.read(data, Hints("book", ZoneInfo("Asia/Vientiane"), 5.0, **hints))
+        readings = [reading for part in parts for reading in part.readings]
+        return SimpleNamespace(
+            parts=parts,
+            readings=readings,
+            bare=[reading._replace(line=None) for reading in readings],
+            stations={name: values for part in parts for name, values in part.stations.items()},
+            said="\n".join(text for part in parts for text in (*part.left_out, *part.warnings)),
+        )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    def make(**sheets):
+        import openpyxl
+
+        book, saved = openpyxl.Workbook(), io.BytesIO()
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name.replace("_", " "))
+            for row in rows:
+                sheet.append(row)
+        book.save(saved)
+        return saved.getvalue()
+
+    return make
