@@ -40,7 +40,8 @@ class FieldApp(App[None]):
         Binding("f1", "help", "Help"),
         Binding("f2", "set_up", "Setup"),
         Binding("f3", "next_tab", "Tab", key_display="f3 ^t"),
-        Binding("ctrl+t", "choose_tab", show=False),
+        # With priority, so that a digit typed straight after it cannot land in a field.
+        Binding("ctrl+t", "choose_tab", show=False, priority=True),
         Binding("ctrl+q", "quit", "Quit", priority=True),
         Binding("ctrl+c", "quit", show=False, priority=True),
     ]

@@ -64,7 +64,7 @@ class Nmea(LineProtocol):
             return self._note_fix(False)
         satellites, hdop, height_m = map(optional_number, fields[6:9])
         # With three satellites a receiver repeats an old height.
-        if fields[9] != "M" or (satellites is not None and satellites < 4):
+        if fields[9] != "M" or satellites in (1, 2, 3):
             height_m = None
         details = {"quality": int(fields[5]), **({} if hdop is None else {"hdop": hdop})}
         return self._fix(fields[0], fields[1:5], now, satellites, height_m, details)
@@ -111,7 +111,7 @@ class Nmea(LineProtocol):
             latitude=latitude,
             longitude=longitude,
             gps_height_m=height_m,
-            flags="no-count" if satellites is None else "",
+            flags="" if satellites else "no-count",  # some print 00 beside a good fix
             details={**details, "clock_offset_s": round(now.utc_s - time_s, 3)},
         )
         return [fix, *self._note_fix(True), *self._judge_clock()]
@@ -133,7 +133,8 @@ class Nmea(LineProtocol):
         if abs(offset_s) > TOLERANCE_S:
             warning = f"the laptop's CLOCK is {describe_offset(offset_s)} the GPS; set it"
             outputs += self.warn("clock disagrees", warning)
-        elif abs(offset_s) < TOLERANCE_S - 1 and self.warnings.pop("clock disagrees", None):
+        elif abs(offset_s) < TOLERANCE_S - 1 and "clock disagrees" in self.warnings:
+            del self.warnings["clock disagrees"]
             outputs.append(Notice("clock agrees", "the laptop's clock is with the GPS again"))
         return outputs
 

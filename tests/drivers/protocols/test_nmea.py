@@ -64,6 +64,11 @@ def test_three_satellites_give_no_height():
     assert play("nmea", [gga("000000", satellites="03")])[0].gps_height_m is None
 
 
+def test_a_count_of_zero_beside_a_fix_is_no_count():
+    (fix,) = play("nmea", [gga("000000", satellites="00")])
+    assert (fix.gps_height_m, fix.flags) == (12.5, "no-count")
+
+
 def test_a_receiver_with_rmc_alone():
     fixes = readings(play("nmea", [RMC * 4]), "gps_fix")
     assert [(round(fix.latitude, 4), fix.flags) for fix in fixes] == [(48.1173, "no-count")] * 3

@@ -78,7 +78,7 @@ def test_every_kind_is_set_up_on_the_screen(tmp_path, monkeypatch):
         assert "needs the option unit" in screen.form.status.content
         screen.form.go_to("options")
         await until(lambda: "unit: C, F, K (required)" in visible(pilot.app))
-        assert "calibration" not in visible(pilot.app)
+        await until(lambda: "calibration" not in visible(pilot.app))
 
     with Store.create(tmp_path / "s.db", "log") as store:
         drive(App(css_path=FieldApp.CSS_PATH), script)
