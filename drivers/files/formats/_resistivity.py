@@ -87,8 +87,7 @@ class Line:
 
 def figure(row: Mapping[str, str], *names: str, scale: float = 1.0) -> float | None:
     """The first of these columns that the row has, times `scale`; None if it holds no value."""
-    name = next((name for name in names if name in row), "")
-    text = row.get(name, "")
+    name, text = next(((name, row[name]) for name in names if name in row), ("", ""))
     if text.lower() in _MISSING or "inf" in text.lower():
         return None
     value = typed.number(text, name)
@@ -99,7 +98,9 @@ def figure(row: Mapping[str, str], *names: str, scale: float = 1.0) -> float | N
 
 
 def place(cells: Sequence[str]) -> Place:
-    """From x, y and z. Meters mark a remote electrode with no value, or with an absurd one."""
+    """From x, y and z. Meters mark a remote electrode with infinity, or an absurd distance."""
+    if cells[0].lower() in _MISSING:
+        raise InputError("an electrode's position is missing")
     x, y, z = (figure({"a position": cell}, "a position") for cell in cells)
     if x is None or _REMOTE_M in (abs(x), abs(y or 0)) or max(abs(x), abs(y or 0)) > _FURTHEST_M:
         return None
@@ -107,11 +108,15 @@ def place(cells: Sequence[str]) -> Place:
 
 
 def places(row: Mapping[str, str], column: str) -> list[Place]:
-    """A, B, M and N from columns named after a pattern, such as `{electrode}({axis})`."""
-    return [
-        place([row.get(column.format(electrode=electrode, axis=axis), "") for axis in "xyz"])
+    """A, B, M and N from columns named after a pattern, such as `{electrode}({axis})`.
+
+    None at all if one is missing, which must not pass for a remote electrode.
+    """
+    cells = [
+        [row.get(column.format(electrode=electrode, axis=axis), "") for axis in "xyz"]
         for electrode in "abmn"
     ]
+    return [] if any(x.lower() in _MISSING for x, _, _ in cells) else [*map(place, cells)]
 
 
 def numbered_place(text: str, known: Mapping[int, Place]) -> Place:

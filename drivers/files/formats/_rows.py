@@ -19,7 +19,7 @@ def lines(data: bytes) -> Iterator[tuple[int, str]]:
     for line, text in numbered_lines(data):
         if len(text) > _LONGEST_LINE:
             raise InputError(f"line {line} is far too long for an instrument's file")
-        text = _CONTROL.sub("", text).strip()
+        text = _CONTROL.sub("", text).replace("\N{NO-BREAK SPACE}", " ").strip()
         if text.strip(",; \t"):
             yield line, text
 
@@ -30,7 +30,9 @@ def split(text: str) -> list[str]:
     >>> split("1,5 2,25"), split("1,5, 2"), split("North 1;2,5")
     (['1,5', '2,25'], ['1', '5', '2'], ['North 1', '2,5'])
     """
-    separator = next((mark for mark in "\t;," if mark in text), None)
+    # Decimal commas are at most one to a cell; more than that, and the commas separate.
+    enough = max(text.count(",") - 1, 1)
+    separator = next((mark for mark in "\t;," if text.count(mark) >= enough), None)
     if separator is None or (separator == "," and " " in text and not _STRAY_COMMA.search(text)):
         return text.split()
     cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
@@ -77,6 +79,11 @@ def table(
             with at_line(line):
                 rows.append((line, named(names, split(text))))
     return rows
+
+
+def is_title(text: str) -> bool:
+    """Whether a line above the first row can be passed over: a row would hold a time of day."""
+    return not re.search(r"\d:\d\d", text) or len(re.findall(r"[\d.]+", text)) < 10
 
 
 def clock_time(day: str, clock: str, day_first: bool | None = None) -> datetime:

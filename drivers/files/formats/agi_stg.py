@@ -15,7 +15,7 @@ _METRES = ("meter", "meters", "metre", "metres", "m")
 
 
 def recognises(text: str) -> bool:
-    marks = r"Advanced Geosciences.*Sting|^\W*\d+\W+USER\W+\d{8}\W+\d\d:\d\d"
+    marks = r"Advanced Geosciences.{0,99}Sting|^\W{0,9}\d+\W+USER\W+\d{8}\W+\d\d:\d\d"
     return re.search(marks, text, re.MULTILINE | re.IGNORECASE) is not None
 
 

@@ -10,7 +10,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats import _gravimeter as meter
-from tieback.drivers.files.formats._rows import add_once, clocks, lines, split
+from tieback.drivers.files.formats._rows import add_once, clocks, is_title, lines, split
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
@@ -42,12 +42,12 @@ def recognises(text: str) -> bool:
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows = []
+    rows: list[tuple[int, list[str], str, str, list[str]]] = []
     for line, text in lines(data):
         parts = _parts(text)
         if parts and not text.startswith("#"):
             rows.append((line, *parts))
-        elif rows and not text.startswith("#") and "ObsG" not in text:
+        elif not (text.startswith("#") or "ObsG" in text or (not rows and is_title(text))):
             raise InputError(f"line {line}: a Burris row needs a station, meter, date and time")
     messages, found = Contents(), []
     first_dials: dict[str, float] = {}
@@ -80,7 +80,7 @@ def _parts(text: str) -> tuple[list[str], str, str, list[str]] | None:
             rest = cells[index + 2 :]
             if rest and rest[0].upper() in ("AM", "PM"):
                 time += " " + rest.pop(0)
-            return cells[:index], day, time, rest
+            return [name for name in cells[:index] if name], day, time, rest
     return None
 
 

@@ -35,7 +35,7 @@ _ANOTHER_PLACE_MGAL = 0.1
 
 
 def recognises(text: str) -> bool:
-    marks = r"^\W*CG-5 (SURVEY|SETUP|OPTIONS)|-GRAV\.-+SD\.-+TILTX|\A.{0,4}SCINTREX LTD"
+    marks = r"^\W{0,9}CG-5 (SURVEY|SETUP|OPTIONS)|-GRAV\.-+SD\.-+TILTX|\A.{0,4}SCINTREX LTD"
     return re.search(marks, text, re.MULTILINE | re.IGNORECASE | re.DOTALL) is not None
 
 

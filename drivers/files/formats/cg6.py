@@ -8,7 +8,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats import _gravimeter as meter
-from tieback.drivers.files.formats._rows import clocks, lines, named, need, split
+from tieback.drivers.files.formats._rows import clocks, is_title, lines, named, need, split
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
@@ -43,14 +43,20 @@ _NEEDED = ("station", "date", "time", "corrgrav", "tidecorr", "corrections")
 
 def recognises(text: str) -> bool:
     """People strip the header, so a row's shape is enough."""
-    if re.search(r"^\W*CG-6 Survey|CorrGrav\W.*TideCorr", text, re.MULTILINE | re.IGNORECASE):
+    if re.search(
+        r"^\W{0,9}CG-6 Survey|CorrGrav\W.{0,200}TideCorr", text, re.MULTILINE | re.IGNORECASE
+    ):
         return True
-    cells = split(text.strip().partition("\n")[0].strip())
-    return len(cells) == len(_COLUMNS) and ":" in cells[2] and not cells[-1].strip("01")
+    rows = (split(row[:1000].strip()) for row in text.split("\n", 20)[:20])
+    return any(
+        len(cells) == len(_COLUMNS) and ":" in cells[2] and re.fullmatch("[01]+", cells[-1])
+        for cells in rows
+    )
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    names, serial, rows = _COLUMNS, None, []
+    names, serial = _COLUMNS, None
+    rows: list[tuple[int, str | None, dict[str, str]]] = []
     for line, text in lines(data):
         with at_line(line):
             if "corrgrav" in text.lower():
@@ -58,7 +64,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 need(names, *_NEEDED)
             elif match := re.search(r"Serial Number:\W*?0*(\d+)", text, re.IGNORECASE):
                 serial = f"CG6-{match[1]}"
-            elif not text.startswith(("/", "#")):
+            elif not text.startswith(("/", "#")) and (rows or not is_title(text)):
                 rows.append((line, serial, named(names, split(text))))
     messages, found = Contents(), []
     moments = clocks([(line, row["date"], row["time"]) for line, _, row in rows], hints.day_first)

@@ -45,7 +45,7 @@ _FILTERED = [
 
 
 def recognises(text: str) -> bool:
-    return re.search(r"^\W*CG-6 Gravity Survey", text, re.MULTILINE | re.IGNORECASE) is not None
+    return re.search(r"^\W{0,9}CG-6 Gravity Survey", text, re.MULTILINE | re.IGNORECASE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:

@@ -15,7 +15,7 @@ _ELECTRODE = re.compile(r"electrode\s*\[\s*(\d{1,9})\]\s*x y z \(m\)\s*=\s*(\S+)
 
 
 def recognises(text: str) -> bool:
-    marks = r"^\s*\*.*>GeoTest\.EXE<|^\s*\* Electrode \[ *\d+\] x y z"
+    marks = r"^ {0,9}\*.*>GeoTest\.EXE<|^ {0,9}\* Electrode \[ *\d+\] x y z"
     return re.search(marks, text, re.MULTILINE | re.IGNORECASE) is not None
 
 

@@ -1,6 +1,5 @@
 """The log of a LaCoste & Romberg meter's hand-held feedback unit. Built from one real file."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from tieback.drivers import typed
@@ -12,7 +11,7 @@ from tieback.drivers.readings import Reading
 
 
 def recognises(text: str) -> bool:
-    return re.search(r"Stat_ID\W.*\WTC_Grav\W", text, re.IGNORECASE) is not None
+    return all(name in text[:2000].lower() for name in ("stat_id", "tc_grav"))
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:

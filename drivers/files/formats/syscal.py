@@ -19,7 +19,7 @@ from tieback.drivers.files.formats._rows import (
 from tieback.drivers.files.moments import date_order
 from tieback.drivers.files.text import at_line
 
-_TITLE = r"Spa\.1\W+Spa\.2|\bxA ?\(m\)\W+xB ?\(m\)"
+_MARKS = (r"Spa\.1\b|\bxA ?\(m\)", r"Spa\.4\b|\bxN ?\(m\)", r"Spa\.2\b|\bVMN ?\(mV\)|Rho ?\(Ohm\.m")
 _OLD_NAMES = {
     f"spa.{4 * row + column + 1}": f"{axis}{electrode}(m)"
     for row, axis in enumerate("xyz")
@@ -33,7 +33,7 @@ Rows = list[tuple[int, dict[str, str]]]
 
 
 def recognises(text: str) -> bool:
-    return re.search(_TITLE, text, re.IGNORECASE) is not None
+    return all(re.search(mark, text, re.IGNORECASE) for mark in _MARKS)
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:

@@ -94,6 +94,7 @@ def test_cg5_rows_disabled_by_hand_are_counted():
         (dumps.CG5.replace("GMT DIFF", "x"), "--timezone"),
         ("\0\1\2\3SCINTREX LTD\0\0", "binary"),
         (dumps.BURRIS.replace("2020/01/13", "01/02/2020"), "line 1: .*--date-order"),
+        (dumps.BURRIS.replace("01/13 10:00", "01/1? 10:00"), "line 1"),
         (dumps.BURRIS + "toe B7 2020/01", "line 3"),
     ],
 )
@@ -125,6 +126,11 @@ def test_a_clock_taken_as_utc_is_said_to_be_so_in_another_zone():
     zone = ZoneInfo("Asia/Manila")
     assert "UTC" in read_dump(dumps.CG6, survey_zone=zone).warnings[0]
     assert rows(read_dump(dumps.CG6, zone=zone))[0][1] == "2022-03-03 21:06:07"
+
+
+def test_a_title_above_a_headerless_file_is_passed_over():
+    for text in (dumps.BURRIS, dumps.CG6.split("]\n")[1]):
+        assert rows(read_dump(f"Day 2, from 08:00\n\n{text}")) == rows(read_dump(text))
 
 
 def test_lynx_files():

@@ -43,6 +43,10 @@ def test_remote_electrodes_are_absent():
     ]
 
 
+def test_a_missing_position_is_not_taken_for_a_remote_electrode():
+    assert along(read_dump(dumps.SYSCAL.replace("0.00,6.00", "0.00,")).readings[0]) == [None] * 4
+
+
 def test_rows_without_current_are_left_out_and_a_short_file_is_noticed():
     assert read_dump(dumps.SYSCAL).left_out == [
         "1 row with no value or no current, first at line 3"
@@ -125,8 +129,8 @@ def test_refusals_name_the_cause(text, message):
 
 def test_the_files_own_resistivity_is_compared_with_ours():
     assert "agrees to its rounding" in cross_checks(read_dump(dumps.STG).readings)[0]
-    warning, row = cross_checks(read_dump(dumps.STG.replace("6.2832E", "6.8232E")).readings)
-    assert "differs in 1" in warning and "line 4: written 68.232 ohm m" in row
+    warning, row = cross_checks(read_dump(dumps.STG.replace("6.2832E", "8.6232E")).readings)
+    assert "differs in 1" in warning and "line 4: written 86.232 ohm m" in row
 
 
 def test_a_meters_tide_that_does_not_fit_its_times_is_reported():
