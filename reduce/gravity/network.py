@@ -19,6 +19,8 @@ from tieback.reduce.gravity.residuals import sd_factor
 # A drift term is left out when its effect is this many times less certain than a reading.
 _WEAKEST_DRIFT, _WEAKEST_CURVE = 100.0, 5.0
 _WEAKEST_SCALE = 0.02
+# A scale further than this from 1 is a wrong reading or station value, not a calibration.
+_WILDEST_SCALE = 0.2
 _MOST_PASSES = 8
 
 
@@ -121,20 +123,18 @@ def _walk_out(
     """Rough gravity and offsets, by the shortest way from a known station. NaN if there is none."""
     count = max([int(stations.max()), *known_mgal]) + 1
     # Stations and offsets are the two kinds of node, and a reading is the sum of one of each.
-    links: list[list[tuple[int, float]]] = [[] for _ in range(count + zeros.max() + 1)]
-    for at, under, reading in zip(
-        stations.tolist(), (zeros + count).tolist(), mgal.tolist(), strict=True
-    ):
-        links[at].append((under, reading))
-        links[under].append((at, reading))
-    found, queue = dict(known_mgal), list(known_mgal)
-    for node in queue:
-        for other, reading in links[node]:
-            if other not in found:
-                found[other] = reading - found[node]
-                queue.append(other)
-    rough = np.full(len(links), np.nan)
-    rough[queue] = list(found.values())
+    ends = np.r_[stations, zeros + count]
+    order = np.argsort(ends, kind="stable")
+    bounds = np.r_[0, np.cumsum(np.bincount(ends))].tolist()
+    others, sums = np.roll(ends, len(mgal))[order].tolist(), np.tile(mgal, 2)[order].tolist()
+    found = [known_mgal.get(node) for node in range(len(bounds) - 1)]
+    queue = list(known_mgal.items())
+    for node, value in queue:
+        for link in range(bounds[node], bounds[node + 1]):
+            if found[other := others[link]] is None:
+                found[other] = implied = sums[link] - value
+                queue.append((other, implied))
+    rough = np.array(found, dtype=float)
     return rough[:count], rough[count:]
 
 
@@ -164,9 +164,13 @@ def _fit_scales(
     np.maximum.at(widest_mgal, meters, abs(slope_mgal()))
     block = model.add(meters, slope_mgal() / widest_mgal[meters])
     model.fit()
-    # Without two known stations one meter is the standard for the rest: the first.
-    while (weak := np.flatnonzero(block.used & (block.sd > _WEAKEST_SCALE * widest_mgal))).size:
-        block.used[weak[0]] = False
+    while block.used.any():
+        weak = np.flatnonzero(block.used & (block.sd > _WEAKEST_SCALE * widest_mgal))
+        departure = abs(block.value) / widest_mgal
+        if not weak.size and departure.max() <= _WILDEST_SCALE:
+            break
+        # Without two known stations one meter is the standard for the rest: the first.
+        block.used[weak[0] if weak.size else departure.argmax()] = False
         model.fit()
     scale, unscaled = np.ones(len(widest_mgal)), model.observed
     for _ in range(_MOST_PASSES):

@@ -41,24 +41,28 @@ def solve_survey(
         # A wrong scale would fail sound loops, so they are judged after a first fit.
         unjudged = close_loops(visits, given_mgal, given_sd_mgal, Limits(inf))
         scales = solve_stage(_with_verdict(unjudged, "pass"), Datum(given), options).scales
-    first = {name: scale.factor for name, scale in scales.items()}
-    loops = close_loops(visits, given_mgal, given_sd_mgal, options.limits, first)
+    while True:
+        factors = {name: scale.factor for name, scale in scales.items()}
+        loops = close_loops(visits, given_mgal, given_sd_mgal, options.limits, factors)
+        sound, datum = _with_verdict(loops, "pass"), Datum(given, scales=scales)
+        passed = solve_stage(sound, datum, options)
+        main = _with_steady_drifters(sound, _with_verdict(loops, "fail"), datum, options) or passed
+        if scales.keys() <= main.scales.keys():
+            break
+        # A scale that only failed loops could fix is given up.
+        scales = {name: main.scales[name] for name in scales if name in main.scales}
 
-    sound, datum = _with_verdict(loops, "pass"), Datum(given, scales=scales)
-    passed = solve_stage(sound, datum, options)
-    main = _with_steady_drifters(sound, _with_verdict(loops, "fail"), datum, options) or passed
     stations = dict(main.stations)
     grades: dict[str, Verdict] = {
         name: "pass" if _same(passed.stations.get(name), station) else "fail"
         for name, station in stations.items()
     }
     fitted, drifts = list(main.fitted), dict(main.drifts)
-    scales = scales | main.scales
     later: tuple[tuple[Verdict, ...], ...] = (("pass", "fail"), ("pass", "fail", "open"))
     for verdicts in later:
         done = {one.loop for one in fitted}
         left = {key: one for key, one in _with_verdict(loops, *verdicts).items() if key not in done}
-        stage = solve_stage(left, Datum(stations, main.sd_factor, scales), options)
+        stage = solve_stage(left, Datum(stations, main.sd_factor, main.scales), options)
         grades = dict.fromkeys(stage.stations, verdicts[-1]) | grades
         stations = stage.stations | stations
         fitted += stage.fitted
@@ -72,7 +76,7 @@ def solve_survey(
         stations,
         grades,
         sorted(fitted, key=lambda one: one.loop),
-        scales,
+        main.scales,
         main.sd_factor,
         sum(one.redundancy for one in main.fitted),
     )

@@ -1,3 +1,5 @@
+from math import isfinite
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -161,3 +163,29 @@ def test_a_base_visit_that_two_loops_share_counts_once():
     assert len(solution.fitted) == 7
     # Two stations, and the meter's reading at the base at three times.
     assert solution.spare == pytest.approx(7 - 5, abs=0.01)
+
+
+def test_a_failed_loop_does_not_set_the_scale_of_one_that_passed():
+    visits = walk("1BaB|2BKbB", errors=dict.fromkeys((4, 5, 6), 0.5))
+    solution = solve_survey(visits, {"B": 100, "K": 90}, {}, Options(fit_scale=True))
+    assert (solution.scales, gravity(solution)["a"]) == ({}, pytest.approx(101))
+
+
+WILD_VISITS = st.builds(
+    Visit,
+    meter=st.sampled_from("GH"),
+    station=st.sampled_from("BKab"),
+    time_s=st.sampled_from([0.0, 1.0, 900.0, 1800.0, 5000.0, 1e5]),
+    mgal=st.sampled_from([0.0, 0.01, -10.0, 1.0, 7000.0]),
+    label=st.sampled_from([None, None, "1"]),
+)
+
+
+@pytest.mark.filterwarnings("error")
+@given(st.lists(WILD_VISITS, max_size=14), st.booleans(), st.booleans(), st.sampled_from([0, 0.1]))
+def test_wild_readings_and_clocks_give_finite_numbers(visits, quadratic, fit_scale, known_sd):
+    options = Options(quadratic=quadratic, fit_scale=fit_scale)
+    solution = solve_survey(visits, {"B": 100, "K": 90}, {"K": known_sd}, options)
+    for numbers in (*solution.stations.values(), *solution.scales.values()):
+        assert all(map(isfinite, numbers))
+    assert all(isfinite(number or 0) for one in solution.fitted for number in one[1:])
