@@ -22,6 +22,7 @@ UNITS = {
     "apparent_resistivity": "ohm m",
     "voltage": "V",
     "current": "A",
+    "ground_temperature": "°C",
 }
 
 KINDS = (

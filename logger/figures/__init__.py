@@ -1,0 +1,1 @@
+"""Pictures. Each is a function from results to a matplotlib Figure, and is imported late."""
