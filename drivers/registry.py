@@ -7,8 +7,19 @@ from tieback.drivers.driver import Driver
 
 NAMES = (
     "manual",
+    "line",
     "aliod",
     "voltmeter",
+    "g856",
+    "gsm19",
+    "gsm90",
+    "digiquartz",
+    "vaisala",
+    "setra",
+    "nmea",
+    "terrameter",
+    "lippmann",
+    "multimeters",
 )
 
 
