@@ -12,7 +12,8 @@ from tieback.drivers.readings import Reading
 RECORD_WIDTH = 27
 # A steep gradient puts a question mark before the field, or among its digits.
 RECORD = re.compile(
-    r"\s*(\*?)\s*(\d{1,3})\s+(\d{1,3})\s+(\d{6})\s*(\d{1,5})(?:\s+|(?=\?))([\d?]{6,8})\s*", re.ASCII
+    r"\s*+(\*?)\s*+(\d{1,3})\s+(\d{1,3})\s+(\d{6})\s*(\d{1,5})(?:\s+|(?=\?))([\d?]{6,8})\s*",
+    re.ASCII,
 )
 
 

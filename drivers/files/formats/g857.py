@@ -21,7 +21,7 @@ from tieback.drivers.readings import Reading
 
 _NEEDED = {"DATE", "TIME", "MAGFIELD"}
 _OWN_COLUMNS = {"TRUNCATION", "GPSSTATUS"}
-_SIGNATURE = re.compile(r"^\W*G-?857 v", re.IGNORECASE | re.MULTILINE)
+_SIGNATURE = re.compile(r"^[#\" ]*G-?857 v", re.IGNORECASE | re.MULTILINE)
 # As the console writes them. These are read much faster than other spellings.
 _PLAIN_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d")
 _PLAIN_FIELD = re.compile(r"\d{5}\.\d+")

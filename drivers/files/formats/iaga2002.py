@@ -12,8 +12,8 @@ from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX, checked_field_nt
 from tieback.drivers.readings import Reading
 
-_FORMAT_LINE = re.compile(r"^\s*format\s+iaga-?2002", re.IGNORECASE | re.MULTILINE)
-_COLUMN_LINE = re.compile(r"^\s*date\s+time\s+doy\s", re.IGNORECASE | re.MULTILINE)
+_FORMAT_LINE = re.compile(r"^[ \t]*format\s+iaga-?2002", re.IGNORECASE | re.MULTILINE)
+_COLUMN_LINE = re.compile(r"^[ \t]*date\s+time\s+doy\s", re.IGNORECASE | re.MULTILINE)
 _HEADER = re.compile(
     r"\s*(iaga code|geodetic latitude|geodetic longitude|data type)\s+([^\s|]+)", re.IGNORECASE
 )

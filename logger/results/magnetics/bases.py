@@ -119,10 +119,10 @@ def days_with_readings(snapshot: Snapshot, *instruments: str) -> list[date]:
 def level_before_nt(snapshot: Snapshot, name: str, time_s: float) -> float | None:
     """The base's median over the last ten minutes that it recorded before this time."""
     channels = field_channels(snapshot.store, name)
+    before = f"channel_id IN ({channels}) AND time_s < ?1"
     found = snapshot.store.query(
-        f"SELECT value FROM amended WHERE channel_id IN ({channels}) AND NOT voided "
-        "AND time_s < ?1 AND time_s >= "
-        f"(SELECT max(time_s) - 600 FROM recorded WHERE channel_id IN ({channels}) AND time_s < ?1)",
+        f"SELECT value FROM amended WHERE {before} AND NOT voided "
+        f"AND time_s >= (SELECT max(time_s) - 600 FROM recorded WHERE {before})",
         (time_s,),
     ).fetchall()
     return float(np.median(found)) if found else None
