@@ -119,10 +119,13 @@ def days_with_readings(snapshot: Snapshot, *instruments: str) -> list[date]:
 def level_before_nt(snapshot: Snapshot, name: str, time_s: float) -> float | None:
     """The base's median over the last ten minutes that it recorded before this time."""
     channels = field_channels(snapshot.store, name)
-    before = f"channel_id IN ({channels}) AND time_s < ?1"
-    found = snapshot.store.query(
-        f"SELECT value FROM amended WHERE {before} AND NOT voided "
-        f"AND time_s >= (SELECT max(time_s) - 600 FROM recorded WHERE {before})",
-        (time_s,),
-    ).fetchall()
+    store, before = snapshot.store, f"channel_id IN ({channels}) AND time_s < ?"
+    # Two queries, because a subquery would keep SQLite from using the index through the view.
+    (last_s,) = store.query(
+        f"SELECT max(time_s) FROM recorded WHERE {before}", (time_s,)
+    ).fetchone()
+    if last_s is None:
+        return None
+    sql = f"SELECT value FROM amended WHERE {before} AND time_s >= ? AND NOT voided"
+    found = store.query(sql, (time_s, last_s - 600)).fetchall()
     return float(np.median(found)) if found else None
