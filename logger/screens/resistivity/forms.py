@@ -8,7 +8,6 @@ from tieback.drivers.errors import InputError
 from tieback.logger.recording.resistivity.plan import LABELS, ROWS, parse_array, usual_rows
 from tieback.logger.screens.form import Field, Form
 
-_TYPED = "Type R, or V and I, and press Enter."
 _PLACE = "x, or x y, or x y z, in metres."
 _REMOTE = f"{_PLACE} Empty is remote."
 
@@ -25,7 +24,7 @@ class EntryForm(Form):
     def __init__(self) -> None:
         super().__init__(
             (
-                Field("station", "Name", 14, "The sounding or line. A new name starts a new one."),
+                Field("station", "Name", 14, "A new name starts a new sounding. Enter goes to R."),
                 Field("spacing", "", 8, "The spacing. PgUp and PgDn step through the plan."),
                 Field("dipole", "", 7, "In metres. Type over it to leave the plan."),
                 Field("centre", "", 8, "Metres along the line. It stays put in a sounding."),
@@ -35,10 +34,11 @@ class EntryForm(Form):
                 Field("n", "", 11, f"Potential electrode N: {_REMOTE}"),
             ),
             (
-                Field("resistance", "R ohm", 9, _TYPED),
+                # No hint: it would hide a warning whenever the tab came back to the front.
+                Field("resistance", "R ohm", 9),
                 Field("repeat", "R2", 9, "A second reading of R, if there is one."),
                 Field("millivolts", "V mV", 8, "With its sign, and without the self potential."),
-                Field("milliamperes", "I mA", 7, _TYPED),
+                Field("milliamperes", "I mA", 7, "The current, in milliamperes."),
                 Field("air_temperature", "°C", 4, "If empty, a live or the last hour's is used."),
                 Field("position", "Pos", None, "Latitude and longitude, or easting and northing."),
             ),

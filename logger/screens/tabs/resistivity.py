@@ -88,6 +88,7 @@ class ResistivityTab(Tab):
         self.form.fill({"station": names[-1] if names else "VES1"})
         self.show_results(self._snapshot)
         self._offer_next()
+        self.form.say("Lay out this spacing. Type R, or V and I, and press Enter.")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("measure", "undo", "widen", "step") and self.plan_form.display:
@@ -148,6 +149,7 @@ class ResistivityTab(Tab):
             blank = entry.blank_reading(self.recorder, self.plan.array, self.form.texts())
             self.transmitters.measure(self.meter, blank)
             self.form.say("Measuring.")
+        self.show_live()
         self.post_message(self.Changed())  # the alarm line must not wait for its timer
 
     def action_stop(self) -> None:

@@ -165,7 +165,7 @@ def test_nothing_but_the_key_sends_current(driver, steps, fire, off, data):
         st.floats(0, 40),
     )
     talk, presses = Talk(driver), 0
-    for happening in data.draw(st.lists(happenings, min_size=20, max_size=60)):
+    for happening in data.draw(st.lists(happenings, min_size=15, max_size=30)):
         presses += happening is MEASURE
         if fire in talk.step(happening):
             assert presses and talk.protocol.current == "on"

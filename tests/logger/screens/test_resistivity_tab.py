@@ -9,9 +9,11 @@ from textual import events
 from waiting import until, wait_until
 
 from tieback.drivers.clock import ModelClock
+from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import World
+from tieback.drivers.transport import Traffic
 from tieback.logger import Survey
 from tieback.logger.instruments import save_instrument
 from tieback.logger.recording.recorder import Recorder
@@ -54,7 +56,7 @@ class Crew:
 
         with Recorder(self.store) as recorder:
             app = FieldApp(recorder)
-            app.LIVE_INTERVAL_S = 0.05
+            app.LIVE_INTERVAL_S = 0.1
             drive(app, started)
 
     @property
@@ -69,6 +71,11 @@ class Crew:
                 await self.pilot.pause()
             else:
                 await type_text(self.pilot, key)
+
+    async def enter(self, **fields):
+        """Quicker than moving to each field, which draws the footer anew."""
+        self.tab.form.fill(fields)
+        await self.keys("enter")
 
     async def current_key(self, after_s=2 * KEY_REST_S):
         press = events.Key("f8", None)
@@ -97,15 +104,20 @@ def crew(tmp_path):
 
 def test_a_typed_sounding_is_warned_of_undone_and_resumed(crew):
     async def script():
-        await crew.keys("33.845", "tab", "33.853", "enter")
+        await crew.enter(resistance="33.845", repeat="33,853")
         await crew.told("AB/2 1.5 MN/2 0.5: 212.68 ohm m")
         await crew.keys("-19.3", "enter")
         await crew.told("VALUE NEGATIVE")
-        await crew.keys("ctrl+z", "40", "enter")
+        await crew.keys("ctrl+z")
+        await crew.told("Voided")
+        await crew.keys("40", "enter")
         await crew.told("CURVE RISES FASTER THAN 45°")
-        await crew.keys("tab", "tab", "0.7", "enter", "0.1", "enter")
+        await crew.enter(millivolts="0.7")
+        await until(lambda: crew.tab.form.inputs["milliamperes"].has_focus)
+        await crew.keys("0.1", "enter")
         await crew.told("SIGNAL TOO WEAK: 0.7 mV")
-        await crew.keys("f5", "1.1", "enter", "0.05", "enter")
+        await crew.keys("f5")
+        await crew.enter(resistance="55")
         await crew.told("OVERLAP JUMPS")
         assert "o=0.5 x=1" in visible(crew.app)
 
@@ -121,13 +133,25 @@ def test_a_typed_sounding_is_warned_of_undone_and_resumed(crew):
 
 
 def test_a_traverse_and_four_free_positions(crew):
+    async def plan(array, move=""):
+        await crew.keys("f6")
+        await until(lambda: crew.tab.plan_form.inputs["array"].has_focus)
+        crew.tab.plan_form.fill({"array": array, "move": move})
+        await until(lambda: crew.tab.plan_form.texts()["spacings_1"] == ("10" if move else ""))
+        await crew.keys("enter")
+        await until(lambda: crew.tab.form.display and crew.app.focused.name != "array")
+
     async def script():
-        await crew.keys("f6", "w", "tab", "20", "enter", "2", "enter", "3", "enter")
+        await plan("wenner", "20")
+        for centre_m in ("20", "40"):
+            await crew.keys("2", "enter")
+            await until(lambda at=centre_m: crew.tab.form.texts()["centre"] == at)
         assert "ohm m along" in visible(crew.app)
-        await crew.keys("f6", "g", "enter", "P 1", "tab", "0", "tab", "tab", "0", "tab", "tab")
-        await crew.keys("1", "enter")
+        await plan("g")
+        await crew.enter(station="P 1", a="0", m="0", resistance="1")
         await crew.told("NOT SAVED: check the positions")
-        await crew.keys("up", "up", "3 4", "enter")
+        await crew.enter(m="3 4")
+        await crew.told("Saved")
 
     with crew.logging("manual"):
         crew.run(script)
@@ -136,15 +160,29 @@ def test_a_traverse_and_four_free_positions(crew):
     assert found == [pytest.approx(row) for row in expected]
 
 
+def test_a_printed_resistance_waits_in_the_form_for_enter(crew):
+    async def script():
+        printed = Traffic("by eye", "received", 0, b"-2.5", [Reading("resistance", -2.5, 0)])
+        crew.app.recorder.live["by eye"].take(printed)
+        await until(lambda: crew.tab.form.texts()["resistance"] == "-2.5")
+        await crew.keys("enter")
+        await crew.told("VALUE NEGATIVE")
+
+    with crew.logging("manual"):
+        save_instrument(crew.store, "by eye", driver="line", options={"unit": "ohm"})
+        crew.run(script)
+    assert [(row["resistance_ohm"], row["flags"]) for row in crew.rows()] == [(-2.5, "negative")]
+
+
 def test_only_a_fresh_f8_sends_current_and_every_tab_shows_it(crew):
     async def script():
-        await crew.keys("enter", "enter", "f5", "pagedown", "pageup", "f6")
+        await crew.keys("enter", "f6")
         await crew.current_key()  # in the plan form
         await crew.keys("escape")
         assert crew.tab.transmitters.states() == {"M0": "off"}
         await crew.current_key()
-        assert "!!!  CURRENT ON" in visible(crew.app)
         await until(lambda: crew.meter.transmitting)
+        assert "!!!  CURRENT ON" in visible(crew.app)
         await crew.keys("f3")
         assert crew.app.front is not crew.tab and "DANGER: CURRENT ON" in visible(crew.app)
         await crew.keys("f1")
@@ -204,7 +242,7 @@ def test_a_lippmann_sounding_is_undone_and_leaving_switches_off(crew):
             await crew.current_key()
             await crew.told(f"Saved AB/2 {ab2_m}")
         await crew.keys("ctrl+z")
-        assert crew.tab.form.texts()["spacing"] == "2"
+        await until(lambda: crew.tab.form.texts()["spacing"] == "2")
         hear = crew.meter.receive
         crew.meter.receive = lambda data: hear(data.replace(b"M", b""))  # so that it stays on
         await crew.current_key()
