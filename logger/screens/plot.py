@@ -13,6 +13,8 @@ from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWid
 from tieback.logger.formats import printable
 from tieback.reduce.arrays import Floats
 
+_MARGIN = 8  # columns for the y labels
+
 
 class Series(NamedTuple):
     x: Sequence[float]
@@ -41,6 +43,15 @@ class _Ticks(AxisFormatter):
         return [f"{round(tick, 6):z.7g}" for tick in ticks]
 
 
+class _RowTicks(_Ticks):
+    """Labels of one width: where two fall on a row, the second hides the first completely."""
+
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        labels = super().get_labels_for_ticks(ticks)
+        width = min(_MARGIN - 1, max(map(len, labels), default=0))
+        return [label.rjust(width) for label in labels]
+
+
 class Plot(Vertical):
     """A caption over a plot. It takes no focus, so the keys stay with the form."""
 
@@ -57,13 +68,14 @@ class Plot(Vertical):
         yield self._plot
 
     def on_mount(self) -> None:
-        self._plot.margin_top, self._plot.margin_left = 0, 8
+        self._plot.margin_top, self._plot.margin_left = 0, _MARGIN
         self._plot.margin_bottom = int(self._x_labels)
 
     def on_resize(self) -> None:
         rows = self.size.height - 3 - self._x_labels
         self._plot.set_x_formatter(_Ticks(max(2, self.size.width // 10), self._logarithmic))
-        self._plot.set_y_formatter(_Ticks(max(3, min(8, (rows + 1) // 2)), self._logarithmic))
+        self._plot.set_y_formatter(_RowTicks(max(3, min(8, (rows + 1) // 2)), self._logarithmic))
+        self._plot._rerender()  # a new formatter alone leaves the old labels standing
 
     def show(self, caption: str, series: Sequence[Series], least_span: float = 0.01) -> None:
         """`least_span` keeps noise from filling the whole height."""
