@@ -14,8 +14,14 @@ _COMPANION = re.compile(r"-(wal|shm|lock|journal)$", re.IGNORECASE)
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a scratch path with the same ending, which becomes `path` if the block succeeds."""
     require_writable(path)
+    with written_whole(path) as scratch:
+        yield scratch
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """Give a scratch path with the same ending, which becomes `path` if the block succeeds."""
     scratch = path.with_name(f".part-{os.getpid()}-{path.name}")
     try:
         yield scratch
@@ -36,6 +42,11 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path} is not an ordinary file; name one to write")
     if _is_database(path) or _is_database(Path(_COMPANION.sub("", str(path)))):
         raise InputError(f"{path} belongs to a survey or other database; choose another name")
+
+
+def is_companion(path: Path) -> bool:
+    """Whether it is named as one of the files that lie beside an open survey."""
+    return bool(_COMPANION.search(path.name))
 
 
 def _is_database(path: Path) -> bool:

@@ -35,6 +35,7 @@ class Saved(NamedTuple):
     details: Mapping[str, Any]
     line: int | None
     voided: bool
+    run: int = 0  # of its evidence: each laptop's record keeps its own order through a merge
 
 
 def channel_id(store: Store, instrument: str, quantity: str, is_stream: bool) -> int:
@@ -142,13 +143,14 @@ def read_series(
 def _select(store: Store, condition: str, parameters: Sequence[Any]) -> Iterator[Saved]:
     channels = find_channels(store)
     rows = store.query(
-        f"SELECT id, evidence_id, channel_id, {', '.join(COLUMNS)}, voided FROM amended "
+        f"SELECT id, evidence_id, channel_id, {', '.join(COLUMNS)}, voided, "
+        "(SELECT run FROM evidence WHERE evidence.id = evidence_id) FROM amended "
         f"WHERE {condition} ORDER BY id",
         parameters,
     )
-    for number, evidence_id, channel, *values, details, line, voided in rows:
+    for number, evidence_id, channel, *values, details, line, voided, run in rows:
         if channel not in channels:  # the logger added it a moment ago
             channels = find_channels(store)
         parsed = json.loads(details) if details else {}
-        row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided))
+        row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided), run)
         yield Saved._make(row)
