@@ -16,7 +16,7 @@ from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.computed import add_computed, read_computed
 from tieback.logger.times import day_span
 
-_KIND = "base means"
+SUMS_KIND = "base means"
 
 
 @dataclass
@@ -53,13 +53,13 @@ class Datums:
         for name, sums in self._sums.items():
             if len(sums.days) > max(1, sums.stored_days):
                 inputs = [sums.conventions, sums.version, _mark(snapshot, sums.version)]
-                add_computed(snapshot.store, _KIND, name, inputs, sums.days)
+                add_computed(snapshot.store, SUMS_KIND, name, inputs, sums.days)
                 sums.stored_days = len(sums.days)
 
     def _survey_sums(self, snapshot: Snapshot, name: str) -> _Sums:
         store, conventions = snapshot.store, snapshot.settings.stated("timezone", "base_spikes")
         sums, now = self._sums.get(name), version(store, name)
-        if sums is None and (kept := read_computed(store, _KIND).get(name)):
+        if sums is None and (kept := read_computed(store, SUMS_KIND).get(name)):
             then = Version(*kept.inputs[1])
             if kept.inputs[2] == _mark(snapshot, then):
                 sums = _Sums(kept.inputs[0], then, kept.result, len(kept.result))
