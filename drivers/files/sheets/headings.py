@@ -24,6 +24,7 @@ class Field:
     limits: tuple[float, float] = (-math.inf, math.inf)  # in our unit
     usual_unit: str = ""  # where the sheet gives none, if not ours
     many: bool = False  # it may fill several columns, such as R1 and R2
+    wordy: str = ""  # a pattern for headings that spell it out at length, as a last resort
 
     @cached_property
     def names(self) -> list[str]:
@@ -35,12 +36,16 @@ class Field:
             for name in (key, re.sub(r"(?<!\d)\d\d?$", "", key)) if self.many else (key,):
                 if name in self.names:
                     return self.names.index(name)
+        if self.wordy and any(re.fullmatch(self.wordy, key) for key, _ in heading.readings):
+            return len(self.names)
         return None
 
     def unit_in(self, heading: "Heading") -> str:
         """What is left of the heading after this field's name."""
         named = (unit for key, unit in heading.readings if key in self.names)
-        return next(named, heading.readings[-1][1])
+        unit = next(named, heading.readings[-1][1])
+        is_symbol = unit in self.names and unit not in self.units  # as in "Geometric factor (K)"
+        return "" if is_symbol else unit
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ def parse_heading(text: str) -> Heading:
     """
     halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
     halved = re.sub(r"(UTC|GMT) ?[+-][\d:]+", r"\1", halved, flags=re.I)
-    inside = [plain(re.sub(r"^in ", "", one)) for one in _BRACKETS.findall(halved)]
+    inside = [plain(re.sub(r"^in | (above|over) .*", "", one)) for one in _BRACKETS.findall(halved)]
     bracketed = next((one for one in inside if one in KNOWN), "".join(inside))
     words = plain_words(_BRACKETS.sub(" ", halved))
     readings = [("".join(words), bracketed)]

@@ -8,6 +8,7 @@ from tieback.drivers.files.sheets import units
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
+from tieback.drivers.readings import Reading
 
 STATION = Field(
     "station",
@@ -23,6 +24,7 @@ ELEVATION = Field(
     "hohe rl reducedlevel altitude alt height z h",
     units.LENGTH,
     (-5000, 9000),
+    wordy="(elevation|height|altitude)above(mean)?(sealevel|msl)",
 )
 AIR_TEMPERATURE = Field(
     "air_temperature",
@@ -131,6 +133,10 @@ class Positions:
         if latitude is None or longitude is None:
             raise InputError("it has only half of a position")
         return latitude, longitude
+
+    def on(self, reading: Reading, cells: Cells) -> Reading:
+        latitude, longitude = self.at(cells)
+        return reading._replace(latitude=latitude, longitude=longitude)
 
     def _choose_plane(self) -> None:
         sheet = self._sheet

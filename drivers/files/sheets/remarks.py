@@ -28,7 +28,7 @@ _LABELS = {
 _TOTALS = {"total", "totals", "sum", "sums", "sigma", "mean", "average"}
 _FOOTERS = {"min", "max", "count", "check", "note", "notes"}  # these could also name a station
 _FIGURE = re.compile(r"[-+−'<]?[.,]?\d|[NSEW] ?\d+[ °]")
-_METER = re.compile(r"#\s*([A-Z]{1,3}-\d+|[GD]\d+)\b", re.IGNORECASE)
+_METER = re.compile(r"#\s*([A-Z]{1,3}- *\d+|[GD]\d+)\b", re.IGNORECASE)
 _SOUNDING = re.compile(r"(ves|sev|se|sounding)[ _-]?\d\w*", re.IGNORECASE)
 
 
@@ -71,7 +71,7 @@ def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
     filled = [cell for cell in cells if cell]
     whole = " ".join(filled)
     if meter := _METER.match(whole):
-        return {"meter": meter[1]}
+        return {"meter": meter[1].replace(" ", "")}
     whole = whole.lstrip("#/ ")
     if _SOUNDING.fullmatch(whole):
         return {"sounding": whole}

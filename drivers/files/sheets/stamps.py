@@ -76,6 +76,12 @@ def _spelt(clock_s: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
+def elapsed_unit_s(heading: str) -> int | None:
+    """The size of the unit, if a heading counts time in minutes or seconds."""
+    unit = re.search(r"(?<![:a-z])(min|mins|minutes|s|sec|secs|seconds)\b", heading.lower())
+    return None if unit is None else 60 if unit[1][0] == "m" else 1
+
+
 def clock_reader(
     texts: Iterable[str], heading: str, warn: Callable[[str], None]
 ) -> Callable[[str], float]:
@@ -88,8 +94,12 @@ def clock_reader(
                 break
         elif count > 1000 and not numbers:
             break
-    if numbers and re.search(r"(?<![:a-z])(min|mins|minutes|s|sec|secs|seconds)\b", heading, re.I):
-        raise InputError(f"{heading} counts time, but does not tell it; give clock times, as 13:05")
+    if numbers and (size_s := elapsed_unit_s(heading)):
+        warn(
+            f"{heading} is counted from midnight; if it counts from the first reading, move the "
+            "times with tieback amend shift, or the tide and any base record will not fit"
+        )
+        return lambda text: typed.number(text, heading, 0) * size_s
     if not numbers or len(numbers[-1][0]) > 4:
         return parse_clock
     if any(len(whole) > 2 for whole, _ in numbers):

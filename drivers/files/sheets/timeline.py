@@ -29,7 +29,8 @@ FIELDS = (
     Field(
         "time",
         "datetime timestamp dateandtime fechahora hora heure zeit uhrzeit waktu jam ora localtime "
-        "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss",
+        "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
+        "timemin timeminutes timesec timeseconds elapsed elapsedtime",
     ),
     Field("am_pm"),
     *_PARTS,

@@ -48,7 +48,7 @@ GRAVITY = _named(
 )
 DIAL = _named(("div divisions cu su units counterunits", 1))
 FIELD = _named(("nt gamma gammas nanotesla", 1), ("ut", 1000), ("pt", 0.001), ("gauss", 1e5))
-VOLTAGE = _named(("v volt volts", 1), ("mv", 1e-3), ("uv", 1e-6))
+VOLTAGE = _named(("v volt volts", 1), ("kv", 1e3), ("mv", 1e-3), ("uv", 1e-6))
 CURRENT = _named(("a amp amps ampere", 1), ("ma", 1e-3), ("ua", 1e-6))
 RESISTANCE = _named(
     ("ohm ohms", 1),

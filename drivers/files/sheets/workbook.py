@@ -13,6 +13,7 @@ LARGEST_UNPACKED_BYTES = 300_000_000  # a full sheet of base readings is about 2
 MOST_CELLS = 20_000_000
 _MOST_TEXT_BYTES = 2_000_000_000
 _EMPTY_CELL = re.compile(rb"<c [^<>]*/>")
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb'\br=["\']([A-Z]{1,3})(\d{1,12})["\']')
 _TOO_LARGE = "save the sheet as CSV, which may be far larger"
@@ -35,9 +36,11 @@ def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
             if about.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
                 sheets[about.name] = [[_text(cell) for cell in row] for row in rows]
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (CalamineError, *_DAMAGED) as error:
         raise InputError(
-            f"it is not a workbook that can be read ({error}); unpack it, or save it as .xlsx or CSV"
+            f"it is not a workbook that can be read ({error}); save it as .xlsx or CSV"
         ) from error
     return sheets
 

@@ -19,7 +19,7 @@ FIELDS = (
     base_field(places.PRESSURE, "pressurebase basebarometer"),
     places.AIR_TEMPERATURE,
     # Here an "altitude" may well be what the instrument showed, so only plain names count.
-    replace(places.ELEVATION, aliases="elev knownelevation knownheight"),
+    replace(places.ELEVATION, aliases="elev knownelevation knownheight", wordy=""),
     places.NOTE,
     *timeline.FIELDS,
     *places.FIELDS,
@@ -56,17 +56,10 @@ def read(sheet: Sheet) -> list[Contents]:
         station = names.carried(cells) if at_stations else None
         if at_stations:
             read_here.append(("elevation", known.number(cells)))
-        stamps = (air_c, pressure_hpa, *positions.at(cells))
+        row = Reading(quantity, 0, time_s, station, None, air_c, pressure_hpa, line=line)
+        row = positions.on(row, cells)
         return [
-            Reading(
-                name,
-                value,
-                time_s,
-                station,
-                None,
-                *stamps,
-                line=line,
-            )
+            row._replace(quantity=name, value=value)
             for name, value in read_here
             if value is not None
         ]

@@ -33,7 +33,7 @@ FIELDS = (
         units.LENGTH,
         (-3, 3),
     ),
-    Field("meter", "meterid gravimeter instrument"),
+    Field("meter", "meterid gravimeter instrument device"),
     Field("loop", "loopid loopno"),
     Field("active"),
     places.NOTE,
@@ -85,9 +85,9 @@ def read(sheet: Sheet) -> list[Contents]:
     def read_row(line: int, cells: Cells) -> None:
         nonlocal last, last_meter
         last_meter = meter.label(cells) or last_meter
+        time_s = times.at(line, cells)
         if active.text(cells).lower() in ("0", "0.0", "false", "no", "n"):
             return sheet.skip(line, "not active")
-        time_s = times.at(line, cells)
         read_here = [value for one in values if (value := one.number(cells)) is not None]
         if not read_here:
             return sheet.skip(line, "no reading")
@@ -99,9 +99,14 @@ def read(sheet: Sheet) -> list[Contents]:
         details: dict[str, Any] = {key: one.number(cells) for key, one in numbers.items()}
         details |= {"loop": loop.label(cells) or None, "note": note.text(cells) or None}
         details = {key: value for key, value in details.items() if value is not None}
-        stamps = (air.number(cells), pressure.number(cells), *positions.at(cells))
-        last = Reading(quantity, 0, time_s, station, None, *stamps, line=line)
-        readings = by_meter.setdefault(last_meter or sheet.facts.get("meter"), [])
+        own_meter = last_meter or sheet.facts.get("meter")
+        # GRAVS2 names a Scintrex S-n, and that reads in mGal.
+        in_mgal = sheet.layout.ragged and (own_meter or "").startswith("S-")
+        last = Reading("gravity" if in_mgal else quantity, 0, time_s, station, line=line)
+        last = positions.on(last, cells)._replace(
+            air_temperature_c=air.number(cells), pressure_hpa=pressure.number(cells)
+        )
+        readings = by_meter.setdefault(own_meter, [])
         readings += [last._replace(value=value, details=details) for value in read_here]
         for name, column in heights.items():
             if (height_m := column.number(cells)) is not None:

@@ -1,5 +1,6 @@
 """A levelling book: a row for each staff position, or one for each set-up with From and To."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -64,6 +65,8 @@ def read(sheet: Sheet) -> list[Contents]:
         }
         if not read_here:
             return sheet.skip(line, "no sight")
+        if names["foresight"].own(cells) is None and _are_sums(read_here, readings):
+            return sheet.skip(line, "the sums of the sights")
         if not readings and next(iter(read_here)) != "backsight":
             raise InputError(
                 "a run begins with a backsight alone; if each row is one set-up, name its two "
@@ -96,6 +99,14 @@ def read(sheet: Sheet) -> list[Contents]:
 
     sheet.read_all(read_row)
     return [Contents(readings, kind="level")]
+
+
+def _are_sums(read_here: dict[str, float], readings: list[Reading]) -> bool:
+    """A book is checked by adding up its columns, often on a row with no label."""
+    return len(read_here) > 1 and all(
+        math.isclose(value, sum(one.value for one in readings if one.quantity == quantity))
+        for quantity, value in read_here.items()
+    )
 
 
 KIND = Kind("levelling book", FIELDS, fits, read, order=10)

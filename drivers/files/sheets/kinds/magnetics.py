@@ -25,6 +25,7 @@ FIELDS = (
         units.FIELD,
         (0, 200_000),
         many=True,
+        wordy="(total|magnetic)+(field|intensity)+(strength|reading)?",
     ),
     Field(
         "base_total_field",
@@ -92,7 +93,8 @@ def _base(sheet: Sheet) -> Iterator[Reading]:
         value = field.number(cells)
         if value is None or value < _WEAKEST_NT:
             times.at(line, cells)  # it may hold the date of the rows below
-            return _no_field(sheet, line, value)
+            _no_field(sheet, line, value)
+            return None
         flags, details = _graded(quality.label(cells))
         time_s = times.at(line, cells)
         if time_s is None:
@@ -122,9 +124,10 @@ def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
             return []
         flags, details = _graded(quality.label(cells))
         station = names.own(cells) if sheet.has("station") else _grid_name(sheet, cells)
-        place = (*positions.at(cells), height.number(cells))
-        rest = (None, None, None, *place, f"{untimed} {flags}".strip(), details, line)
-        return [Reading("total_field", value, time_s, station, *rest) for value in values]
+        flags = f"{untimed} {flags}".strip()
+        row = Reading("total_field", 0, time_s, station, flags=flags, details=details, line=line)
+        row = positions.on(row, cells)._replace(gps_height_m=height.number(cells))
+        return [row._replace(value=value) for value in values]
 
     return chain.from_iterable(sheet.each(read_row))
 

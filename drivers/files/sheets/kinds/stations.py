@@ -22,9 +22,10 @@ FIELDS = (
         places.ELEVATION,
         name="ellipsoidal_height",
         aliases="heightellipsoidal ellipsoidheight ellheight hae",
+        wordy="",
     ),
     Field("elevation_sd", "elevsd heightsd sdelevation", units.LENGTH, (0, 1000)),
-    replace(places.ELEVATION, name="surface_elevation", aliases=""),
+    replace(places.ELEVATION, name="surface_elevation", aliases="", wordy=""),
     Field("height_datum", "verticaldatum"),
     Field(
         "gravity",

@@ -141,6 +141,12 @@ def test_a_column_settles_what_one_cell_cannot(read):
     assert at(read, "date;time", "2 May;9:00", day=MAY_2) == ["07-05-02 02:00:00"]
 
 
+def test_counted_minutes_are_not_a_clock(read):
+    book = read("station,time_minutes,reading\nA,0,2555.08\nB,130,2565.12", day=MAY_2)
+    assert book.readings[1].time_s - book.readings[0].time_s == 7800
+    assert "amend shift" in book.said
+
+
 def test_past_midnight(read):
     expected = ["07-05-02 16:50:00", "07-05-02 17:10:00"]
     assert at(read, "time", "23:50", "00:10", day=MAY_2) == expected
@@ -162,7 +168,6 @@ def test_dates_in_titles_and_between_days(read):
         ("time", ["12:40", "1:05"], {"day": MAY_2}, "line 3: .*12-hour"),
         ("time", ["17:00", "8:05"], {"day": MAY_2}, "line 3: .*new day"),
         ("time", ["13.5", "13.75"], {"day": MAY_2}, "decimal hours"),
-        ("time (min)", ["0", "12", "130"], {"day": MAY_2}, "give clock times"),
         ("time", ["25:61"], {"day": MAY_2}, "not a time"),
         ("time", ["9:00 PST"], {"day": MAY_2}, "--timezone"),
         ("date;time", ["2023-10-29;02:30"], {"zone": ZoneInfo("Europe/Oslo")}, r"timezone UTC\+02"),

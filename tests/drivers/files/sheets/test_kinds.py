@@ -73,12 +73,13 @@ def test_a_bare_height_in_a_gravity_book_is_not_guessed(read):
 def test_gravs2_observations_are_utc_and_change_meter(read):
     book = read(
         "# G-1 spring\n7 2010-03-17 07:53:00 5326.919 0.01 265 -999.9\n"
-        "# G-2\n7\t2010-03-17\t07:55:00 5100.5 0.02 250 1013.5 -99\n"
+        "# S- 2 ice\n7\t2010-03-17\t07:55:00 5100.5 0.02 250 1013.5 -99\n"
     )
     first, second = book.readings
     assert (first.time_s, first.pressure_hpa, second.pressure_hpa) == (1268812380, None, 1013.5)
     assert first.details == {"sd_mgal": 0.01, "instrument_height_m": 0.265}
-    assert [part.instrument for part in book.parts if part.kind] == ["G-1", "G-2"]
+    assert [part.instrument for part in book.parts if part.kind] == ["G-1", "S-2"]
+    assert (first.quantity, second.quantity) == ("dial", "gravity")
 
 
 def test_a_gsolve_workbook(read, workbook):
@@ -129,7 +130,7 @@ def test_an_altimeter_book_with_its_base(read):
 @pytest.mark.parametrize(
     "book",
     [
-        "BS,FS,Remarks\n1.5,,BM\n1.25,2.125,\n,0.62,A",
+        "BS,FS,Remarks\n1.5,,BM\n1.25,2.125,\n,0.62,A\n2.75,2.745,",
         "From,To,Backsight (mm),Foresight (mm)\nBM,TP,1500,2125\nTP,A,1250,620",
     ],
 )
@@ -173,6 +174,7 @@ def spread(reading):
         "AB_2;MN_2;V;Unidad_V;I;Unidad_I\n15;5;5000;uV;20;mA",
         "AB/2,MN/2,ΔV,I\nm,m,mV,A\n15,5,5,0.02",
         "Spacing,,Resistance\nAB/2,MN/2,\n15,5,0.25",
+        "Electrode spacing AB/2 (m),Potential electrodes MN/2 (m),Resistance (R)\n15,5,0.25",
         "No.  AB/2 (m)  K  V/I\n1  15  62.83  0.25",
     ],
 )
@@ -216,6 +218,7 @@ def test_several_soundings_in_one_sheet(read, sheet):
         ("AB/2,MN/2,R\n1,2,5", "--column mn="),
         ("AB/2,R\n1,5", "there is no MN"),
         ("a,n,R\n5,1,2\n5,2,1\n10,1,3", "only Schlumberger and Wenner"),
+        ("AB/2,MN/2,Spannung,Strom\n5,1,20,3", "Name the columns"),
         ("a,b,R\n5,1,2", "no Wenner spread"),
         ("a,Res (ohm)\n5,2", "--column resistance="),
         ("AB/2,MN/2,V,I\n3,1,5,0", "current is zero"),
