@@ -9,8 +9,8 @@ from tieback.logger.store.readings import Saved, find_channels, readings_by_id
 _DATUM = "GPS sea level"
 # A hand-held receiver's error, with that of its geoid and of the antenna's unknown height.
 _GPS_SD_M = 8.0
-# Those taken standing on the station, unlike a sight of a staff or a resistance along a line.
-_ON_STATION = ("dial", "gravity", "total_field", "altimeter", "pressure")
+# Those taken standing on a station that needs a height, as a magnetometer's many stops do not.
+_ON_STATION = ("dial", "gravity", "altimeter", "pressure")
 
 
 @once
