@@ -34,6 +34,10 @@ def _crs(text: str, what: str) -> str | None:
     return crs
 
 
+def _hole(text: str, what: str) -> str | None:
+    return None if text.strip().lower() in ("", "none") else typed.name(text, what)
+
+
 def _word_or_number(low: float, high: float, *words: str) -> Callable[[str, str], str | float]:
     def parse(text: str, what: str) -> str | float:
         if text.strip().lower() in words:
@@ -82,6 +86,13 @@ class Settings:
     )
     base_spikes: str = _setting(
         "skip", "in the magnetic base: skip or keep", one_of("skip", "keep")
+    )
+    reference_hole: str | None = _setting(None, "the hole that gives the daily change", _hole)
+    ground_gradient: float = _setting(
+        0.0, "°C per 100 m of height to take out; about -0.45", between(-2, 0)
+    )
+    warm_ground: str | float = _setting(
+        "auto", "anomalous ground: auto, or from this °C", _word_or_number(-50, 150, "auto")
     )
 
     @property
