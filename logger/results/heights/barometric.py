@@ -103,7 +103,9 @@ def _by_rover(snapshot: Snapshot, quantity: str, readings: Iterable[Saved]) -> I
     rovers = [one for one in instruments_reading(snapshot, quantity) if one.name not in bases]
     names = [one.name for one in rovers]
     # A pressure is stamped by a barometer on a cable, if there is one.
-    likely = [one.name for one in rovers if one.port and quantity == "pressure"][:1] or names
+    wired = [one.name for one in rovers if one.port and quantity == "pressure"]
+    made = [one.name for one in rovers if QUANTITY_OF_KIND.get(str(one.kind)) == quantity]
+    likely = wired[:1] or made or names
     for one in readings:
         if one.instrument in bases:
             continue
