@@ -18,7 +18,7 @@ def in_taken_order(readings: Iterable[Saved]) -> list[Saved]:
         (runs.setdefault(reading.run, []) if reading.line is None else imported).append(reading)
     for live in runs.values():
         live.sort(key=lambda reading: reading.evidence_id)  # a reparse adds readings late
-    imported.sort(key=lambda reading: reading.time_s)
+    imported.sort(key=lambda reading: (reading.time_s, reading.evidence_id, reading.line))
     return list(merge(*runs.values(), imported, key=lambda reading: reading.time_s))
 
 
