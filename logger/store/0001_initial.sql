@@ -9,6 +9,8 @@ CREATE TABLE evidence (
     kind TEXT NOT NULL,
     name TEXT,
     sha256 TEXT,
+    run INTEGER NOT NULL DEFAULT 0, -- within one, ids are in order of arrival; a merge adds more
+    renamed_from TEXT, -- the instrument's first name, if a merge gave it another
     data BLOB NOT NULL
 ) STRICT;
 CREATE INDEX evidence_by_digest ON evidence (sha256) WHERE sha256 IS NOT NULL;
@@ -49,12 +51,15 @@ CREATE TABLE amendments (
     kind TEXT NOT NULL,
     reason TEXT NOT NULL,
     summary TEXT NOT NULL,
-    changes TEXT NOT NULL
+    changes TEXT NOT NULL,
+    order_s REAL NOT NULL -- the time, but later than every amendment known when it was made
 ) STRICT;
 
 -- A reading as an amendment left it. The latest revision stands in for the recorded row.
+-- The key's columns come first, or the integrity check of SQLite 3.40 finds faults that are none.
 CREATE TABLE revisions (
     id INTEGER NOT NULL REFERENCES recorded,
+    amendment_id INTEGER NOT NULL REFERENCES amendments,
     evidence_id INTEGER NOT NULL,
     channel_id INTEGER NOT NULL REFERENCES channels,
     value REAL NOT NULL,
@@ -70,7 +75,6 @@ CREATE TABLE revisions (
     details TEXT,
     line INTEGER,
     voided INTEGER NOT NULL,
-    amendment_id INTEGER NOT NULL REFERENCES amendments,
     PRIMARY KEY (id, amendment_id)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX revisions_by_time ON revisions (channel_id, time_s);
@@ -83,7 +87,8 @@ CREATE TABLE definitions (
     name TEXT NOT NULL,
     key TEXT NOT NULL,
     value TEXT,
-    evidence_id INTEGER REFERENCES evidence
+    evidence_id INTEGER REFERENCES evidence,
+    merged TEXT -- a merge wrote it, as 'past', as 'held', or as a 'rival' of the next one held
 ) STRICT;
 CREATE INDEX definitions_by_key ON definitions (subject, name, key);
 
@@ -111,7 +116,9 @@ CREATE VIEW amended AS
 SELECT *, 0 AS voided, NULL AS amendment_id FROM recorded
 WHERE NOT EXISTS (SELECT 1 FROM revisions WHERE revisions.id = recorded.id)
 UNION ALL
-SELECT * FROM revisions
+SELECT id, evidence_id, channel_id, value, time_s, station, instrument_time, air_temperature_c,
+    pressure_hpa, latitude, longitude, gps_height_m, flags, details, line, voided, amendment_id
+FROM revisions
 WHERE amendment_id = (SELECT max(amendment_id) FROM revisions later WHERE later.id = revisions.id);
 
 CREATE VIEW readings AS

@@ -1,6 +1,7 @@
 """Amendments. Each adds a revision of the readings it touches; the recorded rows never change."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -44,9 +45,12 @@ def add_amendment(
         patch = json.dumps(changes["details"])
         selected["details"] = ("json_patch(coalesce(details, '{}'), ?)", [patch])
     with store.transaction() as connection:
+        time_s = store.clock.utc_s() if time_s is None else time_s
+        (latest_s,) = store.query("SELECT coalesce(max(order_s), 0) FROM amendments").fetchone()
         amendment_id = store.insert(
             "amendments",
-            time_s=store.clock.utc_s() if time_s is None else time_s,
+            time_s=time_s,
+            order_s=max(time_s, math.nextafter(latest_s, math.inf)),
             kind=kind,
             reason=reason.strip(),
             summary=summary,

@@ -1,0 +1,1 @@
+"""Joining the survey files of several laptops."""
