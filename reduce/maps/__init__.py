@@ -1,0 +1,1 @@
+"""Gridding, and filters in the wavenumber domain."""
