@@ -22,6 +22,14 @@ def in_taken_order(readings: Iterable[Saved]) -> list[Saved]:
     return list(merge(*runs.values(), imported, key=lambda reading: reading.time_s))
 
 
+def across_laptops(readings: Iterable[Saved]) -> list[Saved]:
+    """Each laptop's readings as it saved them, and by time between laptops."""
+    runs: dict[int, list[Saved]] = {}
+    for reading in readings:
+        runs.setdefault(reading.run, []).append(reading)
+    return list(merge(*runs.values(), key=lambda reading: (reading.time_s, reading.instrument)))
+
+
 def by_instrument(readings: Iterable[Saved]) -> dict[str, list[Saved]]:
     """The instrument that was read first comes first, whichever file was merged first."""
     grouped: dict[str, list[Saved]] = {}

@@ -7,6 +7,7 @@ from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from tieback.logger.instruments import Instrument, read_instruments
+from tieback.logger.results.order import across_laptops
 from tieback.logger.settings import Settings, read_settings
 from tieback.logger.stations import read_stations
 from tieback.logger.store.file import Store
@@ -50,7 +51,7 @@ class Snapshot:
     def readings(self, *quantities: str) -> list[Saved]:
         """Every day's unvoided readings at stations, in the order they were saved."""
         if quantities not in self._readings:
-            self._readings[quantities] = list(read_readings(self.store, quantities))
+            self._readings[quantities] = across_laptops(read_readings(self.store, quantities))
         return self._readings[quantities]
 
     def instruments_of(self, *kinds: str) -> list[Instrument]:
