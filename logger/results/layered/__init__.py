@@ -1,0 +1,1 @@
+"""Layered ground from DC, MT and TEM soundings."""

@@ -1,0 +1,1 @@
+"""Flat layers beneath a sounding: what DC, MT and TEM would read, and the way back."""

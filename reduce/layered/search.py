@@ -1,0 +1,92 @@
+"""A layered model from the data alone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tieback.reduce.arrays import Floats
+from tieback.reduce.layered.problem import Problem
+from tieback.reduce.layered.solver import Limits, Solved, solve
+from tieback.reduce.layered.starts import Fixed, evenly_layered, limits_for, with_another_layer
+
+MOST_CHOSEN_LAYERS = 8
+# A layer brings two unknowns. Noise alone lowers the cost by this much once in a hundred times.
+_WORTH_A_LAYER = 2 * math.log(100)
+# While the fit is still this many errors off, Akaike's milder criterion decides.
+_POOR_SCATTER, _WORTH_WHILE_POOR = 1.5, 4.0
+# A wild point is off by more than so many stated errors, and so many times the robust scatter.
+_WILD_ERRORS, _WILD_SCATTERS = 4.0, 6.0
+_FINALISTS = 3
+_NOTHING_FIXED = Fixed()
+
+
+class Fit(NamedTuple):
+    problem: Problem  # with the wild data set aside
+    limits: Limits
+    model: Floats
+    scatter: float  # the noise that was found, in units of the errors
+
+    @property
+    def used(self) -> np.typing.NDArray[np.bool_]:
+        return np.isfinite(self.problem.errors)
+
+
+def most_layers(problem: Problem, fixed: Fixed) -> int:
+    """As many as leave no more unknowns than data."""
+    return (len(problem.observed) - len(problem.shifted) + sum(map(len, fixed)) + 1) // 2
+
+
+def fit_layers(problem: Problem, layers: int | None = None, fixed: Fixed = _NOTHING_FIXED) -> Fit:
+    """The best model of so many layers, or of as many as the data call for.
+
+    Layers are added one at a time, by cutting each layer of the best model so far. That search is
+    robust. Data that it leaves far off are then set aside, and the rest fitted by least squares.
+    """
+    least = layers or fixed.least_layers
+    # With over two unknowns to three data, a robust fit would pass through some and drop the rest.
+    affordable = min(MOST_CHOSEN_LAYERS, (2 * most_layers(problem, fixed) + 1) // 3)
+    starts = evenly_layered(problem, 1)[:1]
+    chosen: tuple[int, Solved] | None = None
+    for count in range(1, (layers or max(least, affordable)) + 1):
+        limits = limits_for(problem, count, fixed if count >= least else _NOTHING_FIXED)
+        solved = solve(problem, np.array(starts), limits, 2 + 2 * min(count, 4), 0.1, robust=True)
+        if count >= least:
+            solved = solve(problem, _best(solved, _FINALISTS), limits, 40, 0.05, robust=True)
+            if chosen is None or _earns_its_layers(solved, chosen[1], limits, count - chosen[0]):
+                chosen = count, solved
+            elif count >= chosen[0] + 2:  # a buried layer shows nothing until both its sides do
+                break
+        if count != layers:
+            starts = with_another_layer(problem, _best(solved, 1)[0])
+            starts += evenly_layered(problem, count + 1)
+    assert chosen is not None
+    return _polish(problem, chosen[1], limits_for(problem, chosen[0], fixed))
+
+
+def _best(solved: Solved, count: int) -> Floats:
+    return solved.models[np.argsort(solved.costs)[:count]]
+
+
+def _spare_share(solved: Solved, limits: Limits) -> float:
+    """The share of the data that the unknowns have not used up."""
+    count = solved.residuals.shape[1]
+    return max(count - int(np.sum(limits.lower < limits.upper)), 1) / int(count)
+
+
+def _earns_its_layers(solved: Solved, simpler: Solved, limits: Limits, more: int) -> bool:
+    """For normal errors and one more layer, this is the F test."""
+    gain = (simpler.costs.min() - solved.costs.min()) * _spare_share(solved, limits)
+    is_poor = simpler.scatters[simpler.costs.argmin()] > _POOR_SCATTER
+    return bool(gain > (_WORTH_WHILE_POOR if is_poor else _WORTH_A_LAYER) * (1 + more) / 2)
+
+
+def _polish(problem: Problem, solved: Solved, limits: Limits) -> Fit:
+    best, spare = solved.costs.argmin(), _spare_share(solved, limits)
+    scatter = solved.scatters[best] / math.sqrt(spare)
+    wild = np.abs(solved.residuals[best]) > max(_WILD_ERRORS, _WILD_SCATTERS * scatter)
+    errors = np.where(wild, np.inf, problem.errors)
+    polished = solve(problem.with_errors(errors * scatter), solved.models, limits, 60, 0.003)
+    best = polished.costs.argmin()
+    scatter *= math.sqrt(np.mean(polished.residuals[best, ~wild] ** 2) / spare)
+    return Fit(problem.with_errors(errors), limits, polished.models[best], float(scatter))
