@@ -1,10 +1,11 @@
-"""The demo's survey and its model crew. Readings travel through a real port, as in the field."""
+"""A model crew with a gravimeter. Readings travel through a real port, as in the field."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.registry import load_driver
@@ -21,8 +22,10 @@ from tieback.logger.store.file import Store
 METER = "D-100"
 _WALK_S = 12 * 60.0
 _STEP_S = 1.0
+_SWING_S = 30.0  # no reading is looked at sooner
 _LEAST_STAY_S = 45.0
 _LONGEST_STAY_S = 600.0
+_PATIENCE_S = 2.0
 
 
 @dataclass
@@ -32,6 +35,9 @@ class Day:
     recorder: Recorder
     stations: int = 9
 
+    # The instruments that talk unasked, and how often.
+    STREAMS_S: ClassVar[Mapping[str, float]] = {METER: 0.5}
+
     @property
     def route(self) -> list[Site]:
         return [*self.scene.world.profile(self.stations), self.scene.base]
@@ -40,18 +46,29 @@ class Day:
         self.clock.advance(_WALK_S)
         self.scene.move_to(site)
 
+    def wind(self, seconds: float) -> None:
+        """Move the clock on, and wait until each stream has spoken at the new time.
+
+        So whoever looks between two calls sees no silence, however busy the machine is.
+        """
+        self.clock.advance(seconds)
+        now_s, given_up_s = self.clock.utc_s(), time.monotonic() + _PATIENCE_S
+        for name, interval_s in self.STREAMS_S.items():
+            link, live = self.recorder.links.get(name), self.recorder.live[name]
+            while link and not link.trouble and time.monotonic() < given_up_s:
+                if (live.last_s or 0.0) >= now_s - now_s % interval_s:
+                    break
+                time.sleep(0.001)
+
     def settle(self) -> Iterator[None]:
-        """Wind the clock on until the feedback is steady. Pause a moment after each step."""
-        arrived_s, live = self.clock.utc_s(), self.recorder.live[METER]
+        """Wind the clock on, a step at a time, until the feedback is steady."""
+        arrived_s = self.clock.utc_s()
         while (stayed_s := self.clock.utc_s() - arrived_s) < _LONGEST_STAY_S:
             feedback = live_feedback(self.recorder, self.recorder.instruments[METER])
             if stayed_s >= _LEAST_STAY_S and feedback and feedback.state.steady:
                 return
-            heard, patience_s = live.reading_count, time.monotonic() + 0.5
-            self.clock.advance(_STEP_S)
+            self.wind(_STEP_S if stayed_s >= _SWING_S else _SWING_S / 6)
             yield
-            while live.reading_count == heard and time.monotonic() < patience_s:
-                yield
 
     def form(self) -> dict[str, str]:
         """What the crew would type where it stands."""

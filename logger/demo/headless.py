@@ -1,50 +1,50 @@
-"""The demo's day without a screen, and its results beside the truth."""
+"""The demo's day without a screen. The crew calls what the screen's keys call."""
 
-import time
-from collections.abc import Iterator
-
-from tieback.drivers.simulation.world import World
-from tieback.logger.checks import check_survey
-from tieback.logger.checks._text import finding_lines
 from tieback.logger.demo.day import METER, Day
-from tieback.logger.formats import text_lines
+from tieback.logger.demo.full_day import (
+    BAROMETER,
+    MAGNETOMETER,
+    SOUNDING,
+    TRANSMITTER,
+    FullDay,
+    waiting,
+)
 from tieback.logger.recording.gravity_entry import save_gravity_entry
-from tieback.logger.results.gravity.stations import gravity
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.results.table import Column, Table
+from tieback.logger.recording.height_entry import save_height_entry
+from tieback.logger.recording.magnetic_entry import Awaited, save_magnetic_entry
+from tieback.logger.recording.resistivity.entry import blank_reading, step_texts
+from tieback.logger.recording.resistivity.transmitters import Transmitters
 
 
 def play_headless(day: Day) -> None:
     for site in day.route:
         day.walk_to(site)
         for _ in day.settle():
-            time.sleep(0.002)
+            pass
         save_gravity_entry(day.recorder, day.recorder.instruments[METER], day.form())
+        if isinstance(day, FullDay):
+            _read_field_and_pressure(day)
+            if site == day.sounding_site:
+                _sound(day)
+            day.pause()
 
 
-def result_lines(snapshot: Snapshot, world: World) -> Iterator[str]:
-    truth_mgal = {site.name: site.bouguer_mgal for site in world.profile()}
-    columns = (
-        Column("station"),
-        Column("gravity", 3),
-        Column("free-air", 3),
-        Column("Bouguer", 3),
-        Column("true Bouguer", 3),
-        Column("flags"),
-    )
-    rows = [
-        (
-            name,
-            one.gravity_mgal,
-            one.free_air_mgal,
-            one.bouguer_mgal,
-            truth_mgal.get(name),
-            one.flags,
-        )
-        for name, one in gravity(snapshot).stations.items()
-    ]
-    yield "A simulated gravity day over a buried sphere, in mGal"
-    yield ""
-    yield from text_lines(Table(columns, rows), snapshot.settings.zone)
-    yield ""
-    yield from finding_lines(check_survey(snapshot))
+def _read_field_and_pressure(day: FullDay) -> None:
+    recorder, form = day.recorder, {"station": day.scene.site.name}
+    awaited = Awaited(recorder, recorder.instruments[MAGNETOMETER], form)
+    streamed = next(reading for _ in waiting() if (reading := awaited.reading()))
+    save_magnetic_entry(recorder, awaited.meter, form, streamed)
+    save_height_entry(recorder, recorder.instruments[BAROMETER], form)
+
+
+def _sound(day: FullDay) -> None:
+    recorder, transmitters = day.recorder, Transmitters(day.recorder)
+    for step in day.spacings:
+        day.lay(step)
+        day.pause()
+        blank = blank_reading(recorder, "schlumberger", {"station": SOUNDING, **step_texts(step)})
+        transmitters.measure(recorder.instruments[TRANSMITTER], blank)
+        for _ in waiting():
+            if transmitters.finished():
+                break
+            day.stack()

@@ -1,0 +1,95 @@
+"""Apparent resistivity as it was measured: soundings, traverses and multi-electrode lines."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from tieback.logger.figures import field_marks as marks
+from tieback.logger.figures.canvas import plain_ticks
+from tieback.logger.figures.field_marks import AMBER, BLUE, INK, RED
+from tieback.logger.results.resistivity.points import Point
+from tieback.logger.results.resistivity.soundings import Sounding
+from tieback.reduce.resistivity.curve import segments
+
+_STYLES = (("o", BLUE), ("s", AMBER), ("^", "#17663a"), ("D", "#7a3e9d"), ("v", INK))
+_MOST_IN_LEGEND = 7
+
+
+def drawable(sounding: Sounding) -> list[Point]:
+    """Those with a place on logarithmic paper."""
+    return [
+        one
+        for one in sounding.points
+        if one.layout and one.layout.spacing_m > 0 and (one.apparent_ohm_m or 0) > 0
+    ]
+
+
+def apparent_figure(soundings: Sequence[Sounding]) -> Figure:
+    """A panel for each. All must have drawable points."""
+    are_soundings = all(one.kind == "sounding" for one in soundings)
+    figure, every = marks.panels(len(soundings), 3.0, 2 if are_soundings else 1)
+    for axes, sounding in zip(every, soundings, strict=True):
+        draw = {"sounding": _curve, "traverse": _traverse, "line": _line}[sounding.kind]
+        draw(axes, sounding, drawable(sounding))
+        marks.title(axes, f"{marks.short(sounding.name)}, {sounding.array}")
+        if 1 < len(axes.get_legend_handles_labels()[0]) <= _MOST_IN_LEGEND:
+            axes.legend(fontsize=7, frameon=False)
+    return figure
+
+
+def _curve(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
+    curve = [one.on_curve for one in points]
+    for segment, (marker, colour) in zip(segments(curve), cycle(_STYLES), strict=False):
+        spacing_m, mn2_m, ohm_m = zip(*segment, strict=True)
+        label = f"MN/2 {mn2_m[0]:.4g} m"
+        axes.loglog(spacing_m, ohm_m, marker=marker, color=colour, ms=4, lw=1, label=label)
+    _ring_doubts(axes, points, [one.spacing_m for one in curve])
+    axes.set_aspect(1, "datalim")  # so that 45° looks like 45°
+    axes.set_xlabel("AB/2, m" if sounding.is_symmetric else "Spacing, m")
+    axes.set_ylabel("Apparent resistivity, Ω m")
+    axes.apply_aspect()
+    plain_ticks(axes.xaxis, axes.yaxis)
+
+
+def _traverse(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
+    by_spacing: dict[float, list[tuple[float, float]]] = {}
+    for along_m, one in zip(_along_m(points), points, strict=True):
+        spacing_m, _, ohm_m = one.on_curve
+        by_spacing.setdefault(round(spacing_m, 2), []).append((along_m, ohm_m))
+    for spacing_m, (marker, colour) in zip(sorted(by_spacing), cycle(_STYLES), strict=False):
+        label = f"{'AB/2' if sounding.is_symmetric else 'Spacing'} {spacing_m:g} m"
+        x, y = zip(*sorted(by_spacing[spacing_m]), strict=True)
+        axes.semilogy(x, y, marker=marker, color=colour, ms=4, lw=1, label=label)
+    _ring_doubts(axes, points, _along_m(points))
+    axes.set(xlabel="Centre, m", ylabel="Apparent resistivity, Ω m")
+    plain_ticks(axes.yaxis)
+
+
+def _line(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
+    spacing_m, _, ohm_m = np.transpose([one.on_curve for one in points])
+    along_m, (low, high) = np.array(_along_m(points)), np.quantile(ohm_m, (0.02, 0.98))
+    scale = LogNorm(low / 1.05, high * 1.05)
+    dots = axes.scatter(along_m, spacing_m, 14, ohm_m, "s", norm=scale, lw=0, rasterized=True)
+    if doubted := [index for index, one in enumerate(points) if one.doubts]:
+        axes.plot(along_m[doubted], spacing_m[doubted], "x", color=RED, ms=3, rasterized=True)
+    axes.invert_yaxis()
+    axes.set(xlabel="Centre, m", ylabel="AB/2, m" if sounding.is_symmetric else "Spacing, m")
+    bar = axes.figure.colorbar(dots, label="Apparent resistivity, Ω m", extend="both", pad=0.02)
+    plain_ticks(bar.ax.yaxis)
+
+
+def _along_m(points: Sequence[Point]) -> list[float]:
+    """Each centre's x, or its y on a line that runs more that way."""
+    centres = np.array([one.layout.centre[:2] for one in points if one.layout])
+    along_m: list[float] = centres[:, np.ptp(centres, axis=0).argmax()].tolist()
+    return along_m
+
+
+def _ring_doubts(axes: Axes, points: Sequence[Point], across: Sequence[float]) -> None:
+    doubted = [(x, one.apparent_ohm_m) for x, one in zip(across, points, strict=True) if one.doubts]
+    if doubted:
+        axes.plot(*zip(*doubted, strict=True), "o", ms=10, mec=RED, mfc="none", label="In doubt")

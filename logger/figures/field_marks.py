@@ -1,0 +1,84 @@
+"""What the pictures of fieldwork share: colours, panels, clock times and stations' names."""
+
+import math
+from collections.abc import Iterable
+from zoneinfo import ZoneInfo
+
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from tieback.logger.figures.canvas import new_figure
+from tieback.logger.formats import printable
+
+INK, BLUE, GREY, RED, AMBER = "#1b2530", "#1f5fa8", "#8a96a3", "#b0201a", "#b97a00"
+# A verdict's colour and line.
+VERDICT_LINES = {
+    "pass": (BLUE, "-"),
+    "warn": (AMBER, "--"),
+    "fail": (RED, "--"),
+    "open": (GREY, ":"),
+}
+_LONGEST_NAME = 24
+_MOST_NAMES = 60
+
+
+def panels(count: int, height_in: float, across: int = 2) -> tuple[Figure, list[Axes]]:
+    across = min(count, across)
+    down = math.ceil(count / across)
+    figure = new_figure(height_in * down)
+    made = [figure.add_subplot(down, across, index + 1) for index in range(count)]
+    plain(*made)
+    return figure, made
+
+
+def plain(*every: Axes) -> None:
+    for axes in every:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e4e8ec", linewidth=0.6)
+        axes.set_axisbelow(True)
+
+
+def short(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
+def title(axes: Axes, words: str) -> None:
+    axes.set_title(words, loc="left", fontsize=9, fontweight="bold")
+
+
+def clock_axis(axes: Axes, zone: ZoneInfo) -> None:
+    """For times plotted in days since 1970, which is what `in_days` gives."""
+    locator = AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    formatter = ConciseDateFormatter(locator, zone, show_offset=False)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(formatter)
+
+
+def in_days(times_s: Iterable[float]) -> list[float]:
+    return [time_s / 86400 for time_s in times_s]
+
+
+def widen(axes: Axes, least_span: float) -> None:
+    """Keep mere noise from filling the picture."""
+    low, high = axes.get_ylim()
+    more = max(0.0, least_span - (high - low)) / 2
+    axes.set_ylim(low - more, high + more)
+
+
+def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
+    """Write names above points, leaving out any that would cover an earlier one. Call it last."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    written: list[tuple[float, float, float]] = []
+    for name, x, y in points:
+        across, up = axes.transData.transform((x, y)) * 72 / axes.figure.dpi
+        half = 2.2 * len(short(name)) + 1
+        if all(abs(across - a) > half + h or abs(up - u) > 8 for a, u, h in written):
+            written.append((across, up, half))
+            axes.annotate(
+                short(name), (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=7
+            ).set_in_layout(False)
+        if len(written) == _MOST_NAMES:
+            return

@@ -1,0 +1,85 @@
+"""The base magnetometer's trace, and the rover's profile."""
+
+from collections.abc import Sequence
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tieback.logger.figures import field_marks as marks
+from tieback.logger.figures.field_marks import AMBER, BLUE, GREY, INK, RED
+from tieback.logger.results.magnetics.corrected import Corrected
+from tieback.logger.results.magnetics.days import MagneticDay
+from tieback.logger.results.profiles import Profile
+
+_TRACE_POINTS = 700
+_MOST_MARKS = 200
+
+
+def base_figure(day: MagneticDay, name: str, zone: ZoneInfo) -> Figure:
+    figure, (axes,) = marks.panels(1, 2.3)
+    record = day.records[name]
+    time_s, field_nt = record.despiked.outline(_TRACE_POINTS)
+    marker = "." if len(time_s) < 60 else ""
+    axes.plot(marks.in_days(time_s), field_nt, color=BLUE, linewidth=1, marker=marker)
+    # Spikes and rover readings are marked at the edges, so that the trace keeps its scale.
+    edges = (
+        ("Spike", record.time_s[record.spike_nt != 0], 0.96, "v", RED),
+        ("Rover reading", [one.reading.time_s for one in day.readings], 0.04, "|", INK),
+    )
+    for label, times_s, up, marker, colour in edges:
+        if len(days := marks.in_days(times_s)):
+            axes.plot(
+                days,
+                [up] * len(days),
+                marker,
+                color=colour,
+                ms=6,
+                label=label,
+                transform=axes.get_xaxis_transform(),
+                rasterized=len(days) > _MOST_MARKS,
+            )
+    for label, stretches, colour, hatch in (
+        ("Storm", record.storms, AMBER, ""),
+        ("Gap", record.gaps, GREY, "///"),
+    ):
+        if spans := [marks.in_days((one.start_s, one.end_s - one.start_s)) for one in stretches]:
+            axes.broken_barh(
+                [(start, length) for start, length in spans],
+                (0, 1),
+                transform=axes.get_xaxis_transform(),
+                facecolor=(colour, 0.2),
+                edgecolor=(colour, 0.5),
+                linewidth=0,
+                hatch=hatch,
+                label=label,
+            )
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=4, frameon=False, fontsize=8)
+    axes.margins(0.01, 0.15)
+    axes.set_ylabel("Total field, nT")
+    marks.title(axes, f"Base {marks.short(name)}, {day.day}")
+    marks.clock_axis(axes, zone)
+    marks.widen(axes, 5.0)
+    return figure
+
+
+def rover_figure(readings: Sequence[Corrected], profile: Profile | None) -> Figure:
+    """The anomaly along the profile; without one, the corrected field by reading."""
+    figure, (axes,) = marks.panels(1, 2.6)
+    along = profile.along_km if profile else np.arange(1.0, len(readings) + 1)
+    order = np.argsort(along, kind="stable")
+    along, readings = along[order], [readings[index] for index in order]
+    value_nt = np.array([one.anomaly_nt if profile else one.corrected_nt for one in readings])
+    is_few = len(readings) <= _MOST_MARKS
+    axes.plot(along, value_nt, "o-" if is_few else "-", color=BLUE, ms=4, linewidth=0.9)
+    if flagged := [index for index, one in enumerate(readings) if {*one.flags} - {"no-position"}]:
+        size = 9 if is_few else 3
+        axes.plot(along[flagged], value_nt[flagged], "o", ms=size, mec=RED, mfc="none", mew=0.8)
+    axes.set_xlabel(profile.label if profile else "Reading, in order of time")
+    axes.set_ylabel("Anomaly from IGRF-14, nT" if profile else "Corrected field, nT")
+    axes.margins(0.04, 0.12)
+    if is_few:
+        names = (one.reading.station or "" for one in readings)
+        marks.name_points(axes, zip(names, along, value_nt, strict=True))
+    return figure

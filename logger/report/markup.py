@@ -1,0 +1,124 @@
+"""Text, tables and pictures as HTML."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import islice
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from tieback.logger.formats import printable, text_cell
+from tieback.logger.report.section import Block, Listing, Picture
+from tieback.logger.results.table import Column
+
+# By the ending of a column's name. The longer of two alike goes first.
+_UNITS = {
+    "_mgal_per_hour": "mGal/h",
+    "_mgal": "mGal",
+    "_ohm_m": "Ω m",
+    "_ohm": "Ω",
+    "_nt": "nT",
+    "_m": "m",
+    "_c": "°C",
+    "_percent": "%",
+}
+_WORDS = {"sd": "SD", "ab2": "AB/2", "mn2": "MN/2", "igrf": "IGRF", "bouguer": "Bouguer"}
+_VERDICTS = ("pass", "warn", "fail", "open")
+_ROWS_KEPT_TOGETHER = 15  # on one printed page
+# A drawing with so many marks is smaller as pixels.
+_LARGEST_SVG_BYTES = 120_000
+
+
+def text(words: str) -> str:
+    return html.escape(printable(words))
+
+
+def badge(verdict: str) -> str:
+    return f'<b class="badge {verdict}">{verdict.upper()}</b>'
+
+
+def block_html(block: Block, zone: ZoneInfo) -> str:
+    if isinstance(block, Picture):
+        caption = text(block.caption)
+        image = f'<img alt="{caption}" src="{_data_url(block.figure)}">'
+        return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+    if isinstance(block, Listing):
+        return _listing_html(block, zone)
+    return f"<p>{text(block)}</p>"
+
+
+def _listing_html(listing: Listing, zone: ZoneInfo) -> str:
+    """Without the columns that are empty throughout, and nothing at all without rows."""
+    table, remaining = listing.table, iter(listing.table.rows)
+    rows = list(islice(remaining, listing.most_rows))
+    if not rows:
+        return ""
+    names = [column.name for column in table.columns]
+    columns = [
+        _column_html(table.columns[index], [row[index] for row in rows], zone)
+        for index in map(names.index, listing.columns.split() or names)
+    ]
+    head, *body = (
+        f"<tr>{''.join(cells)}</tr>\n" for cells in zip(*filter(None, columns), strict=True)
+    )
+    notes = [f'<p class="note">{text(note)}</p>' for note in table.notes]
+    if more := sum(1 for _ in remaining):
+        cut = f"Only the first {len(rows):,} of {len(rows) + more:,} rows are shown."
+        notes.insert(0, f'<p class="cut">{cut} tieback show gives them all.</p>')
+    title = f"<h3>{text(listing.title)}</h3>" if listing.title else ""
+    return (
+        f'<div class="listing{" short" * (len(rows) <= _ROWS_KEPT_TOGETHER)}">{title}'
+        f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>{''.join(notes)}</div>"
+    )
+
+
+def _column_html(column: Column, values: Sequence[Any], zone: ZoneInfo) -> list[str]:
+    cells = [_cell_html(column, value, zone) for value in values]
+    if not any(cells):
+        return []
+    kind = ""
+    if any(
+        type(value) is not bool and isinstance(value, int | float | datetime) for value in values
+    ):
+        kind = " class=n"
+    ending = next((one for one in _UNITS if column.name.endswith(one)), "")
+    words = " ".join(_WORDS.get(one, one) for one in column.name.removesuffix(ending).split("_"))
+    unit = f"<small>{_UNITS[ending]}</small>" if ending else ""
+    heading = f"<th{kind}>{text(words[:1].upper() + words[1:])}{unit}</th>"
+    return [heading, *(f"<td{kind}>{cell}</td>" for cell in cells)]
+
+
+def _cell_html(column: Column, value: Any, zone: ZoneInfo) -> str:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(zone):%Y-%m-%d %H:%M}"
+    if column.name == "verdict" and value in _VERDICTS:
+        return badge(value)
+    return text(text_cell(value, column.decimals, zone))
+
+
+def _data_url(figure: Figure) -> str:
+    """As an image, a drawing can run no script. Its text stays text, in the reader's own fonts."""
+    picture, kind = io.BytesIO(), "svg+xml"
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing|.* does not support .* natively")
+        figure.savefig(picture, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+        if picture.tell() > _LARGEST_SVG_BYTES:
+            picture, kind = _few_colours(figure), "png"
+    return f"data:image/{kind};base64,{base64.b64encode(picture.getvalue()).decode()}"
+
+
+def _few_colours(figure: Figure) -> io.BytesIO:
+    from PIL import Image  # matplotlib brings it
+
+    whole, reduced = io.BytesIO(), io.BytesIO()
+    figure.savefig(whole, format="png", dpi=170)
+    Image.open(whole).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
+        reduced, "png"
+    )
+    return reduced

@@ -1,0 +1,1 @@
+"""One module per section, with its `ORDER` and `section(snapshot)`: None if it has no use."""

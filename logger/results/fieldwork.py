@@ -1,0 +1,83 @@
+"""What the crews did on the day of interest, and where."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from tieback.logger.results.magnetics.bases import day_of, days_with_readings
+from tieback.logger.results.magnetics.corrected import Corrected, corrected_readings
+from tieback.logger.results.positions import Position, positions
+from tieback.logger.results.snapshot import Snapshot, once
+from tieback.logger.store.amendments import read_amendments
+from tieback.logger.store.readings import find_channels
+from tieback.reduce.distance import distance_m
+
+# A place is remote if it lies this many times further out than three quarters of them do.
+_REMOTE_TIMES = 15.0
+_NEAR_M = 2000.0
+
+
+class Remoteness(NamedTuple):
+    near: dict[str, Position]
+    remote_km: dict[str, float]  # from the middle of the rest
+
+
+@once
+def stations_read(snapshot: Snapshot) -> dict[str, set[str]]:
+    """The quantities read at each station on the day of interest, in the order first read."""
+    channels = find_channels(snapshot.store, streams=False)
+    found: dict[str, set[str]] = {}
+    for station, channel in snapshot.store.query(
+        f"SELECT station, channel_id FROM amended WHERE channel_id IN ({_listed(snapshot)}) "
+        "AND NOT voided AND time_s >= ? AND time_s < ? GROUP BY 1, 2 ORDER BY min(id)",
+        snapshot.span_s,
+    ):
+        found.setdefault(station, set()).add(channels[channel][1])
+    return found
+
+
+def field_days(snapshot: Snapshot) -> list[date]:
+    """The days with readings at stations, or of a magnetometer."""
+    quarters = snapshot.store.query(
+        f"SELECT DISTINCT CAST(time_s / 900 AS INTEGER) FROM amended WHERE channel_id IN "
+        f"({_listed(snapshot)}) AND NOT voided AND flags NOT LIKE '%no-time%'"
+    )
+    days = {day_of(snapshot, 900 * quarter) for (quarter,) in quarters}
+    magnetometers = [one.name for one in snapshot.instruments_of("magnetometer")]
+    return sorted(days or days_with_readings(snapshot, *magnetometers))
+
+
+@once
+def rover_points(snapshot: Snapshot) -> list[Corrected]:
+    return list(corrected_readings(snapshot))
+
+
+@once
+def station_places(snapshot: Snapshot) -> Remoteness:
+    """The stations read. One far from all the others would shrink them to a dot on a picture."""
+    known = positions(snapshot)
+    places = {name: known[name] for name in stations_read(snapshot) if name in known}
+    if len(places) < 4:
+        return Remoteness(places, {})
+    latitude, longitude = np.transpose(list(places.values()))
+    middle = (np.quantile(one, 0.5, method="lower") for one in (latitude, longitude))
+    out_m = distance_m(latitude, longitude, *middle)
+    limit_m = max(_NEAR_M, _REMOTE_TIMES * float(np.quantile(out_m, 0.75, method="lower")))
+    remote_km = {n: m / 1000 for n, m in zip(places, out_m.tolist(), strict=True) if m > limit_m}
+    return Remoteness(
+        {name: one for name, one in places.items() if name not in remote_km}, remote_km
+    )
+
+
+def amendment_ids(snapshot: Snapshot) -> set[int]:
+    """Those made on the day of interest, or to readings taken on it."""
+    made = {one.id for one in read_amendments(snapshot.store) if snapshot.covers(one.time_s)}
+    if snapshot.day is None:
+        return made
+    sql = "SELECT DISTINCT amendment_id FROM revisions WHERE time_s >= ? AND time_s < ?"
+    return made | {number for (number,) in snapshot.store.query(sql, snapshot.span_s)}
+
+
+def _listed(snapshot: Snapshot) -> str:
+    return ", ".join(map(str, find_channels(snapshot.store, streams=False)))
