@@ -10,7 +10,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.logger.instruments import find_instrument
 from tieback.logger.settings import read_settings
-from tieback.logger.stations import LIMITS, read_stations
+from tieback.logger.stations import LIMITS, read_stations, save_station
 from tieback.logger.store.amendments import add_amendment
 from tieback.logger.store.definitions import define
 from tieback.logger.store.evidence import evidence_bytes
@@ -57,8 +57,12 @@ def undo_entry(store: Store, reading: Saved) -> dict[str, str]:
 
 
 def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str) -> str:
-    """Give a reading's fields new values, as typed. An empty text clears a field."""
+    """Give a reading's fields new values, as typed. An empty text clears a field.
+
+    A key that ends in + or * adds to the field, or multiplies it.
+    """
     (reading,) = _existing(store, [reading_id])
+    texts = dict(_worked_out(reading, key, text) for key, text in texts.items())
     changes: dict[str, Any] = {}
     for key, text in texts.items():
         if key == "time":
@@ -86,6 +90,23 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
             alike = {key: changes[key] for key in shared}
             add_amendment(store, "correct", others, alike, reason, f"saved with {summary}")
     return f"corrected {summary}"
+
+
+def correct_each(store: Store, ids: Sequence[int], texts: Mapping[str, str], reason: str) -> str:
+    with store.transaction():
+        first, *others = [correct(store, number, texts, reason) for number in dict.fromkeys(ids)]
+    return first + (f", and {len(others)} more likewise" if others else "")
+
+
+def move_station(store: Store, name: str, latitude: float, longitude: float, reason: str) -> str:
+    """Give a station another position, which overrides any stamped on its readings."""
+    if name not in read_stations(store) and all(r.station != name for r in read_readings(store)):
+        raise InputError(f"there is no station {name!r}")
+    summary = f"{name} to {latitude:.6f}, {longitude:.6f}"
+    with store.transaction():
+        save_station(store, name, {"latitude": latitude, "longitude": longitude})
+        add_amendment(store, "move", [], {}, reason, summary)
+    return f"moved {summary}"
 
 
 def rename_station(store: Store, old: str, new: str, reason: str) -> str:
@@ -185,6 +206,17 @@ def _existing(store: Store, ids: Sequence[int]) -> list[Saved]:
 def _describe(reading: Saved) -> str:
     place = f" at {reading.station}" if reading.station else ""
     return f"reading {reading.id} ({reading.quantity} {reading.value:.10g}{place})"
+
+
+def _worked_out(reading: Saved, key: str, text: str) -> tuple[str, str]:
+    if not key.endswith(("+", "*")):
+        return key, text
+    field = key[:-1].strip()
+    old = getattr(reading, field) if field in _NUMBER_COLUMNS else reading.details.get(field)
+    if not isinstance(old, int | float):
+        raise InputError(f"{_describe(reading)} has no number {field!r} to work from")
+    by = typed.number(text, field)
+    return field, f"{old + by if key.endswith('+') else old * by:.12g}"
 
 
 def _detail(reading: Saved, key: str, text: str) -> float | str | None:

@@ -1,8 +1,11 @@
+import re
 from pathlib import Path
 
 import click
 
 from tieback.logger.commands._shared import pairs, say, survey_argument
+
+_MOST_IDS = 10_000
 
 reason_option = click.option("--reason", required=True, help="Why. It is kept with the change.")
 id_argument = click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
@@ -14,7 +17,7 @@ entry_option = click.option("--entry", is_flag=True, help="Also the readings sav
 @survey_argument
 @click.pass_context
 def command(context: click.Context, survey: Path) -> None:
-    """Void, restore, correct, rename, shift, or declare a tare or reset.
+    """Void, restore, correct, rename, move, shift, or declare a tare or reset.
 
     Nothing is destroyed. Ids are those of the readings table.
 
@@ -51,14 +54,26 @@ def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> Non
         say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
 
 
+def _id_ranges(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
+    ids: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r"\s*(\d{1,15})(?:-(\d{1,15}))?\s*", part)
+        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
+        if not 0 < len(span) <= _MOST_IDS:
+            raise click.BadParameter(f"write {text!r} as 7, 7,9 or 7-12 ({_MOST_IDS} at most)")
+        ids += span
+    return ids
+
+
 @command.command()
-@id_argument
+@click.argument("ids", callback=_id_ranges)
 @click.argument("changes", nargs=-1, required=True, metavar="FIELD=VALUE...")
 @reason_option
 @click.pass_obj
-def correct(survey: Path, reading_id: int, changes: tuple[str, ...], reason: str) -> None:
+def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str) -> None:
     """Change a reading's value, station, time or other field.
 
+    IDS is 7, 7,9 or 7-12. FIELD+=N adds to a number, and FIELD*=N multiplies it.
     A change of place, time or temperature also reaches the readings saved with it.
 
     Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"
@@ -67,7 +82,7 @@ def correct(survey: Path, reading_id: int, changes: tuple[str, ...], reason: str
     from tieback.logger.store.file import Store
 
     with Store(survey, "amend") as store:
-        say(amending.correct(store, reading_id, pairs(changes), reason))
+        say(amending.correct_each(store, ids, pairs(changes), reason))
 
 
 @command.command()
@@ -82,6 +97,21 @@ def rename(survey: Path, old: str, new: str, reason: str) -> None:
 
     with Store(survey, "amend") as store:
         say(amending.rename_station(store, old, new, reason))
+
+
+@command.command()
+@click.argument("station")
+@click.option("--latitude", type=float, required=True, metavar="DEG")
+@click.option("--longitude", type=float, required=True, metavar="DEG")
+@reason_option
+@click.pass_obj
+def move(survey: Path, station: str, latitude: float, longitude: float, reason: str) -> None:
+    """Correct a station's position."""
+    from tieback.logger import amending
+    from tieback.logger.store.file import Store
+
+    with Store(survey, "amend") as store:
+        say(amending.move_station(store, station, latitude, longitude, reason))
 
 
 @command.command()

@@ -1,6 +1,6 @@
 """An operator's gravity entry: the typed form, plus whatever feedback is streaming."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
@@ -73,12 +73,19 @@ def _feedback_details(
     feedback = live_feedback(recorder, meter)
     if feedback is None:
         return "no-feedback" if "average_s" in meter.option_values else "", {}
-    last = feedback.window[-1]
-    key = "feedback_v" if last.quantity == "feedback_voltage" else "feedback_mgal"
-    return "" if feedback.state.steady else "unsteady", {
+    return feedback_fields(meter, feedback.window)
+
+
+def feedback_fields(meter: Instrument, window: Sequence[Reading]) -> tuple[str, dict[str, Any]]:
+    """The flag and the details that a dial takes from these samples."""
+    last = window[-1]
+    in_volts = last.quantity == "feedback_voltage"
+    values_mgal = [volts_to_mgal(meter, one.value) if in_volts else one.value for one in window]
+    state = steadiness(values_mgal, meter.option_values["steady_mgal"])
+    return "" if state.steady else "unsteady", {
         **(last.details or {}),
-        key: fmean(sample.value for sample in feedback.window),
-        "sd_mgal": feedback.state.scatter_mgal,
-        "samples": feedback.state.samples,
-        "window_s": [feedback.window[0].time_s, last.time_s],
+        "feedback_v" if in_volts else "feedback_mgal": fmean(sample.value for sample in window),
+        "sd_mgal": state.scatter_mgal,
+        "samples": state.samples,
+        "window_s": [window[0].time_s, last.time_s],
     }

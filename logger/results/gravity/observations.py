@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,17 @@ class Observation:
     @property
     def mgal(self) -> float:
         return self.meter_mgal + self.step_mgal + (self.tide_mgal or 0.0) + self.height_mgal
+
+    @property
+    def flags(self) -> list[str]:
+        """Those of the reading. A doubt about the zone ends once its time has been amended."""
+        flags = self.reading.flags.split()
+        if "zone-doubt" in flags and self.reading.instrument_time:
+            clock = datetime.fromisoformat(self.reading.instrument_time).replace(tzinfo=UTC)
+            read_s = clock.timestamp() + 3600 * self.reading.details.get("gmt_diff_h", 0)
+            if abs(self.reading.time_s - read_s) > 1800:
+                flags.remove("zone-doubt")
+        return flags
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,6 @@ def values(snapshot: Snapshot) -> Values:
 def _reading_doubts(snapshot: Snapshot) -> dict[str, dict[str, None]]:
     doubts: dict[str, dict[str, None]] = {}
     for one in observations(snapshot).usable:
-        flags = one.reading.flags.split() + ["no-tide"] * (one.tide_mgal is None)
+        flags = one.flags + ["no-tide"] * (one.tide_mgal is None)
         doubts.setdefault(one.station, {}).update(dict.fromkeys(flags))
     return doubts

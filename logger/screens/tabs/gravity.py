@@ -11,8 +11,10 @@ from tieback.logger import amending
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.gravity_entry import live_feedback, save_gravity_entry
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.results.finding import Suggestion
 from tieback.logger.results.gravity.progress import Progress, progress
 from tieback.logger.results.gravity.terrain_text import terrain_summary
+from tieback.logger.results.gravity.wild import wild_reading
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import gravity_panels as panels
 from tieback.logger.screens.form import Field, Form
@@ -24,11 +26,12 @@ from tieback.logger.store.readings import readings_by_id
 
 _FIELDS = (
     (
-        Field("station", "Station", 11, "The station's name. F5 gives the base's."),
-        Field("dial", "Dial", 10, "Type the dial, wait for STEADY if it shows, and press Enter."),
-        Field("instrument_height", "Inst m", 6, "The meter's height above the mark. It is kept."),
-        Field("altimeter", "Altim m", 7, "The aneroid altimeter, in metres, or as 4265ft."),
-        Field("air_temperature", "Air °C", None, "If empty, a live one or the last hour's."),
+        Field("station", "Station", 10, "The station's name. F5 gives the base's."),
+        Field("dial", "Dial", 9, "Type the dial, wait for STEADY if it shows, and press Enter."),
+        Field("instrument_height", "Inst m", 5, "The meter's height above the mark. It is kept."),
+        Field("altimeter", "Altim", 7, "The aneroid altimeter, in metres, or as 4265ft."),
+        Field("air_temperature", "°C", 5, "The air. If empty, a live one or the last hour's."),
+        Field("air_pressure", "hPa", None, "Air pressure, or as 29.92inHg. If empty, a live one."),
     ),
     (
         Field("position", "Pos", 19, "Latitude and longitude, or easting and northing, if no GPS."),
@@ -53,6 +56,7 @@ Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
 F4      enlarges the table, then the profile    PgUp, PgDn  scroll the table
 F5      puts the base's name in the form        F6  changes meter
 F7      takes Hammer zones and the close sketch, for the complete anomaly
+F8      after CHECK THE DIAL, amends the reading to the likely value shown
 
 provisional   the loop is open, so drift has not been taken out
 FAILED        its loop misclosed by more than the limit: read it again
@@ -81,6 +85,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         Binding("f5", "base", "Base"),
         Binding("f6", "meter", "Meter"),
         Binding("f7", "terrain", "Terrain"),
+        Binding("f8", "accept", "Accept", show=False),
         Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
     ]
@@ -96,6 +101,8 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._rows: list[Text] = []
         self._meter_index = self._view_index = self._first_row = 0
         self._offered = ""
+        self._just_saved: int | None = None
+        self._likely: Suggestion | None = None
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -124,6 +131,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         return action != "meter" or len(self.meters) > 1
 
     def entered(self) -> None:
+        self._likely = None  # the reading may have been amended on another tab
         self.form.inputs["dial"].focus()
 
     def show_results(self, snapshot: Snapshot) -> None:
@@ -141,10 +149,21 @@ base-terrain  the complete anomaly needs the base's terrain too
         if self.form.inputs["station"].value in ("", self._offered):
             self._offered = state.next_station
             self.form.fill({"station": self._offered})
+        self._question_dial(snapshot)
         if resuming and state.rows:
             details = state.rows[0][0].reading.details
             height = str(details.get("instrument_height_m", ""))
             self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
+
+    def _question_dial(self, snapshot: Snapshot) -> None:
+        """The reading is saved first, and doubted afterwards, so that none is ever refused."""
+        saved, self._just_saved = self._just_saved, None
+        if saved is not None and (wild := wild_reading(snapshot, saved)):
+            self._likely = next(iter(wild.suggestions), None)
+            offer = f"F8 if it shows {self._likely.message}; " if self._likely else ""
+            message = f"Saved, but CHECK THE DIAL before you move: {wild.message}. "
+            self.form.say(f"{message}{offer}Ctrl-Z to retype.", trouble=True)
+            self.app.bell()
 
     def alarms(self) -> list[str]:
         return [f"NO TERRAIN: {self.terrain.trouble}"] if self.terrain.trouble else []
@@ -174,6 +193,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         with self.form.reporting():
             ids = save_gravity_entry(self.recorder, self.meter, texts)
             (saved,) = readings_by_id(self.recorder.store, ids[:1])
+            self._just_saved, self._likely = saved.id, None
             self.form.fill({key: "" for key in texts if key not in _KEPT_FIELDS})
             air_c = saved.air_temperature_c
             message = f"Saved {saved.station}, dial {saved.value:.10g}, "
@@ -191,9 +211,18 @@ base-terrain  the complete anomaly needs the base's terrain too
                 raise InputError("there is no reading to undo")
             last = self.state.rows[0][0].reading
             self.form.fill(amending.undo_entry(store, last))
-            self._offered = ""
+            self._offered, self._likely = "", None
             self.form.say(f"Voided {last.station}, dial {last.value:.10g}. Enter takes it anew.")
             self.form.go_to("dial")
+            self.post_message(self.Changed())
+
+    def action_accept(self) -> None:
+        with self.form.reporting("NOT AMENDED"):
+            if not (self._likely and self._likely.mend):
+                raise InputError("no dial is in question")
+            done = self._likely.mend.apply(self.recorder.store, self._likely.reason)
+            self._likely = None
+            self.form.say(f"Amended: {done}")
             self.post_message(self.Changed())
 
     def action_base(self) -> None:
@@ -203,7 +232,7 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def action_meter(self) -> None:
         self._meter_index += 1
-        self.state = None
+        self.state = self._likely = None
         self.form.fill(dict.fromkeys(self.form.inputs, ""))
         self.form.say(f"Now reading {self.meter.name}")
         self.post_message(self.Changed())

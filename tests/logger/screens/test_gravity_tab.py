@@ -107,3 +107,28 @@ def test_a_dead_cable_is_said_and_the_reading_still_saved(tieback, show, tmp_pat
 
     log(tmp_path / "v.db", script)
     assert [row["flags"] for row in show("readings")] == ["no-feedback"]
+
+
+def test_a_wild_dial_is_saved_questioned_and_mended_with_one_key(tieback, examples, tmp_path):
+    tieback("new v.db --timezone Asia/Vientiane")
+    tieback("instrument v.db G565 --driver manual --kind gravimeter --table", examples / "G565.csv")
+
+    async def script(pilot):
+        pilot.app.front.form.fill({"air_pressure": "29.92 inHg"})
+        for dial in ("2014.965", "2016.096", "2015.170", "2012.280"):
+            await enter(pilot, dial)
+            assert "CHECK THE DIAL" not in visible(pilot.app)
+        await enter(pilot, "2109.470")
+        assert "CHECK THE DIAL" in visible(pilot.app)
+        assert "2009.47 (misread by 100)" in pilot.app.front.form.status.content
+        await pilot.press("f8", "f8", "f5")
+        await enter(pilot, "2015.967")
+        assert "+1.02 mGal from BASE before" in pilot.app.front.form.status.content
+        assert "2014.967 (misread by 1)" in pilot.app.front.form.status.content
+
+    log(tmp_path / "v.db", script)
+    with Survey(tmp_path / "v.db") as survey:
+        rows = survey.table("readings")
+        assert [row["value"] for row in rows[-2:]] == [2009.47, 2015.967]
+        assert rows[0]["pressure_hpa"] == pytest.approx(1013.2, abs=0.1)
+        assert len(survey.table("amendments")) == 1
