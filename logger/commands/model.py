@@ -1,0 +1,165 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.logger.commands._shared import format_option, print_table, say, survey_argument
+
+_LARGEST_FILE_BYTES = 1_000_000
+
+plot_option = click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw it, as PNG, SVG or PDF."
+)
+
+
+@click.group("model")
+@survey_argument
+@click.pass_context
+def command(context: click.Context, survey: Path) -> None:
+    """Draw a section along a line, and print its numbers.
+
+    The last one of each kind is kept for the report.
+
+    Example: tieback model v.db gravity basin.toml --plot basin.png
+    """
+    context.obj = survey
+
+
+@command.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--bodies", is_flag=True, help="Print the bodies' contrasts, not the stations.")
+@plot_option
+@format_option
+@click.pass_obj
+def gravity(survey: Path, file: Path, bodies: bool, plot: Path | None, layout: str) -> None:
+    """Fit the polygons and spheres of a TOML file to a gravity profile.
+
+    \b
+    from = "S01"                # distances run from this station
+    to = "S20"                  # towards this one
+    regional = "linear"         # none, constant, linear, quadratic or cubic
+    [[polygon]]
+    corners_m = [[0, 150], [900, 150], [500, -200]]  # distance, elevation
+    strike_m = 2000             # leave it out for an endless body
+    density_contrast = -400     # leave it out to fit it
+    [[sphere]]
+    distance_m = 1300
+    elevation_m = -300
+    radius_m = 200
+    """
+    from tieback.drivers.files.text import decode
+
+    if file.stat().st_size > _LARGEST_FILE_BYTES:
+        raise InputError(f"{file} is too large to be a model; give its TOML file")
+    request = {"file": file.name, "text": decode(file.read_bytes())}
+    _show(survey, "gravity", request, plot, layout, bodies)
+
+
+@command.command()
+@click.option("--depth", required=True, metavar="M", help="Its mean depth below the stations.")
+@click.option("--contrast", required=True, metavar="KG/M3", help="Basement minus cover.")
+@click.option("--cut-off", metavar="M", help="The wavelength that is halved: three depths.")
+@click.option(
+    "--regional",
+    type=click.Choice(["constant", "linear", "quadratic", "cubic"]),
+    default="constant",
+    help="Take this off first.",
+)
+@click.option("--from", "start", metavar="STATION", help="Where the line starts.")
+@click.option("--to", "end", metavar="STATION", help="Where it ends.")
+@click.option("--within", metavar="M", help="Use stations this near to it: a fifth of its length.")
+@plot_option
+@format_option
+@click.pass_obj
+def basement(
+    survey: Path,
+    depth: str,
+    contrast: str,
+    cut_off: str | None,
+    regional: str,
+    start: str | None,
+    end: str | None,
+    within: str | None,
+    plot: Path | None,
+    layout: str,
+) -> None:
+    """Find a basement's relief by continuing a gravity profile downward.
+
+    Example: tieback model v.db basement --depth 1500 --contrast 400 --plot basement.png
+    """
+    from tieback.drivers.files.bodies import parse_contrast
+
+    request = {
+        "depth_m": typed.number(depth, "--depth", 0.1, 100_000),
+        "contrast_kg_m3": parse_contrast(contrast, "--contrast"),
+        "cut_off_m": typed.number(cut_off, "--cut-off", 0.1, 1e7) if cut_off else None,
+        "regional": regional,
+        "start": start,
+        "end": end,
+        "within_m": typed.number(within, "--within", 0, 1e7) if within else None,
+    }
+    _show(survey, "basement", request, plot, layout)
+
+
+@command.command()
+@click.argument("names", metavar="[SOUNDING[=DISTANCE]]...", nargs=-1)
+@click.option("--apparent", is_flag=True, help="Show apparent resistivity, not layers.")
+@plot_option
+@format_option
+@click.pass_obj
+def soundings(
+    survey: Path, names: tuple[str, ...], apparent: bool, plot: Path | None, layout: str
+) -> None:
+    """Set the layers of several soundings side by side.
+
+    Their positions place them, unless each is given its distance in metres. With no names, all
+    that lie along one line are used.
+
+    Example: tieback model v.db soundings V1=0 V2=250 V3=600 --plot section.png
+    """
+    _show(survey, "apparent" if apparent else "layers", {"names": names}, plot, layout)
+
+
+@command.command()
+@click.argument("line", required=False)
+@plot_option
+@format_option
+@click.pass_obj
+def pseudosection(survey: Path, line: str | None, plot: Path | None, layout: str) -> None:
+    """Place a multi-electrode line's readings by distance and median depth.
+
+    Example: tieback model v.db pseudosection L1 --plot L1.png
+    """
+    _show(survey, "pseudosection", {"name": line}, plot, layout)
+
+
+def _show(
+    survey: Path,
+    kind: str,
+    request: dict[str, Any],
+    plot: Path | None,
+    layout: str,
+    bodies: bool = False,
+) -> None:
+    from tieback.logger.figures.canvas import require_picture, save_figure
+    from tieback.logger.results.snapshot import Snapshot
+    from tieback.logger.sections import KINDS, keep_request
+    from tieback.logger.store.file import Store
+
+    if plot:
+        require_picture(plot)
+    with Store(survey) as store:
+        snapshot = Snapshot(store)
+        section = KINDS[kind].compute(snapshot, **request)
+        zone = snapshot.settings.zone
+    if plot:
+        save_figure(KINDS[kind].draw(section), plot)
+        say(f"Wrote {plot}")
+    if kind != "pseudosection":  # the report draws every line unasked
+        try:
+            keep_request(survey, kind, request)
+        except InputError as error:
+            say(f"Not kept for the report: {error}")
+    print_table(section.bodies_table() if bodies else section.table(), layout, zone)
