@@ -32,14 +32,11 @@ def back_up(store: Store, place: Path | None = None, overwrite: bool = False) ->
         with written_whole(path) as scratch, one_moment(store) as source:
             expected = _row_counts(source)
             _copy(source, scratch)
-            with Store(scratch) as copy, one_moment(copy) as copied:
-                fault = first_fault(copied)
-                if fault or _row_counts(copied) != expected:
-                    raise sqlite3.DatabaseError(
-                        f"the copy is faulty: {fault or 'rows are missing'}"
-                    )
+            _verify(scratch, expected)
     except sqlite3.Error as error:
-        raise InputError(f"{path} was not written: {error}; try another disk") from error
+        raise InputError(
+            f"{path} was not written: {error}; check the disk, or try another"
+        ) from error
     readings = counted(expected["recorded"], "reading")
     return f"backed up to {path}: {readings}, {path.stat().st_size / 1e6:.1f} MB, verified"
 
@@ -64,6 +61,12 @@ def _copy(source: sqlite3.Connection, path: Path) -> None:
     with closing(sqlite3.connect(path)) as target:
         target.execute("PRAGMA journal_mode = OFF")  # a failed copy is thrown away whole
         source.backup(target)
+
+
+def _verify(path: Path, expected: dict[str, int]) -> None:
+    with closing(sqlite3.connect(path)) as copy:
+        if fault := first_fault(copy) or (_row_counts(copy) != expected and "rows are missing"):
+            raise sqlite3.DatabaseError(f"the copy is faulty ({fault})")
 
 
 def _row_counts(connection: sqlite3.Connection) -> dict[str, int]:

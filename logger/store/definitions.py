@@ -26,9 +26,12 @@ def define(
 
 def read_definitions(store: Store, subject: str) -> dict[str, dict[str, Any]]:
     """The values in force, by name, in the order the names were first defined."""
-    sql = "SELECT name, key, value FROM definitions WHERE subject = ? ORDER BY id"
+    sql = "SELECT name, key, value, time_s, merged FROM definitions WHERE subject = ? ORDER BY id"
+    rows = store.query(sql, (subject,)).fetchall()
     found: dict[str, dict[str, Any]] = {}
-    for name, key, value in store.query(sql, (subject,)):
+    if any(row[4] for row in rows):  # then ids tell only which file was merged first
+        found = {row[0]: {} for row in sorted(rows, key=lambda row: (row[3], row[0]))}
+    for name, key, value, _, _ in rows:
         if value is None:
             found.setdefault(name, {}).pop(key, None)
         else:

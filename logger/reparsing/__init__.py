@@ -1,0 +1,1 @@
+"""Rebuilding readings from the bytes that the survey kept."""

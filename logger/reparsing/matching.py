@@ -1,0 +1,106 @@
+"""Which held reading each newly parsed one is, so that it keeps its id and its amendments."""
+
+import json
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import groupby
+
+from tieback.drivers.readings import Reading
+from tieback.logger.store.file import Store
+from tieback.logger.store.readings import Saved, readings_by_id
+from tieback.logger.store.revisions import read_revisions, recorded_state
+
+
+class Matcher:
+    """Hands out each held reading once, and keeps on disk the new ones that matched none."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        store.query(
+            "CREATE TEMP TABLE unclaimed (evidence_id INTEGER, line INTEGER, id INTEGER, "
+            "PRIMARY KEY (evidence_id, line, id)) WITHOUT ROWID"
+        )
+        store.query("INSERT INTO unclaimed SELECT evidence_id, coalesce(line, 0), id FROM recorded")
+        store.query("CREATE TEMP TABLE unmatched (instrument TEXT, evidence_id INTEGER, reading)")
+
+    def match(
+        self, instrument: str, evidence_id: int, line: int | None, parsed: Sequence[Reading]
+    ) -> list[tuple[Saved, Reading]]:
+        """Pair what one piece of traffic, or one line of a file, gave then and gives now."""
+        place = (evidence_id, line or 0)
+        ids = self._store.query(
+            "SELECT id FROM unclaimed WHERE evidence_id = ? AND line = ?", place
+        )
+        held = readings_by_id(self._store, [number for (number,) in ids])
+        pairs: list[tuple[Saved, Reading]] = []
+        for channel in dict.fromkeys(map(_channel, parsed)):
+            old = [one for one in held if _channel(one) == channel]
+            if line is not None:  # a row of a file may hold several instruments
+                old = [one for one in old if one.instrument == instrument]
+            new = [one for one in parsed if _channel(one) == channel]
+            pairs += self._align(old, new)
+            for reading in new:
+                sql = "INSERT INTO unmatched VALUES (?, ?, ?)"
+                self._store.query(sql, (instrument, evidence_id, json.dumps(reading)))
+        for one, _ in pairs:
+            sql = "DELETE FROM unclaimed WHERE evidence_id = ? AND line = ? AND id = ?"
+            self._store.query(sql, (*place, one.id))
+        return pairs
+
+    def unclaimed(self, evidence_id: int) -> Iterator[Saved]:
+        """The readings that this evidence no longer gives."""
+        rows = self._store.query("SELECT id FROM unclaimed WHERE evidence_id = ?", (evidence_id,))
+        for (number,) in rows:
+            yield from readings_by_id(self._store, [number])
+
+    def unmatched(self) -> Iterator[tuple[str, int, Iterable[Reading]]]:
+        """The new readings by instrument and evidence, in the order they were parsed."""
+        rows = self._store.query("SELECT * FROM unmatched ORDER BY rowid")
+        for (instrument, evidence_id), group in groupby(rows, lambda row: row[:2]):
+            yield instrument, evidence_id, (Reading(*json.loads(row[2])) for row in group)
+
+    def _align(self, old: list[Saved], new: list[Reading]) -> list[tuple[Saved, Reading]]:
+        """Takes the pairs out of both lists: by value, by the instrument's clock, then by order."""
+        if len(old) == len(new) == 1:
+            return [(old.pop(), new.pop())]
+        dropped = {one.id for one in old if self._was_dropped(one)}
+        old.sort(key=lambda one: one.id in dropped)
+        pairs = _take_alike(old, new, lambda one: (one.value, one.instrument_time))
+        pairs += _take_alike(old, new, lambda one: one.instrument_time)
+        pairs += _take_alike(old, new, self._first_value)
+        if len(new) in (len(old), sum(one.id not in dropped for one in old)):
+            pairs += zip(old, new, strict=False)
+            new.clear()
+        return pairs
+
+    def _first_value(self, reading: Saved | Reading) -> float:
+        if isinstance(reading, Reading):
+            return reading.value
+        return float(recorded_state(self._store, reading.id)["value"])
+
+    def _was_dropped(self, held: Saved) -> bool:
+        """By an earlier reparse, and not by the operator."""
+        return held.voided and not any(
+            "voided" in (one.fields or ()) for one in read_revisions(self._store, held.id)
+        )
+
+
+def _channel(reading: Saved | Reading) -> tuple[str, bool]:
+    return reading.quantity, reading.station is None
+
+
+def _take_alike(
+    old: list[Saved], new: list[Reading], key: Callable[[Saved | Reading], Hashable]
+) -> list[tuple[Saved, Reading]]:
+    waiting: dict[Hashable, list[Saved]] = {}
+    for held in old if new else ():
+        waiting.setdefault(key(held), []).append(held)
+    waiting.pop(None, None)
+    pairs, rest = [], []
+    for reading in new:
+        if alike := waiting.get(key(reading)):
+            pairs.append((alike.pop(0), reading))
+        else:
+            rest.append(reading)
+    taken = {held.id for held, _ in pairs}
+    old[:], new[:] = [held for held in old if held.id not in taken], rest
+    return pairs
