@@ -1,6 +1,16 @@
 """The survey's clock, and a stand-in that can be wound forward."""
 
+import sys
 import time
+
+
+def real_s() -> float:
+    """Real time from some origin. It never steps, and it runs on while the laptop sleeps."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    if sys.platform == "darwin":
+        return time.clock_gettime(time.CLOCK_MONOTONIC)
+    return time.monotonic()
 
 
 class Clock:
@@ -11,7 +21,7 @@ class Clock:
 
     def elapsed_s(self) -> float:
         """Never steps, so a change in `utc_s() - elapsed_s()` shows that the wall clock did."""
-        return time.monotonic()
+        return real_s()
 
 
 class ModelClock(Clock):

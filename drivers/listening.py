@@ -10,7 +10,7 @@ from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.protocol import Now
 from tieback.drivers.readings import Reading
 from tieback.drivers.registry import NAMES, load_driver
-from tieback.drivers.transport import PORT_ERRORS, open_port, port_trouble
+from tieback.drivers.serial_port import PORT_ERRORS, open_port, port_trouble
 
 # The commonest first.
 BAUD_RATES = (9600, 4800, 115200, 19200, 38400, 57600, 2400, 1200, 28800, 600, 300)

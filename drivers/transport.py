@@ -1,41 +1,37 @@
 """The one serial transport: a thread per port, which opens it, reads it and opens it again."""
 
-import errno
 import json
-import os
-import sys
 import threading
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import Any
 
 import serial
 
-from tieback.drivers.clock import Clock
-from tieback.drivers.driver import Driver, PortSettings
-from tieback.drivers.protocol import Notice, Now, Output, Protocol, Send
+from tieback.drivers.adapters import Adapters
+from tieback.drivers.clock import Clock, real_s
+from tieback.drivers.driver import Driver
+from tieback.drivers.outage import Outage
+from tieback.drivers.protocol import Notice, Now, Output, Protocol, Rejected, Send
+from tieback.drivers.readings import Reading
+from tieback.drivers.rhythm import Rhythm
+from tieback.drivers.serial_port import PORT_ERRORS, open_port, port_trouble, read_into
 
-if sys.platform == "win32":
-    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
-else:
-    import termios
-
-    PORT_ERRORS = (OSError, ValueError, termios.error)
-
-_TICK_S = 0.05
+CONNECTED, ADAPTER = "connected", "adapter"
 _RETRY_S = 0.5
-_LARGEST_READ = 4096
+# The port is looked at many times a second. A pause this long means that nothing was running.
+_SLEPT_S = 5.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Traffic:
     """Something that happened on a port, and what the protocol made of it.
 
-    `kind` is opened, received, sent, command, tick or closed. Playing these to a new protocol in
-    order gives the same outputs.
+    `kind` is opened, received, sent, command, tick or closed. Playing these in order, to a new
+    protocol at each `opened`, gives the same outputs. A `note` only carries events, and `late`
+    bytes were never played.
     """
 
     instrument: str
@@ -43,34 +39,6 @@ class Traffic:
     time_s: float
     data: bytes
     outputs: Sequence[Output]
-
-
-def open_port(url: str, settings: PortSettings) -> serial.Serial:
-    # A pseudo-terminal has no framing, and refuses to be given one.
-    framed = not os.path.realpath(url).startswith(("/dev/pts/", "/dev/ttys"))
-    return serial.serial_for_url(
-        url,
-        baudrate=settings.baud,
-        bytesize=settings.data_bits if framed else 8,
-        parity=settings.parity if framed else "N",
-        stopbits=settings.stop_bits,
-        rtscts=settings.flow == "rtscts",
-        dsrdtr=settings.flow == "dsrdtr",
-        xonxoff=settings.flow == "xonxoff",
-        timeout=_TICK_S,
-        write_timeout=2,
-        exclusive=True,
-    )
-
-
-def port_trouble(error: Exception) -> str:
-    """Short enough for the alarm line: pyserial's own messages name the port twice."""
-    number = error.errno if isinstance(error, OSError) else None
-    if number in (errno.EAGAIN, errno.EBUSY):
-        return "another program has it open"
-    if number == errno.ENOENT:
-        return "no such port; is it plugged in?"
-    return os.strerror(number) if number else str(error)
 
 
 class Link:
@@ -84,15 +52,25 @@ class Link:
         options: Mapping[str, Any],
         clock: Clock,
         deliver: Callable[[Traffic], None],
+        kind: str | None = None,
+        adapters: Adapters | None = None,
     ) -> None:
         self.instrument, self.url = instrument, url
         self.protocol: Protocol | None = None  # None while the port is not open
-        self.trouble = ""
         self._driver, self._options = driver, options
         self._clock, self._deliver = clock, deliver
+        self._adapters = adapters or Adapters()
+        # A resistivity meter is silent between triggers, and a magnetometer may be.
+        kind = kind or driver.kind
+        self._may_stream, self._rhythm = kind != "resistivity", Rhythm()
+        self.outage = Outage(self._rhythm, kind not in ("resistivity", "magnetometer"))
         self._commands: SimpleQueue[tuple[Protocol, str, Mapping[str, Any]]] = SimpleQueue()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"link {instrument}", daemon=True)
+
+    @property
+    def trouble(self) -> str:
+        return self.outage.trouble
 
     @property
     def warnings(self) -> list[str]:
@@ -118,59 +96,103 @@ class Link:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                with open_port(self.url, self._driver.port_settings(self._options)) as port:
-                    self._converse(port)
+                self._connect()
+                continue
             except PORT_ERRORS as error:
-                self._report(f"{self.url}: {port_trouble(error)}")
+                trouble = port_trouble(error)
             except Exception as error:  # a driver's bug must not end the day's recording
-                self._report(f"{self.url}: driver fault: {error!r}")
+                trouble = f"driver fault: {error!r}"
+            self._note(self.outage.lost(f"{self.url}: {trouble}", real_s()))
             self._stopping.wait(_RETRY_S)
+        self._note(self.outage.ended(real_s()))
+
+    def _connect(self) -> None:
+        """Returns when the link is stopped, or when the port should be opened afresh."""
+        device = self._adapters.find(self.instrument, self.url)
+        with open_port(device, self._driver.port_settings(self._options)) as port:
+            try:
+                news = [] if self.outage.is_silent else [Notice(CONNECTED, device)]
+                self._begin(port, self._now(), news + self.outage.opened(real_s()))
+                if adapter := self._adapters.learn(self.instrument, device):
+                    noted = [Notice(ADAPTER, f"{self.url} is {adapter}")]
+                    self._pass_on(port, "note", self._now(), b"", noted)
+                self._converse(port)
+            finally:
+                with suppress(*PORT_ERRORS):
+                    self._end(port)
+
+    def _begin(self, port: serial.Serial, now: Now, news: Sequence[Notice]) -> None:
+        assert self._driver.protocol is not None
+        self._rhythm.reconnected()
+        self.protocol = self._driver.protocol(self._options)
+        self._pass_on(port, "opened", now, b"", [*news, *self.protocol.opened(now)])
+
+    def _end(self, port: serial.Serial) -> None:
+        protocol, self.protocol, now = self.protocol, None, self._now()
+        if protocol is not None:
+            self._pass_on(port, "closed", now, b"", protocol.closing(now))
+            port.flush()
 
     def _converse(self, port: serial.Serial) -> None:
-        assert self._driver.protocol is not None
-        protocol = self._driver.protocol(self._options)
-        self.protocol, self.trouble = protocol, ""
-        try:
-            now = self._now()
-            connected = Notice("connected", self.url)
-            self._pass_on(port, "opened", now, b"", [connected, *protocol.opened(now)])
-            while not self._stopping.is_set():
-                self._receive(port, protocol)
-                self._obey(port, protocol)
-                now = self._now()
-                if outputs := protocol.tick(now):
-                    self._pass_on(port, "tick", now, b"", outputs)
-        finally:
-            self.protocol = None
-            now = self._now()
-            with suppress(*PORT_ERRORS):
-                self._pass_on(port, "closed", now, b"", protocol.closing(now))
-                port.flush()
-
-    def _receive(self, port: serial.Serial, protocol: Protocol) -> None:
-        # Never ask for more than is waiting: pyserial drops a part-filled read with the link.
-        data = port.read(1)
-        if not data:
-            return
-        try:
-            while len(data) < _LARGEST_READ and (waiting := port.in_waiting):
-                data += port.read(waiting)
-        finally:
-            now, outputs = self._now(), []
+        awake_s = real_s()
+        while True:
+            is_last = self._stopping.is_set()  # one more read, for what has come meanwhile
+            data = bytearray()
             try:
-                outputs = protocol.receive(data, now)
+                read_into(data, port)
             finally:
-                self._pass_on(port, "received", now, data, outputs)
+                now = self._now()
+                if slept := now.monotonic_s - awake_s > _SLEPT_S:
+                    self._wake(port, bytes(data), awake_s)
+                elif data:
+                    self._receive(port, bytes(data), now)
+            if slept or is_last:
+                return
+            if self.outage.needs_reopening(now.monotonic_s):
+                self._pass_on(port, "note", now, b"", self.outage.fell_silent())
+                return
+            awake_s = now.monotonic_s
+            self._act(port)
 
-    def _obey(self, port: serial.Serial, protocol: Protocol) -> None:
+    def _wake(self, port: serial.Serial, data: bytes, asleep_s: float) -> None:
+        """Bytes that waited have no true time, and may join two halves of different lines."""
+        self.outage.began("the laptop slept, or the program was held up", asleep_s)
+        if data:
+            unread = [Rejected(data, "it came while the laptop slept, at an unknown time")]
+            self._pass_on(port, "late", self._now(), data, unread)
+
+    def _receive(self, port: serial.Serial, data: bytes, now: Now) -> None:
+        outputs: list[Output] = []
         try:
-            meant_for, name, arguments = self._commands.get_nowait()
-        except Empty:
+            lost_end, lost_start = self._rhythm.cut_lines(data, now.monotonic_s)
+            if self._may_stream and (lost_end or lost_start):
+                # A protocol doubts its last line, and its first unless there was quiet before it.
+                self._end(port)
+                quiet_s = 0.0 if lost_start else 1.0
+                self._begin(port, Now(now.utc_s - quiet_s, now.monotonic_s - quiet_s), [])
+            assert self.protocol is not None
+            outputs = self.protocol.receive(data, now)
+            outputs = [*self.outage.ended(now.monotonic_s), *outputs]
+        finally:
+            self._pass_on(port, "received", now, data, outputs)
+        self._rhythm.hear(data, now.monotonic_s)
+        if not self._may_stream:
+            self._rhythm.forget()
+        elif readings := [one for one in outputs if isinstance(one, Reading)]:
+            self._rhythm.note_age(now.utc_s - readings[-1].time_s)
+
+    def _act(self, port: serial.Serial) -> None:
+        protocol, now = self.protocol, self._now()
+        if protocol is None or self._stopping.is_set():
             return
-        if meant_for is protocol and not self._stopping.is_set():
-            now = self._now()
-            asked = json.dumps([name, arguments]).encode()
-            self._pass_on(port, "command", now, asked, protocol.command(name, arguments, now))
+        if not self._commands.empty():
+            meant_for, name, arguments = self._commands.get()
+            if meant_for is protocol:
+                self._rhythm.forget()
+                asked = json.dumps([name, arguments]).encode()
+                self._pass_on(port, "command", now, asked, protocol.command(name, arguments, now))
+        if outputs := protocol.tick(now):
+            self._pass_on(port, "tick", now, b"", outputs)
 
     def _pass_on(
         self, port: serial.Serial, kind: str, now: Now, data: bytes, outputs: Sequence[Output]
@@ -187,11 +209,10 @@ class Link:
             for sent in written:
                 self._deliver(Traffic(self.instrument, "sent", now.utc_s, sent, ()))
 
-    def _report(self, trouble: str) -> None:
-        if not self.trouble:
-            notice = Notice("disconnected", trouble)
-            self._deliver(Traffic(self.instrument, "closed", self._clock.utc_s(), b"", [notice]))
-        self.trouble = trouble
+    def _note(self, notices: Sequence[Notice]) -> None:
+        """Events of a port that is not open."""
+        if notices:
+            self._deliver(Traffic(self.instrument, "closed", self._clock.utc_s(), b"", notices))
 
     def _now(self) -> Now:
-        return Now(self._clock.utc_s(), time.monotonic())
+        return Now(self._clock.utc_s(), real_s())

@@ -40,12 +40,13 @@ class Commands(click.Group):
             raise  # click leaves quietly
         except (InputError, OSError, sqlite3.Error) as error:
             from tieback.logger.formats import printable
+            from tieback.logger.store.trouble import store_trouble
 
             message = str(error)
             if isinstance(error, OSError) and error.filename:
                 message = f"{error.filename}: {error.strerror}"
             elif isinstance(error, sqlite3.Error):
-                message = f"the survey file cannot be used: {error}"
+                message = f"the survey file cannot be used: {store_trouble(error)}"
             raise Refusal("\n".join(map(printable, message.split("\n")))) from error
 
 

@@ -4,14 +4,18 @@ import os
 import select
 import socket
 import sys
+import tempfile
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Self
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.simulation.faults import Fault
 from tieback.drivers.simulation.scene import Simulator
 
 _TICK_S = 0.005
+_PORT_FAULTS = ("unplug", "busy")
 
 
 class SimulatedPort:
@@ -20,8 +24,8 @@ class SimulatedPort:
     url: str
     connected = False  # whether a program has the port open
 
-    def __init__(self, simulator: Simulator) -> None:
-        self.simulator = simulator
+    def __init__(self, simulator: Simulator, fault: Fault | None = None) -> None:
+        self.simulator, self.fault = simulator, fault
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="simulator", daemon=True)
 
@@ -36,6 +40,8 @@ class SimulatedPort:
 
     def _run(self) -> None:
         while not self._stopping.is_set():
+            if self.fault and self.fault.kind in _PORT_FAULTS and self.fault.is_on:
+                self._sit_out(self.fault)
             heard = self._read()
             if self.simulator.waits_for_listener and not self.connected:
                 continue
@@ -43,7 +49,21 @@ class SimulatedPort:
             if spoken := reply + self.simulator.tick():
                 # Like a real instrument, it talks on whether or not anyone listens.
                 with suppress(OSError):
-                    self._write(spoken)
+                    self._write(self.fault.spoil(spoken) if self.fault else spoken)
+
+    def _sit_out(self, fault: Fault) -> None:
+        self._close()
+        self.connected = False
+        if fault.kind == "busy":
+            self._open(is_busy=True)
+        while fault.is_on and not self._stopping.wait(_TICK_S):
+            pass
+        if fault.kind == "busy":
+            self._close()
+        self._open()
+
+    def _open(self, is_busy: bool = False) -> None:
+        raise NotImplementedError
 
     def _read(self) -> bytes:
         raise NotImplementedError
@@ -56,11 +76,18 @@ class SimulatedPort:
 
 
 class SocketPort(SimulatedPort):
-    def __init__(self, simulator: Simulator) -> None:
-        super().__init__(simulator)
-        self._listener = socket.create_server(("127.0.0.1", 0))
+    def __init__(self, simulator: Simulator, fault: Fault | None = None) -> None:
+        super().__init__(simulator, fault)
+        if fault and fault.kind == "busy":
+            raise InputError("a socket cannot be busy; run a second tieback log on a real port")
+        self._number = 0
+        self._open()
+        self.url = f"socket://127.0.0.1:{self._number}"
+
+    def _open(self, is_busy: bool = False) -> None:
+        self._listener = socket.create_server(("127.0.0.1", self._number))
+        self._number = self._listener.getsockname()[1]
         self._peer: socket.socket | None = None
-        self.url = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
     def _read(self) -> bytes:
         if not select.select([self._peer or self._listener], [], [], _TICK_S)[0]:
@@ -89,20 +116,36 @@ class SocketPort(SimulatedPort):
 
 
 class TerminalPort(SimulatedPort):
-    def __init__(self, simulator: Simulator) -> None:
-        super().__init__(simulator)
+    def __init__(self, simulator: Simulator, fault: Fault | None = None) -> None:
+        super().__init__(simulator, fault)
+        # A pseudo-terminal returns under any name, so one that will go gets a link that stays.
+        goes = fault and fault.kind in _PORT_FAULTS
+        self._link = Path(tempfile.mkdtemp(prefix="tieback-")) / "port" if goes else None
+        self._open()
+
+    def __exit__(self, *exception: object) -> None:
+        super().__exit__(*exception)
+        if self._link:
+            self._link.parent.rmdir()
+
+    def _open(self, is_busy: bool = False) -> None:
         if sys.platform == "win32":
             raise InputError("Windows has no pseudo-terminals; use --socket")
+        import fcntl
         import tty
 
         self._near, far = os.openpty()
         tty.setraw(far)
         os.set_blocking(self._near, False)
-        self.url = os.ttyname(far)
+        if is_busy:
+            fcntl.flock(far, fcntl.LOCK_EX)
+        if self._link:
+            self._link.symlink_to(os.ttyname(far))
+        self.url = str(self._link or os.ttyname(far))
+        self._held = [self._near, far]
         # With the far end closed here, reading fails until a program opens it.
-        self._held = [self._near] if simulator.waits_for_listener else [self._near, far]
-        if far not in self._held:
-            os.close(far)
+        if self.simulator.waits_for_listener and not is_busy:
+            os.close(self._held.pop())
 
     def _read(self) -> bytes:
         data = b""
@@ -120,5 +163,7 @@ class TerminalPort(SimulatedPort):
         os.write(self._near, data)
 
     def _close(self) -> None:
+        if self._link:
+            self._link.unlink()
         for end in self._held:
             os.close(end)

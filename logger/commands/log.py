@@ -25,10 +25,7 @@ def command(survey: Path, headless: bool, seconds: float | None) -> None:
         if headless:
             record_headless(recorder, stopping, say)
         else:
-            from tieback.logger.screens.app import FieldApp
-            from tieback.logger.screens.watchdog import watchdog
+            from tieback.logger.screens.session import run_screen
 
-            app = FieldApp(recorder, stopping)
-            with watchdog(recorder, stopping):
-                app.run()
-            sys.exit(app.return_code)
+            if not run_screen(recorder, stopping, seconds is None, say):
+                sys.exit(1)

@@ -13,6 +13,18 @@ if TYPE_CHECKING:
     from tieback.drivers.driver import Driver
     from tieback.drivers.simulation.scene import Scene
 
+_FAULTS = (
+    "unplug",
+    "busy",
+    "silence",
+    "half-line",
+    "noise",
+    "baud",
+    "endless",
+    "clock",
+    "rollover",
+)
+
 
 @click.command("simulate")
 @click.argument("driver", required=False)
@@ -27,6 +39,15 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, default=1, show_default=True, help="Which model world.")
 @click.option("--seconds", type=click.FloatRange(0), help="Stop after this long.")
 @click.option("--option", "options", multiple=True, metavar="KEY=VALUE", help="A driver option.")
+@click.option("--fault", type=click.Choice(_FAULTS), help="A fault to rehearse.")
+@click.option(
+    "--every",
+    type=click.FloatRange(0.1),
+    default=20.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Healthy for this long, then faulty for half as long, over and over.",
+)
 def command(
     driver: str | None,
     replay: Path | None,
@@ -35,13 +56,16 @@ def command(
     seed: int,
     seconds: float | None,
     options: tuple[str, ...],
+    fault: str | None,
+    every: float,
 ) -> None:
     """Be an instrument: print a port, and speak on it until Ctrl-C.
 
-    Examples: tieback simulate nmea; tieback simulate --replay capture.log
+    Examples: tieback simulate nmea --fault unplug; tieback simulate --replay capture.log
     """
-    from tieback.drivers.clock import Clock
+    from tieback.drivers.clock import Clock, ModelClock
     from tieback.drivers.registry import NAMES, load_driver
+    from tieback.drivers.simulation.faults import CLOCK_ERRORS_S, Fault
     from tieback.drivers.simulation.ports import SocketPort, TerminalPort
     from tieback.drivers.simulation.replay import Replay
     from tieback.drivers.simulation.scene import Scene, Simulator
@@ -54,7 +78,13 @@ def command(
     if chosen.simulator is None:
         raise InputError(f"driver {chosen.name} has no port to simulate")
     texts = {**chosen.simulator.suggested_options, **pairs(options)}
-    scene, values = Scene(World(seed), Clock()), chosen.parse_options(texts)
+    clock = Clock()
+    if fault in CLOCK_ERRORS_S:
+        has_clock = chosen.name == "nmea" or (chosen.kind, fault) == ("magnetometer", "clock")
+        if replay or not has_clock:
+            raise InputError(f"--fault {fault} needs an instrument with a clock; try driver nmea")
+        clock = ModelClock(clock.utc_s() + CLOCK_ERRORS_S[fault])
+    scene, values = Scene(World(seed), clock), chosen.parse_options(texts)
     simulator: Simulator
     if replay:
         if not (capture := replay.read_bytes()):
@@ -65,7 +95,8 @@ def command(
             chosen.check(values, _kind(chosen, texts))
         simulator = chosen.simulator(scene, values)
     serve = SocketPort if use_socket or sys.platform == "win32" else TerminalPort
-    with Stopping(seconds) as stopping, serve(simulator) as port:
+    spoiler = Fault(fault, every, seed) if fault else None
+    with Stopping(seconds) as stopping, serve(simulator, spoiler) as port:
         click.echo(port.url)
         if isinstance(simulator, Replay):
             say(f"{replay} plays once a program opens {port.url}")

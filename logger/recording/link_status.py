@@ -7,8 +7,6 @@ from tieback.logger.instruments import Instrument
 from tieback.logger.recording.live import Live
 from tieback.logger.recording.recorder import Recorder
 
-# One cut line at the start of a connection is nothing to worry about.
-_REJECTED_IN_A_ROW = 3
 _QUIET_S = 30.0
 _LAYOUTS = {"pressure": ".2f", "air_temperature": ".1f", "total_field": ".2f", "feedback": ".3f"}
 
@@ -47,11 +45,11 @@ def _status(recorder: Recorder, instrument: Instrument) -> LinkStatus:
     if link is None:
         state, remark = "by eye" if instrument.driver == "manual" else "no port", ""
     elif link.trouble:
-        state, remark = "NO LINK", link.trouble
+        state, remark = "SILENT" if link.outage.is_silent else "NO LINK", link.trouble
     elif warnings := link.warnings:
         state, remark = "WARNING", warnings[0]
-    elif live.last_rejected and live.rejected_in_a_row >= _REJECTED_IN_A_ROW:
-        state, remark = "UNREAD", live.last_rejected.reason
+    elif unread := live.unread:
+        state, remark = "UNREAD", unread
     elif age_s is None:
         state = "waiting"
     else:

@@ -9,6 +9,11 @@ from tieback.drivers.transport import Traffic
 
 _KEPT_READINGS = 4000
 _KEPT_TRAFFIC = 200
+# One cut line at the start of a connection is nothing to worry about.
+_REJECTED_IN_A_ROW = 3
+# More than any record holds, even with a parity bit in every byte.
+_GARBLED_BYTES = 64
+_TEXT = bytes(range(1, 128))
 
 
 class Live:
@@ -23,6 +28,7 @@ class Live:
         self.last_rejected: Rejected | None = None
         self.rejected_in_a_row = 0
         self.byte_count = 0
+        self._garbled = 0  # bytes that are not text, since the last reading
         self._lock = threading.Lock()
         self._readings: dict[str, deque[Reading]] = {}
         self._traffic: deque[Traffic] = deque(maxlen=_KEPT_TRAFFIC)
@@ -30,7 +36,11 @@ class Live:
     def take(self, traffic: Traffic) -> None:
         with self._lock:
             self._traffic.append(traffic)
-            self.byte_count += len(traffic.data) if traffic.kind == "received" else 0
+            if traffic.kind == "received":
+                self.byte_count += len(traffic.data)
+                garbled = len(traffic.data.translate(None, _TEXT))
+                is_text = not garbled and b"\n" in traffic.data
+                self._garbled = 0 if is_text else self._garbled + garbled
             for output in traffic.outputs:
                 if isinstance(output, Reading):
                     if output.quantity not in self._readings:
@@ -38,13 +48,27 @@ class Live:
                     self._readings[output.quantity].append(output)
                     self.last, self.last_s = output, traffic.time_s
                     self.reading_count += 1
-                    self.rejected_in_a_row = 0
+                    self.rejected_in_a_row = self._garbled = 0
                 elif isinstance(output, Rejected):
                     self.last_rejected = output
                     self.rejected_count += 1
                     self.rejected_in_a_row += 1
                 elif isinstance(output, Notice):
                     self.notice = output
+
+    @property
+    def unread(self) -> str:
+        """Why bytes come and give no readings, if that is so."""
+        if self._garbled >= _GARBLED_BYTES:
+            return "garbled; check the baud rate, parity and cable. `tieback ports` finds the rate"
+        in_a_row = self.rejected_in_a_row >= _REJECTED_IN_A_ROW
+        return self.last_rejected.reason if self.last_rejected and in_a_row else ""
+
+    def follow_clock(self, step_s: float) -> None:
+        """The clock was set. Readings timed by the old one would pass for those of another time."""
+        with self._lock:
+            self._readings.clear()
+            self.last_s = self.last_s and self.last_s + step_s
 
     def since(self, quantity: str, start_s: float) -> list[Reading]:
         """The readings of a quantity from that time on, oldest first."""

@@ -2,23 +2,30 @@
 
 import sqlite3
 import threading
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from tieback.drivers.protocol import Notice, Output
+from tieback.drivers.adapters import Adapters
+from tieback.drivers.errors import InputError
+from tieback.drivers.protocol import Output
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
 from tieback.logger.instruments import Instrument, read_instruments
+from tieback.logger.recording.backlog import FAULT, Backlog
+from tieback.logger.recording.last_run import events_since_last_run, last_adapter
 from tieback.logger.recording.live import Live
-from tieback.logger.recording.repeats import without_repeats
+from tieback.logger.recording.rescue import rescue
 from tieback.logger.recording.surroundings import with_surroundings
+from tieback.logger.recording.watches import ClockWatch, DiskWatch, RejectedTally, figure
 from tieback.logger.settings import read_settings
-from tieback.logger.store.evidence import Event, add_event, add_form, add_traffic
+from tieback.logger.store.evidence import Event, add_form
 from tieback.logger.store.file import Store
 from tieback.logger.store.readings import add_readings
+from tieback.logger.store.trouble import store_trouble
 
+NOT_SAVING = "NOT SAVING"
 _COMMIT_S = 0.5
 # What a rover's instrument sends of these is a measurement of the place where it stands.
 _STAMPED_STREAMS = ("total_field", "resistance")
@@ -32,23 +39,37 @@ class Recorder:
         self.instruments: dict[str, Instrument] = {}
         self.links: dict[str, Link] = {}
         self.live: defaultdict[str, Live] = defaultdict(Live)
-        self._waiting: deque[Traffic] = deque()
+        self._backlog, self._adapters = Backlog(), Adapters()
+        self._clock_watch, self._disk_watch = ClockWatch(self.clock), DiskWatch(store.path)
+        self._tally = RejectedTally()
         self._write_trouble = ""
         self._zone = read_settings(store).zone
-        self._flushing = threading.Lock()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     def __enter__(self) -> Self:
+        wired = {name for name, one in read_instruments(self.store).items() if one.port}
+        for event in events_since_last_run(self.store, wired):
+            self._backlog.add(event)
+        self._watch()
         self.reconfigure()
         self._thread.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.finish()
+
+    def finish(self) -> None:
+        """Close the ports and commit. If the survey cannot take it, say where it went instead."""
         self.close_ports()
         self._stopping.set()
         self._thread.join()
-        self.flush()
+        self._watch(is_last=True)
+        try:
+            self.flush()
+        except (sqlite3.Error, OSError) as error:
+            outcome = rescue(self._backlog, self.store)
+            raise InputError(f"{self.store.path}: {store_trouble(error)}. {outcome}") from error
 
     def close_ports(self) -> None:
         _stop(list(self.links.values()))
@@ -63,16 +84,26 @@ class Recorder:
             if before[name] != self.instruments.get(name) or self._zone != zone_before
         ]
         _stop([self.links.pop(name) for name in changed])
-        for name, one in self.instruments.items():
-            if one.port and name not in self.links:
-                self.live[name] = Live()
-                # The zone is for instruments whose clocks name none.
-                driver, options = (
-                    one.load_driver(),
-                    {**one.option_values, "survey_zone": self._zone},
-                )
-                self.links[name] = Link(name, one.port, driver, options, self.clock, self._take)
-                self.links[name].start()
+        for name in changed:
+            self._adapters.drop(name)
+        new = {
+            name: one.port
+            for name, one in self.instruments.items()
+            if one.port and name not in self.links
+        }
+        for name, port in new.items():  # all of them first, so that none opens another's
+            self._adapters.expect(name, port, last_adapter(self.store, name, port))
+        for name, port in new.items():
+            self._start(self.instruments[name], port)
+
+    def _start(self, one: Instrument, port: str) -> None:
+        self.live[one.name] = Live()
+        # The zone is for instruments whose clocks name none.
+        driver, options = one.load_driver(), {**one.option_values, "survey_zone": self._zone}
+        self.links[one.name] = link = Link(
+            one.name, port, driver, options, self.clock, self._take, one.kind, self._adapters
+        )
+        link.start()
 
     def save_entry(
         self, instrument: str, form: Mapping[str, Any], readings: Sequence[Reading]
@@ -86,32 +117,44 @@ class Recorder:
         """Pass on the operator's key. False if the instrument is not connected."""
         return instrument in self.links and self.links[instrument].command(name, arguments)
 
+    def report_fault(self, detail: str) -> None:
+        """A bug elsewhere in the program. No current may flow that the screen might not show."""
+        self._backlog.add(Event(self.clock.utc_s(), None, FAULT, detail))
+        self.switch_off()
+
+    def switch_off(self) -> None:
+        for one in self.instruments.values():
+            if one.kind == "resistivity":
+                self.command(one.name, "stop")
+
     def alarms(self) -> list[str]:
         """What the operator must know now, the worst first."""
-        alarms = [f"NOT SAVING: {self._write_trouble}"] if self._write_trouble else []
-        links = list(self.links.items())
-        alarms += [f"{name} NO LINK: {link.trouble}" for name, link in links if link.trouble]
-        return alarms + [f"{name}: {warning}" for name, link in links for warning in link.warnings]
+        alarms, backlog = [], self._backlog
+        if backlog.is_losing:
+            cause = self._write_trouble or "the disk cannot keep up"
+            alarms.append(f"{NOT_SAVING}, and {backlog.lost_readings} readings LOST: {cause}")
+        elif self._write_trouble:
+            held = f"{backlog.held_readings} readings wait in memory"
+            alarms.append(f"{NOT_SAVING}: {self._write_trouble}. {held}")
+        for name, link in list(self.links.items()):
+            if trouble := link.trouble:
+                state = "SILENT" if link.outage.is_silent else "NO LINK"
+                alarms.append(f"{name} {state}: {trouble}")
+            elif warnings := link.warnings:
+                alarms += [f"{name}: {warning}" for warning in warnings]
+            elif unread := self.live[name].unread:
+                alarms.append(f"{name} UNREAD: {unread}")
+        return alarms + self._clock_watch.alarms() + self._disk_watch.alarms
 
     def flush(self) -> None:
         """Commit what is waiting. It stays waiting if that fails."""
-        with self._flushing:
-            batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
-            if not batch:
-                return
-            try:
-                with self.store.transaction():
-                    for traffic in batch:
-                        self._write(traffic)
-            except BaseException:
-                self._waiting.extendleft(reversed(batch))
-                raise
+        self._backlog.write_to(self.store)
 
     def _take(self, traffic: Traffic) -> None:
         source = self.instruments.get(traffic.instrument)
         if source and source.role == "rover":
             traffic = replace(traffic, outputs=[self._stamp(one) for one in traffic.outputs])
-        self._waiting.append(traffic)
+        self._backlog.add(traffic)
         self.live[traffic.instrument].take(traffic)
 
     def _stamp(self, output: Output) -> Output:
@@ -122,20 +165,23 @@ class Recorder:
     def _run(self) -> None:
         while not self._stopping.wait(_COMMIT_S):
             try:
+                self._watch()
                 self.flush()
-            except (sqlite3.Error, OSError) as error:
-                self._write_trouble = str(error)
+            except Exception as error:  # whatever it is, say so and keep trying
+                self._write_trouble = store_trouble(error)
             else:
                 self._write_trouble = ""
 
-    def _write(self, traffic: Traffic) -> None:
-        name, time_s = traffic.instrument, traffic.time_s
-        evidence_id = add_traffic(self.store, name, traffic.kind, time_s, traffic.data)
-        if readings := [output for output in traffic.outputs if isinstance(output, Reading)]:
-            add_readings(self.store, name, evidence_id, without_repeats(self.store, name, readings))
-        for output in traffic.outputs:
-            if isinstance(output, Notice):
-                add_event(self.store, Event(time_s, name, output.event, output.detail))
+    def _watch(self, is_last: bool = False) -> None:
+        self._disk_watch.look()
+        step = self._clock_watch.look()
+        if step:
+            self._backlog.add(step)
+        for name, live in list(self.live.items()):
+            if step:
+                live.follow_clock(figure(step))
+            if rejected := self._tally.look(name, live, self.clock.utc_s(), is_last):
+                self._backlog.add(rejected)
 
 
 def _stop(links: Sequence[Link]) -> None:

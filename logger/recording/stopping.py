@@ -2,6 +2,7 @@
 
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import Any, Self
 # Ctrl-C, a shutdown, a closed terminal, and Ctrl-Break on Windows.
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _STEP_S = 0.1
+_CLOSE_EVENT, _WINDOWS_GRACE_S = 2, 4.5  # higher events are log-off and shutdown
 
 
 class Stopping:
@@ -18,6 +20,7 @@ class Stopping:
     def __init__(self, seconds: float | None = None) -> None:
         self._end_s = time.monotonic() + (math.inf if seconds is None else seconds)
         self._handlers: dict[int, Any] = {}
+        self._on_close: Any = None
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
@@ -26,11 +29,29 @@ class Stopping:
                 # Under nohup, a closed terminal is meant to be ignored.
                 if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
                     self._handlers[number] = signal.signal(number, self.stop)
+            self._hold_the_window(True)
         return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
+        self._hold_the_window(False)
+
+    def _hold_the_window(self, hold: bool) -> None:
+        """Windows ends a program as soon as its handler for a closed window returns."""
+        if sys.platform == "win32":
+            import ctypes
+
+            def closing(event: int) -> bool:
+                if event >= _CLOSE_EVENT:
+                    self.stop()
+                    time.sleep(_WINDOWS_GRACE_S)
+                return event >= _CLOSE_EVENT
+
+            if hold:
+                self._on_close = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(closing)
+            if self._on_close:
+                ctypes.windll.kernel32.SetConsoleCtrlHandler(self._on_close, hold)
 
     def stop(self, *signal_and_frame: object) -> None:
         self._end_s = -math.inf

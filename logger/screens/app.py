@@ -1,24 +1,29 @@
 """The field screen: a top line, an alarm line, and one tab for each method in use."""
 
 from pathlib import Path
+from typing import Any
 
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
 from textual.theme import Theme
 from textual.widgets import Footer, Static
 
+from tieback.drivers.clock import real_s
 from tieback.logger.discovery import load_modules
-from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.recorder import NOT_SAVING, Recorder
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens.alarm_line import AlarmLine
+from tieback.logger.screens.faults import Faults
 from tieback.logger.screens.help import HelpScreen
+from tieback.logger.screens.key_order import KeysInOrder
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.screens.tab import Tab
 from tieback.logger.screens.tab_bar import TabChooser, tab_titles
 from tieback.logger.times import local
 
+_RING_AGAIN_S = 5.0
 _SUNLIGHT = Theme(
     "sunlight",
     primary="#000000",
@@ -32,7 +37,7 @@ _SUNLIGHT = Theme(
 )
 
 
-class FieldApp(App[None]):
+class FieldApp(KeysInOrder):
     CSS_PATH = Path(__file__).with_name("field.tcss")
     ENABLE_COMMAND_PALETTE = False
     LIVE_INTERVAL_S = 0.5
@@ -46,10 +51,13 @@ class FieldApp(App[None]):
         Binding("ctrl+c", "quit", show=False, priority=True),
     ]
 
-    def __init__(self, recorder: Recorder, stopping: Stopping | None = None) -> None:
+    def __init__(
+        self, recorder: Recorder, stopping: Stopping | None = None, offers_backup: bool = False
+    ) -> None:
         super().__init__()
         self.recorder, self._stopping = recorder, stopping or Stopping()
         self.snapshot = Snapshot(recorder.store)
+        self.faults, self._offers_backup, self._rung_s = Faults(recorder), offers_backup, 0.0
         self.tabs: list[Tab] = []
         self.front: Tab | None = None
         self.top_line = Static(id="top", markup=False)
@@ -88,7 +96,8 @@ class FieldApp(App[None]):
 
     def _show_results(self) -> None:
         if self.front:
-            self.front.show_results(self.snapshot)
+            with self.faults.caught(f"the results of {self.front.TITLE}"):
+                self.front.show_results(self.snapshot)
         self.show_live()
 
     def show_live(self) -> None:
@@ -98,14 +107,37 @@ class FieldApp(App[None]):
         room = max(0, self.size.width - len(clock) - 1)
         left = tab_titles(self.tabs, self.front, room) or " No instrument yet: press F2"
         self.top_line.update(f"{left[:room]:<{room}} {clock}", layout=False)
-        alarms = [*self.recorder.alarms(), *(one for tab in self.tabs for one in tab.alarms())]
-        if self.alarm_line.show(alarms):
+        if self.front:
+            with self.faults.caught(f"the {self.front.TITLE} tab"):
+                self.front.show_live()
+        self._show_alarms()
+
+    def _show_alarms(self) -> None:
+        of_tabs = []
+        for tab in self.tabs:
+            with self.faults.caught(f"the alarms of {tab.TITLE}"):
+                of_tabs += tab.alarms()
+        alarms = [*self.recorder.alarms(), *self.faults.alarms(), *of_tabs]
+        is_dire = any(alarm.startswith(NOT_SAVING) for alarm in alarms)
+        if self.alarm_line.show(alarms) or (is_dire and real_s() > self._rung_s + _RING_AGAIN_S):
+            self._rung_s = real_s()
             self.bell()
         if len(self.screen_stack) > 1:
             for line in self.screen.query(AlarmLine):
                 line.show(alarms)
-        if self.front:
-            self.front.show_live()
+
+    async def run_action(self, *arguments: Any, **named: Any) -> bool:
+        with self.faults.caught("the last key's work", is_repeated=False):
+            return await super().run_action(*arguments, **named)
+        return True
+
+    async def action_quit(self) -> None:
+        from tieback.logger.screens.leaving import LeavingScreen
+
+        if self._offers_backup and not isinstance(self.screen, LeavingScreen):
+            self.push_screen(LeavingScreen(self.recorder))  # it switches transmitters off
+        else:
+            self.exit()
 
     def bring_forward(self, tab: Tab) -> None:
         self.front = tab

@@ -15,6 +15,7 @@ from textual.widgets import Input, Label, Static
 
 from tieback.drivers.errors import InputError
 from tieback.logger.formats import printable
+from tieback.logger.store.trouble import store_trouble
 
 
 class Field(NamedTuple):
@@ -91,5 +92,5 @@ class Form(Vertical):
         try:
             yield
         except (InputError, OSError, sqlite3.Error) as error:
-            self.say(f"{failure}: {error}", trouble=True)
+            self.say(f"{failure}: {store_trouble(error)}", trouble=True)
             self.app.bell()

@@ -11,7 +11,7 @@ from tieback.logger.screens.alarm_line import AlarmLine
 _EVERYWHERE = """\
 Tab, Up, Down  move between fields     F2      set up instruments and the base
 F3             next tab                Ctrl-T  then its number: go to a tab
-Ctrl-Q         leave; all that was saved stays
+Ctrl-Q         offers a backup; again, it leaves. All that was saved stays.
 """
 
 

@@ -21,7 +21,7 @@ def watchdog(recorder: Recorder, stopping: Stopping) -> Iterator[None]:
         recorder.close_ports()  # at once, because a transmitter may be on
         if not screen_ended.wait(_PATIENCE_S):
             try:
-                recorder.flush()
+                recorder.finish()
                 recorder.store.close()
             finally:
                 os._exit(1)

@@ -10,6 +10,7 @@ from typing import Any, Self
 from tieback.drivers.clock import Clock
 from tieback.drivers.errors import InputError
 from tieback.logger.store import migrations
+from tieback.logger.store.inspection import inspect_survey
 from tieback.logger.store.lock import WriterLock
 
 
@@ -26,10 +27,9 @@ class Store:
         self._write_lock = threading.RLock()
         self._thread = threading.local()
         self._writer: sqlite3.Connection | None = None
-        _require_database(path)
         with ExitStack() as cleanup:
             self._cleanup = cleanup
-            outdated = self._is_outdated()
+            self._address, outdated = inspect_survey(path, bool(writer), cleanup)
             if writer or outdated:
                 cleanup.callback(WriterLock(path, writer or "migrate").release)
             if outdated:
@@ -102,32 +102,12 @@ class Store:
         return reader.execute(sql, parameters)
 
     def _connect(self) -> sqlite3.Connection:
-        # Not mode=ro, even to read: that would leave the -wal and -shm files behind.
-        address = f"{self.path.resolve().as_uri()}?mode=rw"
-        return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
-
-    def _is_outdated(self) -> bool:
-        try:
-            with closing(self._connect()) as connection:
-                (application,) = connection.execute("PRAGMA application_id").fetchone()
-                if application != migrations.APPLICATION_ID:
-                    raise InputError(f"{self.path} is a database, but not a tieback survey")
-                applied = migrations.applied_migrations(connection)
-        except sqlite3.DatabaseError as error:
-            raise InputError(f"{self.path} cannot be read: {error}") from error
-        if applied - set(migrations.NAMES):
-            raise InputError(f"{self.path} was written by a newer tieback; upgrade to open it")
-        return len(applied) < len(migrations.NAMES)
+        return sqlite3.connect(
+            self._address, uri=True, isolation_level=None, check_same_thread=False
+        )
 
     def _copy_and_migrate(self) -> None:
         copy = Path(f"{self.path}.before-{migrations.NAMES[-1]}")
         with closing(self._connect()) as source, closing(sqlite3.connect(copy)) as target:
             source.backup(target)
         migrations.migrate(self.path)
-
-
-def _require_database(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(f"there is no survey {path}; make one with: tieback new {path}")
-    if path.stat().st_size == 0:
-        raise InputError(f"{path} is empty, not a tieback survey")

@@ -11,6 +11,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from tieback.drivers.errors import InputError
+from tieback.logger.store.trouble import store_trouble
 
 
 class WriterLock:
@@ -32,7 +33,7 @@ class WriterLock:
                     f"{survey} is being written by {self._holder()}; close that first. "
                     "Reading it, with show or check, works meanwhile"
                 ) from error
-            raise InputError(f"cannot write beside {survey}: {error}") from error
+            raise InputError(f"cannot write beside {survey}: {store_trouble(error)}") from error
 
     def release(self) -> None:
         # POSIX must remove it while it is still held; Windows can only afterwards.

@@ -32,6 +32,7 @@ PgUp, PgDn  scroll back through it   <  received    >  sent    =  read as
 live      readings are coming        quiet   none for half a minute
 waiting   open, but no reading yet   by eye  it has no port
 NO LINK   the port will not open; it is tried again by itself
+SILENT    it has stopped sending; the port is opened afresh by itself
 UNREAD    lines come, but are rejected; Bad counts them
 WARNING   something must be set; the line under the list says what
 

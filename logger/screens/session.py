@@ -1,0 +1,34 @@
+"""Keeps a screen up for as long as the recorder runs."""
+
+from collections.abc import Callable
+
+from tieback.drivers.clock import real_s
+from tieback.logger.recording.headless import record_headless
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.stopping import Stopping
+from tieback.logger.screens.app import FieldApp
+from tieback.logger.screens.watchdog import watchdog
+
+# A screen that fails this soon, this many times running, will never work.
+_AT_ONCE_S, _TRIES = 3.0, 3
+
+
+def run_screen(
+    recorder: Recorder, stopping: Stopping, offers_backup: bool, say: Callable[[str], None]
+) -> bool:
+    """Open it again if a bug closes it. False if it had to be given up."""
+    failures, has_failed = 0, False
+    while failures < _TRIES:
+        app, started_s = FieldApp(recorder, stopping, offers_backup), real_s()
+        if has_failed:
+            app.faults.add("the screen", "It was reopened; see that your last entry is there")
+        with watchdog(recorder, stopping):
+            app.run()
+        if not app.return_code or stopping.due:
+            return not app.return_code
+        recorder.switch_off()
+        failures, has_failed = failures + 1 if real_s() - started_s < _AT_ONCE_S else 0, True
+    say("FAULT: the screen keeps failing. Write readings on paper; all that was saved stays")
+    if recorder.links:
+        record_headless(recorder, stopping, say)
+    return False
