@@ -32,7 +32,8 @@ def measurements(snapshot: Snapshot) -> Measurements:
             whole.append(paired)
         else:
             found.unpaired.append(group[0])
-    for reading in sorted(whole, key=lambda reading: reading.id):
+    place = {one.id: index for index, one in enumerate(snapshot.readings(*QUANTITIES))}
+    for reading in sorted(whole, key=lambda reading: place[reading.id]):
         found.by_station.setdefault(str(reading.station), []).append(reading)
     return found
 
