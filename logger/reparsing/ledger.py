@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from tieback.drivers.readings import Reading
@@ -15,6 +16,7 @@ from tieback.logger.store.readings import Saved, readings_by_id
 from tieback.logger.store.revisions import REPARSE, State
 
 _OUTCOMES = ("changed", "added", "voided", "restored", "unchanged")
+_READING_FIELDS = attrgetter(*Reading._fields)
 _PROGRESS_READINGS = 100_000
 
 
@@ -62,6 +64,12 @@ class Ledger:
         self._count += 1
         if self._count % _PROGRESS_READINGS == 0:
             self._progress(self._count)
+        if (as_reading(held), held.voided) == (
+            parsed._replace(details=parsed.details or {}),
+            voided,
+        ):
+            account.counts["unchanged"] += not voided
+            return
         before = revisions.state_of(as_reading(held), held.voided)
         wanted = revisions.state_of(parsed, voided)
         after, history = wanted, []
@@ -132,7 +140,7 @@ class Ledger:
 
 
 def as_reading(saved: Saved) -> Reading:
-    return Reading._make(getattr(saved, name) for name in Reading._fields)
+    return Reading._make(_READING_FIELDS(saved))
 
 
 def _example(held: Saved, before: State, after: State) -> str:

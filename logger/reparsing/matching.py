@@ -9,12 +9,15 @@ from tieback.logger.store.file import Store
 from tieback.logger.store.readings import Saved, readings_by_id
 from tieback.logger.store.revisions import read_revisions, recorded_state
 
+_AHEAD = 1000
+
 
 class Matcher:
     """Hands out each held reading once, and keeps on disk the new ones that matched none."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._ahead: dict[int, Saved] = {}
         store.query(
             "CREATE TEMP TABLE unclaimed (evidence_id INTEGER, line INTEGER, id INTEGER, "
             "PRIMARY KEY (evidence_id, line, id)) WITHOUT ROWID"
@@ -30,7 +33,7 @@ class Matcher:
         ids = self._store.query(
             "SELECT id FROM unclaimed WHERE evidence_id = ? AND line = ?", place
         )
-        held = readings_by_id(self._store, [number for (number,) in ids])
+        held = [self._held(number) for (number,) in ids.fetchall()]
         pairs: list[tuple[Saved, Reading]] = []
         for channel in dict.fromkeys(map(_channel, parsed)):
             old = [one for one in held if _channel(one) == channel]
@@ -57,6 +60,19 @@ class Matcher:
         rows = self._store.query("SELECT * FROM unmatched ORDER BY rowid")
         for (instrument, evidence_id), group in groupby(rows, lambda row: row[:2]):
             yield instrument, evidence_id, (Reading(*json.loads(row[2])) for row in group)
+
+    def _held(self, reading_id: int) -> Saved:
+        """Read ahead with the same instrument's next ones. None changes while it is unclaimed."""
+        if reading_id not in self._ahead:
+            rows = self._store.query(
+                "SELECT id FROM recorded WHERE id BETWEEN ?1 AND ?1 + ?2 AND +channel_id IN "
+                "(SELECT id FROM channels WHERE instrument = (SELECT instrument FROM channels "
+                "WHERE id = (SELECT channel_id FROM recorded WHERE id = ?1)))",
+                (reading_id, _AHEAD),
+            )
+            ahead = readings_by_id(self._store, [number for (number,) in rows])
+            self._ahead = {one.id: one for one in ahead}
+        return self._ahead[reading_id]
 
     def _align(self, old: list[Saved], new: list[Reading]) -> list[tuple[Saved, Reading]]:
         """Takes the pairs out of both lists: by value, by the instrument's clock, then by order."""
