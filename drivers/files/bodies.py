@@ -51,7 +51,7 @@ def parse_model(text: str) -> Model:
             f"this is not TOML: {error}. Put words in straight quotes, write numbers as 1200.5, "
             "and begin each body with [[polygon]] or [[sphere]]"
         ) from error
-    top = _keys(top, "the top", ("from", "to"), ("within_m", "regional", "polygon", "sphere"))
+    top = _keys(top, "the model", ("from", "to"), ("within_m", "regional", "polygon", "sphere"))
     bodies: list[Polygon | Sphere] = []
     for kind, parse in (("polygon", _polygon), ("sphere", _sphere)):
         given = top.get(kind, [])

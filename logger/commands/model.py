@@ -49,12 +49,14 @@ def gravity(survey: Path, file: Path, bodies: bool, plot: Path | None, layout: s
     elevation_m = -300
     radius_m = 200
     """
-    from tieback.drivers.files.text import decode
+    from tieback.drivers.files.text import decode, is_unicode
 
     if file.stat().st_size > _LARGEST_FILE_BYTES:
         raise InputError(f"{file} is too large to be a model; give its TOML file")
-    request = {"file": file.name, "text": decode(file.read_bytes())}
-    _show(survey, "gravity", request, plot, layout, bodies)
+    data = file.read_bytes()
+    if not is_unicode(data):
+        say(f"{file} is read as Western text; if names come out wrong, save it as UTF-8")
+    _show(survey, "gravity", {"file": file.name, "text": decode(data)}, plot, layout, bodies)
 
 
 @command.command()

@@ -21,6 +21,7 @@ from tieback.reduce.arrays import Floats, floats
 _COLOURS = colormaps["viridis"]
 _LEAST_RATIO = 1.5  # of the colour scale, so that noise does not fill it
 _SPAN_PERCENT = (1, 99)  # nor a few wild points
+_MANY_POINTS = 150
 
 
 def pseudosection_figure(section: Pseudosection) -> Figure:
@@ -35,9 +36,8 @@ def pseudosection_figure(section: Pseudosection) -> Figure:
         norm = _colour_bar(axes, low, high, "apparent resistivity, Ω m", "both")
         if cells := section.between():
             _shade(axes, cells, norm)
-        is_small = len(x) > 150
-        dots = {"s": 5 if is_small else 16, "lw": 0.15 if is_small else 0.4, "ec": "k"}
-        axes.scatter(x[shown], z[shown], c=_COLOURS(norm(ohm_m[shown])), **dots)
+        size, rim = (5, 0.15) if len(x) > _MANY_POINTS else (16, 0.4)
+        axes.scatter(x[shown], z[shown], size, _COLOURS(norm(ohm_m[shown])), lw=rim, ec="k")
     if not shown.all():
         axes.plot(x[~shown], z[~shown], "x", color="C3", ms=4, label="zero or negative")
         axes.legend(fontsize=8, loc="lower right")

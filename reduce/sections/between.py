@@ -27,7 +27,7 @@ def between_ohm_m(one: Layers, other: Layers, share: float, depths_m: Floats) ->
     """
     tops = [floats(one.tops_m), floats(other.tops_m)]
     logarithms = [np.log(one.resistivities_ohm_m), np.log(other.resistivities_ohm_m)]
-    if np.array_equal(*(np.diff(own) > 0 for own in logarithms)):
+    if np.array_equal(np.diff(logarithms[0]) > 0, np.diff(logarithms[1]) > 0):
         tops = [(1 - share) * tops[0] + share * tops[1]] * 2
     first, second = (
         own[np.searchsorted(own_tops, depths_m, "right") - 1]

@@ -40,10 +40,7 @@ def line_through(
     )
     own = {name: placed[name] for name in names}
     if not start and not end:
-        one = _farthest(own, next(iter(own.values())))
-        other = _farthest(own, own[one])
-        (azimuth,), _ = _bearings(own[one], [own[other]])
-        start, end = (one, other) if -45 <= azimuth < 135 else (other, one)  # from west or south
+        start, end = _ends(own)
     start = start or _farthest(own, placed[str(end)])
     end = end or _farthest(own, placed[start])
     (heading,), (length_m,) = _bearings(placed[start], [placed[end]])
@@ -60,6 +57,8 @@ def line_through(
         if -_SLACK_M <= distance <= length_m + _SLACK_M and abs(offset) <= within_m + _SLACK_M
     }
     notes = [f"The line runs {length_m:.0f} m from {start} to {end}, at {heading % 360:.0f}°."]
+    if (most_m := max((abs(offset) for _, offset in places_m.values()), default=0)) >= 1:
+        notes.append(f"Stations lie up to {most_m:.0f} m to its side.")
     if outside := tuple(name for name in own if name not in places_m):
         notes.append(f"Left out, beyond its ends or over {within_m:.0f} m off: {listed(outside)}.")
     return Line(start, end, places_m, notes)
@@ -72,6 +71,16 @@ def find_name(name: str, known: Collection[str], what: str) -> str:
     if len(alike) != 1:
         raise InputError(f"{name} is no {what}; there are: {listed(tuple(known), 12) or 'none'}")
     return alike[0]
+
+
+def _ends(placed: Mapping[str, Position]) -> tuple[str, str]:
+    """Each is the farthest from the other, so none lies beyond. West or south comes first."""
+    visited = [next(iter(placed))]
+    while (other := _farthest(placed, placed[visited[-1]])) not in visited[-2:]:
+        visited.append(other)
+    one = visited[-1]
+    (azimuth,), _ = _bearings(placed[one], [placed[other]])
+    return (one, other) if -45 <= azimuth < 135 else (other, one)
 
 
 def _farthest(placed: Mapping[str, Position], origin: Position) -> str:

@@ -74,8 +74,6 @@ def _by_position(
     if were_named and line.places_m[names[0]] > line.places_m[names[-1]]:
         line = line_through(placed, usable, line.end, line.start, within_m)
     notes = list(line.notes)
-    if (most_m := max(abs(offset) for _, offset in line.places_m.values())) >= 1:
-        notes.append(f"Soundings lie up to {most_m:.0f} m to its side.")
     if unplaced:
         notes.append(f"Left out, having no position: {listed(unplaced)}.")
     return {name: distance for name, (distance, _) in line.places_m.items()}, notes

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from tieback.drivers.simulation.world import World
+from tieback.logger.report.sections.sections import section
+from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.sections import kept_requests
 from tieback.logger.store.file import Store
 
@@ -116,3 +118,16 @@ def test_an_impossible_basement_is_told(tieback, vientiane):
     assert "cannot be seen" in tieback(run, "0", status=2).stderr
     assert "give 300 m or more" in tieback(run, "400 --cut-off 50", status=2).stderr
     assert "needs 5 stations" in tieback(run, "400 --from VT008 --to VT010", status=2).stderr
+
+
+def test_the_report_works_the_kept_model_out_again(tieback, vientiane, examples):
+    def said():
+        with Store(vientiane) as store:
+            *_, last = section(Snapshot(store)).blocks
+        return last if isinstance(last, str) else " ".join(last.table.notes)
+
+    tieback("model v.db gravity", examples / "vientiane_basin.toml")
+    tieback("set v.db density=2100")
+    assert "at 2100 kg/m³" in said()
+    tieback("amend v.db rename VT010 END --reason typo")
+    assert "can no longer be drawn" in said()
