@@ -1,7 +1,7 @@
-"""A model crew with a gravimeter. Readings travel through a real port, as in the field."""
+"""A model crew with a gravimeter."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,15 +9,11 @@ from typing import ClassVar
 
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.registry import load_driver
-from tieback.drivers.simulation.ports import SocketPort
-from tieback.drivers.simulation.scene import Scene
-from tieback.drivers.simulation.world import Site, World
-from tieback.logger.instruments import save_instrument
+from tieback.drivers.simulation.scene import Scene, Simulator
+from tieback.drivers.simulation.world import Site
+from tieback.logger.demo.rig import Model, rigged
 from tieback.logger.recording.gravity_entry import live_feedback
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.settings import change_settings
-from tieback.logger.stations import save_station
-from tieback.logger.store.file import Store
 
 METER = "D-100"
 _WALK_S = 12 * 60.0
@@ -33,10 +29,10 @@ class Day:
     scene: Scene
     clock: ModelClock
     recorder: Recorder
+    simulators: Mapping[str, Simulator]
     stations: int = 9
 
-    # The instruments that talk unasked, and how often.
-    STREAMS_S: ClassVar[Mapping[str, float]] = {METER: 0.5}
+    STREAMING: ClassVar[Sequence[str]] = (METER,)
 
     @property
     def route(self) -> list[Site]:
@@ -53,11 +49,11 @@ class Day:
         """
         self.clock.advance(seconds)
         now_s, given_up_s = self.clock.utc_s(), time.monotonic() + _PATIENCE_S
-        for name, interval_s in self.STREAMS_S.items():
+        for name in self.STREAMING:
             link, live = self.recorder.links.get(name), self.recorder.live[name]
-            while link and not link.trouble and time.monotonic() < given_up_s:
-                if (live.last_s or 0.0) >= now_s - now_s % interval_s:
-                    break
+            due_s = now_s - now_s % (self.simulators[name].interval_s or _STEP_S)
+            is_heard = link and not link.trouble
+            while is_heard and (live.last_s or 0.0) < due_s and time.monotonic() < given_up_s:
                 time.sleep(0.001)
 
     def settle(self) -> Iterator[None]:
@@ -87,25 +83,7 @@ class Day:
 @contextmanager
 def model_day(path: Path, driver_name: str = "aliod", seed: int = 1) -> Iterator[Day]:
     """A new survey at `path`, recording a simulated gravimeter."""
-    world = World(seed)
-    clock = ModelClock(world.start_s)
-    scene, driver = Scene(world, clock), load_driver(driver_name)
-    assert driver.simulator is not None
-    options = dict(driver.simulator.suggested_options)
-    if "poll_s" in driver.options:
-        options["poll_s"] = "0.01"  # polls keep real time, while the day's clock races
-    simulator = driver.simulator(scene, driver.parse_options(options))
-    with Store.create(path, "demo", clock) as store, SocketPort(simulator) as port:
-        base, factor = scene.base, scene.meter.factor
-        with store.transaction():
-            change_settings(store, {"timezone": world.timezone})
-            save_instrument(
-                store, METER, driver=driver_name, port=port.url, factor=factor, options=options
-            )
-            place = {"latitude": base.latitude, "longitude": base.longitude}
-            given = {"gravity_mgal": base.gravity_mgal, "elevation_m": base.elevation_m}
-            save_station(store, base.name, place | given)
-        with Recorder(store) as recorder:
-            yield Day(scene, clock, recorder)
-        # The simulator is gone, and another program may get its port.
-        save_instrument(store, METER, port="")
+    # Polls keep real time, while the day's clock races.
+    options = {"poll_s": "0.01"} if "poll_s" in load_driver(driver_name).options else {}
+    with rigged(path, seed, {METER: Model(driver_name, options)}) as rig:
+        yield Day(*rig)

@@ -7,8 +7,8 @@ from tieback.logger.demo.full_day import (
     SOUNDING,
     TRANSMITTER,
     FullDay,
-    waiting,
 )
+from tieback.logger.demo.rig import wait_until
 from tieback.logger.recording.gravity_entry import save_gravity_entry
 from tieback.logger.recording.height_entry import save_height_entry
 from tieback.logger.recording.magnetic_entry import Awaited, save_magnetic_entry
@@ -32,8 +32,8 @@ def play_headless(day: Day) -> None:
 def _read_field_and_pressure(day: FullDay) -> None:
     recorder, form = day.recorder, {"station": day.scene.site.name}
     awaited = Awaited(recorder, recorder.instruments[MAGNETOMETER], form)
-    streamed = next(reading for _ in waiting() if (reading := awaited.reading()))
-    save_magnetic_entry(recorder, awaited.meter, form, streamed)
+    wait_until(awaited.reading)
+    save_magnetic_entry(recorder, awaited.meter, form, awaited.reading())
     save_height_entry(recorder, recorder.instruments[BAROMETER], form)
 
 
@@ -44,7 +44,4 @@ def _sound(day: FullDay) -> None:
         day.pause()
         blank = blank_reading(recorder, "schlumberger", {"station": SOUNDING, **step_texts(step)})
         transmitters.measure(recorder.instruments[TRANSMITTER], blank)
-        for _ in waiting():
-            if transmitters.finished():
-                break
-            day.stack()
+        wait_until(transmitters.finished, day.stack)

@@ -54,10 +54,6 @@ class DemoApp(FieldApp):
         self._user_reads = not self._user_reads
         self._tell(self._doing, self._task_for_user)
 
-    async def action_quit(self) -> None:
-        """A model day needs no backup."""
-        self.exit()
-
     async def _play(self) -> None:
         day = self._day
         self._tell("Seven simulated instruments, each on its own port.")
@@ -89,7 +85,7 @@ class DemoApp(FieldApp):
         await self._ask(magnetics, magnetics.form, station, "field", "total_field")
         heights = self.query_one(HeightsTab)
         self._tell(f"The barometer gives {name} its height.", "Enter takes the live pressure.")
-        await self._ask(heights, heights.form, station, "reading", "pressure")
+        await self._ask(heights, heights.traverse_form, station, "reading", "pressure")
 
     async def _ask(
         self, tab: Tab, form: Form, texts: Mapping[str, str], field: str, quantity: str

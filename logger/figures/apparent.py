@@ -1,11 +1,10 @@
-"""Apparent resistivity as it was measured: soundings, traverses and multi-electrode lines."""
+"""Apparent resistivity as it was measured: sounding curves and traverses."""
 
 from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from tieback.logger.figures import field_marks as marks
@@ -17,6 +16,7 @@ from tieback.reduce.resistivity.curve import segments
 
 _STYLES = (("o", BLUE), ("s", AMBER), ("^", "#17663a"), ("D", "#7a3e9d"), ("v", INK))
 _MOST_IN_LEGEND = 7
+_LEAST_RATIO = 10.0  # of the resistivity axis, so that noise does not fill it
 
 
 def drawable(sounding: Sounding) -> list[Point]:
@@ -33,7 +33,7 @@ def apparent_figure(soundings: Sequence[Sounding]) -> Figure:
     are_soundings = all(one.kind == "sounding" for one in soundings)
     figure, every = marks.panels(len(soundings), 3.0, 2 if are_soundings else 1)
     for axes, sounding in zip(every, soundings, strict=True):
-        draw = {"sounding": _curve, "traverse": _traverse, "line": _line}[sounding.kind]
+        draw = {"sounding": _curve, "traverse": _traverse}[sounding.kind]
         draw(axes, sounding, drawable(sounding))
         marks.title(axes, f"{marks.short(sounding.name)}, {sounding.array}")
         if 1 < len(axes.get_legend_handles_labels()[0]) <= _MOST_IN_LEGEND:
@@ -48,10 +48,12 @@ def _curve(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
         label = f"MN/2 {mn2_m[0]:.4g} m"
         axes.loglog(spacing_m, ohm_m, marker=marker, color=colour, ms=4, lw=1, label=label)
     _ring_doubts(axes, points, [one.spacing_m for one in curve])
-    axes.set_aspect(1, "datalim")  # so that 45° looks like 45°
+    axes.margins(0.08, 0.12)
+    low, high = axes.get_ylim()
+    room = max(1.0, _LEAST_RATIO * low / high) ** 0.5
+    axes.set_ylim(low / room, high * room)
     axes.set_xlabel("AB/2, m" if sounding.is_symmetric else "Spacing, m")
     axes.set_ylabel("Apparent resistivity, Ω m")
-    axes.apply_aspect()
     plain_ticks(axes.xaxis, axes.yaxis)
 
 
@@ -67,19 +69,6 @@ def _traverse(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
     _ring_doubts(axes, points, _along_m(points))
     axes.set(xlabel="Centre, m", ylabel="Apparent resistivity, Ω m")
     plain_ticks(axes.yaxis)
-
-
-def _line(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
-    spacing_m, _, ohm_m = np.transpose([one.on_curve for one in points])
-    along_m, (low, high) = np.array(_along_m(points)), np.quantile(ohm_m, (0.02, 0.98))
-    scale = LogNorm(low / 1.05, high * 1.05)
-    dots = axes.scatter(along_m, spacing_m, 14, ohm_m, "s", norm=scale, lw=0, rasterized=True)
-    if doubted := [index for index, one in enumerate(points) if one.doubts]:
-        axes.plot(along_m[doubted], spacing_m[doubted], "x", color=RED, ms=3, rasterized=True)
-    axes.invert_yaxis()
-    axes.set(xlabel="Centre, m", ylabel="AB/2, m" if sounding.is_symmetric else "Spacing, m")
-    bar = axes.figure.colorbar(dots, label="Apparent resistivity, Ω m", extend="both", pad=0.02)
-    plain_ticks(bar.ax.yaxis)
 
 
 def _along_m(points: Sequence[Point]) -> list[float]:

@@ -27,8 +27,21 @@ _UNITS = {
     "_m": "m",
     "_c": "°C",
     "_percent": "%",
+    "_permil": "‰",
 }
-_WORDS = {"sd": "SD", "ab2": "AB/2", "mn2": "MN/2", "igrf": "IGRF", "bouguer": "Bouguer"}
+# Names that do not read well with blanks for their underscores.
+_HEADINGS = {
+    "sd": "SD",
+    "ab2": "AB/2",
+    "mn2": "MN/2",
+    "free_air": "Free-air",
+    "complete_bouguer": "Complete Bouguer",
+    "na_k": "Na/K",
+    "na_k_ca": "Na-K-Ca",
+    "na_k_ca_mg": "Na-K-Ca less Mg",
+    "na_k_ratio": "Na/K",
+    "b_cl_ratio": "B/Cl",
+}
 _VERDICTS = ("pass", "warn", "fail", "open")
 _ROWS_KEPT_TOGETHER = 15  # on one printed page
 # A drawing with so many marks is smaller as pixels.
@@ -82,15 +95,13 @@ def _column_html(column: Column, values: Sequence[Any], zone: ZoneInfo) -> list[
     cells = [_cell_html(column, value, zone) for value in values]
     if not any(cells):
         return []
-    kind = ""
-    if any(
-        type(value) is not bool and isinstance(value, int | float | datetime) for value in values
-    ):
-        kind = " class=n"
+    is_number = any(type(value) is int or isinstance(value, float) for value in values)
+    kind = " class=n" if is_number else " class=t" if isinstance(values[0], datetime) else ""
     ending = next((one for one in _UNITS if column.name.endswith(one)), "")
-    words = " ".join(_WORDS.get(one, one) for one in column.name.removesuffix(ending).split("_"))
+    stem = column.name.removesuffix(ending)
+    words = _HEADINGS.get(stem, stem.replace("_", " ").capitalize())
     unit = f"<small>{_UNITS[ending]}</small>" if ending else ""
-    heading = f"<th{kind}>{text(words[:1].upper() + words[1:])}{unit}</th>"
+    heading = f"<th{kind}>{text(words)}{unit}</th>"
     return [heading, *(f"<td{kind}>{cell}</td>" for cell in cells)]
 
 

@@ -37,4 +37,8 @@ def verdict_html(findings: Sequence[Finding]) -> str:
 
 def _task_html(finding: Finding) -> str:
     action = f'<p class="action">{text(finding.action)}</p>' if finding.action else ""
-    return f"<li>{badge(finding.verdict)}<div>{action}<p>{text(finding.message)}</p></div></li>"
+    causes = "".join(f"<li>{text(one.message)}</li>" for one in finding.suggestions)
+    if causes:
+        causes = f"<p><i>What would explain it, the likeliest first:</i></p><ul>{causes}</ul>"
+    message = f"<p>{text(finding.message)}</p>"
+    return f"<li>{badge(finding.verdict)}<div>{action}{message}{causes}</div></li>"

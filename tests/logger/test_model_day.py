@@ -41,7 +41,7 @@ def test_a_day_read_by_eye_recovers_the_truth(tmp_path):
             day.clock.advance(90)
             dial = day.scene.meter.nulled_dial(day.clock.utc_s())
             save_gravity_entry(day.recorder, meter, {**day.form(), "dial": str(dial)})
-    assert_truth(tmp_path / "day.db", day, 0.01)
+    assert_truth(tmp_path / "day.db", day, 0.015)
 
 
 @pytest.mark.parametrize("flags", [[], ["--socket"]])

@@ -24,4 +24,4 @@ def section(snapshot: Snapshot) -> Section:
             "Instruments", instruments, "instrument kind driver role table factor scale options"
         ),
     ]
-    return Section("Conventions", "settings and instruments", blocks)
+    return Section("Conventions", "and instruments", blocks)

@@ -19,4 +19,4 @@ def section(snapshot: Snapshot) -> Section | None:
         return None
     columns = " ".join(one.name for one in table.columns if one.name != "relative_to")
     listing = Listing("Gravity stations", table, columns, _MOST_ROWS)
-    return Section("Principal facts", counted(count, "gravity station"), [listing])
+    return Section("Principal facts", counted(count, "station"), [listing])

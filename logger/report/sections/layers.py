@@ -1,0 +1,42 @@
+"""Layered models of the soundings: those that were asked for, and a first fit of the rest."""
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.typed import counted
+from tieback.logger.figures.inversion import inversion_figure
+from tieback.logger.report.section import Block, Listing, Picture, Section, left_out
+from tieback.logger.results.fieldwork import stations_read
+from tieback.logger.results.layered.datasets import datasets
+from tieback.logger.results.layered.stored import current_inversion, inversions
+from tieback.logger.results.layered.table import layers_table
+from tieback.logger.results.snapshot import Snapshot
+
+ORDER = 55
+_MOST_FITTED, _MOST_DRAWN = 24, 8
+_COLUMNS = "sounding method layer resistivity_ohm_m resistivity_range thickness_m thickness_range \
+    base_m porosity_percent misfit_percent"
+
+
+def section(snapshot: Snapshot) -> Section | None:
+    stored = inversions(snapshot)
+    wanted = [
+        one
+        for key, one in datasets(snapshot).items()
+        if one.name in stations_read(snapshot)
+        and not one.refusal
+        and (one.is_sounding or key in stored)
+    ]
+    wanted.sort(key=lambda one: (one.name, one.method) not in stored)
+    found = []
+    blocks: list[Block] = ["A first interpretation. Other layers may fit a sounding as well."]
+    for dataset in wanted[:_MOST_FITTED]:
+        try:
+            found.append(current_inversion(snapshot, dataset))
+        except InputError as error:
+            blocks.append(str(error))
+    if not found:
+        return None
+    for one in found[:_MOST_DRAWN]:
+        blocks.append(Picture(inversion_figure(one), f"{one.sounding}: the fit, and its layers."))
+    blocks += left_out(min(len(found), _MOST_DRAWN), len(wanted), "soundings' models")
+    blocks.append(Listing("Layers", layers_table(found), _COLUMNS))
+    return Section("Layered models", counted(len(found), "model"), blocks)
