@@ -43,6 +43,22 @@ def fit_layers(problem: Problem, layers: int | None = None, fixed: Fixed = _NOTH
     Layers are added one at a time, by cutting each layer of the best model so far. That search is
     robust. Data that it leaves far off are then set aside, and the rest fitted by least squares.
     """
+    fit = _grow(problem, layers, fixed)
+    count, shallowest_m = problem.layers_of(fit.model), problem.depths_m.min()
+    if layers or count == 1 or math.exp(fit.model[count]) > shallowest_m:
+        return fit
+    # A thin enough crust explains any first point at all, so another point must call for it too.
+    first = problem.depths_m == shallowest_m
+    other = _grow(problem.with_errors(np.where(first, np.inf, problem.errors)), None, fixed)
+    is_wild = np.abs(problem.residuals(other.model[None])[0, first]).max() > _wild(other.scatter)
+    return other if is_wild and problem.layers_of(other.model) < count else fit
+
+
+def _wild(scatter: float) -> float:
+    return max(_WILD_ERRORS, _WILD_SCATTERS * scatter)
+
+
+def _grow(problem: Problem, layers: int | None, fixed: Fixed) -> Fit:
     least = layers or fixed.least_layers
     # With over two unknowns to three data, a robust fit would pass through some and drop the rest.
     affordable = min(MOST_CHOSEN_LAYERS, (2 * most_layers(problem, fixed) + 1) // 3)
@@ -84,7 +100,7 @@ def _earns_its_layers(solved: Solved, simpler: Solved, limits: Limits, more: int
 def _polish(problem: Problem, solved: Solved, limits: Limits) -> Fit:
     best, spare = solved.costs.argmin(), _spare_share(solved, limits)
     scatter = solved.scatters[best] / math.sqrt(spare)
-    wild = np.abs(solved.residuals[best]) > max(_WILD_ERRORS, _WILD_SCATTERS * scatter)
+    wild = np.abs(solved.residuals[best]) > _wild(scatter)
     errors = np.where(wild, np.inf, problem.errors)
     polished = solve(problem.with_errors(errors * scatter), solved.models, limits, 60, 0.003)
     best = polished.costs.argmin()

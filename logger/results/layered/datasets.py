@@ -85,6 +85,7 @@ def dc_dataset(sounding: Sounding) -> Dataset:
             data.append(Datum(place, spacing_m, point.apparent_ohm_m, percent / 100, point.layout))
         else:
             reasons.append("negative" if point.layout else "no-geometry")
+    data.sort(key=lambda datum: (datum.setup.mn2_m or 0, datum.x))
     cautions, is_sounding = _left_out(reasons), sounding.kind == "sounding"
     if not is_sounding:
         cautions.append(f"this is a {sounding.kind}, so the layers are an average along it")

@@ -34,6 +34,19 @@ def headline(inversion: Inversion) -> str:
     )
 
 
+def in_a_line(inversion: Inversion) -> str:
+    """For the field screen."""
+    layers = " | ".join(
+        figures(layer.resistivity_ohm_m.value)
+        + (f" to {layer.base_m.value:.{int(layer.base_m.value < 10)}f} m" if layer.base_m else "")
+        for layer in inversion.layers
+    )
+    wild = listed(tuple(point.place for point in inversion.set_aside), 2)
+    return f"Fit {inversion.misfit_percent:.1f} %, ohm m: {layers}" + f"; off it: {wild}" * bool(
+        wild
+    )
+
+
 def remarks(inversion: Inversion) -> Iterator[str]:
     if inversion.stale:
         yield STALE
@@ -61,7 +74,7 @@ def _shifts(inversion: Inversion) -> Iterator[str]:
     elif inversion.method == "mt":
         yield "no static shift is taken out; --tem names a TEM sounding to find it from"
     elif inversion.shifts:
-        told = ", ".join(f"{name} {_told(one)}" for name, one in inversion.shifts.items())
+        told = ", ".join(f"{name} ×{_told(one)}" for name, one in inversion.shifts.items())
         yield f"shifts against the widest MN: {told}"
     elif inversion.options.shifts:
         yield "there are no MN segments to shift"

@@ -12,6 +12,7 @@ Ctrl-Z  voids the last reading           F4  enlarges the plot, then the table
 F7      changes meter                    A new Name starts a new sounding.
 
 Multimeters: switch on, F8; reverse the current, F8; switch off.
+From five spacings on, the line is the curve of the layers shown below it.
 
 negative          leads swapped, or a leak   repeats-disagree  by over 5 %
 weak-signal       under 1 mV: widen MN       noisy   the stack scatters over 5 %

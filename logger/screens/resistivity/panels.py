@@ -6,6 +6,7 @@ from rich.text import Text
 
 from tieback.drivers.protocols.transmitter import Current
 from tieback.logger.formats import printable
+from tieback.logger.results.layered.model import Inversion
 from tieback.logger.results.resistivity.doubts import TROUBLES
 from tieback.logger.results.resistivity.soundings import Sounding
 from tieback.logger.screens.plot import Series
@@ -67,8 +68,11 @@ def _line(*cells: str) -> str:
     return "{:>7} {:>7} {:>7} {}".format(*cells)
 
 
-def curve(sounding: Sounding) -> tuple[str, list[Series]]:
-    """A line and a marker for each MN segment. A point in doubt is drawn as `?`."""
+def curve(sounding: Sounding, fit: Inversion | None) -> tuple[str, list[Series]]:
+    """A marker for each MN segment, and `?` for a point in doubt.
+
+    The line is the fitted curve. Until there is one, it joins each segment's points.
+    """
     points = [point for point in sounding.points if point.layout]
     pieces = segments([point.on_curve for point in points])
     groups = {
@@ -76,7 +80,10 @@ def curve(sounding: Sounding) -> tuple[str, list[Series]]:
         for piece in pieces
     }
     doubted = [(one.on_curve.spacing_m, one.on_curve.apparent_ohm_m) for one in points if one.flags]
-    return _drawing("ohm m", "MN/2", groups, doubted)
+    if fit is None:
+        return _drawing("ohm m", "MN/2", groups, doubted)
+    fitted = [(point.x, point.modelled) for point in fit.points]
+    return _drawing("ohm m, fit", "MN/2", groups, doubted, fitted)
 
 
 def profile(sounding: Sounding) -> tuple[str, list[Series]]:
@@ -97,9 +104,10 @@ def _drawing(
     legend: str,
     groups: Mapping[str, Sequence[tuple[float, float]]],
     doubted: Sequence[tuple[float, float]],
+    line: Sequence[tuple[float, float]] = (),
 ) -> tuple[str, list[Series]]:
     markers = {label: _MARKERS[index % len(_MARKERS)] for index, label in enumerate(groups)}
-    drawn = [(pairs, "") for pairs in groups.values() if len(pairs) > 1]
+    drawn = [(pairs, "") for pairs in ([line] if line else groups.values()) if len(pairs) > 1]
     drawn += [*((groups[label], marker) for label, marker in markers.items()), (doubted, "?")]
     series = [
         Series([x for x, _ in sorted(pairs)], [y for _, y in sorted(pairs)], marker)

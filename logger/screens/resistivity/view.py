@@ -8,13 +8,15 @@ from textual.widgets import Static
 from tieback.logger.results.resistivity.soundings import Sounding
 from tieback.logger.screens.plot import Plot
 from tieback.logger.screens.resistivity import panels
+from tieback.logger.screens.resistivity.fitting import LayersLine
 
 _VIEWS = ("both", "plot", "table")
 
 
-class SoundingView(Horizontal):
+class SoundingView(Vertical):
     DEFAULT_CSS = """
     SoundingView { height: 1fr; }
+    SoundingView > Horizontal { height: 1fr; }
     SoundingView #points { width: 1fr; }
     SoundingView #points Static { text-wrap: nowrap; text-overflow: ellipsis; }
     SoundingView #point-headings { background: black; color: white; text-style: bold; }
@@ -27,29 +29,38 @@ class SoundingView(Horizontal):
         self._headings, self._rows = Static(id="point-headings"), Static()
         self._table = Vertical(self._headings, self._rows, id="points")
         self._view_index = 0
-        self._expanding = True
+        self.layers_line = LayersLine()
+        self._sounding = Sounding("", "sounding", "general", [])
 
     def compose(self) -> ComposeResult:
-        yield self._table
-        yield self.curve
-        yield self.profile
+        yield Horizontal(self._table, self.curve, self.profile)
+        yield self.layers_line
 
     def show(self, sounding: Sounding) -> None:
         self._headings.update(panels.headings(sounding))
         self._rows.update(Text("\n").join(panels.rows(sounding)[: self.app.size.height]))
-        self._expanding = sounding.kind == "sounding"
-        if self._expanding:
-            self.curve.show(*panels.curve(sounding), least_span=0.5)
-        else:
-            self.profile.show(*panels.profile(sounding), least_span=1)
+        self._sounding = sounding
+        self.layers_line.follow(sounding)
+        self._draw()
         self._arrange()
+
+    def on_layers_line_fitted(self) -> None:
+        self._draw()
 
     def next_view(self) -> None:
         self._view_index += 1
         self._arrange()
 
+    def _draw(self) -> None:
+        if self._sounding.kind == "sounding":
+            fit = self.layers_line.inversion
+            self.curve.show(*panels.curve(self._sounding, fit), least_span=0.5)
+        else:
+            self.profile.show(*panels.profile(self._sounding), least_span=1)
+
     def _arrange(self) -> None:
+        expanding = self._sounding.kind == "sounding"
         view = _VIEWS[self._view_index % len(_VIEWS)]
         self._table.display = view != "plot"
-        self.curve.display = view != "table" and self._expanding
-        self.profile.display = view != "table" and not self._expanding
+        self.curve.display = view != "table" and expanding
+        self.profile.display = view != "table" and not expanding
