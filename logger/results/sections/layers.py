@@ -22,6 +22,7 @@ _PREFERRED = ("dc", "mt", "tem")  # where one name has several
 _BELOW_LAST = 1.25  # the last layer has no base, but must be seen
 _POOR_PERCENT = 15
 _CELLS = 240
+_NOTE = "Top and base are depths in metres. To change a sounding's layers, use tieback invert."
 
 
 class Log(NamedTuple):
@@ -100,7 +101,7 @@ def layer_section(snapshot: Snapshot, names: Sequence[str]) -> LayerSection:
         notes.append(
             f"Caution: the layers miss the data by over {_POOR_PERCENT} % at {', '.join(poor)}."
         )
-    return LayerSection(logs, ["In metres. Top and base are depths below the ground.", *notes])
+    return LayerSection(logs, [_NOTE, *notes])
 
 
 def _bottom_m(dataset: Dataset, inversion: Inversion) -> float:
