@@ -22,6 +22,8 @@ UNITS = {
     "apparent_resistivity": "ohm m",
     "voltage": "V",
     "current": "A",
+    "impedance": "mV/km/nT",
+    "transient": "V/(A m²)",
     "ground_temperature": "°C",
 }
 
@@ -34,6 +36,8 @@ KINDS = (
     "thermometer",
     "gps",
     "resistivity",
+    "mt",
+    "tem",
 )
 
 
