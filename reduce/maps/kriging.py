@@ -45,7 +45,8 @@ def kriging_sd(points_m: Floats, variogram: Variogram, nodes: Nodes) -> Floats:
         tile = np.s_[row : row + _TILE, column : column + _TILE]
         near = tree.query(places_m[tile], min(_NEIGHBOURS, count))[1]
         system = _System(points_m[np.union1d(near, scattered)], variogram)
-        sd[tile].flat = np.sqrt(variogram.slope * system.variance_m(places_m[tile].reshape(-1, 2)))
+        variance = variogram.slope * system.variance_m(places_m[tile].reshape(-1, 2))
+        sd[tile] = np.sqrt(variance).reshape(sd[tile].shape)
     return sd
 
 

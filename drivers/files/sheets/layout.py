@@ -67,7 +67,7 @@ def headed_layouts(
                 first = [f"{name} ({unit})" if plain(unit) else name for name, unit in pairs]
             choices = [(first, 2)]
         elif below and not by_blanks and not any(map(is_figure, below)) and not is_comment(below):
-            choices.append((_stacked(first, below, names), 2))
+            choices += [] if is_comment(cells) else [(_stacked(first, below, names), 2)]
         facts = title_facts(grid, top[:at])
         for headings, depth in choices:
             typed = [cells for _, cells in top[at : at + depth]]

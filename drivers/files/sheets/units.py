@@ -63,8 +63,10 @@ RESISTIVITY = _named(
     ("ohmcm", 0.01),
     ("kohmm", 1e3),
 )
+CONCENTRATION = _named(("mgl mgl1 mgkg mgdm3 ppm", 1), ("ugl ugkg ppb", 1e-3), ("gl gkg", 1e3))
 _MEASURES = (LENGTH, TEMPERATURE, PRESSURE, GRAVITY, DIAL, FIELD, VOLTAGE, CURRENT)
-KNOWN = {name for units in (*_MEASURES, RESISTANCE, RESISTIVITY) for name in units}
+KNOWN = {name for units in (*_MEASURES, RESISTANCE, RESISTIVITY, CONCENTRATION) for name in units}
+KNOWN |= {"mmoll", "mmolkg", "meql", "meqkg", "epm", "permil"}  # sized by the water's own fields
 
 
 def plain_words(text: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""Shallow ground temperature, and the chemistry of springs."""

@@ -1,0 +1,1 @@
+"""From station values to a kriged, filtered grid."""
