@@ -19,6 +19,7 @@ from tieback.logger.recording.stopping import Stopping
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.form import Form
 from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tabs.check import CheckTab
 from tieback.logger.screens.tabs.gravity import GravityTab
 from tieback.logger.screens.tabs.heights import HeightsTab
 from tieback.logger.screens.tabs.links import LinksTab
@@ -67,8 +68,11 @@ class DemoApp(FieldApp):
                 await self._sound()
             day.pause()
         self._visit(self.query_one(GravityTab))
+        self._tell("Back at the base: the loop is closed.")
+        await asyncio.sleep(60 * self._pace_s)
+        self._visit(self.query_one(CheckTab))
         self.finished = True
-        self._tell("The loop is closed. F3 shows the other tabs; Ctrl-Q leaves.")
+        self._tell("The day is done. F3 shows the other tabs; Ctrl-Q writes the report.")
 
     async def _read_station(self, name: str) -> None:
         gravity, form = self.query_one(GravityTab), self._day.form()

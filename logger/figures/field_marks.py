@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from tieback.logger.figures.canvas import new_figure
 from tieback.logger.formats import printable
+from tieback.logger.times import local
 
 INK, BLUE, GREY, RED, AMBER = "#1b2530", "#1f5fa8", "#8a96a3", "#b0201a", "#b97a00"
 # A verdict's colour and line.
@@ -41,7 +42,8 @@ def plain(*every: Axes) -> None:
 
 def short(name: str) -> str:
     name = printable(name)
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    half = _LONGEST_NAME // 2  # names in a series differ at their ends
+    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def title(axes: Axes, words: str) -> None:
@@ -50,10 +52,11 @@ def title(axes: Axes, words: str) -> None:
 
 def clock_axis(axes: Axes, zone: ZoneInfo) -> None:
     """For times plotted in days since 1970, which is what `in_days` gives."""
-    locator = AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(zone, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
-    formatter = ConciseDateFormatter(locator, zone, show_offset=False)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_formatter(formatter)
+    low, high = axes.get_xlim()
+    layout = "%m-%d" if high - low > 3 else "%H:%M" if high - low > 0.003 else "%H:%M:%S"
+    axes.xaxis.set_major_formatter(lambda days, _: local(round(days * 86400), zone, layout))
 
 
 def in_days(times_s: Iterable[float]) -> list[float]:

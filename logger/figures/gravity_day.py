@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from tieback.logger.figures import field_marks as marks
 from tieback.logger.figures.canvas import new_figure
 from tieback.logger.figures.field_marks import AMBER, BLUE, GREY, INK, RED
+from tieback.logger.results.finding import listed
 from tieback.logger.results.gravity.drift_curves import DriftCurve, LoopDrift
 from tieback.logger.results.gravity.stations import StationGravity
 from tieback.logger.results.profiles import Profile
@@ -21,18 +22,29 @@ _CROWD = 150
 def drift_figure(curves: Sequence[DriftCurve], zone: ZoneInfo) -> Figure:
     figure, every = marks.panels(len(curves), 2.2)
     for axes, curve in zip(every, curves, strict=True):
-        named = [point for one in curve.loops for point in _draw_loop(axes, one)]
-        marks.title(axes, f"{marks.short(curve.meter)}, {curve.day}")
+        for one in curve.loops:
+            _draw_loop(axes, one)
+        failed = tuple(marks.short(one.name) for one in curve.loops if one.loop.verdict == "fail")
+        verdict = f": loop {listed(failed, 2)} FAILED" if failed else ""
+        marks.title(axes, f"{marks.short(curve.meter)}, {curve.day}{verdict}")
         axes.set_ylabel("Drift, mGal")
-        axes.margins(0.06, 0.15)
+        axes.margins(0.1, 0.15)
         marks.clock_axis(axes, zone)
         marks.widen(axes, _LEAST_DRIFT_MGAL)
-        marks.name_points(axes, named)
+        marks.name_points(axes, _named(curve))
     return figure
 
 
-def _draw_loop(axes: Axes, drift: LoopDrift) -> list[tuple[str, float, float]]:
-    """Gives the points that deserve a name."""
+def _named(curve: DriftCurve) -> list[tuple[str, float, float]]:
+    """The visits that are astray, and the day's first and last."""
+    every = [
+        pair for one in curve.loops for pair in zip(one.visits, one.observed_mgal, strict=True)
+    ]
+    chosen = [*(pair for pair in every if pair[0].is_outlier), every[0], every[-1]]
+    return [(one.visit.station, marks.in_days([one.visit.time_s])[0], mgal) for one, mgal in chosen]
+
+
+def _draw_loop(axes: Axes, drift: LoopDrift) -> None:
     days = np.array(marks.in_days(one.visit.time_s for one in drift.visits))
     observed, verdict = np.array(drift.observed_mgal), drift.loop.verdict
     colour, line = marks.VERDICT_LINES[verdict]
@@ -50,10 +62,6 @@ def _draw_loop(axes: Axes, drift: LoopDrift) -> list[tuple[str, float, float]]:
     astray = [index for index, one in enumerate(drift.visits) if one.is_outlier]
     if astray:
         axes.plot(days[astray], observed[astray], "x", ms=9, color=RED)
-    named = [(stations[index], days[index], observed[index]) for index in (*astray, 0, -1)]
-    if verdict != "pass":
-        named.insert(0, (f"loop {drift.name} {verdict.upper()}", days.mean(), observed.mean()))
-    return named
 
 
 def bouguer_figure(

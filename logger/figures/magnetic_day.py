@@ -11,9 +11,10 @@ from tieback.logger.figures.field_marks import AMBER, BLUE, GREY, INK, RED
 from tieback.logger.results.magnetics.corrected import Corrected
 from tieback.logger.results.magnetics.days import MagneticDay
 from tieback.logger.results.profiles import Profile
+from tieback.logger.times import local
 
 _TRACE_POINTS = 700
-_MOST_MARKS = 200
+_MOST_MARKS, _MOST_NAMED, _MOST_IN_LEGEND = 200, 40, 6
 
 
 def base_figure(day: MagneticDay, name: str, zone: ZoneInfo) -> Figure:
@@ -64,7 +65,7 @@ def base_figure(day: MagneticDay, name: str, zone: ZoneInfo) -> Figure:
     return figure
 
 
-def rover_figure(readings: Sequence[Corrected], profile: Profile | None) -> Figure:
+def rover_figure(readings: Sequence[Corrected], profile: Profile | None, zone: ZoneInfo) -> Figure:
     """The anomaly along the profile; without one, the corrected field by reading."""
     figure, (axes,) = marks.panels(1, 2.6)
     along = profile.along_km if profile else np.arange(1.0, len(readings) + 1)
@@ -72,14 +73,19 @@ def rover_figure(readings: Sequence[Corrected], profile: Profile | None) -> Figu
     along, readings = along[order], [readings[index] for index in order]
     value_nt = np.array([one.anomaly_nt if profile else one.corrected_nt for one in readings])
     is_few = len(readings) <= _MOST_MARKS
-    axes.plot(along, value_nt, "o-" if is_few else "-", color=BLUE, ms=4, linewidth=0.9)
+    days = np.array([local(one.reading.time_s, zone, "%Y-%m-%d") for one in readings])
+    for day in (every_day := np.unique(days)):
+        own = days == day
+        axes.plot(along[own], value_nt[own], "o-" if is_few else "-", ms=3, lw=0.9, label=day)
+    if 1 < len(every_day) <= _MOST_IN_LEGEND:
+        figure.legend(loc="outside upper left", ncols=_MOST_IN_LEGEND, frameon=False, fontsize=8)
     if flagged := [index for index, one in enumerate(readings) if {*one.flags} - {"no-position"}]:
         size = 9 if is_few else 3
         axes.plot(along[flagged], value_nt[flagged], "o", ms=size, mec=RED, mfc="none", mew=0.8)
     axes.set_xlabel(profile.label if profile else "Reading, in order of time")
     axes.set_ylabel("Anomaly from IGRF-14, nT" if profile else "Corrected field, nT")
     axes.margins(0.04, 0.12)
-    if is_few:
+    if len(readings) <= _MOST_NAMED:
         names = (one.reading.station or "" for one in readings)
         marks.name_points(axes, zip(names, along, value_nt, strict=True))
     return figure

@@ -60,7 +60,7 @@ def _page(snapshot: Snapshot) -> str:
         days=" to ".join(map(str, dict.fromkeys(days[:1] + days[-1:]))) or "undated",
         zone=text(snapshot.settings.timezone),
         style=files(__package__).joinpath("report.css").read_text(encoding="utf-8"),
-        verdict=verdict_html(check_survey(snapshot)),
+        verdict=verdict_html(check_survey(snapshot), survey.name),
         contents="".join(contents),
         sections="\n".join(sections),
         file=text(survey.name),

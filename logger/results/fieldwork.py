@@ -1,5 +1,6 @@
 """What the crews did on the day of interest, and where."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ _REMOTE_TIMES = 15.0
 _NEAR_M = 2000.0
 
 
-class Remoteness(NamedTuple):
+class Places(NamedTuple):
     near: dict[str, Position]
     remote_km: dict[str, float]  # from the middle of the rest
 
@@ -54,20 +55,32 @@ def rover_points(snapshot: Snapshot) -> list[Corrected]:
 
 
 @once
-def station_places(snapshot: Snapshot) -> Remoteness:
+def station_places(snapshot: Snapshot) -> Places:
     """The stations read. One far from all the others would shrink them to a dot on a picture."""
     known = positions(snapshot)
     places = {name: known[name] for name in stations_read(snapshot) if name in known}
+    out_km = dict(zip(places, _remote_km(list(places.values())), strict=True))
+    near = {name: one for name, one in places.items() if not out_km[name]}
+    return Places(near, {name: km for name, km in out_km.items() if km})
+
+
+@once
+def placed_rover_points(snapshot: Snapshot) -> list[tuple[Position, Corrected]]:
+    """Those with a position that is not remote."""
+    placed = [(one.position, one) for one in rover_points(snapshot) if one.position]
+    out_km = _remote_km([position for position, _ in placed])
+    return [pair for pair, km in zip(placed, out_km, strict=True) if not km]
+
+
+def _remote_km(places: Sequence[Position]) -> list[float]:
+    """Each one's distance from the middle if it is remote, and otherwise zero."""
     if len(places) < 4:
-        return Remoteness(places, {})
-    latitude, longitude = np.transpose(list(places.values()))
+        return [0.0] * len(places)
+    latitude, longitude = np.transpose(places)
     middle = (np.quantile(one, 0.5, method="lower") for one in (latitude, longitude))
     out_m = distance_m(latitude, longitude, *middle)
     limit_m = max(_NEAR_M, _REMOTE_TIMES * float(np.quantile(out_m, 0.75, method="lower")))
-    remote_km = {n: m / 1000 for n, m in zip(places, out_m.tolist(), strict=True) if m > limit_m}
-    return Remoteness(
-        {name: one for name, one in places.items() if name not in remote_km}, remote_km
-    )
+    return [one / 1000 if one > limit_m else 0.0 for one in out_m.tolist()]
 
 
 def amendment_ids(snapshot: Snapshot) -> set[int]:

@@ -61,7 +61,7 @@ def test_the_user_takes_over_and_hands_back(tmp_path):
         await type_text(pilot, day.form()["dial"])
         await pilot.press("enter", "f9")
         await until(lambda: app.finished)
-        assert "PASS" in visible(app)
+        await until(lambda: "PASS" in visible(app))
 
     with full_day(tmp_path / "day.db") as day:
         day.stations, store = 1, day.recorder.store
@@ -70,6 +70,6 @@ def test_the_user_takes_over_and_hands_back(tmp_path):
         drive(Watched(day, pace_s=0.001), script)
         assert {one.verdict for one in check_survey(Snapshot(store))} == {"pass"}
         assert day.simulators[TRANSMITTER].triggers == 2
-    assert visited >= {"Links", "Gravity", "Magnetics", "Heights", "Resistivity"}
+    assert visited >= {"Links", "Gravity", "Magnetics", "Heights", "Resistivity", "Check"}
     assert alarms
     assert all(alarm.startswith("! DANGER") for alarm in alarms), alarms

@@ -29,9 +29,9 @@ def section(snapshot: Snapshot) -> Section | None:
     outliers = rows_where(build_table(snapshot, "residuals"), "outlier", bool)
     blocks = [
         *_drift(snapshot),
+        *_profile(snapshot),
         Listing("Loops", table, _LOOP_COLUMNS),
         Listing("Visits that disagree with the rest", outliers, _OUTLIER_COLUMNS),
-        *_profile(snapshot),
     ]
     return Section("Gravity", counted(count, "loop"), blocks)
 

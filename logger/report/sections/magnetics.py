@@ -5,7 +5,7 @@ from collections import deque
 from tieback.drivers.typed import counted
 from tieback.logger.figures.magnetic_day import base_figure, rover_figure
 from tieback.logger.report.section import Block, Listing, Picture, Section, left_out
-from tieback.logger.results.fieldwork import rover_points, station_places
+from tieback.logger.results.fieldwork import placed_rover_points, rover_points
 from tieback.logger.results.magnetics.days import MagneticDay, magnetic_days
 from tieback.logger.results.profiles import profile_of
 from tieback.logger.results.snapshot import Snapshot
@@ -38,13 +38,13 @@ def section(snapshot: Snapshot) -> Section | None:
 
 
 def _profile(snapshot: Snapshot) -> list[Block]:
-    remote = station_places(snapshot).remote_km
-    corrected = [one for one in rover_points(snapshot) if one.corrected_nt is not None]
-    placed = [
-        one for one in corrected if one.anomaly_nt is not None and one.reading.station not in remote
-    ]
     caption = "The rover's readings, corrected for the diurnal. Any in red rings are flagged."
+    placed = [pair for pair in placed_rover_points(snapshot) if pair[1].anomaly_nt is not None]
     if len(placed) > 1:
-        profile = profile_of([one.position for one in placed if one.position])
-        return [Picture(rover_figure(placed, profile), caption)]
-    return [Picture(rover_figure(corrected, None), caption)] if len(corrected) > 1 else []
+        profile = profile_of([position for position, _ in placed])
+        figure = rover_figure([one for _, one in placed], profile, snapshot.settings.zone)
+        return [Picture(figure, caption)]
+    corrected = [one for one in rover_points(snapshot) if one.corrected_nt is not None]
+    if len(corrected) > 1:
+        return [Picture(rover_figure(corrected, None, snapshot.settings.zone), caption)]
+    return []

@@ -1,15 +1,12 @@
-"""Sounding curves, traverses and lines, as measured."""
+"""Sounding curves and traverses, as measured. A line's pseudosection is among the sections."""
 
 from collections import Counter
 
-from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
 from tieback.logger.figures.apparent import apparent_figure, drawable
-from tieback.logger.figures.resistivity_sections import pseudosection_figure
 from tieback.logger.report.section import Block, Listing, Picture, Section, left_out, rows_where
 from tieback.logger.results.fieldwork import stations_read
 from tieback.logger.results.resistivity.soundings import Sounding, soundings
-from tieback.logger.results.sections.pseudo import pseudosection
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.results.table import Column, Table
 from tieback.logger.tables import build_table
@@ -20,7 +17,6 @@ _PICTURES = {
     "sounding": (24, 4, "Sounding curves, by MN segment."),
     "traverse": (6, 2, "Resistivity traverses."),
 }
-_MOST_LINES = 6
 _OVERVIEW = tuple(map(Column, ("name", "kind", "array", "points", "in_doubt", "not_drawable")))
 _COLUMNS = "ab2_m mn2_m k_m resistance_ohm apparent_ohm_m stated_ohm_m spread_percent flags"
 
@@ -36,21 +32,9 @@ def section(snapshot: Snapshot) -> Section | None:
         for start in range(0, len(drawn), together):
             blocks.append(Picture(apparent_figure(drawn[start : start + together]), caption))
         blocks += left_out(len(drawn), len(own), f"{kind}s")
-    blocks += _lines(snapshot, [one.name for one in read if one.kind == "line" and drawable(one)])
     blocks += [Listing("Overview", _overview(read)), *_points(snapshot, read)]
     kinds = Counter(one.kind for one in read)
     return Section("Resistivity", ", ".join(counted(n, kind) for kind, n in kinds.items()), blocks)
-
-
-def _lines(snapshot: Snapshot, names: list[str]) -> list[Block]:
-    blocks: list[Block] = []
-    for name in names[-_MOST_LINES:]:
-        try:
-            figure = pseudosection_figure(pseudosection(snapshot, name))
-            blocks.append(Picture(figure, f"{name}: apparent resistivity, not a model."))
-        except InputError as error:
-            blocks.append(f"{name} is not drawn: {error}")
-    return blocks + left_out(len(blocks), len(names), "lines")
 
 
 def _overview(read: list[Sounding]) -> Table:

@@ -4,7 +4,7 @@ from tieback.drivers.typed import counted
 from tieback.logger.checks import check_survey
 from tieback.logger.figures.station_map import station_map
 from tieback.logger.report.section import Block, Picture, Section
-from tieback.logger.results.fieldwork import rover_points, station_places, stations_read
+from tieback.logger.results.fieldwork import placed_rover_points, station_places, stations_read
 from tieback.logger.results.finding import listed
 from tieback.logger.results.gravity.loops import loops
 from tieback.logger.results.resistivity.soundings import soundings
@@ -15,8 +15,11 @@ ORDER = 10
 
 def section(snapshot: Snapshot) -> Section | None:
     read, (near, remote_km) = stations_read(snapshot), station_places(snapshot)
+    # A console that counts each line's stations afresh gives one name to many places.
     track = [
-        one.position for one in rover_points(snapshot) if one.position and not one.reading.station
+        position
+        for position, one in placed_rover_points(snapshot)
+        if position != near.get(one.reading.station or "")
     ]
     if not near and not track:
         return None
