@@ -14,6 +14,7 @@ from textual.widgets import Input
 
 # A key rises to the app, the form's answer rises after it, and then the focus moves.
 _ROUNDS = 3
+_LOOK_S = 0.02
 
 
 class KeysInOrder(App[None]):
@@ -57,5 +58,6 @@ class KeysInOrder(App[None]):
 async def _drained(pump: MessagePump) -> None:
     """Wait until it has handled all that it has been sent so far, or has been removed."""
     reached = asyncio.get_running_loop().create_future()
-    if pump.is_running and pump.call_later(reached.set_result, None):
-        await asyncio.wait([reached, pump.task], return_when=asyncio.FIRST_COMPLETED)
+    if pump.call_later(reached.set_result, None):
+        while pump.is_running and not reached.done():
+            await asyncio.wait([reached], timeout=_LOOK_S)
