@@ -7,7 +7,7 @@ import re
 from textual import events
 
 
-def drive(app, script):
+def drive(app, script, faulty=False):
     """Run `script(pilot)` against the app at 80x24."""
 
     async def run():
@@ -16,6 +16,8 @@ def drive(app, script):
             await script(pilot)
 
     asyncio.run(run())
+    # The app survives a bug in a tab, but a test must not.
+    assert faulty or not app.faults.reported, app.faults.reported
 
 
 async def type_text(pilot, text):
