@@ -22,7 +22,7 @@ def command(survey: Path, day: str | None, layout: str) -> None:
         snapshot = Snapshot(store, parse_date(day) if day else None)
         findings = check_survey(snapshot)
         if layout == "json":
-            print_table(findings_table(findings), layout, snapshot.settings.zone)
+            print_table(findings_table(findings, survey), layout, snapshot.settings.zone)
         else:
-            click.echo("\n".join(finding_lines(findings)))
+            click.echo("\n".join(finding_lines(findings, survey=survey)))
     sys.exit(1 if any(finding.verdict == "fail" for finding in findings) else 0)

@@ -73,6 +73,9 @@ class Day:
         self._observed = self.mgal - np.where(own, rows[0].mgal, self._datum_mgal)
         self._residuals = self._to_residuals @ self._observed
 
+    def excusing(self, patterns: Sequence[Floats]) -> "Day":
+        return Day(self.rows, self._limits, patterns)
+
     def only(self, *rows: int) -> Floats:
         return floats(np.isin(np.arange(len(self.rows)), rows))
 
@@ -109,7 +112,7 @@ class Day:
         patterns = singles + [self.step(row) for row in range(1, self.count)]
         chosen: list[Floats] = []
         while len(chosen) < _MOST_FAULTS:
-            day = Day(self.rows, self._limits, chosen)
+            day = self.excusing(chosen)
             trials = [(trial, one) for one in patterns if (trial := day.any_size(one))]
             if not trials or day.exactly(0 * self.mgal).explains:
                 break

@@ -21,6 +21,8 @@ Verdict = Literal["pass", "fail", "open"]
 BREAK_S = 8 * 3600.0
 # No stay is taken as better than this, however steady: setting the meter up again moves it.
 FLOOR_MGAL = 0.005
+# A station fixed by a loop has the error of its own visit and of the base's.
+_FIXED_SD_MGAL = FLOOR_MGAL * 2**0.5
 # Drift seen over less than this part of a loop cannot be carried over the whole of it.
 _LEAST_COVER = 0.1
 _MOST_LEGS = 60
@@ -91,7 +93,7 @@ def close_loops(
     by_meter: dict[str, list[Visit]] = {}
     for visit in visits:
         by_meter.setdefault(visit.meter, []).append(visit)
-    known = dict(given_mgal)
+    known, known_sd_mgal = dict(given_mgal), dict(given_sd_mgal)
     loops: dict[str, list[Loop]] = {meter: [] for meter in by_meter}
     # Meters take turns by time, so that one crew's loop can fix a base for another.
     pending = [(own[0].time_s, meter, 0) for meter, own in by_meter.items()]
@@ -102,12 +104,14 @@ def close_loops(
         members, following = _next_loop(own, start, known)
         is_last = following >= len(own)
         if len(members) > 1 or is_last and not (closed and _lingers(own, start, closed[-1])):
-            closed.append(_close(members, scale, known, given_sd_mgal, limits))
+            closed.append(_close(members, scale, known, known_sd_mgal, limits))
             if closed[-1].verdict == "pass":
-                known |= _newly_fixed(closed[-1], scale, known)
+                fixed = _newly_fixed(closed[-1], scale, known)
+                known |= fixed
+                known_sd_mgal |= dict.fromkeys(fixed, _FIXED_SD_MGAL)
             if legs := _legs_of_round(closed, given_mgal):
                 route = [legs[0].visits[0], *(one for leg in legs for one in leg.visits[1:])]
-                whole = _close(route, scale, known, given_sd_mgal, limits)
+                whole = _close(route, scale, known, known_sd_mgal, limits)
                 if whole.verdict == "pass":
                     closed[-len(legs) :] = [whole]
         if not is_last:
@@ -226,7 +230,7 @@ def _close(
     visits: Sequence[Visit],
     scale: float,
     known: Mapping[str, float],
-    given_sd_mgal: Mapping[str, float],
+    known_sd_mgal: Mapping[str, float],
     limits: Limits,
 ) -> Loop:
     """Close on the widest pair of visits whose difference is known; usually the two ends."""
@@ -256,7 +260,7 @@ def _close(
         return Loop(tuple(visits), "open", drift_mgal_per_hour=rate)
     limit = limits.closure_mgal + limits.drift_mgal(span_s)
     if begin.station != end.station:
-        limit += 2 * hypot(*(given_sd_mgal.get(one.station, 0.0) for one in (begin, end)))
+        limit += 2 * hypot(*(known_sd_mgal.get(one.station, 0.0) for one in (begin, end)))
     verdict: Verdict = "pass" if abs(misclosure) <= limit else "fail"
     return Loop(tuple(visits), verdict, misclosure, limit, rate)
 

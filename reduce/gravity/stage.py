@@ -57,11 +57,7 @@ class Fitted(NamedTuple):
     redundancy: float  # the share of the visit's own error that its residual shows
     score: float | None  # None if nothing checks the visit
     limit: float
-
-    @property
-    def error_mgal(self) -> float | None:
-        """How far the visit lies from what all the others say."""
-        return None if self.score is None else self.residual_mgal / self.redundancy
+    error_mgal: float | None  # how far the visit lies from what all the others say
 
     @property
     def is_outlier(self) -> bool:
@@ -129,6 +125,7 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
     for at, name in enumerate(names):
         moved_mgal[at] = done.gravity_mgal[at] - found[name].gravity_mgal if name in found else 0
     scores, limit = outlier_scores(done.residual_mgal, sd_mgal, done.redundancy)
+    errors_mgal = done.residual_mgal / np.where(np.isnan(scores), np.nan, done.redundancy)
     columns = (
         done.scale_mgal + inherited_mgal,
         done.drift_mgal,
@@ -138,9 +135,13 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
         done.redundancy,
     )
     fitted = [
-        Fitted._make((visit, number, *terms, _or_none(score), limit))
-        for (number, visit), terms, score in zip(
-            read, np.transpose(columns).tolist(), scores.tolist(), strict=False
+        Fitted._make((visit, number, *terms, _or_none(score), limit, _or_none(error)))
+        for (number, visit), terms, score, error in zip(
+            read,
+            np.transpose(columns).tolist(),
+            scores.tolist(),
+            errors_mgal.tolist(),
+            strict=False,
         )
         if not isnan(terms[3])
     ]

@@ -134,7 +134,7 @@ def test_a_tare_that_no_repeat_spans_leaves_the_loop_open_until_it_has_a_size(sh
     sheet("B=100 a=102.01 x=0 b=103.53 B=100.54")
     tieback("amend v.db tare 3 --reason knocked")
     tieback("amend v.db void 3 --reason knocked")
-    assert "no check on its drift" in tieback("check v.db").stdout
+    assert "has a tare or reset" in tieback("check v.db").stdout
     assert column(show("gravity"))["b"] == pytest.approx(2.99)
     assert "provisional" in column(show("gravity"), "flags")["b"]
     tieback("amend v.db tare 3 --size 0.5 --reason measured")

@@ -29,7 +29,7 @@ class Misreading(NamedTuple):
         else:
             by = round(self.slip.dial - dial, 6)
             mend = Correct(ids, {"value+": f"{by:.10g}"}, {"value+": f"{-by:.10g}"})
-        message = f"The dial of {described(self.readings)}, {dial:.10g}, was {self.likely}"
+        message = f"The dial of {described(self.readings)}, {dial:.10g}, was likely {self.likely}"
         return Suggestion("dial", message, ids, mend)
 
 

@@ -31,6 +31,14 @@ def values(snapshot: Snapshot) -> Values:
     unusable = [str(reading.station) for reading, _ in observations(snapshot).unusable]
     doubts = _reading_doubts(snapshot)
     with_outlier = {one.visit.station for one in solution.fitted if one.is_outlier}
+    # A gross outlier bends the drift of its loop, and so moves the loop's other stations.
+    gross_mgal = 2 * snapshot.settings.closure_mgal
+    bent = {
+        one.loop
+        for one in solution.fitted
+        if one.is_outlier and abs(one.error_mgal or 0) > gross_mgal
+    }
+    beside_outlier = {visit.station for number in bent for visit in solution.loops[number].visits}
     stations = {}
     for name in dict.fromkeys([*read, *unusable, *closed.given_mgal]):
         gravity_mgal, sd_mgal = solution.stations.get(name, (None, None))
@@ -39,6 +47,7 @@ def values(snapshot: Snapshot) -> Values:
             "loop-failed": solution.grades.get(name) == "fail",
             "untied": gravity_mgal is None,
             "outlier": name in with_outlier,
+            "near-outlier": name in beside_outlier and name not in with_outlier and bool(sd_mgal),
         }
         flags = (*(flag for flag, is_raised in raised.items() if is_raised), *doubts.get(name, ()))
         stations[name] = Value(gravity_mgal, sd_mgal, flags)

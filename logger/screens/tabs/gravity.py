@@ -65,6 +65,7 @@ no-pos, no-height   there is no anomaly without both
 unsteady      saved before the feedback had settled
 no-feedback   saved with the dial alone, because nothing came down the cable
 no-tide       no station has a position yet
+outlier, near-outlier   its visits disagree, or those of another in its loop
 untied        no loop joins it to a base
 due, stale    terrain from the grids is still to come, or out of date
 off-grid, cover, voids   the grids lack the station, or some ground around it

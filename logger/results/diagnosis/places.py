@@ -1,0 +1,117 @@
+"""Stations that lie far from the rest, on the map or in anomaly."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from tieback.logger.mends import Move
+from tieback.logger.results.diagnosis.runs import readings_of
+from tieback.logger.results.finding import Finding, Suggestion, Verdict
+from tieback.logger.results.gravity.loops import visits
+from tieback.logger.results.gravity.misreadings import explaining
+from tieback.logger.results.gravity.stations import StationGravity, gravity
+from tieback.logger.results.heights import mgal_per_metre
+from tieback.logger.results.positions import positions
+from tieback.logger.results.snapshot import Snapshot, once
+from tieback.reduce.distance import distance_m
+from tieback.reduce.strays import Stray, middle, mirrored, strays
+
+_FASTEST_M_S = 150 / 3.6
+_SETTING_UP_S = 600.0  # allowed on top, for times written roughly
+_TIMES_NEARER = 20.0
+_MOST_SLIPS = 3
+
+
+@once
+def read_on_the_day(snapshot: Snapshot) -> set[str]:
+    return {visit.station for visit in visits(snapshot) if snapshot.covers(visit.time_s)}
+
+
+def far_positions(snapshot: Snapshot) -> list[Finding]:
+    located = positions(snapshot)
+    read = [name for name in gravity(snapshot).stations if name in located]
+    if len(read) < 3:
+        return []
+    places = np.transpose([located[name] for name in read])
+    centre, limit_m = middle(*places)
+    away_m = dict(zip(read, distance_m(*centre, *places).tolist(), strict=True))
+    far = [name for name in read if away_m[name] > limit_m and name in read_on_the_day(snapshot)]
+    impossible = _out_of_reach(snapshot, away_m) if far else set()
+    found = []
+    for name in far:
+        here, far_km, limit_km = located[name], away_m[name] / 1000, limit_m / 1000
+        suggestions = tuple(
+            Suggestion("position", f"{how}: {to[0]:.6f}, {to[1]:.6f}", (), Move(name, to, here))
+            for how, to in mirrored(*here).items()
+            if distance_m(*centre, *to) < away_m[name] / _TIMES_NEARER
+        )
+        # A distant base that the crew had the time to drive from is no mistake.
+        if suggestions or name in impossible:
+            verdict: Verdict = "fail" if suggestions and name in impossible else "warn"
+            message = (
+                f"{name}, at {here[0]:.5f}, {here[1]:.5f}, is {far_km:.0f} km from the other "
+                f"stations (limit {limit_km:.0f})"
+            )
+            action = f"Check the position of {name}: its anomaly and tide depend on it."
+            finding = Finding("position-far", verdict, (name,), message, action, far_km, limit_km)
+            found.append(replace(finding, suggestions=suggestions))
+    return found
+
+
+def _out_of_reach(snapshot: Snapshot, away_m: Mapping[str, float]) -> set[str]:
+    """The farther end of each move that was too quick to have been driven."""
+    return {
+        max(one.station, after.station, key=away_m.__getitem__)
+        for one, after in pairwise(one for one in visits(snapshot) if one.station in away_m)
+        if one.meter == after.meter
+        and abs(away_m[one.station] - away_m[after.station])
+        > _FASTEST_M_S * (abs(after.time_s - one.time_s) + _SETTING_UP_S)
+    }
+
+
+def stray_anomalies(
+    snapshot: Snapshot, misplaced: Container[str], doubts_mgal: Mapping[str, float]
+) -> Iterator[Finding]:
+    """Only this can show a slip at a station read once. Other faults may add `doubts_mgal`."""
+    worth = mgal_per_metre(snapshot.settings)
+    stations = [
+        one
+        for one in gravity(snapshot).stations.values()
+        if one.bouguer_mgal is not None and one.station not in misplaced and not one.depth_m
+    ]
+    chosen = [at for at, one in enumerate(stations) if one.station in read_on_the_day(snapshot)]
+    if not chosen:
+        return
+    for stray in strays(
+        *np.transpose([one.position or () for one in stations]),
+        [one.bouguer_mgal or 0.0 for one in stations],
+        [
+            worth * (one.height and one.height.sd_m or 0.0) + doubts_mgal.get(one.station, 0.0)
+            for one in stations
+        ],
+        chosen,
+    ):
+        yield _stray_finding(snapshot, stations, stray, worth)
+
+
+def _stray_finding(
+    snapshot: Snapshot, stations: Sequence[StationGravity], stray: Stray, mgal_per_m: float
+) -> Finding:
+    name = stations[stray.at].station
+    message = (
+        f"The Bouguer anomaly at {name} is {stray.departure:+.2f} mGal from its neighbours' "
+        f"(limit {stray.limit:.2f}), or {stray.departure / mgal_per_m:+.0f} m of height"
+    )
+    suggestions: tuple[Suggestion, ...] = ()
+    own = [visit for visit in visits(snapshot) if visit.station == name]
+    if len(own) == 1 and (meter := snapshot.instruments.get(own[0].meter)):
+        within_mgal = min(stray.limit, abs(stray.departure) / 3)
+        slips = explaining(meter, readings_of(snapshot, own[0]), stray.departure, within_mgal)
+        suggestions = tuple(one.suggestion() for one in slips[:_MOST_SLIPS])
+    action = f"Check the height and position of {name}"
+    action += "." if own[1:] else f"; read {name} again, then the base."
+    return Finding(
+        "anomaly-far", "warn", (name,), message, action, stray.departure, stray.limit, suggestions
+    )

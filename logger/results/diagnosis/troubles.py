@@ -1,0 +1,102 @@
+"""One finding for each fault, however many symptoms it has."""
+
+from collections.abc import Container, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tieback.logger.results.diagnosis.advice import advised, together
+from tieback.logger.results.diagnosis.cause import Case
+from tieback.logger.results.diagnosis.hidden_tide import hidden_tide
+from tieback.logger.results.diagnosis.places import far_positions, stray_anomalies
+from tieback.logger.results.diagnosis.recurring import merge_recurring, merge_shared
+from tieback.logger.results.diagnosis.runs import Run, Stay, runs
+from tieback.logger.results.diagnosis.symptoms import Symptom, symptoms
+from tieback.logger.results.diagnosis.verdicts import diagnose
+from tieback.logger.results.diagnosis.zones import doubted_zones
+from tieback.logger.results.finding import Finding
+from tieback.logger.results.gravity.loops import adjustment_options
+from tieback.logger.results.snapshot import Snapshot
+from tieback.reduce.arrays import Floats
+from tieback.reduce.gravity.faults import Day
+
+# The most that a tide for the wrong place or time can put between two readings, and the usual.
+_WIDEST_TIDE_MGAL, _WRONG_TIDE_SD_MGAL = 0.6, 0.1
+_ANOTHER_TIDE_KM = 500.0
+_MOST_ROWS = 500
+
+
+def troubles(snapshot: Snapshot) -> Iterator[Finding]:
+    far = far_positions(snapshot)
+    yield from (one for one in far if (one.value or 0.0) < _ANOTHER_TIDE_KM)
+    # These spoil the tide, so the small symptoms of their readings are put down to them.
+    roots = {
+        ("station", one.stations[0]): one for one in far if (one.value or 0.0) >= _ANOTHER_TIDE_KM
+    }
+    roots |= {("meter", meter): one for meter, one in doubted_zones(snapshot).items()}
+    blamed: dict[tuple[str, str], list[Symptom]] = {key: [] for key in roots}
+    by_meter: dict[str, list[Finding]] = {}
+    doubts_mgal: dict[str, float] = {}
+    for run in runs(snapshot):
+        rest, keys = [], [_root(stay, roots) for stay in run.stays]
+        for symptom in symptoms(snapshot, run):
+            key = next(filter(None, (keys[row] for row in (*symptom.rows, *symptom.against))), None)
+            is_tide = key and abs(symptom.size_mgal) < _WIDEST_TIDE_MGAL
+            (blamed[key] if key and is_tide else rest).append(symptom)
+        worst_mgal = max((abs(one.size_mgal) for one in rest if not one.is_redone), default=0.0)
+        for station in (stay.row.station for stay in run.own):
+            doubts_mgal[station] = max(doubts_mgal.get(station, 0.0), worst_mgal)
+        rows = [
+            stay.row._replace(sd_mgal=_WRONG_TIDE_SD_MGAL) if key else stay.row
+            for stay, key in zip(run.stays, keys, strict=True)
+        ]
+        found = by_meter.setdefault(run.meter, [])
+        if len(rows) > _MOST_ROWS:
+            found += [symptom.finding for symptom in rest]
+        else:
+            day = Day(rows, adjustment_options(snapshot).limits)
+            found += _of_run(Case(snapshot, run, day), rest)
+    yield from (together(roots[key], blamed[key]) for key in roots)
+    yield from merge_shared(one for found in by_meter.values() for one in merge_recurring(found))
+    yield from stray_anomalies(snapshot, {one.stations[0] for one in far}, doubts_mgal)
+
+
+def _root(stay: Stay, roots: Container[tuple[str, str]]) -> tuple[str, str] | None:
+    keys = [("station", stay.row.station)]
+    if stay.readings and "zone-doubt" in stay.readings[0].flags:
+        keys.append(("meter", stay.readings[0].reading.instrument))
+    return next((key for key in keys if key in roots), None)
+
+
+def _of_run(case: Case, shown: list[Symptom]) -> Iterator[Finding]:
+    if not any(abs(one.size_mgal) > case.snapshot.settings.closure_mgal for one in shown):
+        if clock := hidden_tide(case):
+            yield together(clock, shown)
+        elif shown:
+            yield advised(case, shown, None)
+    elif diagnosis := diagnose(case):
+        yield advised(case, shown, diagnosis)
+    else:
+        faults = case.day.separate_faults()
+        shares = [[_share(case.run, one, fault) for fault in faults] for one in shown]
+        unexplained = list(shown)
+        for number in range(len(faults)):
+            own = [one for one, its in zip(shown, shares, strict=True) if np.argmax(its) == number]
+            apart = replace(case, day=case.day.excusing(faults[:number] + faults[number + 1 :]))
+            if own and (diagnosis := diagnose(apart)):
+                yield advised(apart, own, diagnosis)
+                unexplained = [one for one in unexplained if one not in own]
+        if unexplained:
+            yield advised(case, unexplained, None)
+
+
+def _share(run: Run, symptom: Symptom, fault_mgal: Floats) -> float:
+    """How much of a symptom a fault accounts for: directly, or through a station's value."""
+    end, start = (
+        fault_mgal[list(rows)].mean() if rows else 0.0 for rows in (symptom.rows, symptom.against)
+    )
+    stations = {run.own[row].row.station for row in (*symptom.rows, *symptom.against)}
+    there_mgal = fault_mgal[[stay.row.station in stations for stay in run.stays]]
+    sizes = (abs(end - start) if symptom.against else 0.0, 0.9 * np.ptp(there_mgal))
+    wanted = abs(symptom.size_mgal)
+    return float(max(min(size, wanted) / max(size, wanted) for size in sizes))

@@ -1,0 +1,116 @@
+"""How often the check finds a planted fault and names it, and how often it fails a clean day.
+
+python tests/benchmarks/diagnosis.py [--quick] [--tuning]
+
+The diagnosis was adjusted on the seeds of --tuning, and never on those run without it.
+"""
+
+import sys
+import tempfile
+import time
+from collections import Counter
+from datetime import UTC, datetime
+from itertools import count, islice
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
+
+from faulty_days import FAULTS, clean_book, is_right, planted, write_survey
+
+from tieback.logger.checks import check_survey
+from tieback.logger.results.snapshot import Snapshot
+
+ALARMS = ("loop-closure", "repeat", "outlier", "tide", "anomaly-far", "position-far")
+
+
+def alarms(book):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        write_survey(Path(folder) / "d.db", book) as store,
+    ):
+        found = check_survey(Snapshot(store))
+    return [
+        one
+        for one in found
+        if one.verdict == "fail" or one.verdict == "warn" and one.check in ALARMS
+    ]
+
+
+def faulty(kind, first_seed, repeated=True):
+    books = ((seed, *planted(clean_book(seed), kind, seed, repeated)) for seed in count(first_seed))
+    return ((seed, book, fault) for seed, book, fault in books if abs(fault.size_mgal) > 0.1)
+
+
+def outcome(book, fault):
+    found = alarms(book)
+    named = [[is_right(one, fault) for one in finding.suggestions] for finding in found]
+    return Counter(
+        days=1,
+        found=bool(found),
+        failed=any(one.verdict == "fail" for one in found),
+        named=any(map(any, named)),
+        first=any(rights[0] for rights in named if rights),
+        single=len(found) == 1,
+        suggestions=sum(map(len, named)),
+    )
+
+
+def show(label, tally):
+    days, found = tally["days"], max(tally["found"], 1)
+    print(
+        f"{label:22} {days:4} days: found {tally['found'] / days:6.1%}, "
+        f"failed {tally['failed'] / days:6.1%}; then named {tally['named'] / found:6.1%}, "
+        f"first {tally['first'] / found:6.1%}, one finding {tally['single'] / found:6.1%}, "
+        f"{tally['suggestions'] / found:.1f} suggestions"
+    )
+
+
+def rates(first_seed, days):
+    total = Counter()
+    for number, kind in enumerate(FAULTS):
+        cases = islice(faulty(kind, first_seed + 1000 * number), days)
+        tally = sum((outcome(book, fault) for _, book, fault in cases), Counter())
+        show(kind, tally)
+        total += tally
+    show("all", total)
+
+    clean = [alarms(clean_book(first_seed + 10_000 + seed)) for seed in range(5 * days)]
+    failed = sum(any(one.verdict == "fail" for one in found) for found in clean)
+    warned = Counter(check for found in clean for check in {one.check for one in found})
+    print(f"clean: {failed} of {len(clean)} fail; {sum(map(bool, clean))} alarmed: {dict(warned)}")
+
+    by_size = {1: Counter(), 10: Counter(), 100: Counter()}
+    for _, book, fault in islice(faulty("dial", first_seed + 20_000, repeated=False), 2 * days):
+        by_size[min(by_size, key=lambda size: abs(size - abs(fault.size_mgal)))] += outcome(
+            book, fault
+        )
+    for size, tally in by_size.items():
+        show(f"read once, out by {size}", tally)
+
+
+def cost():
+    """One faulty day alone, and the same day at the start of a season of 30."""
+    book = planted(clean_book(1), "tare", 1)[0]
+    season = clean_book(1, days=30)
+    season.entries[: len(book.entries)] = book.entries
+    day = datetime.fromtimestamp(book.entries[len(book.entries) // 2].time_s, UTC).date()
+    for label, own, when in (
+        ("day alone", book, day),
+        ("day of 30", season, day),
+        ("all 30", season, None),
+    ):
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            write_survey(Path(folder) / "d.db", own) as store,
+        ):
+            spent_s = []
+            for _ in range(5):
+                start_s = time.process_time()
+                check_survey(Snapshot(store, when))
+                spent_s.append(time.process_time() - start_s)
+        print(f"{label}: {len(own.entries)} readings, {min(spent_s) * 1000:.0f} ms of CPU")
+
+
+if __name__ == "__main__":
+    rates(0 if "--tuning" in sys.argv else 1_000_000, 20 if "--quick" in sys.argv else 150)
+    cost()
