@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tieback.drivers.errors import InputError
@@ -10,6 +10,7 @@ from tieback.logger.results.finding import listed
 from tieback.logger.results.layered.compute import invert
 from tieback.logger.results.layered.datasets import Dataset, datasets, with_tem
 from tieback.logger.results.layered.model import Inversion
+from tieback.logger.results.layered.mt import MtPoint
 from tieback.logger.results.layered.options import Options
 from tieback.logger.results.layered.stored import save_inversion
 from tieback.logger.results.snapshot import Snapshot
@@ -39,7 +40,7 @@ def invert_each(
     """One that cannot be inverted is told of, and does not stop the others."""
     done, refusals = [], []
     for dataset in chosen:
-        if len(chosen) > 1 and dataset.method != "dc":  # these take seconds
+        if len(chosen) > 1 and dataset.method != "dc" and not dataset.refusal:  # these take seconds
             say(f"Inverting {dataset.name} ({dataset.method.upper()})")
         try:
             if not (dataset.is_sounding or is_named):
@@ -60,9 +61,12 @@ def save_each(survey: Path, done: Sequence[tuple[Dataset, Inversion]]) -> None:
             save_inversion(store, dataset, inversion)
 
 
-def save_pictures(found: Sequence[Inversion], path: Path) -> Iterator[Path]:
+def save_pictures(
+    found: Sequence[Inversion], sites: Mapping[str, Sequence[MtPoint]], path: Path
+) -> Iterator[Path]:
     from tieback.logger.figures.canvas import save_figure
     from tieback.logger.figures.inversion import inversion_figure
+    from tieback.logger.figures.mt import mt_figure
 
     taken = set()
     for inversion in found:
@@ -73,3 +77,7 @@ def save_pictures(found: Sequence[Inversion], path: Path) -> Iterator[Path]:
         own = path.with_stem(f"{path.stem}-{label}") if len(found) > 1 else path
         save_figure(inversion_figure(inversion), own)
         yield own
+        if inversion.method == "mt":
+            own = own.with_stem(f"{own.stem}-tensor")
+            save_figure(mt_figure(inversion.sounding, sites[inversion.sounding]), own)
+            yield own

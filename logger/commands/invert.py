@@ -45,6 +45,7 @@ def command(
     """
     from tieback.drivers import typed
     from tieback.logger import inverting
+    from tieback.logger.results.layered.mt import mt_sites
     from tieback.logger.results.layered.options import Options, parse_archie, parse_fix
     from tieback.logger.results.layered.table import layers_table
     from tieback.logger.results.snapshot import Snapshot
@@ -60,6 +61,7 @@ def command(
     with Store(survey) as store:
         snapshot = Snapshot(store)
         zone, chosen = snapshot.settings.zone, inverting.choose(snapshot, sounding, tem)
+        sites = mt_sites(snapshot)
     done = inverting.invert_each(chosen, options, sounding is not None, say)
     found = [inversion for _, inversion in done]
     try:
@@ -67,5 +69,5 @@ def command(
     except InputError as trouble:  # the field screen may hold the file
         say(f"Shown, but NOT STORED: {trouble}")
     print_table(layers_table(found), layout, zone)
-    for path in inverting.save_pictures(found, plot) if plot else ():
+    for path in inverting.save_pictures(found, sites, plot) if plot else ():
         say(f"Wrote {path}")

@@ -91,7 +91,8 @@ class Plot(Vertical):
                 self._plot.scatter(x, y, marker=marker, marker_style="bold #000000")
             else:
                 self._plot.plot(x, y, line_style="#000000", hires_mode=HiResMode.BRAILLE)
-        self._plot.set_xlimits(*_limits([x for x, _, _ in drawn], 0.1, 0.02))
+        margin = 0.07 if self._logarithmic else 0.02  # a last label of 1000 must not be cut to 100
+        self._plot.set_xlimits(*_limits([x for x, _, _ in drawn], 0.1, margin))
         self._plot.set_ylimits(*_limits([y for _, y, _ in drawn], least_span, 0.1))
 
     def _scaled(self, values: Sequence[float]) -> Floats:

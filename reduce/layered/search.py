@@ -15,6 +15,7 @@ MOST_CHOSEN_LAYERS = 8
 _WORTH_A_LAYER = 2 * math.log(100)
 # While the fit is still this many errors off, Akaike's milder criterion decides.
 _POOR_SCATTER, _WORTH_WHILE_POOR = 1.5, 4.0
+_AMPLE_SCATTER = 0.2  # a fit so far within the errors needs no more layers
 # A wild point is off by more than so many stated errors, and so many times the robust scatter.
 _WILD_ERRORS, _WILD_SCATTERS = 4.0, 6.0
 _FINALISTS = 3
@@ -71,6 +72,8 @@ def _grow(problem: Problem, layers: int | None, fixed: Fixed) -> Fit:
             solved = solve(problem, _best(solved, _FINALISTS), limits, 40, 0.05, robust=True)
             if chosen is None or _earns_its_layers(solved, chosen[1], limits, count - chosen[0]):
                 chosen = count, solved
+                if solved.scatters[solved.costs.argmin()] < _AMPLE_SCATTER:
+                    break
             elif count >= chosen[0] + 2:  # a buried layer shows nothing until both its sides do
                 break
         if count != layers:

@@ -72,7 +72,7 @@ def _shifts(inversion: Inversion) -> Iterator[str]:
         if static.low and static.width > _LOOSE_SHIFT:
             yield "the shift is poorly known: the MT and the TEM see few of the same depths"
     elif inversion.method == "mt":
-        yield "no static shift is taken out; --tem names a TEM sounding to find it from"
+        yield "no static shift is taken out (see --tem)"
     elif inversion.shifts:
         told = ", ".join(f"{name} ×{_told(one)}" for name, one in inversion.shifts.items())
         yield f"shifts against the widest MN: {told}"

@@ -43,7 +43,8 @@ def test_dc_matches_quadrature(shared, array):
         rows = read_rows(shared / f"reference/ves_{array}.csv", model=name)
         layouts = [lay_out("schlumberger", float(r["ab2_m"]), float(r["mn2_m"])) for r in rows]
         found = layered_apparent_ohm_m(*model, layouts)
-        assert found == pytest.approx(column(rows, "rhoa_quadrature"), rel=1e-4)
+        tolerance = 5e-5 if name == "contrast_down_1e4" else 2e-7
+        assert found == pytest.approx(column(rows, "rhoa_quadrature"), rel=tolerance)
 
 
 def test_mt_and_tem_match_other_programs(shared):
@@ -51,14 +52,14 @@ def test_mt_and_tem_match_other_programs(shared):
         if rows := read_rows(shared / "reference/mt_1d.csv", model=name):
             expected = column(rows, "zxy_re_mV_km_nT") + 1j * column(rows, "zxy_im_mV_km_nT")
             found = mt.layered_impedance(*model, column(rows, "frequency_hz"))
-            assert found == pytest.approx(expected, rel=1e-6)
+            assert found == pytest.approx(expected, rel=1e-7)
             continue
         rows = read_rows(shared / "reference/tem_central_loop.csv", model=name)
         times_s, circle = column(rows, "time_s"), column(rows, "circle_empymod")
-        assert layered_transient(*model, times_s, 22.568) / circle == pytest.approx(1, rel=1e-4)
+        assert layered_transient(*model, times_s, 22.568) / circle == pytest.approx(1, rel=5e-5)
         gates = [Gate(time_s, (40, 40)) for time_s in times_s]
         square = np.exp(logarithms(tem_response(gates), *model))
-        assert square / column(rows, "square_empymod") == pytest.approx(1, rel=1e-4)
+        assert square / column(rows, "square_empymod") == pytest.approx(1, rel=5e-5)
         late = column(rows, "rhoa_late_circle_empymod")
         assert late_time_ohm_m(gates, circle) == pytest.approx(late, rel=1e-4)
 
