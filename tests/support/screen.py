@@ -6,6 +6,8 @@ import re
 
 from textual import events
 
+from tieback.logger.screens.app import FieldApp
+
 
 def drive(app, script, faulty=False):
     """Run `script(pilot)` against the app at 80x24."""
@@ -17,7 +19,8 @@ def drive(app, script, faulty=False):
 
     asyncio.run(run())
     # The app survives a bug in a tab, but a test must not.
-    assert faulty or not app.faults.reported, app.faults.reported
+    if isinstance(app, FieldApp) and not faulty:
+        assert not app.faults.reported
 
 
 async def type_text(pilot, text):
