@@ -80,9 +80,8 @@ def _with_feedback(ledger: Ledger, meter: Instrument, dial: Reading, time_s: flo
     if not ledger.has_touched(one.id for one in window):
         return dial
     details = {key: value for key, value in details.items() if key not in _MEAN_DETAILS}
-    flag, taken = "no-feedback", {}
-    if standing := [as_reading(one) for one in window if not one.voided]:
-        flag, taken = feedback_fields(meter, standing)
+    standing = [as_reading(one) for one in window if not one.voided]
+    flag, taken = feedback_fields(meter, standing) if standing else ("no-feedback", {})
     flags = [flag, *(word for word in flags if word not in _FEEDBACK_FLAGS)]
     details |= {**taken, "window_s": list(span_s)}
     return dial._replace(flags=" ".join(flags).strip(), details=details)

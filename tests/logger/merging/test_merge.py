@@ -188,3 +188,21 @@ def test_a_bad_source_spoils_nothing(tieback, vientiane):
         assert "z.db" in tieback("merge all.db v.db z.db", status=2).stderr
     assert "no other file has" in tieback("merge all.db v.db --same G999", status=2).stderr
     assert Path("all.db").read_bytes() == before
+
+
+def test_results_do_not_depend_on_which_file_came_first(tieback, show, laptop, loop, examples):
+    for name, day in (("b", "02"), ("c", "03")):
+        Path(f"{name}.csv").write_text(
+            loop.read_text().replace("VT00", name).replace(f"{name}1", "A")
+        )
+        laptop(f"{name}.db", (f"{name}.csv", f"--instrument G565 --date 2007-05-{day}"))
+        tieback(f"station {name}.db A --elevation 1{day}")
+        sounding = Path(f"sounding_{name}.csv")
+        sounding.write_text((examples / "xaithani_sounding.csv").read_text() + "\n" * int(day))
+        tieback(f"import {name}.db", sounding, f"--date 2007-05-{day}")
+    for survey, order in (("one.db", "bc"), ("two.db", "cb")):
+        laptop(survey)
+        for name in order:
+            tieback(f"merge {survey} {name}.db")
+    for table in ("gravity", "loops", "heights", "stations", "instruments", "resistivity"):
+        assert show(table, "one.db") == show(table, "two.db") != []
