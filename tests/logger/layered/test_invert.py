@@ -33,6 +33,7 @@ def test_the_layers_are_stored_and_go_stale(tieback, invert, show):
     assert not layers[0]["stale"]
     tieback("amend v.db correct 4 value=900 --reason slip")
     assert show("layers")[0]["stale"] and "STALE" in tieback("show v.db layers").stdout
+    assert "layers-stale" in tieback("check v.db --format json").stdout
     again = invert("ves1")[0]
     assert not show("layers")[0]["stale"]
     assert again["thickness_m"] == pytest.approx(8, rel=1e-3)

@@ -41,6 +41,8 @@ def test_mt_layers_and_their_smooth_twin(tieback, invert, show):
 def test_phases_of_the_other_sign_are_refused(tieback, invert):
     import_site(tieback, [impedance([100], [], hertz).conjugate() for hertz in HERTZ])
     assert "sign convention" in tieback("invert v.db", status=2).stderr
+    (finding,) = json.loads(tieback("check v.db --format json").stdout)
+    assert (finding["check"], finding["verdict"]) == ("mt", "warn")
 
 
 def test_a_planted_static_shift_is_found_from_the_loop_beside_the_site(
