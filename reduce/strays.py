@@ -1,6 +1,6 @@
 """Points that lie far from the rest, in position or in value."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.distance import EARTH_RADIUS_M, distance_m
 
 _LEAST_FAR_M, _TIMES_USUAL_DISTANCE = 5000.0, 10.0
-_NEIGHBOURS, _FEWEST_NEIGHBOURS = 6, 4
+_NEIGHBOURS, _FOR_A_PLANE, _FEWEST_NEIGHBOURS = 8, 7, 4
 # An anomaly may stand out by this much, and by this slope to its nearest neighbours.
-_LEAST_MGAL, _STEEPEST_MGAL_PER_M = 0.5, 0.002
-_TIMES_SCATTER = 3.0
+_LEAST_MGAL, _STEEPEST_MGAL_PER_M = 0.5, 0.0015
+_TIMES_SCATTER = 4.0
 
 
 class Stray(NamedTuple):
@@ -47,28 +47,49 @@ def strays(
     mgal: ArrayLike,
     sd_mgal: ArrayLike,
     among: Iterable[int],
-) -> Iterator[Stray]:
-    """The anomalies that are far from the median of their nearest neighbours.
+) -> list[Stray]:
+    """The anomalies that are far from what their nearest neighbours lead one to expect.
 
     The limit grows with the neighbours' own scatter and distance, so that the edge of a survey, or
-    the top of a smooth high, is not named. The scatter leaves the wildest neighbour out.
+    the top of a smooth high, is not named.
     """
     directions, values, sds = _directions(latitude, longitude), floats(mgal), floats(sd_mgal)
-    count = min(_NEIGHBOURS, len(values) - 1)
-    for at in among if count >= _FEWEST_NEIGHBOURS else ():
+
+    def judged(at: int, left_out: list[int]) -> Stray | None:
+        count = min(_NEIGHBOURS, len(values) - len(left_out))
+        if count < _FEWEST_NEIGHBOURS:
+            return None
         nearness = directions @ directions[at]
-        nearness[at] = -np.inf
+        nearness[left_out] = -np.inf
         near = np.argpartition(nearness, -count)[-count:]
-        apart_m = (
-            np.sort(np.linalg.norm(directions[near] - directions[at], axis=1)) * EARTH_RADIUS_M
-        )
-        level = np.sort(values[near])[(count - 1) // 2 : count // 2 + 1].mean()
-        scatter = np.sort(abs(values[near] - level))[-2]
-        limit = (
-            _LEAST_MGAL + _STEEPEST_MGAL_PER_M * apart_m[1] + _TIMES_SCATTER * max(scatter, sds[at])
-        )
-        if abs(values[at] - level) > limit:
-            yield Stray(at, float(values[at] - level), float(limit))
+        offsets_m = (directions[near] - directions[at]) * EARTH_RADIUS_M
+        second_nearest_m = np.sort(np.linalg.norm(offsets_m, axis=1))[1]
+        limit = _LEAST_MGAL + _STEEPEST_MGAL_PER_M * second_nearest_m
+        if abs(values[at] - np.median(values[near])) <= limit:
+            return None
+        level, level_sd = _expected(offsets_m, values[near])
+        limit += _TIMES_SCATTER * max(level_sd, sds[at])
+        departure = float(values[at] - level)
+        return Stray(at, departure, float(limit)) if abs(departure) > limit else None
+
+    # Two wild neighbours can make a sound station look wild, so each is judged again without them.
+    suspects = [at for at in among if judged(at, [at])]
+    return [stray for at in suspects if (stray := judged(at, suspects))]
+
+
+def _expected(offsets_m: Floats, values: Floats) -> tuple[float, float]:
+    """The value at no offset, and its deviation, from a plane through all but the wildest."""
+    count = len(values)
+    along_ground_m = offsets_m @ np.linalg.svd(offsets_m)[2][:2].T
+    # Too few for a plane give their mean.
+    design = np.c_[np.ones(count), along_ground_m / 1000][:, : 3 if count >= _FOR_A_PLANE else 1]
+    kept = np.array([np.delete(np.arange(count), left_out) for left_out in range(count)])
+    solves = np.linalg.pinv(design[kept], rcond=1e-4)
+    terms = solves @ values[kept, None]
+    squares = ((design[kept] @ terms - values[kept, None]) ** 2).sum(axis=(1, 2))
+    best = squares.argmin()
+    variance = squares[best] / (count - 1 - design.shape[1])
+    return float(terms[best, 0, 0]), float(np.sqrt(variance * (1 + (solves[best, 0] ** 2).sum())))
 
 
 def _directions(latitude: ArrayLike, longitude: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ stations and offsets fitted, the misfit is a quadratic form in the rows, so that
 costs one product. Scores are logarithms of evidence: only their differences mean anything.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from math import log, log1p, pi, sqrt
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ _DRIFT_FACTOR = 1.5
 _SCATTER_FREEDOM = 8.0
 # A fault explains the day if it leaves no more than this many times the ordinary scatter.
 _WORST_SCATTER = 2.2
-_LEAST_WEIGHT = 1e-3
+_LEAST_WEIGHT, _NEGLIGIBLE = 1e-3, 1e-9
 _MOST_FAULTS = 5
 
 
@@ -46,7 +46,7 @@ class Day:
     """The day's own rows come first, in order. `excused` are patterns of other faults, any size."""
 
     def __init__(self, rows: Sequence[Row], limits: Limits, excused: Sequence[Floats] = ()) -> None:
-        self.rows, self._limits = rows, limits
+        self.rows, self._limits, self._excused = rows, limits, excused
         self.names = list(dict.fromkeys(row.station for row in rows))
         own = floats([row.hours is not None for row in rows])
         self.count = int(own.sum())
@@ -63,7 +63,11 @@ class Day:
         offsets = [own * (steps == step) for step in set(steps[: self.count])]
         design = np.column_stack([at_station, *offsets, *excused])
         whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-        solve = np.linalg.pinv(whiten @ design, rcond=1e-9)
+        solve = np.linalg.pinv(whiten @ design, rcond=_NEGLIGIBLE)
+        strengths = np.linalg.svd(whiten @ design, compute_uv=False)
+        strengths = strengths[strengths > _NEGLIGIBLE * strengths[0]]
+        # Looser rows fit anything better, and pay for it here.
+        self._sharpness = float(np.log(np.diag(whiten)).sum() - np.log(strengths).sum())
         self._to_stations = (solve @ whiten)[: len(self.names)]
         self._to_residuals = whiten - whiten @ design @ solve @ whiten
         self.freedom = round(len(rows) - float(np.trace(solve @ whiten @ design)))
@@ -75,6 +79,12 @@ class Day:
 
     def excusing(self, patterns: Sequence[Floats]) -> "Day":
         return Day(self.rows, self._limits, patterns)
+
+    def loosening(self, rows: Container[int], sd_mgal: float) -> "Day":
+        loosened = [
+            row._replace(sd_mgal=sd_mgal) if at in rows else row for at, row in enumerate(self.rows)
+        ]
+        return Day(loosened, self._limits, self._excused)
 
     def only(self, *rows: int) -> Floats:
         return floats(np.isin(np.arange(len(self.rows)), rows))
@@ -123,7 +133,7 @@ class Day:
     def _judged(self, residuals: Floats, freedom: int) -> Trial:
         misfit = float(residuals @ residuals)
         score = -(self.freedom + _SCATTER_FREEDOM) / 2 * log1p(misfit / _SCATTER_FREEDOM)
-        return Trial(score, misfit <= _WORST_SCATTER**2 * (freedom + 1))
+        return Trial(score + self._sharpness, misfit <= _WORST_SCATTER**2 * (freedom + 1))
 
 
 def size_chance(size: float, least: float, most: float) -> float:

@@ -21,6 +21,10 @@ def dial_slips(dial: float) -> list[Slip]:
         for size, chance in ((1, 0.15), (10, 0.08), (100, 0.06), (1000, 0.01))
         for sign in (1, -1)
     ]
+    slips += [
+        Slip(round(dial * 10.0**places, 6), "decimal point misplaced", 0.01)
+        for places in (-3, -2, -1, 1)
+    ]
     decimals = max(3, len(f"{dial:.6f}".rstrip("0").partition(".")[2]))
     # With a leading zero, since 102 miscopied as 012 is kept as 12.
     digits = f"0{round(abs(dial) * 10**decimals)}"

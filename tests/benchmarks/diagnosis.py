@@ -5,29 +5,40 @@ python tests/benchmarks/diagnosis.py [--quick] [--tuning]
 The diagnosis was adjusted on the seeds of --tuning, and never on those run without it.
 """
 
+import os
+import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count, islice
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 
-from faulty_days import FAULTS, clean_book, is_right, planted, write_survey
+from faulty_days import FACTOR, FAULTS, clean_book, is_right, planted, write_survey
 
 from tieback.logger.checks import check_survey
+from tieback.logger.results.gravity.wild import wild_reading
 from tieback.logger.results.snapshot import Snapshot
 
 ALARMS = ("loop-closure", "repeat", "outlier", "tide", "anomaly-far", "position-far")
 
 
-def alarms(book):
+@contextmanager
+def survey(book):
     with (
         tempfile.TemporaryDirectory() as folder,
         write_survey(Path(folder) / "d.db", book) as store,
     ):
+        yield store
+
+
+def alarms(book):
+    with survey(book) as store:
         found = check_survey(Snapshot(store))
     return [
         one
@@ -88,6 +99,28 @@ def rates(first_seed, days):
         show(f"read once, out by {size}", tally)
 
 
+def is_questioned(book, last_id):
+    """Whether the field screen would question this reading as it was typed."""
+    with survey(replace(book, entries=book.entries[:last_id])) as store:
+        return wild_reading(Snapshot(store), last_id) is not None
+
+
+def at_entry(first_seed, days):
+    for repeated, label in ((True, "a base or repeated station"), (False, "a new station")):
+        asked = {1: [], 10: [], 100: []}
+        for _, book, fault in islice(faulty("dial", first_seed + 30_000, repeated), 2 * days):
+            earlier = [one.station for one in book.entries[: fault.ids[0] - 1]]
+            if (book.entries[fault.ids[0] - 1].station in earlier) == repeated:
+                asked[round(abs(fault.size_mgal) / FACTOR)].append(
+                    is_questioned(book, fault.ids[0])
+                )
+        shares = ", ".join(f"by {size}: {sum(own)} of {len(own)}" for size, own in asked.items())
+        print(f"questioned at entry, at {label}, out {shares}")
+    books = [clean_book(first_seed + 40_000 + seed) for seed in range(5 * days)]
+    sound = [is_questioned(one, 1 + at % len(one.entries)) for at, one in enumerate(books)]
+    print(f"sound readings questioned at entry: {sum(sound)} of {len(sound)}")
+
+
 def cost():
     """One faulty day alone, and the same day at the start of a season of 30."""
     book = planted(clean_book(1), "tare", 1)[0]
@@ -99,18 +132,28 @@ def cost():
         ("day of 30", season, day),
         ("all 30", season, None),
     ):
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            write_survey(Path(folder) / "d.db", own) as store,
-        ):
+        with survey(own) as store:
             spent_s = []
             for _ in range(5):
                 start_s = time.process_time()
                 check_survey(Snapshot(store, when))
                 spent_s.append(time.process_time() - start_s)
-        print(f"{label}: {len(own.entries)} readings, {min(spent_s) * 1000:.0f} ms of CPU")
+            words = ["tieback", "check", store.path, *(["--day", str(when)] if when else [])]
+            command_s = min(cpu_s(words) for _ in range(3))
+        print(
+            f"{label}: {len(own.entries)} readings, {min(spent_s) * 1000:.0f} ms of CPU, "
+            f"{command_s * 1000:.0f} ms as a command"
+        )
+
+
+def cpu_s(words):
+    before_s = sum(os.times()[2:4])
+    subprocess.run(words, capture_output=True, check=False)
+    return sum(os.times()[2:4]) - before_s
 
 
 if __name__ == "__main__":
-    rates(0 if "--tuning" in sys.argv else 1_000_000, 20 if "--quick" in sys.argv else 150)
+    size = 0 if "--tuning" in sys.argv else 1_000_000, 10 if "--quick" in sys.argv else 150
+    rates(*size)
+    at_entry(*size)
     cost()

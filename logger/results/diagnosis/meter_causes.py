@@ -1,6 +1,7 @@
 """Faults that reach a whole run, or the rest of one: a tare, drift, scale, the clock, the tide."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import log
 
 import numpy as np
@@ -16,6 +17,7 @@ from tieback.reduce.gravity.faults import size_chance
 from tieback.reduce.gravity.tide import longman_tide_mgal
 
 _TARE, _DRIFT, _SCALE, _CLOCK, _TIDE_OFF, _TIDE_TWICE = 0.2, 0.2, 0.01, 0.05, 0.3, 0.01
+_WRONG_TIDE_SD_MGAL = 0.05
 _SHIFTS_H = [hours for hours in range(-23, 24) if hours]
 
 
@@ -62,6 +64,14 @@ def drift_and_scale(case: Case) -> Iterator[Cause]:
 
 
 def tide_causes(case: Case) -> Iterator[Cause]:
+    """The tide was wrong in this run alone, or also in those that it shares stations with."""
+    yield from _wrong_tides(case)
+    stays = case.run.stays
+    if shared := [row for row in range(case.day.count, len(stays)) if stays[row].readings]:
+        yield from _wrong_tides(replace(case, day=case.day.loosening(shared, _WRONG_TIDE_SD_MGAL)))
+
+
+def _wrong_tides(case: Case) -> Iterator[Cause]:
     """Longman's tide serves here: it is quick, and only differences are wanted."""
     readings, day = case.run.readings, case.day
     if not (places := tide_places(case.snapshot, [readings[0].reading])):

@@ -22,6 +22,8 @@ _FASTEST_M_S = 150 / 3.6
 _SETTING_UP_S = 600.0  # allowed on top, for times written roughly
 _TIMES_NEARER = 20.0
 _MOST_SLIPS = 3
+# An anomaly this many times its limit fails, if a slip of the dial would explain it.
+_GROSS = 3.0
 
 
 @once
@@ -84,8 +86,10 @@ def stray_anomalies(
     chosen = [at for at, one in enumerate(stations) if one.station in read_on_the_day(snapshot)]
     if not chosen:
         return
+    latitude, longitude = np.transpose([one.position or () for one in stations])
     for stray in strays(
-        *np.transpose([one.position or () for one in stations]),
+        latitude,
+        longitude,
         [one.bouguer_mgal or 0.0 for one in stations],
         [
             worth * (one.height and one.height.sd_m or 0.0) + doubts_mgal.get(one.station, 0.0)
@@ -112,6 +116,8 @@ def _stray_finding(
         suggestions = tuple(one.suggestion() for one in slips[:_MOST_SLIPS])
     action = f"Check the height and position of {name}"
     action += "." if own[1:] else f"; read {name} again, then the base."
+    is_gross = suggestions and abs(stray.departure) > _GROSS * stray.limit
+    verdict: Verdict = "fail" if is_gross else "warn"
     return Finding(
-        "anomaly-far", "warn", (name,), message, action, stray.departure, stray.limit, suggestions
+        "anomaly-far", verdict, (name,), message, action, stray.departure, stray.limit, suggestions
     )

@@ -106,7 +106,7 @@ def _height_units(case: Case) -> Iterator[Cause]:
     day, own = case.day, case.run.own
     heights_m = [fmean(map(_height_m, stay.readings)) for stay in own]
     alike = [tuple(rows) for _, rows in groupby(range(len(own)), key=heights_m.__getitem__)]
-    groups = {(row,): 1 / day.count for row in range(len(own))}
+    groups: dict[tuple[int, ...], float] = {(row,): 1 / day.count for row in range(len(own))}
     groups |= {rows: 1 / len(alike) for rows in alike if rows[1:] and alike[1:]}
     groups |= {tuple(range(len(own))): 0.3} if alike[1:] else {}
     for rows, share in groups.items():

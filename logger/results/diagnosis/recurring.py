@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 from tieback.logger.mends import Shift
 from tieback.logger.results.diagnosis.advice import CLOCK_ACTION
 from tieback.logger.results.finding import Finding, Suggestion
+from tieback.logger.times import local
 
 _RECURRING = ("clock", "tide", "scale", "drift")
 
@@ -25,7 +27,7 @@ def merge_shared(findings: Iterable[Finding]) -> Iterator[Finding]:
     )
 
 
-def merge_recurring(findings: Sequence[Finding]) -> Iterator[Finding]:
+def merge_recurring(findings: Sequence[Finding], zone: ZoneInfo) -> Iterator[Finding]:
     """Given one meter's findings in order, join those of one clock, tide, scale or drift."""
     votes: dict[_Key, float] = defaultdict(float)
     lasting = [
@@ -46,11 +48,14 @@ def merge_recurring(findings: Sequence[Finding]) -> Iterator[Finding]:
     if isinstance(suggestion.mend, Shift):
         shifts = [one.mend for one in offered if isinstance(one.mend, Shift)]
         start_s, end_s = min(one.start_s for one in shifts), max(one.end_s for one in shifts)
+        first, last = (local(time_s, zone, "%Y-%m-%d") for time_s in (start_s, end_s))
         suggestion = replace(
-            suggestion, mend=replace(suggestion.mend, start_s=start_s, end_s=end_s)
+            suggestion,
+            message=f"{suggestion.message}, from {first} to {last}",
+            mend=replace(suggestion.mend, start_s=start_s, end_s=end_s),
         )
     yield replace(
-        _joined(alike, f"{len(alike) - 1} more of the meter's days"),
+        _joined(alike, f"{len(alike) - 1} more of its findings"),
         action=CLOCK_ACTION if key[0] == "clock" else "Deal with the cause below, and check again.",
         suggestions=(suggestion,),
     )

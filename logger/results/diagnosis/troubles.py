@@ -38,7 +38,8 @@ def troubles(snapshot: Snapshot) -> Iterator[Finding]:
     by_meter: dict[str, list[Finding]] = {}
     doubts_mgal: dict[str, float] = {}
     for run in runs(snapshot):
-        rest, keys = [], [_root(stay, roots) for stay in run.stays]
+        keys = [_root(stay, roots) for stay in run.stays]
+        rest: list[Symptom] = []
         for symptom in symptoms(snapshot, run):
             key = next(filter(None, (keys[row] for row in (*symptom.rows, *symptom.against))), None)
             is_tide = key and abs(symptom.size_mgal) < _WIDEST_TIDE_MGAL
@@ -57,7 +58,9 @@ def troubles(snapshot: Snapshot) -> Iterator[Finding]:
             day = Day(rows, adjustment_options(snapshot).limits)
             found += _of_run(Case(snapshot, run, day), rest)
     yield from (together(roots[key], blamed[key]) for key in roots)
-    yield from merge_shared(one for found in by_meter.values() for one in merge_recurring(found))
+    yield from merge_shared(
+        one for found in by_meter.values() for one in merge_recurring(found, snapshot.settings.zone)
+    )
     yield from stray_anomalies(snapshot, {one.stations[0] for one in far}, doubts_mgal)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieback.logger.mends import Correct
 from tieback.logger.results.diagnosis.cause import Case, Cause
 from tieback.logger.results.diagnosis.meter_causes import drift_and_scale, tare, tares, tide_causes
 from tieback.logger.results.diagnosis.reading_causes import reading_causes
@@ -50,7 +51,11 @@ def weighed(case: Case, causes: Sequence[Cause]) -> Diagnosis | None:
     if len(rivals) < len(named):
         rivals += steps
     is_clear = len(named) == 1 and (len(rivals) == 1 or named[0].suggestion.mend is not None)
-    return Diagnosis(tuple(one.suggestion for one in named), is_clear, _telling(case, rivals))
+    # Where all agree on the wrong reading, the station it may belong to can still claim it.
+    mends = (one.suggestion.mend for one in named)
+    claimants = (one.texts.get("station") for one in mends if isinstance(one, Correct))
+    telling = _telling(case, rivals) or next(filter(None, claimants), None)
+    return Diagnosis(tuple(one.suggestion for one in named), is_clear, telling)
 
 
 def _likely(causes: Sequence[Cause]) -> list[Cause]:
