@@ -6,24 +6,28 @@ import numpy as np
 
 from tieback.logger.results.diagnosis.advice import CLOCK_ACTION
 from tieback.logger.results.diagnosis.cause import Case
-from tieback.logger.results.diagnosis.meter_causes import drift_and_scale, tide_causes
+from tieback.logger.results.diagnosis.meter_causes import run_causes
 from tieback.logger.results.diagnosis.verdicts import weighed
 from tieback.logger.results.finding import Finding
 from tieback.logger.times import local
 
 # With nothing else amiss, a wrong tide must be this many times likelier than a right one.
 _CLOCK_ODDS = 20.0
+_OF_THE_TIDE = ("clock", "tide")
 
 
 def hidden_tide(case: Case) -> Finding | None:
     if case.day.freedom < 2:
         return None
-    causes = list(tide_causes(case))
+    every = list(run_causes(case))
+    causes = [one for one in every if one.suggestion.cause in _OF_THE_TIDE]
     if not causes:
         return None
     sound = case.day.exactly(0 * case.day.mgal).score
     best = max(causes, key=lambda cause: cause.score)
-    odds = best.score - max([sound, *(one.score for one in drift_and_scale(case))])
+    odds = best.score - max(
+        [sound, *(one.score for one in every if one.suggestion.cause not in _OF_THE_TIDE)]
+    )
     size_mgal = float(np.ptp(best.error_mgal[: case.day.count]))
     limit_mgal = case.snapshot.settings.closure_mgal
     diagnosis = weighed(case, causes)

@@ -17,7 +17,7 @@ from tieback.reduce.gravity.faults import size_chance
 from tieback.reduce.gravity.tide import longman_tide_mgal
 
 _TARE, _DRIFT, _SCALE, _CLOCK, _TIDE_OFF, _TIDE_TWICE = 0.2, 0.2, 0.01, 0.05, 0.3, 0.01
-_WRONG_TIDE_SD_MGAL = 0.05
+_BLURRED_SD_MGAL = 0.05
 _SHIFTS_H = [hours for hours in range(-23, 24) if hours]
 
 
@@ -41,7 +41,17 @@ def tare(
     return Suggestion("tare", message, ids_of([before, after]), mend)
 
 
-def drift_and_scale(case: Case) -> Iterator[Cause]:
+def run_causes(case: Case) -> Iterator[Cause]:
+    """Each is in this run alone, or has also blurred the runs that it shares stations with."""
+    stays, cases = case.run.stays, [case]
+    if shared := [row for row in range(case.day.count, len(stays)) if stays[row].readings]:
+        cases.append(replace(case, day=case.day.loosening(shared, _BLURRED_SD_MGAL)))
+    for one in cases:
+        yield from _drift_and_scale(one)
+        yield from _wrong_tides(one)
+
+
+def _drift_and_scale(case: Case) -> Iterator[Cause]:
     day = case.day
     if (trial := day.any_size(day.hours)) and trial.explains:
         message = (
@@ -61,14 +71,6 @@ def drift_and_scale(case: Case) -> Iterator[Cause]:
             )
             score = trial.score + size_chance(trial.size, 1e-4, 0.05) + log(_SCALE)
             yield Cause(Suggestion("scale", message), score, trial.size * lever_mgal)
-
-
-def tide_causes(case: Case) -> Iterator[Cause]:
-    """The tide was wrong in this run alone, or also in those that it shares stations with."""
-    yield from _wrong_tides(case)
-    stays = case.run.stays
-    if shared := [row for row in range(case.day.count, len(stays)) if stays[row].readings]:
-        yield from _wrong_tides(replace(case, day=case.day.loosening(shared, _WRONG_TIDE_SD_MGAL)))
 
 
 def _wrong_tides(case: Case) -> Iterator[Cause]:

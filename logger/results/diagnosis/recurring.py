@@ -55,7 +55,7 @@ def merge_recurring(findings: Sequence[Finding], zone: ZoneInfo) -> Iterator[Fin
             mend=replace(suggestion.mend, start_s=start_s, end_s=end_s),
         )
     yield replace(
-        _joined(alike, f"{len(alike) - 1} more of its findings"),
+        _joined(alike, f"{len(alike) - 1} more of the meter's findings"),
         action=CLOCK_ACTION if key[0] == "clock" else "Deal with the cause below, and check again.",
         suggestions=(suggestion,),
     )

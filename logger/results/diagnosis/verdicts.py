@@ -9,7 +9,7 @@ import numpy as np
 
 from tieback.logger.mends import Correct
 from tieback.logger.results.diagnosis.cause import Case, Cause
-from tieback.logger.results.diagnosis.meter_causes import drift_and_scale, tare, tares, tide_causes
+from tieback.logger.results.diagnosis.meter_causes import run_causes, tare, tares
 from tieback.logger.results.diagnosis.reading_causes import reading_causes
 from tieback.logger.results.finding import Suggestion
 from tieback.reduce.gravity.faults import telling_station
@@ -29,9 +29,7 @@ class Diagnosis(NamedTuple):
 
 def diagnose(case: Case) -> Diagnosis | None:
     """None if no one cause explains the run."""
-    return weighed(
-        case, [*reading_causes(case), *tares(case), *drift_and_scale(case), *tide_causes(case)]
-    )
+    return weighed(case, [*reading_causes(case), *tares(case), *run_causes(case)])
 
 
 def weighed(case: Case, causes: Sequence[Cause]) -> Diagnosis | None:
@@ -44,7 +42,9 @@ def weighed(case: Case, causes: Sequence[Cause]) -> Diagnosis | None:
         [*(one for one in causes if one.suggestion.cause != "tare"), *_joined(case, steps)]
     ):
         alike = [one.suggestion for one in named if one.suggestion.cause == cause.suggestion.cause]
-        if len(alike) < _MOST_OF_A_KIND and cause.suggestion not in alike:
+        # Drift or scale at two rates is one cause.
+        most = _MOST_OF_A_KIND if cause.suggestion.mend else 1
+        if len(alike) < most and cause.suggestion not in alike:
             named.append(cause)
     named = named[:_MOST_NAMED]
     rivals = [one for one in named if one.suggestion.cause != "tare"]
