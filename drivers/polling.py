@@ -34,11 +34,14 @@ class PolledProtocol(LineProtocol):
         return super().opened(now)
 
     def receive(self, data: bytes, now: Now) -> list[Output]:
-        outputs = super().receive(data, now)
-        if any(isinstance(output, Reading) for output in outputs):
-            if not self.waiting:
-                self._since_s = now.monotonic_s
-            self.waiting = False
+        outputs: list[Output] = []
+        for line in data.splitlines(keepends=True):  # one answers the poll; the next is unasked
+            own = super().receive(line, now)
+            if any(isinstance(output, Reading) for output in own):
+                if not self.waiting:
+                    self._since_s = now.monotonic_s
+                self.waiting = False
+            outputs += own
         return outputs
 
     def tick(self, now: Now) -> list[Output]:

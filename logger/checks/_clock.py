@@ -1,11 +1,12 @@
 """Steps of the laptop's clock, the gravity loops they spoil, and its quarrels with a GPS."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from tieback.drivers.protocols.nmea.clock import TOLERANCE_S, describe_offset
-from tieback.logger.recording.watches import CLOCK_STEP, describe_step, figure
+from tieback.logger.recording.clock_steps import CLOCK_STEP, describe_step, last_reading_before
+from tieback.logger.recording.watches import figure
 from tieback.logger.results.finding import Finding
 from tieback.logger.results.gravity.loops import loops
 from tieback.logger.results.order import by_instrument
@@ -17,8 +18,7 @@ from tieback.logger.times import local
 # The tide moves by at most 0.001 mGal in this long.
 STEP_LIMIT_S = 60.0
 WHEN = "%Y-%m-%d %H:%M:%S"
-_NOTICED_S = 1.0  # a step is noticed within this long
-_SAME_DAY_S = 12 * 3600.0
+_DAY_S = 12 * 3600.0
 
 
 class _Spoiled(NamedTuple):
@@ -39,48 +39,44 @@ def step_findings(snapshot: Snapshot, events: Sequence[Event]) -> Iterator[Findi
             continue
         when = local(event.time_s, snapshot.settings.zone, WHEN)
         message = f"The laptop's clock stepped {describe_step(step_s)}, to {when} {limit}"
-        spoiled = list(_spoiled_loops(snapshot, event.time_s, step_s))
+        spoiled = list(_spoiled_loops(snapshot, event))
         for loop in spoiled:
             text = f"{message}, which spoils the drift and tide of {loop.name}"
             yield Finding(
                 "clock-step", "fail", loop.stations, text, loop.remedy, step_s, STEP_LIMIT_S
             )
         if not spoiled:
-            action = "if times before it are wrong, move them with tieback amend SURVEY shift"
+            action = (
+                "an open loop will be spoiled; if the times before the step are wrong, "
+                "move them with tieback amend SURVEY shift"
+            )
             text = f"{message}. No gravity loop is left across it"
             yield Finding("clock-step", "warn", (), text, action, step_s, STEP_LIMIT_S)
 
 
-def _spoiled_loops(snapshot: Snapshot, after_s: float, step_s: float) -> Iterator[_Spoiled]:
+def _spoiled_loops(snapshot: Snapshot, step: Event) -> Iterator[_Spoiled]:
     """Those with a reading on each side of the step, unless an amendment has undone it."""
-    before_s = after_s - step_s
-    near = [
-        one
-        for one in snapshot.readings("dial", "gravity")
-        if one.line is None and abs(one.time_s - after_s) < _SAME_DAY_S + abs(step_s)
-    ]
-    ids = ", ".join(str(one.id) for one in near)
-    taken_s = dict(snapshot.store.query(f"SELECT id, time_s FROM recorded WHERE id IN ({ids})"))
-    for readings in by_instrument(near).values():
-        across = [
-            (first, second)
-            for first, second in pairwise(readings)
-            if taken_s[first.id] <= before_s and taken_s[second.id] >= after_s - _NOTICED_S
-        ]
-        # An hour that came twice may hold several such pairs; one that runs backwards settles it.
-        across = [pair for pair in across if taken_s[pair[0].id] > taken_s[pair[1].id]] or across
-        named = set()
-        for first, second in across:
-            moved_s = [one.time_s - taken_s[one.id] for one in (first, second)]
-            if abs(step_s + moved_s[1] - moved_s[0]) <= STEP_LIMIT_S:
-                continue
-            for name, loop in loops(snapshot).named:
-                held = {number for visit in loop.visits for number in visit.reading_ids}
-                if {first.id, second.id} <= held and name not in named:
-                    named.add(name)
-                    stations = tuple(dict.fromkeys(visit.station for visit in loop.visits))
-                    remedy = _remedy(snapshot, first, readings, step_s)
-                    yield _Spoiled(f"{loop.meter} loop {name}", stations, remedy)
+    step_s, last_id = figure(step), last_reading_before(snapshot.store, step)
+    live = [one for one in snapshot.readings("dial", "gravity") if one.line is None]
+    for readings in by_instrument(live).values():
+        index = bisect_right([one.id for one in readings], last_id)
+        if not 0 < index < len(readings):
+            continue
+        first, second = readings[index - 1 : index + 1]
+        if abs(step_s + _moved_s(snapshot, second) - _moved_s(snapshot, first)) <= STEP_LIMIT_S:
+            continue
+        for name, loop in loops(snapshot).named:
+            held = {number for visit in loop.visits for number in visit.reading_ids}
+            if {first.id, second.id} <= held:
+                stations = tuple(dict.fromkeys(visit.station for visit in loop.visits))
+                that_day = [one for one in readings if abs(one.time_s - first.time_s) < _DAY_S]
+                remedy = _remedy(snapshot, first, that_day, step_s)
+                yield _Spoiled(f"{loop.meter} loop {name}", stations, remedy)
+
+
+def _moved_s(snapshot: Snapshot, reading: Saved) -> float:
+    sql = "SELECT time_s FROM recorded WHERE id = ?"
+    return float(reading.time_s - snapshot.store.query(sql, (reading.id,)).fetchone()[0])
 
 
 def _remedy(snapshot: Snapshot, last: Saved, readings: Sequence[Saved], step_s: float) -> str:

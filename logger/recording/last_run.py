@@ -3,7 +3,7 @@
 from tieback.drivers.adapters import Adapter
 from tieback.drivers.outage import gap_notice
 from tieback.drivers.transport import ADAPTER
-from tieback.logger.recording.watches import LEAST_STEP_S, step_event
+from tieback.logger.recording.clock_steps import LEAST_STEP_S, step_event
 from tieback.logger.store.evidence import Event
 from tieback.logger.store.file import Store
 
@@ -21,7 +21,7 @@ def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:
     ).fetchall()
     now_s = store.clock.utc_s()
     if rows and (step_s := now_s - rows[-1][2]) < -LEAST_STEP_S:
-        return [step_event(now_s, step_s, "or more, while nothing was recording")]
+        return [step_event(store, now_s, step_s, "or more, while nothing was recording")]
     last = {name: (kind, time_s) for name, kind, time_s in rows if kind != "typed"}
     events = []
     for name, (kind, time_s) in last.items():

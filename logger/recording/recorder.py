@@ -14,11 +14,12 @@ from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.recording.backlog import FAULT, Backlog
+from tieback.logger.recording.clock_steps import ClockWatch
 from tieback.logger.recording.last_run import events_since_last_run, last_adapter
 from tieback.logger.recording.live import Live
 from tieback.logger.recording.rescue import rescue
 from tieback.logger.recording.surroundings import with_surroundings
-from tieback.logger.recording.watches import ClockWatch, DiskWatch, RejectedTally, figure
+from tieback.logger.recording.watches import DiskWatch, RejectedTally, figure
 from tieback.logger.settings import read_settings
 from tieback.logger.store.evidence import Event, add_form
 from tieback.logger.store.file import Store
@@ -40,7 +41,7 @@ class Recorder:
         self.links: dict[str, Link] = {}
         self.live: defaultdict[str, Live] = defaultdict(Live)
         self._backlog, self._adapters = Backlog(), Adapters()
-        self._clock_watch, self._disk_watch = ClockWatch(self.clock), DiskWatch(store.path)
+        self._clock_watch, self._disk_watch = ClockWatch(store), DiskWatch(store.path)
         self._tally = RejectedTally()
         self._write_trouble = ""
         self._zone = read_settings(store).zone
@@ -109,6 +110,7 @@ class Recorder:
         self, instrument: str, form: Mapping[str, Any], readings: Sequence[Reading]
     ) -> range:
         """Commit an operator's entry. It is on disk when this returns, and not if it raises."""
+        self._watch_clock()
         with self.store.transaction():
             evidence_id = add_form(self.store, instrument, self.clock.utc_s(), form)
             return add_readings(self.store, instrument, evidence_id, readings)
@@ -174,14 +176,16 @@ class Recorder:
 
     def _watch(self, is_last: bool = False) -> None:
         self._disk_watch.look()
-        step = self._clock_watch.look()
-        if step:
-            self._backlog.add(step)
+        self._watch_clock()
         for name, live in list(self.live.items()):
-            if step:
-                live.follow_clock(figure(step))
             if rejected := self._tally.look(name, live, self.clock.utc_s(), is_last):
                 self._backlog.add(rejected)
+
+    def _watch_clock(self) -> None:
+        if step := self._clock_watch.look():
+            self._backlog.add(step)
+            for live in list(self.live.values()):
+                live.follow_clock(figure(step))
 
 
 def _stop(links: Sequence[Link]) -> None:

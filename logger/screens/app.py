@@ -87,7 +87,7 @@ class FieldApp(KeysInOrder):
         return not changes_tab or len(self.tabs) > 1
 
     async def on_tab_changed(self) -> None:
-        self.snapshot = Snapshot(self.recorder.store)
+        self.snapshot = self.snapshot.renewed()
         # An import can bring new instruments, and with them a use for another tab.
         if self.snapshot.instruments != self.recorder.instruments:
             self.recorder.reconfigure()
@@ -143,7 +143,7 @@ class FieldApp(KeysInOrder):
         self.front = tab
         for other in self.tabs:
             other.display = other is tab
-        self.snapshot = Snapshot(self.recorder.store)
+        self.snapshot = self.snapshot.renewed()
         self._show_results()
         tab.entered()
 
@@ -168,7 +168,7 @@ class FieldApp(KeysInOrder):
     async def _after_set_up(self, saved: bool | None) -> None:
         if saved:
             self.recorder.reconfigure()
-            self.snapshot = Snapshot(self.recorder.store)
+            self.snapshot = self.snapshot.renewed()
             await self._open_tabs()
 
     async def _open_tabs(self) -> None:

@@ -71,8 +71,8 @@ def _without_side_files(path: Path, has_log: bool, cleanup: ExitStack) -> str:
 
 def _looks_like_a_survey(path: Path) -> bool:
     with path.open("rb") as file:
-        start = file.read(65_536)
-    return start.startswith(_SIGNATURE) or b"CREATE TABLE evidence" in start
+        start = file.read(262_144)
+    return start.startswith(_SIGNATURE) or b"use tieback amend" in start
 
 
 def _is_outdated(path: Path, address: str) -> bool:

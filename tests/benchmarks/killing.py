@@ -1,0 +1,29 @@
+"""Kill the field screen 200 times, and count what was lost. POSIX only; --quick does 10."""
+
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
+
+from kills import kill_repeatedly
+
+_TO_A_SURVEY = 10
+
+
+def main():
+    outcomes = []
+    for seed in range(1 if "--quick" in sys.argv else 20):
+        with tempfile.TemporaryDirectory() as folder:
+            outcomes += kill_repeatedly(Path(folder), _TO_A_SURVEY, random.Random(seed))
+    intact, shown, lost, sent, holes, lost_s = zip(*outcomes, strict=True)
+    print(f"{len(outcomes)} kills: the file was intact after {sum(intact)}")
+    print(f"entries shown as saved: {sum(shown)}, of which lost: {sum(lost)}")
+    print(f"stream lines sent: {sum(sent)}; runs with a hole before the end: {sum(holes)}")
+    print(f"most of a stream's end lost: {max(lost_s):.2f} s (goal: at most 1)")
+    return not all(intact) or any(lost) or any(holes) or max(lost_s) > 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
