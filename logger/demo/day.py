@@ -18,7 +18,7 @@ from tieback.logger.recording.recorder import Recorder
 METER = "D-100"
 _WALK_S = 12 * 60.0
 _STEP_S = 1.0
-_SWING_S = 30.0  # no reading is looked at sooner
+_SWING_S = 35.0  # no reading is looked at sooner
 _LEAST_STAY_S = 45.0
 _LONGEST_STAY_S = 600.0
 _PATIENCE_S = 2.0
@@ -52,8 +52,8 @@ class Day:
         for name in self.STREAMING:
             link, live = self.recorder.links.get(name), self.recorder.live[name]
             due_s = now_s - now_s % (self.simulators[name].interval_s or _STEP_S)
-            is_heard = link and not link.trouble
-            while is_heard and (live.last_s or 0.0) < due_s and time.monotonic() < given_up_s:
+            is_linked = link and not link.trouble
+            while is_linked and (live.last_s or 0.0) < due_s and time.monotonic() < given_up_s:
                 time.sleep(0.001)
 
     def settle(self) -> Iterator[None]:
@@ -63,7 +63,7 @@ class Day:
             feedback = live_feedback(self.recorder, self.recorder.instruments[METER])
             if stayed_s >= _LEAST_STAY_S and feedback and feedback.state.steady:
                 return
-            self.wind(_STEP_S if stayed_s >= _SWING_S else _SWING_S / 6)
+            self.wind(_STEP_S if stayed_s >= _SWING_S else _SWING_S / 3)
             yield
 
     def form(self) -> dict[str, str]:

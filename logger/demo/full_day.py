@@ -30,9 +30,9 @@ _MODELS = {
 # MN/2, and the AB/2 read with it.
 _SPACINGS = (("0.5", "1.5 2.5 4 7"), ("2", "7 12 20 30"), ("8", "30 45 70 100"), *[("", "")] * 5)
 # The clock never jumps further, so the bases' records have no gap.
-_LEAP_S = 20.0
-_WALK_LEAPS = 15
-_STACKING_S = 3.5
+_LEAP_S = 45.0
+_WALK_LEAPS = 8
+_STACKING_S = 6.5
 
 
 class FullDay(Day):
@@ -70,7 +70,7 @@ class FullDay(Day):
             self.wind(_STACKING_S)
 
     def pause(self) -> None:
-        """Long enough to move electrodes, and for both bases to read again."""
+        """Long enough to move electrodes, or to pack up."""
         self.wind(_LEAP_S)
 
     def form(self) -> dict[str, str]:

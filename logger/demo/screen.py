@@ -62,7 +62,7 @@ class DemoApp(FieldApp):
         for number, site in enumerate(day.route):
             if number:
                 self._tell(f"The crew walks to {site.name}, on a fast clock.")
-            await self._run(day.walk(site), 1 if number else 5)
+            await self._run(day.walk(site), 2 if number else 10)
             await self._read_station(site.name)
             if site == day.sounding_site:
                 await self._sound()
@@ -81,7 +81,7 @@ class DemoApp(FieldApp):
         saved = self._saved("dial")
         self._visit(gravity)
         gravity.form.fill({**form, "dial": ""})
-        await self._run(self._day.settle())
+        await self._run(self._day.settle(), 2)
         await self._enter(gravity, gravity.form, form, "dial", saved)
 
         magnetics, station = self.query_one(MagneticsTab), {"station": name}
@@ -135,7 +135,7 @@ class DemoApp(FieldApp):
                 tab.form.fill({"station": SOUNDING, **step_texts(step)})
                 self.post_message(events.Key("f8", None))
                 press_s = time.monotonic() + _RETRY_S
-            await asyncio.sleep(3 * self._pace_s + 0.02)
+            await asyncio.sleep(10 * self._pace_s + 0.02)
             # The cable goes where the form says, since the user may have chosen another spacing.
             texts = tab.form.texts()
             with suppress(InputError):
@@ -143,7 +143,7 @@ class DemoApp(FieldApp):
             self._day.stack()
         tab.show_live()
 
-    async def _run(self, steps: Iterator[None], paces: int = 1) -> None:
+    async def _run(self, steps: Iterator[None], paces: int) -> None:
         for _ in steps:
             await asyncio.sleep(paces * self._pace_s)
 

@@ -81,7 +81,7 @@ def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
         if all(abs(across - a) > half + h or abs(up - u) > 8 for a, u, h in written):
             written.append((across, up, half))
             axes.annotate(
-                short(name), (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=7
+                short(name), (x, y), (0, 6), textcoords="offset points", ha="center", fontsize=7
             ).set_in_layout(False)
         if len(written) == _MOST_NAMES:
             return

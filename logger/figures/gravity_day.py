@@ -92,5 +92,7 @@ def bouguer_figure(
     ground.fill_between(along_km, heights_m, ground.get_ylim()[0], color="#e4e8ec")
     ground.set(xlabel=profile.label, ylabel="Height, m")
     marks.plain(axes, ground)
-    marks.name_points(axes, zip((one.station for one in stations), along_km, simple, strict=True))
+    if len(stations) <= _CROWD:
+        names = (one.station for one in stations)
+        marks.name_points(axes, zip(names, along_km, simple, strict=True))
     return figure

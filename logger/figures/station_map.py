@@ -41,7 +41,7 @@ def station_map(
 ) -> Figure:
     """`kinds` lists the stations that get each of the marks. `track` is of unnamed readings."""
     every = np.array([*places.values(), *track])
-    first = every[0, 1]
+    first, is_crowded = every[0, 1], len(places) > _CROWD
 
     def xy(positions: Sequence[Sequence[float]]) -> tuple[Sequence[float], Sequence[float]]:
         latitude, longitude = np.reshape(positions, (-1, 2)).T
@@ -60,7 +60,9 @@ def station_map(
             route.append((math.nan, math.nan))
         if route:
             colour, line = VERDICT_LINES[verdict]
-            axes.plot(*xy(route), line, color=colour, linewidth=0.9, label=words)
+            axes.plot(
+                *xy(route), line, color=colour, linewidth=0.2 if is_crowded else 0.9, label=words
+            )
     for kind, (marker, size, edge, fill) in _MARKS.items():
         if own := [places[name] for name in kinds[kind] if name in places]:
             small = 0.5 if len(own) > _CROWD else 1
@@ -74,13 +76,12 @@ def station_map(
     axes.set_aspect(1 / shrink, "datalim")
     axes.set(xlabel="Longitude, °", ylabel="Latitude, °")
     axes.locator_params(nbins=5)
+    axes.xaxis.set_major_formatter(lambda x, _: f"{round((x + 180) % 360 - 180, 7):z.10g}")
     figure.legend(loc="outside upper left", ncols=5, frameon=False, fontsize=8)
     figure.draw_without_rendering()  # the limits follow from the layout
     _scale_bar(axes, _KM_PER_DEGREE * shrink)
-    ranked = dict.fromkeys(name for kind in reversed(_MARKS) for name in kinds[kind])
-    names = sorted(
-        (one for one in ranked if one in places), key=lambda n: n in kinds["Resistivity"]
-    )
+    named = ("Base", "Failed a check", *["Station"] * (not is_crowded), "Resistivity")
+    names = list(dict.fromkeys(one for kind in named for one in kinds[kind] if one in places))
     name_points(axes, zip(names, *xy([places[name] for name in names]), strict=True))
     return figure
 

@@ -107,7 +107,8 @@ def _column_html(column: Column, values: Sequence[Any], zone: ZoneInfo) -> list[
 
 def _cell_html(column: Column, value: Any, zone: ZoneInfo) -> str:
     if isinstance(value, datetime):
-        return f"{value.astimezone(zone):%Y-%m-%d %H:%M}"
+        seconds = ":%S" if column.name == "time" else ""
+        return value.astimezone(zone).strftime(f"%Y-%m-%d %H:%M{seconds}")
     if column.name == "verdict" and value in _VERDICTS:
         return badge(value)
     return text(text_cell(value, column.decimals, zone))

@@ -46,7 +46,7 @@ def field_days(snapshot: Snapshot) -> list[date]:
     )
     days = {day_of(snapshot, 900 * quarter) for (quarter,) in quarters}
     magnetometers = [one.name for one in snapshot.instruments_of("magnetometer")]
-    return sorted(days or days_with_readings(snapshot, *magnetometers))
+    return sorted(days.union(days_with_readings(snapshot, *magnetometers)))
 
 
 @once

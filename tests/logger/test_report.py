@@ -58,10 +58,11 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def two_days(tieback, tmp_path):
-    """Two loops from A, each with a drift of its own. The second fails."""
+    """Two loops from A on the first day, and one that fails on the second."""
     (tmp_path / "book.csv").write_text(
         "station,date,time,dial\n"
         "A,2024-03-01,08:00,1000.00\nB,2024-03-01,09:00,1001.01\nA,2024-03-01,10:00,1000.02\n"
+        "D,2024-03-01,11:00,1003.00\nA,2024-03-01,12:00,1000.01\n"
         "A,2024-03-02,08:00,1000.00\nC,2024-03-02,09:00,1002.25\nA,2024-03-02,10:00,1000.50\n"
     )
     tieback("new v.db --timezone Asia/Manila")
@@ -87,7 +88,7 @@ def test_a_gravity_day_is_whole_in_one_file(tieback, vientiane, show, tmp_path):
 
 
 def test_the_verdict_and_the_tasks_come_first_and_a_day_keeps_to_itself(tieback, two_days):
-    tieback("amend v.db correct 5 value=1002.35 --reason smudged")
+    tieback("amend v.db correct 7 value=1002.35 --reason smudged")
     tieback("report v.db --day 2024-03-01")
     tieback("report v.db --day 2024-03-02 --output second.html")
     first, second = (
@@ -105,8 +106,9 @@ def test_the_verdict_and_the_tasks_come_first_and_a_day_keeps_to_itself(tieback,
 
 def test_a_drift_curve_is_the_base_readings_less_the_first(two_days):
     with Store(two_days) as store:
-        ((loop,),) = (one.loops for one in drift_curves(Snapshot(store, date(2024, 3, 1))))
-    assert loop.observed_mgal == pytest.approx([0, 0.01, 0.02], abs=1e-6)
+        ((first, second),) = (one.loops for one in drift_curves(Snapshot(store, date(2024, 3, 1))))
+    assert [first.observed_mgal[index] for index in (0, -1)] == pytest.approx([0, 0.02], abs=1e-6)
+    assert second.observed_mgal[::2] == pytest.approx([0.02, 0.01], abs=1e-6)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

@@ -12,6 +12,7 @@ from tieback.logger.results.snapshot import Snapshot
 
 ORDER = 55
 _MOST_FITTED, _MOST_DRAWN = 24, 8
+_MOST_SLOW = 4  # MT and TEM take seconds each
 _COLUMNS = "sounding method layer resistivity_ohm_m resistivity_range thickness_m thickness_range \
     base_m porosity_percent misfit_percent"
 
@@ -26,9 +27,11 @@ def section(snapshot: Snapshot) -> Section | None:
         and (one.is_sounding or key in stored)
     ]
     wanted.sort(key=lambda one: (one.name, one.method) not in stored)
+    slow = [one for one in wanted if one.method != "dc" and (one.name, one.method) not in stored]
+    chosen = [one for one in wanted if one not in slow[_MOST_SLOW:]][:_MOST_FITTED]
     found = []
     blocks: list[Block] = ["A first interpretation. Other layers may fit a sounding as well."]
-    for dataset in wanted[:_MOST_FITTED]:
+    for dataset in chosen:
         try:
             found.append(current_inversion(snapshot, dataset))
         except InputError as error:

@@ -35,12 +35,15 @@ def drift_curves(snapshot: Snapshot) -> list[DriftCurve]:
     by_loop: dict[int, list[Fitted]] = {}
     for one in closed.solution.fitted:
         by_loop.setdefault(one.loop, []).append(one)
+    by_visit = {one.visit: one for one in closed.solution.fitted}
     curves: dict[tuple[date, str], DriftCurve] = {}
     zeros_mgal: dict[tuple[date, str], float] = {}
     for number, visits in by_loop.items():
         name, loop = closed.named[number]
         if not snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s):
             continue
+        if visits[0].visit != loop.visits[0] and loop.visits[0] in by_visit:
+            visits.insert(0, by_visit[loop.visits[0]])  # it was fitted with the loop before
         key = day_of(snapshot, loop.visits[-1].time_s), loop.meter
         zero_mgal = zeros_mgal.setdefault(key, visits[0].offset_mgal + visits[0].drift_mgal)
         fitted = [one.offset_mgal + one.drift_mgal - zero_mgal for one in visits]
