@@ -47,7 +47,8 @@ def map_figure(chart: Map) -> Figure:
     axes.set_title(textwrap.fill(printable(chart.title), 75), pad=22)
     axes.set(xlabel=f"Easting, m ({chart.crs})", ylabel="Northing, m")
     axes.ticklabel_format(style="plain")
-    axes.locator_params(axis="x", nbins=max(1, min(5, round(5 * nodes.columns / nodes.rows))))
+    axes.locator_params(axis="x", nbins=5)
+    axes.tick_params(axis="x", labelrotation=90 if nodes.columns < 0.6 * nodes.rows else 0)
     figure.supxlabel("\n".join(notes), x=0.01, ha="left", fontsize=7)
 
     colours = _contours(axes, chart)

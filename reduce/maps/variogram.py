@@ -10,7 +10,8 @@ from tieback.reduce.arrays import Floats, Integers, floats
 
 # Fewer stations than this cannot tell a trend, a rounding or a nugget from chance.
 FEWEST_TO_FIT = 12
-_CLUSTER, _CLUSTERS, _SCATTERED = 70, 4, 170
+_NO_SCATTER = 1e-4  # of the values' spread
+_CLUSTER, _CLUSTERS, _SCATTERED = 45, 6, 180
 # Nuggets to try, over slope × the survey's size. The least only keeps the equations well posed.
 _NUGGETS = np.logspace(-10, 1, 45)
 
@@ -64,16 +65,26 @@ def fit_variogram(points_m: Floats, values: Floats, exact: bool = False) -> Vari
         costs = np.log(slopes + np.finfo(float).tiny) + np.log(variances).mean(axis=1)
         best = costs.argmin()
         fits.append((costs[best], Variogram(slopes[best], float(rounding_m), noises_m[best])))
+    if exact:  # under a wide rounding, even the least nugget smooths
+        fits = [fit for fit in fits if fit[1].nugget_sd <= _NO_SCATTER * values.std()] or fits[:1]
     return min(fits)[1]
 
 
 def _telling_stations(points_m: Floats, values: Floats) -> Integers:
-    """Of many: some from all over, and some clusters, of which one is where they differ most."""
+    """Of many: some from all over, and clusters where they fit a plane worst.
+
+    A variogram that is too smooth for a sharp anomaly would ring far around it.
+    """
     count = len(values)
     if count <= _CLUSTER * _CLUSTERS + _SCATTERED:
         return np.arange(count)
     tree = KDTree(points_m)
-    roughness = np.abs(values - values[tree.query(points_m, 6)[1]].mean(axis=1))
-    scattered = np.random.default_rng(0).choice(count, _SCATTERED, replace=False)
-    centres = [roughness.argmax(), *scattered[: _CLUSTERS - 1]]
-    return np.union1d(scattered, tree.query(points_m[centres], _CLUSTER)[1])
+    near = tree.query(points_m, 8)[1]
+    terms = np.dstack([np.ones(near.shape), points_m[near] - points_m[:, None]])
+    planes = terms @ (np.linalg.pinv(terms) @ values[near, None])
+    roughness = np.std(values[near] - planes[..., 0], axis=1)
+    chosen = np.random.default_rng(0).choice(count, _SCATTERED, replace=False)
+    for _ in range(_CLUSTERS):
+        cluster = tree.query(points_m[roughness.argmax()], _CLUSTER)[1]
+        chosen, roughness[cluster] = np.union1d(chosen, cluster), -1
+    return chosen

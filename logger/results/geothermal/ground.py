@@ -53,7 +53,7 @@ def ground(snapshot: Snapshot) -> Ground:
     holes = {}
     for name, own in by_hole.items():
         # A reading that the reference covers is worth more than any that it does not.
-        covered = [(one.value, c) for one in own if (c := change_at(one.time_s)) is not None]
+        covered = [(one.value, c) for one in own if (c := change_at(one)) is not None]
         pairs = covered or [(one.value, 0.0) for one in own]
         measured_c, change_c = map(fmean, zip(*pairs, strict=True))
         levelled = [value - change for value, change in pairs]
@@ -91,14 +91,22 @@ def summary(result: Ground) -> str:
     return f"{text}."
 
 
-def _reference(readings: Sequence[Saved]) -> Callable[[float], float | None]:
-    """The reference hole's departure from its own mean, at any time."""
+def _reference(readings: Sequence[Saved]) -> Callable[[Saved], float | None]:
+    """The reference hole's departure from its own mean, when any reading was taken."""
     by_time = _grouped(readings, lambda one: one.time_s)
-    times_s = sorted(by_time)
-    values_c = [fmean(one.value for one in by_time[time_s]) for time_s in times_s]
-    mean_c = fmean(values_c) if values_c else 0.0
-    changes_c = [value - mean_c for value in values_c]
-    return lambda time_s: reference_at(times_s, changes_c, time_s)
+    values_c = {time_s: fmean(one.value for one in own) for time_s, own in by_time.items()}
+    mean_c = fmean(values_c.values()) if values_c else 0.0
+    times_s = sorted({one.time_s for one in readings if "no-date" not in one.flags})
+    dated_c = [values_c[time_s] for time_s in times_s]
+
+    def change_c(reading: Saved) -> float | None:
+        if "no-date" in reading.flags:  # it has the time of its import, as has its own sheet's
+            found_c = values_c.get(reading.time_s)
+        else:
+            found_c = reference_at(times_s, dated_c, reading.time_s)
+        return None if found_c is None else found_c - mean_c
+
+    return change_c
 
 
 def _grouped(readings: Iterable[Saved], key: Callable[[Saved], Key]) -> dict[Key, list[Saved]]:

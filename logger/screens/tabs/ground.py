@@ -36,7 +36,7 @@ _HEADINGS = _ROW.format("Hole", "Last read", "Measured", "Change", "Height", "Co
 
 
 class GroundTab(Tab):
-    TITLE, ORDER = "Ground", 85  # after Import: a thermometer may be there only for the air
+    TITLE, ORDER = "Ground", 45
     HELP_TEXT = """\
 Read each 1 m hole once its temperature is steady. Read one reference hole at
 the start and end of every day: its change is taken out of all the others.
@@ -54,7 +54,6 @@ repeats-differ  its readings are over 1 °C apart
     DEFAULT_CSS = """
     GroundTab #holes { height: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
     GroundTab #summary { height: 2; padding: 0 1; text-style: bold; }
-    GroundTab .heading { padding: 0; }
     """
     BINDINGS = [
         Binding("ctrl+z", "undo", "Undo"),
@@ -80,7 +79,7 @@ repeats-differ  its readings are over 1 °C apart
     def compose(self) -> ComposeResult:
         yield self.summary
         yield self.form
-        yield Static(_HEADINGS, classes="heading")
+        yield Static(_HEADINGS[1:], classes="heading")
         yield self.table
 
     def entered(self) -> None:

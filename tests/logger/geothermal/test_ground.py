@@ -85,3 +85,12 @@ def test_the_tab_saves_marks_and_undoes(tieback, show):
         drive(FieldApp(recorder), script)
     [row] = show("ground_temperature")
     assert (row["station"], row["measured_c"]) == ("[b]R", pytest.approx(20))
+
+
+def test_a_sheet_without_dates_has_only_its_own_reference(tieback, show):
+    tieback("set v.db reference_hole=R")
+    for number, rows in enumerate(("R,20\nA,25", "R,22\nB,25", "C,25")):
+        Path(f"{number}.csv").write_text(f"hole,temp\n{rows}\n")
+        tieback(f"import v.db {number}.csv")
+    found = [(row["corrected_c"], row["flags"]) for row in show("ground_temperature")]
+    assert found == [(21, ""), (26, ""), (24, ""), (25, "no-reference")]

@@ -84,3 +84,10 @@ def test_blocks_average_repeats_and_thin_a_dense_survey():
 def test_the_usual_reach_bridges_lines():
     lines = np.array([(x, y) for x in range(0, 1001, 100) for y in range(0, 1001, 5)], float)
     assert 50 < coverage.usual_reach_m(lines) < 100
+
+
+def test_an_exact_surface_keeps_a_spike_among_many_smooth_stations():
+    points = np.r_[scatter(700), [CORNER + 500]]
+    values = np.r_[np.sin(points[:-1, 0] / 300), 5]
+    surface = krige(points, values, fit_variogram(points, values, exact=True), NODES)
+    assert surface[10, 10] == pytest.approx(5, abs=0.001)

@@ -56,6 +56,7 @@ def read(sheet: Sheet) -> list[Contents]:
 
     def read_row(line: int, cells: Cells) -> None:
         time_s, flags = times.stamp(line, cells)
+        flags += " no-date" * (time_s == sheet.hints.now_s)
         if (value := ground.number(cells)) is None:
             return sheet.skip(line, "no reading")
         station, air_c = names.carried(cells), air.number(cells)
