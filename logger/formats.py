@@ -6,12 +6,14 @@ import re
 import textwrap
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import chain, islice
 from typing import Any, TextIO
 from zoneinfo import ZoneInfo
 
 from tieback.logger.results.table import Table
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_LAID_OUT_ROWS = 10_000
 
 
 def printable(text: str) -> str:
@@ -49,25 +51,37 @@ def write_json(table: Table, output: TextIO) -> None:
 def write_csv(table: Table, output: TextIO) -> None:
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(column.name for column in table.columns)
-    writer.writerows([_csv_cell(_plain(cell)) for cell in row] for row in table.rows)
+    writer.writerows([_csv_cell(cell) for cell in row] for row in table.rows)
 
 
 def text_lines(table: Table, zone: ZoneInfo) -> Iterator[str]:
-    """Aligned columns, without those that are empty throughout."""
-    rows = list(table.rows)
+    """Aligned columns, without those that are empty throughout.
+
+    A very long table is laid out by its first rows, and keeps every column.
+    """
+    rest = iter(table.rows)
+    rows = list(islice(rest, _LAID_OUT_ROWS))
     if not rows:
         yield "(no rows)"
     columns = []
     for index, column in enumerate(table.columns):
+        if column.heading == "":
+            continue
         cells = [text_cell(row[index], column.decimals, zone) for row in rows]
-        if any(cells) and column.heading != "":
-            heading = column.heading or column.name
-            width = max(len(heading), *map(len, cells))
+        if any(cells) or len(rows) == _LAID_OUT_ROWS:
+            width = max(len(column.heading or column.name), *map(len, cells))
             is_number = any(type(row[index]) in (int, float) for row in rows)
             pad = str.rjust if is_number or column.decimals is not None else str.ljust
-            columns.append([pad(cell, width) for cell in (heading, *cells)])
-    for line in zip(*columns, strict=True):
-        yield "  ".join(line).rstrip()
+            columns.append((index, column, pad, width))
+    if columns:
+        headings = (pad(one.heading or one.name, width) for _, one, pad, width in columns)
+        yield "  ".join(headings).rstrip()
+        for row in chain(rows, rest):
+            line = [
+                pad(text_cell(row[index], one.decimals, zone), width)
+                for index, one, pad, width in columns
+            ]
+            yield "  ".join(line).rstrip()
     for note in table.notes:
         yield from textwrap.wrap(printable(note), 80)
 
@@ -95,6 +109,9 @@ def _plain(value: Any) -> Any:
 
 
 def _csv_cell(value: Any) -> Any:
+    if value is None or type(value) in (int, float):  # most cells, of perhaps millions of rows
+        return value
+    value = _plain(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, dict):
