@@ -1,9 +1,11 @@
 """Every value recorded, as amended."""
 
+from operator import itemgetter
+
 from tieback.drivers.readings import UNITS
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.results.table import Column, Table
-from tieback.logger.store.readings import read_readings
+from tieback.logger.store.readings import Saved, every_reading
 from tieback.logger.times import utc
 
 COLUMNS = (
@@ -29,11 +31,7 @@ COLUMNS = (
 
 
 def table(snapshot: Snapshot) -> Table:
-    start_s, end_s = snapshot.span_s
-    readings = read_readings(
-        snapshot.store, streams=None, start_s=start_s, end_s=end_s, with_voided=True
-    )
-    cells = (
-        {**one._asdict(), "time": utc(one.time_s), "unit": UNITS[one.quantity]} for one in readings
-    )
-    return Table(COLUMNS, ([cell[column.name] for column in COLUMNS] for cell in cells))
+    names = (*Saved._fields, "time", "unit")
+    cells = itemgetter(*(names.index(column.name) for column in COLUMNS))
+    readings = (one for one in every_reading(snapshot.store) if snapshot.covers(one.time_s))
+    return Table(COLUMNS, (cells((*one, utc(one.time_s), UNITS[one.quantity])) for one in readings))
