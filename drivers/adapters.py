@@ -34,11 +34,15 @@ class Adapter(NamedTuple):
 
 def plugged_in() -> dict[str, Adapter]:
     """By the name of the port."""
+    try:
+        ports = list_ports.comports()
+    except (OSError, TypeError, ValueError):  # one was pulled out as pyserial looked at it
+        return {}
     return {
         _plain(one.device): Adapter(
             f"{one.vid:04x}:{one.pid or 0:04x}", one.serial_number or "", one.location or ""
         )
-        for one in list_ports.comports()
+        for one in ports
         if one.vid is not None
     }
 

@@ -2,11 +2,15 @@
 
 import re
 from collections import deque
+from itertools import pairwise
 
 # Bytes closer together than this are one beat.
 _SAME_BEAT_S = 0.25
 # A stream is quicker than a hand on a button, or more even.
-_BEATS, _QUICK_S, _EVEN = 4, 2.5, 1.25
+_QUICK_S, _QUICK_BEATS = 2.5, 3
+_EVEN, _EVEN_BURSTS = 1.25, 4
+# A slow instrument may take this long over each report.
+_LONGEST_BURST_S = 5.0
 # The floor lets a polled instrument miss one reply.
 _SILENT_INTERVALS, _SILENT_FLOOR_S = 3.0, 5.0
 _LIVE_S, _DUMP_GAIN_S = 10.0, 1.5
@@ -20,8 +24,8 @@ class Rhythm:
     def __init__(self) -> None:
         self.usual_s: float | None = None  # None unless it streams
         self.heard_s: float | None = None
-        self._beat_s: float | None = None
-        self._intervals_s: deque[float] = deque(maxlen=_BEATS)
+        self._beats_s: deque[float] = deque(maxlen=2 * _QUICK_BEATS)  # of the present burst
+        self._bursts_s: deque[float] = deque(maxlen=_EVEN_BURSTS)  # when each began
         self._tail = b""
         self._age_s: float | None = None
 
@@ -32,15 +36,20 @@ class Rhythm:
 
     def hear(self, data: bytes, now_s: float) -> None:
         self.heard_s, self._tail = now_s, (self._tail + data)[-_KEPT_BYTES:]
-        if self._beat_s is not None:
-            if now_s - self._beat_s < _SAME_BEAT_S:
-                return
-            self._intervals_s.append(now_s - self._beat_s)
-        self._beat_s = now_s
-        if len(self._intervals_s) == _BEATS:
-            longest_s = max(self._intervals_s)
-            if longest_s <= max(_QUICK_S, _EVEN * min(self._intervals_s)):
-                self.usual_s = longest_s
+        beats_s, bursts_s = self._beats_s, self._bursts_s
+        if beats_s and now_s - beats_s[-1] < _SAME_BEAT_S:
+            return
+        if not beats_s or now_s - beats_s[-1] > _QUICK_S:
+            beats_s.clear()
+            bursts_s.append(now_s)
+        beats_s.append(now_s)
+        if bursts_s and now_s - bursts_s[-1] > _LONGEST_BURST_S:
+            bursts_s.clear()
+        slow_s = _intervals_s(bursts_s)
+        if len(bursts_s) == _EVEN_BURSTS and max(slow_s) <= _EVEN * min(slow_s):
+            self.usual_s = max(slow_s)
+        elif len(beats_s) >= _QUICK_BEATS:
+            self.usual_s = max(_intervals_s(beats_s))
 
     def note_age(self, age_s: float) -> None:
         """Live readings are all of one age, even by a wrong clock. Those of a dump are not."""
@@ -50,8 +59,9 @@ class Rhythm:
 
     def forget(self) -> None:
         """What came was asked for by the operator, or was a memory dump."""
-        self.usual_s = self._beat_s = None
-        self._intervals_s.clear()
+        self.usual_s = None
+        self._beats_s.clear()
+        self._bursts_s.clear()
 
     def reconnected(self) -> None:
         """Half a line went with the old connection."""
@@ -71,3 +81,7 @@ class Rhythm:
         first = _LINE_ENDS.split(data if lost_end else unfinished + data)[0]
         is_short = not whole or 0 < len(first) < len(whole[-1])
         return lost_end, is_short and (lost_end or self.usual_s is not None)
+
+
+def _intervals_s(times_s: deque[float]) -> list[float]:
+    return [later - earlier for earlier, later in pairwise(times_s)]

@@ -61,7 +61,7 @@ def _gaps(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iterator[Fi
             stations = _read_during(snapshot, long)
             action = f"secure the cable and power of {name}, and keep the laptop awake"
             if stations:
-                action = f"read {listed(stations)} again if they needed {name}; {action}"
+                action = f"read {listed(stations)} again if {name} was needed there; {action}"
             yield Finding("link-gap", "warn", stations, message, action, length_s, GAP_LIMIT_S)
     last = next(
         (e for e in events[::-1] if e.event in (GAP, DISCONNECTED, SILENT, CONNECTED)), None

@@ -3,6 +3,7 @@
 import random
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
@@ -12,11 +13,15 @@ from kills import kill_repeatedly
 _TO_A_SURVEY = 10
 
 
+def one_survey(seed):
+    with tempfile.TemporaryDirectory() as folder:
+        return list(kill_repeatedly(Path(folder), _TO_A_SURVEY, random.Random(seed)))
+
+
 def main():
-    outcomes = []
-    for seed in range(1 if "--quick" in sys.argv else 20):
-        with tempfile.TemporaryDirectory() as folder:
-            outcomes += kill_repeatedly(Path(folder), _TO_A_SURVEY, random.Random(seed))
+    with ThreadPoolExecutor(3) as pool:
+        surveys = pool.map(one_survey, range(1 if "--quick" in sys.argv else 20))
+        outcomes = [outcome for survey in surveys for outcome in survey]
     intact, shown, lost, sent, holes, lost_s = zip(*outcomes, strict=True)
     print(f"{len(outcomes)} kills: the file was intact after {sum(intact)}")
     print(f"entries shown as saved: {sum(shown)}, of which lost: {sum(lost)}")

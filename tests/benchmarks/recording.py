@@ -1,6 +1,6 @@
 """The recorder's capacity, and its cost in battery and disk, on pseudo-terminals. Linux only.
 
-Name any of: endurance, rate, battery, disk. All four take about 20 minutes, or 2 with --quick.
+Name any of: endurance, rate, reopen, battery, disk. All take about 20 minutes, or 2 with --quick.
 """
 
 import os
@@ -37,6 +37,7 @@ from tieback.logger.store.file import Store
 
 QUICK = "--quick" in sys.argv
 PORTS = 8
+_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 BASE = {"driver": "gsm19", "role": "base", "options": {"utc_offset_h": "0"}}
 # What a crew would write for itself: a thread for each port, and a time before each line.
 BARE_LOOP = """
@@ -142,10 +143,25 @@ def rate():
         print(f"  ratio {best['tieback'] / best['bare pyserial loop']:.2f} (goal: at least 0.25)")
 
 
+def reopen():
+    waits_s, random = [], Random(1)
+    with cabled(1) as (folder, (cable,)), recording(folder, [cable]):
+        for times in range(1, 4 if QUICK else 21):
+            cable.pull()
+            wait_until(lambda n=times: len(events(folder / "s.db", "disconnected")) == n)
+            time.sleep(random.random())
+            plugged_s = time.time()
+            cable.plug()
+            wait_until(lambda n=times: len(events(folder / "s.db", "connected")) > n)
+            sql = "SELECT max(time_s) FROM event_log WHERE event = 'connected'"
+            waits_s.append(rows(folder / "s.db", sql)[0][0] - plugged_s)
+    print(f"slowest of {len(waits_s)} reopenings: {max(waits_s):.2f} s (goal: under 2)")
+
+
 def dump_half_an_hour(cable, random):
     """The watch for storms costs most when its window is full, as it is for most of a day."""
     now = datetime.now(UTC)
-    month = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"][now.month - 1]
+    month = _MONTHS[now.month - 1]
     lines = [b"/Gem Systems GSM-19T 1234567 v7.0 1 I 2019 M\r\n"]
     lines += [f"/ID 1 file 01base .b   {now:%d} {month:>3}{now:%y}\r\n/time nT sq\r\n".encode()]
     for line in lines + [base_line(now.timestamp() - ago, random) for ago in range(1800, 0, -1)]:
@@ -197,6 +213,6 @@ def disk():
 
 
 if __name__ == "__main__":
-    for part in (disk, battery, rate, endurance):
+    for part in (disk, battery, reopen, rate, endurance):
         if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
             part()

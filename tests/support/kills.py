@@ -10,9 +10,13 @@ from typing import NamedTuple
 from cables import COUNTER, Cable, counted, drawn, new_survey, numbers, open_terminal, rows
 from waiting import DEADLINE_S
 
+from tieback.logger.discovery import module_names
+
 _LINE_S = 0.02
 # Loaded once, so that each run starts quickly.
-_PRELOADED = ["tieback.logger.screens.session", "tieback.logger.screens.tabs.gravity"]
+_TABS = "tieback.logger.screens.tabs"
+_PRELOADED = ["tieback.logger.screens.session"]
+_PRELOADED += [f"{_TABS}.{name}" for name in module_names(_TABS)]
 
 
 class Outcome(NamedTuple):
@@ -73,6 +77,7 @@ def _kill_once(context, survey, cable, run, random):
                     if typed == 2:
                         end_s = time.monotonic() + random.uniform(0, 1.5)
             time.sleep(random.uniform(0, 2 * _LINE_S))
+        assert is_early or typed > 1, screen[-2000:]
     finally:
         process.kill()
         killed_s = time.monotonic()

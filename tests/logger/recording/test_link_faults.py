@@ -29,7 +29,12 @@ from waiting import wait_until
 
 from tieback.drivers import rhythm
 from tieback.drivers.adapters import Adapters
+from tieback.drivers.clock import Clock
+from tieback.drivers.registry import load_driver
 from tieback.drivers.serial_port import port_trouble
+from tieback.drivers.simulation.ports import SocketPort
+from tieback.drivers.simulation.scene import Scene
+from tieback.drivers.simulation.world import World
 
 
 @pytest.fixture
@@ -159,6 +164,7 @@ def test_halves_of_two_lines_are_not_joined():
     ("times_s", "age_s", "patience_s"),
     [
         (range(0, 400, 60), lambda time_s: 3600, 180),  # slow, and with a wrong clock
+        ([60 * m + s for m in range(5) for s in range(3)], lambda time_s: 0, 180),  # in bursts
         ((0, 20, 33, 70, 85, 130), lambda time_s: 0, None),  # a hand on a button
         (range(9), lambda time_s: 9000 - 30 * time_s, None),  # a memory dump
     ],
@@ -250,6 +256,19 @@ def test_a_reopen_never_triggers_a_resistivity_meter(cable, impatient, tmp_path,
         wait_until(lambda: recorder.links["R"].protocol)
     heard = port.heard()
     assert heard and on not in heard
+
+
+def test_a_bug_elsewhere_switches_a_transmitter_off(tmp_path):
+    driver = load_driver("lippmann")
+    meter = driver.simulator(Scene(World(), Clock()), driver.parse_options({}))
+    with SocketPort(meter) as port:
+        options = {"pause_s": "0"}
+        lippmann = {"driver": "lippmann", "port": port.url, "options": options}
+        with recording(new_survey(tmp_path / "s.db", R=lippmann)) as recorder:
+            wait_until(lambda: getattr(recorder.links["R"].protocol, "current", None) == "off")
+            meter.transmitting = True
+            recorder.report_fault("a bug")
+            wait_until(lambda: not meter.transmitting)
 
 
 def test_a_crew_can_rehearse_each_fault(cable, impatient, tmp_path):
