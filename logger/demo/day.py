@@ -9,9 +9,9 @@ from typing import ClassVar
 
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.registry import load_driver
-from tieback.drivers.simulation.scene import Scene, Simulator
+from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import Site
-from tieback.logger.demo.rig import Model, rigged
+from tieback.logger.demo.rig import Model, Tap, rigged
 from tieback.logger.recording.gravity_entry import live_feedback
 from tieback.logger.recording.recorder import Recorder
 
@@ -21,7 +21,7 @@ _STEP_S = 1.0
 _SWING_S = 35.0  # no reading is looked at sooner
 _LEAST_STAY_S = 45.0
 _LONGEST_STAY_S = 600.0
-_PATIENCE_S = 2.0
+_PATIENCE_S = 4.0
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Day:
     scene: Scene
     clock: ModelClock
     recorder: Recorder
-    simulators: Mapping[str, Simulator]
+    taps: Mapping[str, Tap]
     stations: int = 9
 
     STREAMING: ClassVar[Sequence[str]] = (METER,)
@@ -45,15 +45,28 @@ class Day:
     def wind(self, seconds: float) -> None:
         """Move the clock on, and wait until each stream has spoken at the new time.
 
-        So whoever looks between two calls sees no silence, however busy the machine is.
+        So whoever looks between two calls sees no silence, and no line arrives late by a leap.
         """
+        self._hear(0.0)
         self.clock.advance(seconds)
-        now_s, given_up_s = self.clock.utc_s(), time.monotonic() + _PATIENCE_S
+        self._hear(self.clock.utc_s())
+
+    def _hear(self, now_s: float) -> None:
+        """Wait until each stream has said what was due by then, and all of it has arrived."""
         for name in self.STREAMING:
-            link, live = self.recorder.links.get(name), self.recorder.live[name]
-            due_s = now_s - now_s % (self.simulators[name].interval_s or _STEP_S)
-            is_linked = link and not link.trouble
-            while is_linked and (live.last_s or 0.0) < due_s and time.monotonic() < given_up_s:
+            link, live, tap = (
+                self.recorder.links.get(name),
+                self.recorder.live[name],
+                self.taps[name],
+            )
+            due_s = now_s - now_s % (tap.simulator.interval_s or _STEP_S)
+            given_up_s = time.monotonic() + _PATIENCE_S
+            while link and not link.trouble:
+                if tap.spoke_s >= due_s and live.byte_count >= tap.byte_count:
+                    break
+                if time.monotonic() > given_up_s:
+                    tap.byte_count = live.byte_count  # lost, as when the user sets it up anew
+                    break
                 time.sleep(0.001)
 
     def settle(self) -> Iterator[None]:

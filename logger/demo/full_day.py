@@ -65,7 +65,7 @@ class FullDay(Day):
 
     def stack(self) -> None:
         """Hurry the clock while current flows, and not while the meter is merely being told."""
-        meter = self.simulators[TRANSMITTER]
+        meter = self.taps[TRANSMITTER].simulator
         if isinstance(meter, TerrameterSimulator) and meter.transmitting:
             self.wind(_STACKING_S)
 

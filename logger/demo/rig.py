@@ -28,11 +28,32 @@ class Model(NamedTuple):
     role: str = "rover"
 
 
+class Tap(Simulator):
+    """Stands between a simulator and its port, and notes how much it has said, and when last."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        super().__init__(simulator.scene, simulator.options)
+        self.simulator, self.is_on = simulator, False
+        self.byte_count, self.spoke_s = 0, 0.0
+
+    def receive(self, data: bytes) -> bytes:
+        return self._noted(self.scene.clock.utc_s(), self.simulator.receive(data))
+
+    def tick(self) -> bytes:
+        return self._noted(self.scene.clock.utc_s(), self.simulator.tick()) if self.is_on else b""
+
+    def _noted(self, time_s: float, said: bytes) -> bytes:
+        if said:
+            self.byte_count += len(said)
+            self.spoke_s = time_s
+        return said
+
+
 class Rig(NamedTuple):
     scene: Scene
     clock: ModelClock
     recorder: Recorder
-    simulators: dict[str, Simulator]
+    taps: dict[str, Tap]
 
 
 def wait_until(
@@ -54,21 +75,20 @@ def rigged(path: Path, seed: int, models: Mapping[str, Model]) -> Iterator[Rig]:
     clock = ModelClock(world.start_s)
     # The bases have a scene of their own, in which nobody walks away.
     scenes = {"rover": Scene(world, clock), "base": Scene(world, clock)}
-    simulators, intervals_s = {}, {}
+    taps = {}
     with Store.create(path, "demo", clock) as store, ExitStack() as ports:
         _describe(store, scenes["rover"])
         for name, (driver_name, options, role) in models.items():
             driver = load_driver(driver_name)
             assert driver.simulator is not None
             options = {**driver.simulator.suggested_options, **options}
-            simulators[name] = one = driver.simulator(scenes[role], driver.parse_options(options))
-            intervals_s[name], one.interval_s = one.interval_s, None
+            taps[name] = Tap(driver.simulator(scenes[role], driver.parse_options(options)))
             save_instrument(
                 store,
                 name,
                 driver=driver_name,
                 role=role,
-                port=ports.enter_context(SocketPort(one)).url,
+                port=ports.enter_context(SocketPort(taps[name])).url,
                 factor=scenes[role].meter.factor if driver.kind == "gravimeter" else None,
                 options=options,
             )
@@ -77,9 +97,9 @@ def rigged(path: Path, seed: int, models: Mapping[str, Model]) -> Iterator[Rig]:
         with Recorder(store) as recorder:
             wait_until(lambda: all(link.protocol for link in recorder.links.values()))
             time.sleep(_SWITCH_ON_S)
-            for name, one in simulators.items():
-                one.interval_s = intervals_s[name]
-            yield Rig(scenes["rover"], clock, recorder, simulators)
+            for tap in taps.values():
+                tap.is_on = True
+            yield Rig(scenes["rover"], clock, recorder, taps)
 
 
 def _describe(store: Store, scene: Scene) -> None:

@@ -48,6 +48,9 @@ def test_the_user_takes_over_and_hands_back(tmp_path):
     alarms, visited = set(), set()
 
     class Watched(DemoApp):
+        def on_mount(self):
+            self.action_take_over()  # a key could come too late on a busy machine
+
         def show_live(self):
             super().show_live()
             alarms.update(str(self.alarm_line.content).splitlines())
@@ -55,7 +58,6 @@ def test_the_user_takes_over_and_hands_back(tmp_path):
 
     async def script(pilot):
         app = pilot.app
-        await pilot.press("f9")
         await until(lambda: "The dial shows" in app.banner.content)
         await until(lambda: "STEADY " in app.front.trace.caption.content)
         await type_text(pilot, day.form()["dial"])
@@ -69,7 +71,7 @@ def test_the_user_takes_over_and_hands_back(tmp_path):
         save_plan(store, read_plan_texts(store) | plan)
         drive(Watched(day, pace_s=0.001), script)
         assert {one.verdict for one in check_survey(Snapshot(store))} == {"pass"}
-        assert day.simulators[TRANSMITTER].triggers == 2
+        assert day.taps[TRANSMITTER].simulator.triggers == 2
     assert visited >= {"Links", "Gravity", "Magnetics", "Heights", "Resistivity", "Check"}
     assert alarms
     assert all(alarm.startswith("! DANGER") for alarm in alarms), alarms

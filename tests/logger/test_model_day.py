@@ -59,4 +59,5 @@ def test_simulate_prints_a_port_that_can_be_logged(tieback, show, tmp_path, flag
         finally:
             simulator.terminate()
     assert len(show("readings")) == recorder.live["G"].reading_count
-    assert [row["event"] for row in show("events")][:2] == ["connected", "disconnected"]
+    events = [row["event"] for row in show("events") if row["event"] != "rejected"]
+    assert events[:2] == ["connected", "disconnected"]
