@@ -10,7 +10,7 @@ from tieback.drivers.readings import Reading
 LONGEST_LINE = 1024
 # After this much quiet on a new connection, the first byte is taken to start a line.
 _QUIET_S = 0.25
-_LINE_END = re.compile(rb"[\r\n]")
+_LINE_END = re.compile(rb"[\r\n]+")
 _NEEDS_SETTING = "needs setting"
 
 
@@ -50,7 +50,7 @@ class LineProtocol(Protocol):
         for piece in ended:
             outputs += self._gather(piece)
             outputs += self._finish_line(now)
-        return outputs + self._gather(unfinished)
+        return outputs + self._gather(unfinished) if unfinished else outputs
 
     def closing(self, now: Now) -> list[Output]:
         self._doubt = "the port closed part-way through this line"

@@ -1,6 +1,7 @@
 """The units that instruments print and people type, and what each quantity can plausibly be."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from tieback.drivers import typed
@@ -82,6 +83,7 @@ def unit_names(quantity: str | None = None) -> str:
     return ", ".join(unit.name for unit in KNOWN_UNITS if quantity in (None, unit.quantity))
 
 
+@lru_cache(maxsize=256)  # asked for every line of a stream
 def find_unit(text: str, quantity: str | None = None) -> Unit | None:
     """
     >>> [find_unit(text).name for text in ("IN HG", "°f", "degC", "µT")]

@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -39,13 +40,13 @@ QUICK = "--quick" in sys.argv
 PORTS = 8
 _MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 BASE = {"driver": "gsm19", "role": "base", "options": {"utc_offset_h": "0"}}
-# What a crew would write for itself: a thread for each port, and a time before each line.
+# What a crew would write for itself: a thread for each port, and a time before each read.
 BARE_LOOP = """
 import serial, sys, threading, time
 def copy(path):
     with serial.Serial(path, timeout=1) as port, open(path + ".txt", "wb", buffering=0) as file:
         while True:
-            if line := port.readline():
+            if line := READ:
                 file.write(b"%.3f %s" % (time.time(), line))
 for path in sys.argv[1:]:
     threading.Thread(target=copy, args=(path,)).start()
@@ -93,8 +94,9 @@ def recording(folder, cables):
 
 
 @contextmanager
-def bare_loop(folder, cables):
-    with running([sys.executable, "-c", BARE_LOOP, *(one.path for one in cables)]) as process:
+def bare_loop(read, folder, cables):
+    script = BARE_LOOP.replace("READ", read)
+    with running([sys.executable, "-c", script, *(one.path for one in cables)]) as process:
         wait_until(lambda: len(list(folder.glob("*.txt"))) == len(cables))
         yield process, lambda: sum(one.read_bytes().count(b"\n") for one in folder.glob("*.txt"))
 
@@ -130,8 +132,13 @@ def endurance():
 def rate():
     """Raise it by half at a time until a line is lost, or this script can send no faster."""
     seconds, best = 3 if QUICK else 10, {}
-    for name, program in (("bare pyserial loop", bare_loop), ("tieback", recording)):
-        each, best[name] = 200, 0
+    programs = {
+        "tieback": recording,
+        "bare loop, by lines": partial(bare_loop, "port.readline()"),
+        "bare loop, by blocks": partial(bare_loop, "port.read(max(1, port.in_waiting))"),
+    }
+    for name, program in programs.items():
+        each, best[name] = 450, 0
         while True:
             sent, lost, memory, _ = stream(program, each, seconds)
             # A recorder that falls behind holds lines in memory, which cannot go on for ever.
@@ -139,8 +146,8 @@ def rate():
                 break
             each, best[name] = each * 1.5, sent / seconds
         print(f"highest loss-free rate, {name}: {best[name]:.0f} lines a second in all")
-    if best["bare pyserial loop"]:
-        print(f"  ratio {best['tieback'] / best['bare pyserial loop']:.2f} (goal: at least 0.25)")
+        if name != "tieback" and best[name]:
+            print(f"  tieback reaches {best['tieback'] / best[name]:.2f} of it (goal: 0.25)")
 
 
 def reopen():
