@@ -13,10 +13,7 @@ from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.store.amendments import read_amendments
 from tieback.logger.store.readings import find_channels
 from tieback.reduce.distance import distance_m
-
-# A place is remote if it lies this many times further out than three quarters of them do.
-_REMOTE_TIMES = 15.0
-_NEAR_M = 2000.0
+from tieback.reduce.strays import middle
 
 
 class Places(NamedTuple):
@@ -77,9 +74,8 @@ def _remote_km(places: Sequence[Position]) -> list[float]:
     if len(places) < 4:
         return [0.0] * len(places)
     latitude, longitude = np.transpose(places)
-    middle = (np.quantile(one, 0.5, method="lower") for one in (latitude, longitude))
-    out_m = distance_m(latitude, longitude, *middle)
-    limit_m = max(_NEAR_M, _REMOTE_TIMES * float(np.quantile(out_m, 0.75, method="lower")))
+    centre, limit_m = middle(latitude, longitude)
+    out_m = distance_m(latitude, longitude, *centre)
     return [one / 1000 if one > limit_m else 0.0 for one in out_m.tolist()]
 
 
