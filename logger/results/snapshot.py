@@ -1,32 +1,53 @@
 """A survey at one moment. Every result is a function of one of these."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.results.order import across_laptops
 from tieback.logger.settings import Settings, read_settings
 from tieback.logger.stations import read_stations
 from tieback.logger.store.file import Store
-from tieback.logger.store.readings import Saved, read_readings
+from tieback.logger.store.readings import Saved, last_reading_id, read_readings
 from tieback.logger.times import day_span
 
 Result = TypeVar("Result")
+
+
+class Edition(NamedTuple):
+    """While this stays the same, the survey has only gained readings."""
+
+    last_amendment: int | None
+    last_definition: int | None
 
 
 class Snapshot:
     """Reads and computes each thing once, when first asked. Make a new one after a change.
 
     `day` is the day of interest. Results may still draw on other days, as ties do.
+    Readings before `from_id` are left out of gravity and heights.
     """
 
-    def __init__(self, store: Store, day: date | None = None) -> None:
-        self.store, self.day = store, day
+    def __init__(self, store: Store, day: date | None = None, from_id: int = 0) -> None:
+        self.store, self.day, self.from_id = store, day, from_id
+        last_ids = "SELECT (SELECT max(id) FROM amendments), (SELECT max(id) FROM definitions)"
+        self.edition = Edition(*store.query(last_ids).fetchone())
         self.results: dict[Callable[..., Any], Any] = {}
         self._readings: dict[tuple[str, ...], list[Saved]] = {}
+        self.tallies: dict[Callable[..., Any], tuple[int, dict[str, Any]]] = {}
+
+    def renewed(self, from_id: int = 0) -> "Snapshot":
+        """The survey as it is now, without reading again what cannot have changed."""
+        new = Snapshot(self.store, self.day, from_id)
+        if new.edition.last_amendment == self.edition.last_amendment:
+            new.tallies = self.tallies
+        if new.edition.last_definition == self.edition.last_definition:
+            kept = vars(self).keys() & {"settings", "instruments", "stations"}
+            vars(new).update({name: vars(self)[name] for name in kept})
+        return new
 
     @cached_property
     def settings(self) -> Settings:
@@ -51,7 +72,8 @@ class Snapshot:
     def readings(self, *quantities: str) -> list[Saved]:
         """Every day's unvoided readings at stations, in the order they were saved."""
         if quantities not in self._readings:
-            self._readings[quantities] = across_laptops(read_readings(self.store, quantities))
+            saved = read_readings(self.store, quantities, from_id=self.from_id)
+            self._readings[quantities] = across_laptops(saved)
         return self._readings[quantities]
 
     def instruments_of(self, *kinds: str) -> list[Instrument]:
@@ -69,3 +91,24 @@ def once(compute: Callable[[Snapshot], Result]) -> Callable[[Snapshot], Result]:
         return result
 
     return kept
+
+
+def by_station(
+    read: Callable[[Store, int], Iterable[tuple[str, Result]]],
+) -> Callable[[Snapshot], dict[str, Result]]:
+    """Each station's latest value. Renewed snapshots read only the readings added since.
+
+    `read` gives stations and values, in the order saved, from the given reading on.
+    """
+
+    @once
+    @wraps(read)
+    def latest(snapshot: Snapshot) -> dict[str, Result]:
+        last_id = last_reading_id(snapshot.store)
+        read_id, found = snapshot.tallies.get(read, (0, {}))
+        if last_id > read_id:
+            found = found | dict(read(snapshot.store, read_id + 1))
+            snapshot.tallies[read] = last_id, found
+        return found
+
+    return latest

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from tieback.logger.formats import fixed, printable
 from tieback.logger.recording.gravity_entry import Feedback
+from tieback.logger.results.gravity.loops import loop_name
 from tieback.logger.results.gravity.observations import Observation
 from tieback.logger.results.gravity.progress import Progress
 from tieback.logger.results.gravity.stations import StationGravity
@@ -87,7 +88,7 @@ def loop_text(state: Progress, now_s: float) -> str:
     left_s = round(state.due_s - now_s)
     clock = f"{abs(left_s) // 3600}:{abs(left_s) // 60 % 60:02}:{abs(left_s) % 60:02}"
     due = f"{base} due in {clock}" if left_s >= 0 else f"{base} OVERDUE by {clock}"
-    title = f"Loop {printable(state.loop_name)} of {printable(loop.meter)}"
+    title = f"Loop {printable(loop_name(loop, state.loop_number))} of {printable(loop.meter)}"
     if loop.misclosure_mgal is None:
         count = len(loop.visits) - 1
         return f"{title}: OPEN\nStations since the base: {count}\nValues are provisional.\n\n{due}"

@@ -7,9 +7,8 @@ from itertools import islice
 from textual.widget import Widget
 from textual.worker import Worker, WorkerState
 
-from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.results.terrain.attached import Attached
-from tieback.logger.results.terrain.grids import SiteResults, grid_results, save_grid_results
+from tieback.logger.results.terrain.grids import GridResults, SiteResults, save_grid_results
 from tieback.logger.screens.tab import Tab
 from tieback.logger.store.file import Store
 from tieback.logger.terrain import OpenGrids, reopen_grids
@@ -31,9 +30,8 @@ class TerrainWorker(Widget):
         self._grids: OpenGrids | None = None
         self._busy = False
 
-    def catch_up(self, snapshot: Snapshot) -> None:
+    def catch_up(self, grids: GridResults) -> None:
         """Start on the newest stations that are due. Each batch ends in a call for more."""
-        grids = grid_results(snapshot)
         if not (grids.attached and grids.due):
             self.trouble = ""
         elif not self._busy:

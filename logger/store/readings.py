@@ -11,7 +11,7 @@ from tieback.logger.store.file import Store
 
 # The columns that `recorded` and `revisions` share with `Reading`.
 COLUMNS = Reading._fields[1:]
-_ROWS_A_STATEMENT = 500
+_ROWS_A_STATEMENT, _ROWS_A_QUERY = 500, 5000
 _to_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -111,12 +111,24 @@ def read_readings(
     streams: bool | None = False,
     start_s: float = -math.inf,
     end_s: float = math.inf,
+    from_id: int = 0,
     with_voided: bool = False,
 ) -> Iterator[Saved]:
     """Readings in the order they were saved: those at stations, unless `streams` says otherwise."""
     channels = find_channels(store, quantities, instrument, streams)
-    condition = f"channel_id IN ({', '.join(map(str, channels))}) AND time_s >= ? AND time_s < ?"
+    condition = f"{in_channels(channels, from_id)} AND time_s >= ? AND time_s < ?"
     return _select(store, condition + ("" if with_voided else " AND NOT voided"), (start_s, end_s))
+
+
+def in_channels(channels: Iterable[int], from_id: int = 0) -> str:
+    """A condition for SQL. The plus sign keeps it from walking through a base's rows by id."""
+    return f"channel_id IN ({', '.join(map(str, channels))}) AND +id >= {from_id:d}"
+
+
+def every_reading(store: Store) -> Iterator[Saved]:
+    """Voided ones too. A few at a time, since SQLite would sort millions before giving one."""
+    for first in range(1, last_reading_id(store) + 1, _ROWS_A_QUERY):
+        yield from _select(store, "id >= ? AND id < ?", (first, first + _ROWS_A_QUERY))
 
 
 def readings_by_id(store: Store, ids: Sequence[int]) -> list[Saved]:

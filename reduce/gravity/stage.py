@@ -14,6 +14,8 @@ from tieback.reduce.gravity.residuals import outlier_scores
 
 # However well the rest agree, an error smaller than this is not called an outlier.
 SMALLEST_OUTLIER_MGAL = 0.03
+# Beyond this, a weight is lost in rounding.
+_WIDEST_SD_MGAL = 100.0
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -102,6 +104,7 @@ def solve_stage(loops: Mapping[int, Loop], datum: Datum, options: Options) -> St
             for number, visit in rows
         ]
     )
+    sd_mgal = np.minimum(sd_mgal, _WIDEST_SD_MGAL)
     done = adjust(
         stations,
         lines,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tieback.logger.results.finding import Finding
-from tieback.logger.results.gravity.loops import loops
+from tieback.logger.results.gravity.loops import loops, visits
 from tieback.logger.results.gravity.observations import observations
 from tieback.logger.results.gravity.progress import Progress, next_station, progress
 from tieback.logger.results.gravity.stations import StationGravity, gravity
@@ -67,16 +67,21 @@ def first_look(snapshot: Snapshot, settled: Settled, meter: str, now_s: float) -
     names = [before.relative_to, *read] if before.relative_to else read
     part.stations = {name: _known(snapshot, settled, name) for name in names}
     state = progress(part, meter, now_s)
-    if state.loop is None or state.relative_to != before.relative_to:
+    if not (state.loop and before.loop) or state.relative_to != before.relative_to:
         return None
-    route = [*settled.route, *(one.station for one, _ in reversed(state.rows))]
-    is_resting = state.next_station == state.base
+    route = settled.route + [visit.station for visit in visits(part) if visit.meter == meter]
+    offered = state.base if state.next_station == state.base else next_station(snapshot, route)
+    if state.rows[0][0].reading == before.rows[0][0].reading:
+        return replace(before, next_station=offered)
+    # Held stations may cut the settled loop in pieces, so only loops after it are counted.
+    end_id = max(before.loop.visits[-1].reading_ids[0], settled.from_id + 1)
+    begun = [one.visits[0] for one in loops(part).solution.loops if one.meter == meter]
     return replace(
         state,
         rows=[(one, settled.held.get(one.station, station)) for one, station in state.rows]
         + [row for row in before.rows if row[0].reading.id < settled.from_id],
-        loop_number=before.loop_number - 1 + state.loop_number,
-        next_station=state.base if is_resting else next_station(snapshot, route),
+        loop_number=before.loop_number + sum(one.reading_ids[0] >= end_id for one in begun),
+        next_station=offered,
     )
 
 

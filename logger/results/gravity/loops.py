@@ -84,9 +84,12 @@ def loops(snapshot: Snapshot) -> Loops:
     named = []
     for loop in solution.loops:
         counts[loop.meter] = counts.get(loop.meter, 0) + 1
-        label = loop.visits[len(loop.visits) // 2].label or loop.visits[0].label
-        named.append((label or str(counts[loop.meter]), loop))
+        named.append((loop_name(loop, counts[loop.meter]), loop))
     return Loops(named, given_mgal, given_sd_mgal, relative_to, solution)
+
+
+def loop_name(loop: Loop, number: int) -> str:
+    return loop.visits[len(loop.visits) // 2].label or loop.visits[0].label or str(number)
 
 
 def _same_visit(stay: Sequence[Observation], after: Observation) -> bool:

@@ -97,7 +97,9 @@ def observations(snapshot: Snapshot) -> Observations:
     usable, unusable = [], []
     located = positions(snapshot)
     # A tare stays declared even if the reading that carries it is voided.
-    every = read_readings(snapshot.store, ("dial", "gravity"), with_voided=True)
+    every = read_readings(
+        snapshot.store, ("dial", "gravity"), from_id=snapshot.from_id, with_voided=True
+    )
     for name, readings in by_instrument(every).items():
         meter = snapshot.instruments.get(name, Instrument(name))
         step_mgal, steps = 0.0, 0

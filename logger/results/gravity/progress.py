@@ -18,7 +18,7 @@ _SHOWN_READINGS = 100
 class Progress:
     rows: list[tuple[Observation, StationGravity]]  # the latest readings, newest first
     loop: Loop | None  # the open loop, or the one that the last reading closed
-    loop_name: str
+    loop_number: int  # among the meter's
     base: str
     due_s: float | None  # when the meter must be back at a base
     next_station: str
@@ -33,8 +33,8 @@ def progress(snapshot: Snapshot, meter: str, now_s: float) -> Progress:
     made = [visit for visit in visits(snapshot) if visit.meter == meter]
     if not made:
         base = next(iter(closed.given_mgal or snapshot.stations), "BASE")
-        return Progress(rows, None, "", base, None, base, [], result.relative_to)
-    name, loop = next((name, loop) for name, loop in reversed(closed.named) if loop.meter == meter)
+        return Progress(rows, None, 0, base, None, base, [], result.relative_to)
+    *earlier, loop = (loop for loop in closed.solution.loops if loop.meter == meter)
     # A tare can leave a loop open although the meter is back at a base.
     is_home = made[-1].station == loop.visits[0].station or made[-1].station in closed.given_mgal
     start = loop.visits[0] if loop.verdict == "open" and not is_home else made[-1]
@@ -42,12 +42,12 @@ def progress(snapshot: Snapshot, meter: str, now_s: float) -> Progress:
     return Progress(
         rows,
         loop,
-        name,
+        len(earlier) + 1,
         start.station,
         None
         if rested and start is made[-1]
         else start.time_s + snapshot.settings.loop_hours * 3600,
-        start.station if rested else _next_station(snapshot, [visit.station for visit in made]),
+        start.station if rested else next_station(snapshot, [visit.station for visit in made]),
         _profile([result.stations[name] for name in dict.fromkeys(v.station for v in loop.visits)]),
         result.relative_to,
     )
@@ -67,7 +67,7 @@ def following_name(name: str, taken: Container[str]) -> str:
     return candidate
 
 
-def _next_station(snapshot: Snapshot, route: Sequence[str]) -> str:
+def next_station(snapshot: Snapshot, route: Sequence[str]) -> str:
     read = dict.fromkeys(route)
     planned = list(snapshot.stations)
     newest = next(reversed(read))

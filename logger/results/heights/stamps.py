@@ -4,7 +4,7 @@ from statistics import fmean
 
 from tieback.logger.results.heights.traverse import Height
 from tieback.logger.results.snapshot import Snapshot, once
-from tieback.logger.store.readings import Saved, find_channels, readings_by_id
+from tieback.logger.store.readings import Saved, find_channels, in_channels, readings_by_id
 
 _DATUM = "GPS sea level"
 # A hand-held receiver's error, with that of its geoid and of the antenna's unknown height.
@@ -16,10 +16,10 @@ _ON_STATION = ("dial", "gravity", "altimeter", "pressure")
 @once
 def stamped_readings(snapshot: Snapshot) -> list[Saved]:
     """One reading from each entry that has either stamp."""
-    channels = ", ".join(map(str, find_channels(snapshot.store, _ON_STATION, streams=False)))
+    channels = find_channels(snapshot.store, _ON_STATION, streams=False)
     rows = snapshot.store.query(
-        f"SELECT min(id) FROM amended WHERE channel_id IN ({channels}) AND NOT voided "
-        "AND coalesce(pressure_hpa, gps_height_m) IS NOT NULL "
+        f"SELECT min(id) FROM amended WHERE {in_channels(channels, snapshot.from_id)} "
+        "AND NOT voided AND coalesce(pressure_hpa, gps_height_m) IS NOT NULL "
         "GROUP BY evidence_id, line, station, time_s"
     )
     return readings_by_id(snapshot.store, [number for (number,) in rows])

@@ -8,9 +8,10 @@ from datetime import date
 from tieback.logger.results.magnetics.bases import Bases, bases, days_with_readings
 from tieback.logger.results.magnetics.datum import Datums
 from tieback.logger.results.magnetics.rover import Matched, match_base, rover_names, rover_readings
-from tieback.logger.results.positions import Position, positions
-from tieback.logger.results.snapshot import Snapshot, once
-from tieback.logger.store.readings import Saved
+from tieback.logger.results.positions import Position, stamped_positions
+from tieback.logger.results.snapshot import Snapshot, by_station
+from tieback.logger.store.file import Store
+from tieback.logger.store.readings import Saved, read_readings
 from tieback.reduce.magnetics.igrf import igrf_nt
 
 CONVENTIONS = ("diurnal", "magnetic_datum", "base_spikes")
@@ -86,7 +87,7 @@ def position_of(snapshot: Snapshot, reading: Saved) -> Position | None:
         return Position(given["latitude"], given["longitude"])
     if reading.latitude is not None and reading.longitude is not None:
         return Position(reading.latitude, reading.longitude)
-    return positions(snapshot).get(reading.station) if reading.station else None
+    return stamped_positions(snapshot).get(reading.station) if reading.station else None
 
 
 def elevation_of(snapshot: Snapshot, reading: Saved) -> float | None:
@@ -96,12 +97,13 @@ def elevation_of(snapshot: Snapshot, reading: Saved) -> float | None:
         return given
     if reading.gps_height_m is not None:
         return reading.gps_height_m
-    return _typed_elevations_m(snapshot).get(reading.station)
+    return _typed_elevations_m(snapshot).get(reading.station or "")
 
 
-@once
-def _typed_elevations_m(snapshot: Snapshot) -> dict[str | None, float]:
-    return {reading.station: reading.value for reading in snapshot.readings("elevation")}
+@by_station
+def _typed_elevations_m(store: Store, from_id: int) -> Iterator[tuple[str, float]]:
+    typed = read_readings(store, ("elevation",), from_id=from_id)
+    return ((str(reading.station), reading.value) for reading in typed)
 
 
 def _flags(

@@ -72,7 +72,7 @@ def grid_results(snapshot: Snapshot) -> GridResults:
     if attached is None:
         return GridResults(None, {}, set(), {})
     changed = attached.changed(snapshot.store.path)
-    kept = read_computed(snapshot.store, "terrain", _parsed)
+    kept = read_computed(snapshot.store, "terrain", _parsed, sites(snapshot))
     stations, stale, due = {}, set(), {}
     for name, site in sites(snapshot).items():
         if name in kept:

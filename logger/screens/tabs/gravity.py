@@ -1,5 +1,7 @@
 """The gravity tab: feedback, loop, entry form, readings and profile."""
 
+from zoneinfo import ZoneInfo
+
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -11,12 +13,13 @@ from tieback.logger import amending
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.gravity_entry import live_feedback, save_gravity_entry
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.results.finding import Suggestion
-from tieback.logger.results.gravity.progress import Progress, progress
+from tieback.logger.results.finding import Finding, Suggestion
+from tieback.logger.results.gravity.following import Settled, first_look, settle
+from tieback.logger.results.gravity.progress import Progress
 from tieback.logger.results.gravity.terrain_text import terrain_summary
-from tieback.logger.results.gravity.wild import wild_reading
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import gravity_panels as panels
+from tieback.logger.screens.adjustment_worker import AdjustmentWorker
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
 from tieback.logger.screens.tab import Tab
@@ -43,6 +46,7 @@ _FIELDS = (
 )
 _KEPT_FIELDS = ("instrument_height", "loop")
 _VIEWS = ("both", "table", "profile")
+_UNSETTLED = "ADJUSTING..."
 
 
 class GravityTab(Tab):
@@ -58,6 +62,7 @@ F5      puts the base's name in the form        F6  changes meter
 F7      takes Hammer zones and the close sketch, for the complete anomaly
 F8      after CHECK THE DIAL, amends the reading to the likely value shown
 
+ADJUSTING...  only the loop in hand is reduced yet: values may move in a moment
 provisional   the loop is open, so drift has not been taken out
 FAILED        its loop misclosed by more than the limit: read it again
 height? height!   its traverse is not yet back at a known height, or misclosed
@@ -98,8 +103,10 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.loop_panel = Static(id="loop", markup=False)
         self.headings, self.table = Static(id="headings"), Static(id="readings")
         self.terrain = TerrainWorker(recorder.store)
+        self.adjustment = AdjustmentWorker(recorder.store, self._show_settled)
         self.state: Progress | None = None
-        self._rows: list[Text] = []
+        self._settled: Settled | None = None
+        self._zone = ZoneInfo("UTC")
         self._meter_index = self._view_index = self._first_row = 0
         self._offered = ""
         self._just_saved: int | None = None
@@ -127,6 +134,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         yield self.table
         yield self.profile
         yield self.terrain
+        yield self.adjustment
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "meter" or len(self.meters) > 1
@@ -136,35 +144,49 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.form.inputs["dial"].focus()
 
     def show_results(self, snapshot: Snapshot) -> None:
-        resuming = self.state is None
-        self.state = state = progress(snapshot, self.meter.name, self.recorder.clock.utc_s())
-        shown, zone = panels.headings(state), snapshot.settings.zone
-        self.headings.update(
-            panels.table_line("Station", {one: one for one in shown}), layout=False
-        )
-        self._rows = [panels.reading_row(*row, zone, shown) for row in state.rows]
-        self.terrain.catch_up(snapshot)
-        self._first_row = 0
-        self.action_page(0)
-        self.profile.show(*panels.profile(state))
+        meter, now_s, resuming = self.meter.name, self.recorder.clock.utc_s(), self.state is None
+        self._zone, self._first_row = snapshot.settings.zone, 0
+        self.adjustment.cancel()
+        if self._settled and (state := first_look(snapshot, self._settled, meter, now_s)):
+            self._show(state, _UNSETTLED)
+            self.adjustment.request(meter, self._just_saved)
+        else:
+            settled = settle(snapshot, meter, now_s, self._just_saved)
+            self._show_settled(settled)
+            state = settled.progress
         if self.form.inputs["station"].value in ("", self._offered):
             self._offered = state.next_station
             self.form.fill({"station": self._offered})
-        self._question_dial(snapshot)
         if resuming and state.rows:
             details = state.rows[0][0].reading.details
             height = str(details.get("instrument_height_m", ""))
             self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
 
-    def _question_dial(self, snapshot: Snapshot) -> None:
+    def _show_settled(self, settled: Settled | None) -> None:
+        self._settled = settled
+        if settled is None:  # it is done again in this thread, where a fault raises an alarm
+            self.post_message(self.Changed())
+            return
+        self._just_saved = None
+        self._show(settled.progress)
+        self.terrain.catch_up(settled.grids)
+        if settled.wild:
+            self._question_dial(settled.wild)
+
+    def _show(self, state: Progress, remark: str = "") -> None:
+        self.state = state
+        headings = {one: one for one in panels.headings(state)}
+        self.headings.update(panels.table_line("Station", headings, remark), layout=False)
+        self.action_page(0)
+        self.profile.show(*panels.profile(state))
+
+    def _question_dial(self, wild: Finding) -> None:
         """The reading is saved first, and doubted afterwards, so that none is ever refused."""
-        saved, self._just_saved = self._just_saved, None
-        if saved is not None and (wild := wild_reading(snapshot, saved)):
-            self._likely = next(iter(wild.suggestions), None)
-            offer = f"F8 if it shows {self._likely.message}; " if self._likely else ""
-            message = f"Saved, but CHECK THE DIAL before you move: {wild.message}. "
-            self.form.say(f"{message}{offer}Ctrl-Z to retype.", trouble=True)
-            self.app.bell()
+        self._likely = next(iter(wild.suggestions), None)
+        offer = f"F8 if it shows {self._likely.message}; " if self._likely else ""
+        message = f"Saved, but CHECK THE DIAL before you move: {wild.message}. "
+        self.form.say(f"{message}{offer}Ctrl-Z to retype.", trouble=True)
+        self.app.bell()
 
     def alarms(self) -> list[str]:
         return [f"NO TERRAIN: {self.terrain.trouble}"] if self.terrain.trouble else []
@@ -259,10 +281,14 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.profile.display = view != "table"
 
     def action_page(self, pages: int) -> None:
+        if self.state is None:
+            return
+        rows, headings = self.state.rows, panels.headings(self.state)
         first = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(first, len(self._rows) - 1))
-        shown = self._rows[self._first_row : self._first_row + self.app.size.height]
-        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(shown), layout=False)
+        self._first_row = max(0, min(first, len(rows) - 1))
+        shown = rows[self._first_row : self._first_row + self.app.size.height]
+        lines = [panels.reading_row(*row, self._zone, headings) for row in shown]
+        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
 
 
 TAB = GravityTab

@@ -1,0 +1,232 @@
+"""The real commands and screen on a season, beside an empty file or one day. Linux only.
+
+Name any of: start, enter, check, growth. The last builds ten seasons, in 1 GB and some minutes.
+With --quick a season is three days. Times on the screen are wall times, from the key to the
+terminal; those of commands are CPU times, the least of several runs.
+"""
+
+import os
+import re
+import resource
+import select
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from random import Random
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
+
+import seasons
+from cables import TIEBACK, Cable, drawn, open_terminal, running
+from seasons import BASE, DAY_S, WORKING_S
+
+QUICK = "--quick" in sys.argv
+DAYS, ENTRIES, RUNS = (3, 20, 2) if QUICK else (30, 100, 5)
+# The screen records on the real clock, so the season ends now, where it is late afternoon.
+NOW_S = int(time.time())
+ZONE = f"Etc/GMT{(NOW_S // 3600 - 17 + 12) % 24 - 12:+}"
+TODAY = datetime.fromtimestamp(NOW_S, ZoneInfo(ZONE)).date()
+SCRATCH = tempfile.TemporaryDirectory()
+FOLDER = Path(SCRATCH.name)
+# A child inherits the peak memory that the system reports for it, so it is asked for its own.
+_TELLING_PEAK = (
+    "import atexit, sys\n"
+    "atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr))\n"
+)
+_STYLE = re.compile(rb"\x1b\[[0-9;]*m")
+
+
+def starts_s(days, end_s=NOW_S):
+    return [end_s - WORKING_S - DAY_S * ago for ago in reversed(range(days))]
+
+
+@cache
+def survey(days):
+    with seasons.new_survey(FOLDER / f"{days}.db", ZONE, str(FOLDER / "port")) as store:
+        seasons.add_days(store, starts_s(days))
+    return store.path
+
+
+def peak_mb(status):
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
+
+
+def cost(code, *words, runs=RUNS):
+    """CPU seconds and peak MB of a Python program."""
+    taken_s = []
+    for _ in range(runs):
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        command = [sys.executable, "-c", _TELLING_PEAK + code, *map(str, words)]
+        done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        assert done.returncode == 0, done.stderr
+        taken_s.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2]))
+    return min(taken_s), peak_mb(done.stderr)
+
+
+def tieback(*words, runs=RUNS):
+    return cost(TIEBACK[-1], *words, runs=runs)
+
+
+class Screen:
+    def __init__(self, terminal, process):
+        self.terminal, self.process, self.text = terminal, process, b""
+
+    def press(self, keys, *patterns):
+        """Seconds until all the patterns have been drawn."""
+        start_s, self.text = time.perf_counter(), b""
+        os.write(self.terminal, keys.encode())
+        return self.await_text(*patterns) - start_s
+
+    def await_text(self, *patterns):
+        while not all(re.search(one.encode(), _STYLE.sub(b"", self.text)) for one in patterns):
+            assert select.select([self.terminal], [], [], 60)[0], (patterns, self.text[-3000:])
+            self.text += drawn(self.terminal)
+        return time.perf_counter()
+
+    def rest(self, seconds):
+        time.sleep(seconds)
+        self.text += drawn(self.terminal)
+
+
+@contextmanager
+def live_base():
+    cable, stop = Cable(FOLDER / "port"), threading.Event()
+
+    def send():
+        while not stop.wait(1 - time.time() % 1):
+            cable.send(f"{next(seasons.base_lines([round(time.time())]))}\r\n".encode())
+
+    sender = threading.Thread(target=send)
+    sender.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        sender.join()
+        cable.pull()
+
+
+@contextmanager
+def opened(days):
+    """The screen on a copy of the survey, and the seconds until its figures were drawn."""
+    path = shutil.copyfile(survey(days), FOLDER / f"copy{time.monotonic_ns()}.db")
+    os.sync()  # or the first commit would wait for the copy
+    near, far = open_terminal()
+    start_s = time.perf_counter()
+    with live_base(), running([*TIEBACK, "log", path], stdin=far, stdout=far, stderr=far) as child:
+        screen = Screen(near, child)
+        yield screen, screen.await_text(r"BASE +\d\d:\d\d" if days else "No loop") - start_s
+    os.close(near)
+    os.close(far)
+    path.unlink()
+
+
+def opening(days, runs=RUNS):
+    taken_s = []
+    for _ in range(runs):
+        with opened(days) as (screen, seconds):
+            taken_s.append(seconds)
+            status = Path(f"/proc/{screen.process.pid}/status").read_text()
+    return float(np.median(taken_s)), peak_mb(status)
+
+
+def start():
+    (bare_s, _), (help_s, _) = cost("import click", runs=10), tieback("--help", runs=10)
+    print(
+        f"--help: {help_s * 1e3:.0f} ms, {help_s / bare_s:.1f} times importing click (goal: 4)",
+    )
+    (empty_s, _), (season_s, _) = opening(0), opening(DAYS)
+    print(
+        f"opening the screen, median: {season_s:.2f} s (goal: 1.5), {season_s / empty_s:.1f} times "
+        "an empty file (goal: 2)"
+    )
+
+
+def gravity_keys(number, random):
+    """Loops of ten stations. Gives the station, and the keys between its name and position."""
+    site = seasons.WORLD.site(f"N{number}", 40 * (number % 11), -40) if number % 11 else BASE
+    dial, aneroid = seasons.gravity_entry(site, time.time(), random)
+    return site, f"{dial.value}\t\t{aneroid.value}\t\t"
+
+
+def magnetics_keys(number, random):
+    site = seasons.WORLD.site(f"N{number}", 5 * number, -40)
+    return site, f"{random.gauss(41_000, 20):.2f}"
+
+
+def entry_times_ms(days, tab_keys, title, keys_of):
+    """A brisk operator, who pastes each entry and waits 0.1 to 0.5 s, whatever is going on."""
+    random, taken_s = Random(1), []
+    with opened(days) as (screen, _):
+        screen.press(tab_keys, title)
+        for number in range(ENTRIES):
+            site, keys = keys_of(number, random)
+            name, place = site.name, f"{site.latitude:.5f} {site.longitude:.5f}"
+            screen.press(f"\x1b[Z{name}\t{keys}\t{place}", place)
+            screen.rest(random.uniform(0.1, 0.5))
+            row = rf"{name} +\d\d:\d\d +\d|\d\d:\d\d:\d\d {name} +\d"
+            taken_s.append(screen.press("\r", f"Saved {name},", row))
+    return 1000 * np.percentile(taken_s, [50, 99])
+
+
+def enter():
+    for tab, *how in (
+        ("gravity", "\x1b[15~", "", gravity_keys),
+        ("magnetics", "\x1bOR", "Diurnal", magnetics_keys),
+    ):
+        empty, season = entry_times_ms(0, *how), entry_times_ms(DAYS, *how)
+        print(
+            f"Enter on the {tab} tab, {ENTRIES} times: median {season[0]:.0f} ms, p99 "
+            f"{season[1]:.0f} ms (goal: 100); in a file that began empty {empty[0]:.0f} and "
+            f"{empty[1]:.0f} ms; ratio of p99 {season[1] / empty[1]:.1f} (goal: 2)"
+        )
+
+
+def checking(days, runs=RUNS):
+    return tieback("check", survey(days), "--day", TODAY, runs=runs)
+
+
+def check():
+    (day_s, _), (season_s, _) = checking(1), checking(DAYS)
+    print(f"check --day: {season_s:.2f} s, {season_s / day_s:.1f} times that day alone (goal: 3)")
+
+
+def costs(days):
+    """The import is of the season before, in one dump."""
+    path, dump = survey(days), FOLDER / "dump.txt"
+    seasons.write_base_dump(dump, starts_s(DAYS, NOW_S - days * DAY_S))
+    found = {
+        "opening the screen": opening(days, 1),
+        "check --day": checking(days, 1),
+        "check": tieback("check", path, runs=1),
+        "show readings": tieback("show", path, "readings", runs=1),
+        "export readings": tieback("export", path, "readings", FOLDER / "readings.csv", runs=1),
+    }
+    copy = shutil.copyfile(path, FOLDER / "copy.db")
+    options = ("--instrument", "base", "--timezone", "UTC")
+    return found | {"import of a season's base": tieback("import", copy, dump, *options, runs=1)}
+
+
+def growth():
+    one, ten = costs(DAYS), costs(10 * DAYS)
+    print("at ten times a season (goals: at most 10 times as long, and under 500 MB):")
+    for what, (seconds, memory_mb) in ten.items():
+        ratio = seconds / one[what][0]
+        print(f"  {what}: {seconds:.1f} s, {ratio:.1f} times as long; {memory_mb:.0f} MB")
+
+
+if __name__ == "__main__":
+    with SCRATCH:
+        for part in (start, check, enter, growth):
+            if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
+                part()

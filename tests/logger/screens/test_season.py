@@ -1,0 +1,147 @@
+"""What is carried over, or reduced for one loop alone, agrees with working it all out anew."""
+
+import re
+import shutil
+from random import Random
+
+import pytest
+import seasons
+from screen import drive, visible
+from seasons import BASE, DAY_S, WORKING_S, WORLD
+from waiting import until
+
+from tieback.drivers.clock import ModelClock
+from tieback.drivers.readings import Reading
+from tieback.logger import amending
+from tieback.logger.importing.importer import Options, import_file
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.results.gravity.following import first_look, settle
+from tieback.logger.results.gravity.progress import progress
+from tieback.logger.results.magnetics.progress import Following
+from tieback.logger.results.positions import positions
+from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens import adjustment_worker
+from tieback.logger.screens.app import FieldApp
+from tieback.logger.settings import change_settings
+from tieback.logger.stations import save_station
+from tieback.logger.store.file import Store
+from tieback.logger.store.readings import last_reading_id
+
+END_S = WORLD.start_s + DAY_S + WORKING_S
+NEW = [WORLD.site(f"S{201 + step:04}", 40 * step, 80) for step in range(4)]
+
+
+@pytest.fixture(scope="module")
+def two_days(tmp_path_factory):
+    path = tmp_path_factory.mktemp("season") / "s.db"
+    with seasons.new_survey(path, WORLD.timezone) as store, store.transaction():
+        for day in range(2):
+            seasons.add_gravity_day(store, day, WORLD.start_s + day * DAY_S)
+    return path
+
+
+@pytest.fixture
+def store(two_days, tmp_path):
+    with Store(shutil.copyfile(two_days, tmp_path / "s.db"), "test", ModelClock(END_S)) as store:
+        yield store
+
+
+def import_text(store, text, instrument=None):
+    path = store.path.with_name(f"{len(text)}.csv")
+    path.write_text(text)
+    import_file(store, path, Options(instrument))
+
+
+@pytest.mark.parametrize("is_relative", [False, True])
+@pytest.mark.parametrize("slip_mgal", [0.0, 0.5])
+def test_the_first_look_is_within_microgals_of_the_whole(store, is_relative, slip_mgal):
+    if is_relative:
+        save_station(store, BASE.name, {"gravity_mgal": None})
+    snapshot, random = Snapshot(store), Random(1)
+    settled, verdicts = settle(snapshot, "G", END_S), []
+    for step, site in enumerate([*NEW[:2], seasons.station(30), *NEW[2:], BASE], 1):
+        now_s = END_S + 300 * step
+        dial, aneroid = seasons.gravity_entry(site, now_s, random)
+        slipped = dial._replace(value=dial.value + slip_mgal * (site is BASE))
+        seasons.enter(store, "G", [slipped, aneroid])
+        snapshot = snapshot.renewed()
+        quick = first_look(snapshot, settled, "G", now_s)
+        settled = settle(Snapshot(store), "G", now_s)
+        whole = settled.progress
+        for name in ("loop_number", "base", "due_s", "next_station", "relative_to"):
+            assert getattr(quick, name) == getattr(whole, name)
+        assert quick.loop.verdict == whole.loop.verdict
+        assert quick.loop.misclosure_mgal == pytest.approx(whole.loop.misclosure_mgal, abs=0.01)
+        for (one, ours), (other, theirs) in zip(quick.rows[:100], whole.rows, strict=True):
+            assert (one, ours.flags) == (other, theirs.flags)
+            assert ours.gravity_mgal == pytest.approx(theirs.gravity_mgal, abs=0.01)
+            assert ours.bouguer_mgal == pytest.approx(theirs.bouguer_mgal, abs=0.3)  # aneroid's
+        verdicts.append(whole.loop.verdict)
+    assert verdicts == ["open", "open", "pass", "open", "open", "fail" if slip_mgal else "pass"]
+
+
+def test_a_renewed_snapshot_equals_a_new_one_after_any_change(store):
+    def rover(second, **stamps):
+        reading = Reading("total_field", 41_000, END_S + second, "P", **stamps)
+        return seasons.enter(store, "rover", [reading])
+
+    changes = [
+        lambda: rover(0),
+        lambda: import_text(store, "date,time,nT\n2026-03-12,18:00:00,41005\n", "base"),
+        lambda: rover(1, latitude=16.0, longitude=120.0),
+        lambda: seasons.enter(store, "rover", [Reading("elevation", 900, END_S, "P")]),
+        lambda: rover(2, latitude=17.0, longitude=121.0),
+        lambda: amending.void(store, [last_reading_id(store)], "wrong"),
+        lambda: change_settings(store, {"magnetic_datum": "41000"}),
+        lambda: import_text(store, "station,latitude,longitude\nP,18,122\n"),
+        lambda: amending.rename_station(store, "P", "Q", "misnamed"),
+    ]
+    snapshot, following, before = Snapshot(store), Following(), []
+    for change in changes:
+        change()
+        snapshot, new = snapshot.renewed(), Snapshot(store)
+        assert positions(snapshot) == positions(new)
+        rows = following.progress(snapshot, END_S).rows
+        assert rows == Following().progress(new, END_S).rows
+        assert rows != before
+        before = rows
+
+
+def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
+    def is_whole(tab):
+        return tab.state == progress(Snapshot(store), "G", END_S)
+
+    async def enter(pilot, site, slip=0):
+        dial, aneroid = seasons.gravity_entry(site, END_S, Random(1))
+        texts = {"dial": str(dial.value + slip), "altimeter": str(aneroid.value)}
+        pilot.app.front.form.fill({"station": site.name, **texts})
+        await pilot.press("enter")
+
+    async def script(pilot):
+        tab = pilot.app.front
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(adjustment_worker.AdjustmentWorker, "_start", lambda self: None)
+            await enter(pilot, NEW[0])
+            await until(lambda: "ADJUSTING" in tab.headings.content)
+            assert f"ADJUSTING...\n{NEW[0].name} 18:" in re.sub(
+                " +(?=[ \n])", "", visible(pilot.app)
+            )
+        await enter(pilot, BASE, slip=10)
+        await until(lambda: "CHECK THE DIAL" in tab.form.status.content)
+        assert is_whole(tab)
+        rows = ("BASE,9:00,2000", "X,9:30,2001", "BASE,10:00,2000")
+        sheet = "date,station,time,dial\n" + "".join(f"2026-03-10,{row}\n" for row in rows)
+        for change in (
+            lambda: amending.void(store, [tab.state.rows[0][0].reading.id], "wrong"),
+            lambda: change_settings(store, {"density": "2000"}),
+            lambda: import_text(store, sheet, "G"),
+        ):
+            change()
+            assert not is_whole(tab)
+            await pilot.app.on_tab_changed()
+            await until(lambda: "ADJUSTING" not in tab.headings.content)
+            assert is_whole(tab)
+        assert not pilot.app.faults.reported
+
+    with Recorder(store) as recorder:
+        drive(FieldApp(recorder), script)
