@@ -14,6 +14,7 @@ _NEIGHBOURS, _FOR_A_PLANE, _FEWEST_NEIGHBOURS = 8, 7, 4
 # An anomaly may stand out by this much, and by this slope to its nearest neighbours.
 _LEAST_MGAL, _STEEPEST_MGAL_PER_M = 0.5, 0.0015
 _TIMES_SCATTER = 4.0
+_LINE = 0.05
 
 
 class Stray(NamedTuple):
@@ -81,6 +82,9 @@ def _expected(offsets_m: Floats, values: Floats) -> tuple[float, float]:
     """The value at no offset, and its deviation, from a plane through all but the wildest."""
     count = len(values)
     along_ground_m = offsets_m @ np.linalg.svd(offsets_m)[2][:2].T
+    along_m, across_m = np.ptp(along_ground_m, axis=0)
+    if across_m < _LINE * along_m:  # the scatter of the fixes gives no slope across a line
+        along_ground_m = along_ground_m[:, :1]
     # Too few for a plane give their mean.
     design = np.c_[np.ones(count), along_ground_m / 1000][:, : 3 if count >= _FOR_A_PLANE else 1]
     kept = np.array([np.delete(np.arange(count), left_out) for left_out in range(count)])

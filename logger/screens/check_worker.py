@@ -12,6 +12,7 @@ from tieback.logger.checks import check_survey
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.results.finding import Finding
 from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.screens.background import in_background
 from tieback.logger.store.file import Store
 from tieback.logger.times import utc
 
@@ -23,7 +24,7 @@ _KEEPS_IN_VIEW_S, _KEEPS_S = 30.0, 600.0
 
 
 class CheckWorker(Widget):
-    """Never seen. Its thread opens the file for itself, since the logger's may close first."""
+    """Never seen. Its tab asks it to keep up, and shows its findings."""
 
     DEFAULT_CSS = "CheckWorker { display: none; }"
     # Behind another tab it waits for this pause after a change, while the crew packs up.
@@ -60,7 +61,8 @@ class CheckWorker(Widget):
         if is_due and not self._busy:
             self._busy, self._checking = True, self._changes
             today = utc(self._recorder.clock.utc_s()).astimezone(snapshot.settings.zone).date()
-            work = partial(self._check, None if self.whole_survey else today, in_view)
+            check = partial(_check, None if self.whole_survey else today, in_view)
+            work = partial(in_background, self._recorder.store, check)
             self.run_worker(work, "check", thread=True, exit_on_error=False)
 
     def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
@@ -72,10 +74,10 @@ class CheckWorker(Widget):
             return
         self._busy, self._checked, self._checked_s = False, self._checking, time.monotonic()
 
-    def _check(self, day: date | None, in_view: bool) -> tuple[date | None, list[Finding]]:
-        with Store(self._recorder.store.path, clock=self._recorder.clock) as store:
-            found = check_survey(Snapshot(store, day))
-            # With nothing read today, it is the earlier days that the operator has come to see.
-            if day and in_view and not any(one.stations for one in found):
-                return None, check_survey(Snapshot(store))
-            return day, found
+
+def _check(day: date | None, in_view: bool, store: Store) -> tuple[date | None, list[Finding]]:
+    found = check_survey(Snapshot(store, day))
+    # With nothing read today, it is the earlier days that the operator has come to see.
+    if day and in_view and not any(one.stations for one in found):
+        return None, check_survey(Snapshot(store))
+    return day, found

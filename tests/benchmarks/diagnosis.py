@@ -5,15 +5,11 @@ python tests/benchmarks/diagnosis.py [--quick] [--tuning]
 The diagnosis was adjusted on the seeds of --tuning, and never on those run without it.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import count, islice
 from pathlib import Path
 
@@ -121,39 +117,7 @@ def at_entry(first_seed, days):
     print(f"sound readings questioned at entry: {sum(sound)} of {len(sound)}")
 
 
-def cost():
-    """One faulty day alone, and the same day at the start of a season of 30."""
-    book = planted(clean_book(1), "tare", 1)[0]
-    season = clean_book(1, days=30)
-    season.entries[: len(book.entries)] = book.entries
-    day = datetime.fromtimestamp(book.entries[len(book.entries) // 2].time_s, UTC).date()
-    for label, own, when in (
-        ("day alone", book, day),
-        ("day of 30", season, day),
-        ("all 30", season, None),
-    ):
-        with survey(own) as store:
-            spent_s = []
-            for _ in range(5):
-                start_s = time.process_time()
-                check_survey(Snapshot(store, when))
-                spent_s.append(time.process_time() - start_s)
-            words = ["tieback", "check", store.path, *(["--day", str(when)] if when else [])]
-            command_s = min(cpu_s(words) for _ in range(3))
-        print(
-            f"{label}: {len(own.entries)} readings, {min(spent_s) * 1000:.0f} ms of CPU, "
-            f"{command_s * 1000:.0f} ms as a command"
-        )
-
-
-def cpu_s(words):
-    before_s = sum(os.times()[2:4])
-    subprocess.run(words, capture_output=True, check=False)
-    return sum(os.times()[2:4]) - before_s
-
-
 if __name__ == "__main__":
     size = 0 if "--tuning" in sys.argv else 1_000_000, 10 if "--quick" in sys.argv else 150
     rates(*size)
     at_entry(*size)
-    cost()
