@@ -3,7 +3,11 @@
 import gc
 import sys
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial
+from typing import Generic, TypeVar
+
+from textual.widget import Widget
+from textual.worker import Worker, WorkerState
 
 from tieback.logger.store.file import Store
 
@@ -26,3 +30,36 @@ def in_background(store: Store, work: Callable[[Store], Result]) -> Result:
     finally:
         sys.setswitchinterval(_USUAL_TURN_S)
         gc.enable()
+
+
+class Background(Widget, Generic[Result]):
+    """Never seen. It works on one request at a time, once the screen has been drawn."""
+
+    DEFAULT_CSS = "Background { display: none; }"
+
+    def __init__(self, store: Store, done: Callable[[Result | None], None]) -> None:
+        """`done` hears only the answer to the latest request, or None if the work failed."""
+        super().__init__()
+        self._store, self._done = store, done
+        self.wanted: Callable[[], Result] | None = None
+        self._under_way: Callable[[], Result] | None = None
+
+    def request(self, work: Callable[[Store], Result]) -> None:
+        self.wanted = partial(in_background, self._store, work)
+        self.app.call_after_refresh(self._start)
+
+    def cancel(self) -> None:
+        self.wanted = None
+
+    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
+        if event.state in (WorkerState.SUCCESS, WorkerState.ERROR):
+            finished, self._under_way = self._under_way, None
+            if finished is self.wanted:
+                self.wanted = None
+                self._done(event.worker.result)
+            self._start()
+
+    def _start(self) -> None:
+        if self.wanted and not self._under_way:
+            self._under_way = self.wanted
+            self.run_worker(self.wanted, "background", thread=True, exit_on_error=False)

@@ -30,8 +30,7 @@ def tide_mgal(
     epoch = _UNIX_EPOCH_JULIAN_DAY
     to_earth_fixed = erfa.c2t00b(epoch, terrestrial_days, epoch, days, 0.0, 0.0)
     moon = erfa.moon98(epoch, terrestrial_days)["p"]
-    # The bare ufunc does not warn during the year 2100, where it is still far better than needed.
-    sun = -erfa.ufunc.epv00(epoch, terrestrial_days)[0]["p"]
+    sun = _sun_au(terrestrial_days)
     site = erfa.gd2gc(erfa.GRS80, east, north, height)
     up = erfa.s2c(east, north)
 
@@ -47,6 +46,18 @@ def tide_mgal(
     permanent = 0.16 * 0.0305 * (1 - 3 * np.sin(north) ** 2)
     resonance = 0.025 * 0.0436 * np.sin(2 * north) * np.sin(erfa.gmst82(epoch, days) + east)
     return floats(total * 1e5 - permanent - resonance)
+
+
+def _sun_au(days: Floats) -> Floats:
+    """Its position is the costly part, so it is carried on from the nearest whole hour.
+
+    That is out by a part in ten million.
+    """
+    hours, own = np.unique(np.round(days * 24), return_inverse=True)
+    # The bare ufunc does not warn during the year 2100, where it is still far better than needed.
+    earth = erfa.ufunc.epv00(_UNIX_EPOCH_JULIAN_DAY, hours / 24)[0][own.reshape(np.shape(days))]
+    since_days = days - np.round(days * 24) / 24
+    return floats(-earth["p"] - earth["v"] * np.expand_dims(since_days, -1))
 
 
 def longman_tide_mgal(

@@ -45,7 +45,7 @@ def station(number):
 def gravity_entry(site, time_s, random):
     """A dial that drifts by 0.05 mGal a day, and the aneroid, with a GPS's position."""
     tide_mgal = float(longman_tide_mgal(time_s, site.latitude, site.longitude))
-    drift_mgal = 0.05 * (time_s % (1000 * DAY_S)) / DAY_S
+    drift_mgal = 0.05 * (time_s - WORLD.start_s) / DAY_S
     dial = 2000 + site.gravity_mgal - BASE.gravity_mgal - tide_mgal + drift_mgal
     stamp = Reading(
         "dial",

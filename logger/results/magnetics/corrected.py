@@ -72,6 +72,7 @@ def correct(
         diurnal_nt = None if one.base_nt is None or datum_nt is None else one.base_nt - datum_nt
         main_nt = None if math.isnan(main) else main
         flags = _flags(snapshot, one, diurnal_nt, place, main_nt)
+        flags += ("datum-due",) * (one.base in datums.due)
         rows.append(
             Corrected(
                 one.reading, one.base, datum_nt, diurnal_nt, place, elevation_m, main_nt, flags

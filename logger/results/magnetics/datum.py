@@ -1,5 +1,6 @@
 """The level that corrected readings are referred to."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -7,6 +8,7 @@ from tieback.logger.results.magnetics.bases import (
     MARGIN_S,
     Bases,
     Version,
+    base_names,
     day_of,
     days_with_readings,
     field_channels,
@@ -32,19 +34,37 @@ class _Sums:
 class Datums:
     """The survey's mean comes from sums by day, and only days that changed are summed again."""
 
-    def __init__(self, bases: Bases) -> None:
-        self._bases = bases
+    def __init__(self, bases: Bases, most_days: float = math.inf) -> None:
+        """A base with more days than that to sum becomes `due`, and has its daily mean for now."""
+        self._bases, self._most_days = bases, most_days
         self._sums: dict[str, _Sums] = {}
+        self.due: set[str] = set()
+
+    @classmethod
+    def summed(cls, snapshot: Snapshot) -> "Datums":
+        """The slow part, for another thread to do."""
+        datums = cls(Bases())
+        for name in base_names(snapshot):
+            datums._survey_sums(snapshot, name)
+        return datums
+
+    def catch_up(self, summed: "Datums | None") -> None:
+        """Take over those sums, or else do all the summing here from now on."""
+        self.due.clear()
+        if summed:
+            self._sums |= summed._sums
+        else:
+            self._most_days = math.inf
 
     def datum_nt(self, snapshot: Snapshot, name: str, day: date) -> float | None:
         """None if the mean that is asked for has no samples."""
         setting = snapshot.settings.magnetic_datum
         if not isinstance(setting, str):
             return setting
-        if setting == "daily-mean":
-            sums = [self._day_sum(snapshot, name, day)]
+        if setting == "survey-mean" and (survey := self._survey_sums(snapshot, name)):
+            sums = list(survey.days.values())
         else:
-            sums = list(self._survey_sums(snapshot, name).days.values())
+            sums = [self._day_sum(snapshot, name, day)]
         count = sum(count for count, _ in sums)
         return sum(total for _, total in sums) / count if count else None
 
@@ -56,7 +76,9 @@ class Datums:
                 add_computed(snapshot.store, SUMS_KIND, name, inputs, sums.days)
                 sums.stored_days = len(sums.days)
 
-    def _survey_sums(self, snapshot: Snapshot, name: str) -> _Sums:
+    def _survey_sums(self, snapshot: Snapshot, name: str) -> _Sums | None:
+        if name in self.due:
+            return None
         store, conventions = snapshot.store, snapshot.settings.stated("timezone", "base_spikes")
         sums, now = self._sums.get(name), version(store, name)
         if sums is None and (kept := read_computed(store, SUMS_KIND).get(name)):
@@ -67,6 +89,9 @@ class Datums:
             changed = _changed_days(snapshot, name, sums.version, now)
         else:
             sums, changed = _Sums(conventions, now), days_with_readings(snapshot, name)
+        if len(changed) > self._most_days:
+            self.due.add(name)
+            return None
         for day in changed:
             sums.days[day.isoformat()] = self._day_sum(snapshot, name, day)
         sums.version, self._sums[name] = now, sums

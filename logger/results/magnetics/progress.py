@@ -15,6 +15,7 @@ from tieback.logger.times import day_span
 from tieback.reduce.magnetics.base import BaseRecord
 
 SHOWN_READINGS = 100
+_DAYS_SUMMED_AT_ONCE = 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Following:
 
     def __init__(self) -> None:
         self._bases = Bases()
-        self.datums = Datums(self._bases)
+        self.datums = Datums(self._bases, _DAYS_SUMMED_AT_ONCE)
 
     def progress(self, snapshot: Snapshot, now_s: float) -> Progress:
         """The latest rover readings of the last day that has any."""

@@ -19,7 +19,7 @@ from tieback.logger.results.gravity.progress import Progress
 from tieback.logger.results.gravity.terrain_text import terrain_summary
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import gravity_panels as panels
-from tieback.logger.screens.adjustment_worker import AdjustmentWorker
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
 from tieback.logger.screens.tab import Tab
@@ -103,7 +103,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.loop_panel = Static(id="loop", markup=False)
         self.headings, self.table = Static(id="headings"), Static(id="readings")
         self.terrain = TerrainWorker(recorder.store)
-        self.adjustment = AdjustmentWorker(recorder.store, self._show_settled)
+        self.adjustment = Background(recorder.store, self._show_settled)
         self.state: Progress | None = None
         self._settled: Settled | None = None
         self._zone = ZoneInfo("UTC")
@@ -145,13 +145,13 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def show_results(self, snapshot: Snapshot) -> None:
         meter, now_s, resuming = self.meter.name, self.recorder.clock.utc_s(), self.state is None
-        self._zone, self._first_row = snapshot.settings.zone, 0
+        self._zone, self._first_row, saved_id = snapshot.settings.zone, 0, self._just_saved
         self.adjustment.cancel()
         if self._settled and (state := first_look(snapshot, self._settled, meter, now_s)):
             self._show(state, _UNSETTLED)
-            self.adjustment.request(meter, self._just_saved)
+            self.adjustment.request(lambda store: settle(Snapshot(store), meter, now_s, saved_id))
         else:
-            settled = settle(snapshot, meter, now_s, self._just_saved)
+            settled = settle(snapshot, meter, now_s, saved_id)
             self._show_settled(settled)
             state = settled.progress
         if self.form.inputs["station"].value in ("", self._offered):

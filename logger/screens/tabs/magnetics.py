@@ -20,9 +20,11 @@ from tieback.logger.recording.magnetic_entry import (
     undo_magnetic_entry,
 )
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.results.magnetics.datum import Datums
 from tieback.logger.results.magnetics.progress import Following, Progress
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens import magnetic_panels as panels
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.magnetic_trace import MagneticTrace
 from tieback.logger.screens.tab import Tab
@@ -62,6 +64,7 @@ no-base       no base reading lies near it in time, so it is not corrected
 storm         the base was disturbed: read it again when the base is QUIET
 base-spike    it was corrected with a spike, since base_spikes=keep
 poor-signal, no-signal   the console doubted it: read it again
+datum-due     the day's mean stands in for a moment, while the survey's is found
 no-position   there is no anomaly without one
 """
     DEFAULT_CSS = """
@@ -84,6 +87,7 @@ no-position   there is no anomaly without one
         self.state: Progress | None = None
         self._watch, self._following = BaseWatch(recorder), Following()
         self.trace = MagneticTrace(recorder, self._watch)
+        self._summing = Background(recorder.store, self._summed)
         self._snapshot = Snapshot(recorder.store)
         self._awaited: Awaited | None = None
         self._saved_id: int | None = None
@@ -111,6 +115,7 @@ no-position   there is no anomaly without one
         yield self.form
         yield Static(panels.HEADINGS, id="headings")
         yield self.table
+        yield self._summing
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "meter" or len(self.meters) > 1
@@ -207,9 +212,15 @@ no-position   there is no anomaly without one
         self.state = state = self._following.progress(self._snapshot, self.recorder.clock.utc_s())
         with suppress(sqlite3.Error, OSError):
             self._following.datums.remember(self._snapshot)
+        if self._following.datums.due and not self._summing.wanted:
+            self._summing.request(lambda store: Datums.summed(Snapshot(store)))
         self.action_page(0)
         self.trace.show_results(state, self._snapshot.settings.zone)
         return state
+
+    def _summed(self, datums: Datums | None) -> None:
+        self._following.datums.catch_up(datums)
+        self.post_message(self.Changed())
 
     def _streamed_count(self) -> int:
         return sum(self.recorder.live[one.name].reading_count for one in self.meters if one)

@@ -17,11 +17,12 @@ from tieback.logger.importing.importer import Options, import_file
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.results.gravity.following import first_look, settle
 from tieback.logger.results.gravity.progress import progress
+from tieback.logger.results.magnetics.corrected import corrected_readings
 from tieback.logger.results.magnetics.progress import Following
 from tieback.logger.results.positions import positions
 from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.screens import adjustment_worker
 from tieback.logger.screens.app import FieldApp
+from tieback.logger.screens.background import Background
 from tieback.logger.settings import change_settings
 from tieback.logger.stations import save_station
 from tieback.logger.store.file import Store
@@ -120,7 +121,7 @@ def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
     async def script(pilot):
         tab = pilot.app.front
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(adjustment_worker.AdjustmentWorker, "_start", lambda self: None)
+            patch.setattr(Background, "_start", lambda self: None)
             await enter(pilot, NEW[0])
             await until(lambda: "ADJUSTING" in tab.headings.content)
             assert f"ADJUSTING...\n{NEW[0].name} 18:" in re.sub(
@@ -145,3 +146,21 @@ def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
 
     with Recorder(store) as recorder:
         drive(FieldApp(recorder), script)
+
+
+def test_many_days_of_base_are_summed_aside_and_marked_meanwhile(tmp_path):
+    async def script(pilot):
+        tab = pilot.app.tabs[1]
+        pilot.app.bring_forward(tab)
+        (row,) = tab.state.rows
+        assert (row.datum_nt, row.flags) == (41_040, ("no-position", "datum-due"))
+        await until(lambda: tab.state.rows != [row])
+        assert tab.state.rows == list(corrected_readings(Snapshot(store)))
+        assert tab.state.rows[0].datum_nt == 41_020
+
+    with seasons.new_survey(tmp_path / "s.db") as store:
+        base = [Reading("total_field", 41_000 + 10 * n, END_S + n * DAY_S) for n in range(5)]
+        seasons.enter(store, "base", base)
+        seasons.enter(store, "rover", [base[-1]._replace(station="P")])
+        with Recorder(store) as recorder:
+            drive(FieldApp(recorder), script)
