@@ -34,4 +34,5 @@ class Survey:
         return list(records(build_table(Snapshot(self._store), name)))
 
     def check(self, day: date | None = None) -> list[dict[str, Any]]:
-        return list(records(findings_table(check_survey(Snapshot(self._store, day)))))
+        findings = check_survey(Snapshot(self._store, day))
+        return list(records(findings_table(findings, self._store.path)))
