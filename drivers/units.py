@@ -8,6 +8,8 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import UNITS
 
+FOOT_M = 0.3048
+
 
 class Unit(NamedTuple):
     name: str
@@ -57,14 +59,15 @@ KNOWN_UNITS = (
     Unit("pT", "total_field", 0.001),
     Unit("uT", "total_field", 1000.0),
     Unit("m", "altimeter", 1.0),
-    Unit("ft", "altimeter", 0.3048),
+    Unit("ft", "altimeter", FOOT_M),
     Unit("mGal", "feedback", 1.0),
     Unit("uGal", "feedback", 0.001),
     Unit("ohm", "resistance", 1.0),
     Unit("milliohm", "resistance", 0.001),
     Unit("kohm", "resistance", 1000.0),
 )
-_SPELLINGS = {"mb": "mbar", "psia": "psi", "feet": "ft", "metres": "m", "meters": "m"}
+_SPELLINGS = {"mb": "mbar", "psia": "psi", "feet": "ft", "foot": "ft"}
+_SPELLINGS |= dict.fromkeys(("metre", "metres", "meter", "meters"), "m")
 _BY_SPELLING = {unit.name.lower(): unit for unit in KNOWN_UNITS}
 
 # What an instrument of each kind measures.

@@ -17,7 +17,7 @@ _FREQUENCIES_HZ = ("0.26", "0.52", "1.04", "2.08", "4.16", "8.33", "12.5", "25")
 _CURRENTS_MA = ("0.001", "0.01", "0.1", "1", "5", "15", "50", "100")
 _REPLY_S = 2.0
 # U0 and U90 in mV, probably after the letter M.
-_VOLTAGES = re.compile(rb"(?:.*M)?\s*([+-]?\d+\.\d+) +([+-]?\d+\.\d+)\s*", re.DOTALL)
+_VOLTAGES = re.compile(rb"(?:.*M)?\s*([+-]?\d{1,9}\.\d+) +([+-]?\d{1,9}\.\d+)\s*", re.DOTALL)
 
 
 class Lippmann(Transmitter):

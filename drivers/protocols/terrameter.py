@@ -107,8 +107,10 @@ def _parse_record(line: bytes) -> tuple[int, float, dict[str, float]]:
     if not found or len(fields) < 4 or len(fields) % 2 or not all(map(typed.is_number, fields)):
         raise ValueError("not a CH record")
     current_ma, voltage_v, sd_percent, stacks = map(float, fields[:4])
-    if not 0 < current_ma <= 1000:
+    if not 0.001 <= current_ma <= 1000:
         raise ValueError("the current is not between 0 and 1000 mA")
+    if abs(voltage_v) > 1000:
+        raise ValueError("the voltage is over 1000 V")
     details = {"voltage_v": voltage_v, "current_a": current_ma / 1000, "sd_percent": sd_percent}
     channel = int(found[1])
     return channel, 1000 * voltage_v / current_ma, {**details, "stacks": stacks, "channel": channel}

@@ -30,6 +30,12 @@ def test_each_decoders_sample_reaches_a_reading(name):
     assert any(isinstance(output, Reading) for outputs in runs for output in outputs)
 
 
+@pytest.mark.parametrize("record", [b"CH1 2e-318,5.3,0.1,2;\r\n", b"CH1 1,1e308,0.1,2;\r\n"])
+def test_a_terrameter_record_cannot_give_an_infinite_resistance(record):
+    outputs = fuzzing.check_decoder("terrameter", record, Random(0))
+    assert not any(isinstance(output, Reading) for output in outputs)
+
+
 @pytest.mark.parametrize("name", fuzzing.FORMATS)
 @settings(max_examples=15)
 @given(noise=NOISE, seed=SEEDS)

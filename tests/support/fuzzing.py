@@ -34,7 +34,7 @@ FORMATS = known_formats()
 JUNK = [
     *(bytes([code]) for code in b'\r\n\0\t ,;"-+.:/*$#!=0e9\xff\x1a'),
     *(b"nan", b"inf", b"1e999", b"1e300", b"1e-320", b"9" * 25, b"9" * 400, b"99", b"1_0", b"-1"),
-    *(b"0000", b"9999", b"24:00", "²".encode(), "٣".encode(), b"\xef\xbb\xbf"),
+    *(b"0000", b"9" * 400 + b".5", b"9999", b"24:00", "²".encode(), "٣".encode(), b"\xef\xbb\xbf"),
 ]
 _MEASURE = {"reading": Reading("resistance", 0.0, NOW.utc_s, "S1", details={})._asdict()}
 _HINTS = (
