@@ -203,7 +203,7 @@ def test_a_real_meters_one_fault(shared, tieback, check, accept, file, said):
         st.tuples(
             st.sampled_from(["BASE", "S001", "S002", "S003", "elsewhere"]),
             st.sampled_from([0, 60, 1500, -900, 40_000]),
-            st.sampled_from([1500, 1500.04, 1500.2, 1501, 1510, 0, -3, 15000]),
+            st.sampled_from([1500, 1500.04, 1500.2, 1501, 1510, 0, -3, 1500150]),
             st.sampled_from([0, 0.23, 0.75, -0.1]),
         ),
         min_size=1,
