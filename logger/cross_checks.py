@@ -12,6 +12,7 @@ from tieback.logger.store.readings import Saved
 from tieback.reduce.gravity.tide import longman_tide_mgal
 
 _MOST_SHOWN = 3
+_STATED = {"stated_ohm_m", "stated_k_m"}
 # Meters differ in their tide factor and model by less than this; an hour of clock gives more.
 _TIDE_MGAL = 0.025
 
@@ -24,27 +25,33 @@ def _resistivities(readings: Sequence[Reading]) -> Iterator[str]:
     """By the same rules as `tieback check`, which allow for how the file rounds its figures."""
     lines = defaultdict(list)
     for one in readings:
-        if one.quantity == "resistance" and "stated_ohm_m" in (one.details or {}):
+        if one.quantity == "resistance" and (one.details or {}).keys() & _STATED:
             lines[one.station].append(Saved(0, 0, "", **one._asdict(), voided=False))
-    shares, differing = [], []
+    shares, differing, factors = [], [], []
     for own in lines.values():
         stated = StatedFigures(own)
         for _, row in groupby(own, lambda reading: reading.line):
             point = gather_points(list(row))[0]
             if point.layout and point.apparent_ohm_m:
                 first = point.readings[0]
-                shares.append(abs(first.details["stated_ohm_m"] / point.apparent_ohm_m - 1))
-                differing += [
-                    (shares[-1], f"line {first.line}: {doubt.text}")
-                    for doubt in stated.doubts(point)
-                    if doubt.flag == "stated-differs"
-                ]
+                doubts = {
+                    one.flag: f"line {first.line}: {one.text}" for one in stated.doubts(point)
+                }
+                if "stated_ohm_m" in first.details:
+                    shares.append(abs(first.details["stated_ohm_m"] / point.apparent_ohm_m - 1))
+                if "stated-differs" in doubts:
+                    differing.append((shares[-1], doubts["stated-differs"]))
+                elif "k-differs" in doubts:
+                    factors.append(doubts["k-differs"])
     done = f"apparent resistivity recomputed for {typed.counted(len(shares), 'row')}"
     if differing:
         yield f"warning: {done}; the file's own differs in {len(differing)}, and ours is used"
         yield from (f"  {text}" for _, text in sorted(differing, reverse=True)[:_MOST_SHOWN])
     elif shares:
         yield f"{done}; the file's own agrees to its rounding, at worst {100 * max(shares):.2g} %"
+    if factors:
+        yield f"warning: its K differs in {typed.counted(len(factors), 'row')}, and ours is used"
+        yield from (f"  {text}" for text in factors[:_MOST_SHOWN])
 
 
 def _tides(readings: Sequence[Reading]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from tieback.logger.store.file import Store
 from tieback.logger.store.imports import has_readings
 
 _PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
+_ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
 
 
 def role_of(store: Store, name: str | None) -> str | None:
@@ -120,7 +121,9 @@ def _by_kind(known: dict[str, Instrument], kind: str, role: str, format_name: st
         return fitting[0]
     if fitting and kind != "resistivity":  # an ohm is an ohm, whichever meter read it
         raise InputError(f"say which of {', '.join(fitting)} it is for, with --instrument")
-    return (kind if is_typed else format_name) + "-base" * (role == "base")
+    return (kind if is_typed or format_name in _ANY_MAKER else format_name) + "-base" * (
+        role == "base"
+    )
 
 
 def _spelt_as_known(known: dict[str, Instrument], name: str) -> str:

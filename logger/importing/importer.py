@@ -13,6 +13,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
 from tieback.logger.importing.attribution import attribute, prepare_instrument, role_of
+from tieback.logger.importing.corrected import refuse_if_corrected
 from tieback.logger.importing.reading import find_format, hints_to_json, load
 from tieback.logger.importing.saving import Saving
 from tieback.logger.settings import read_settings
@@ -76,6 +77,8 @@ def import_file(
                 _require_same_options(earlier, options, hints)
                 return [f"{path}: 0 readings; it was imported already, as {earlier.name}"]
         reader = find_format(data, format_name)
+        if reader.name == "sheet":
+            refuse_if_corrected(store, path.name, data, hints)
         parts = reader.read(data, hints)
         if recording:
             _read_ahead(parts, progress)

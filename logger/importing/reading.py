@@ -11,6 +11,7 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files import calibration
 from tieback.drivers.files.format import Format, Hints
+from tieback.drivers.files.refusals import refuse_if_known
 from tieback.drivers.files.sheets import reader
 from tieback.drivers.files.text import HEAD_BYTES, decode
 from tieback.logger.discovery import load_modules
@@ -48,7 +49,10 @@ def find_format(data: bytes, name: str | None) -> Format:
     if name:
         return formats[typed.choice(name, "--format", *formats)]
     head = decode(data[:HEAD_BYTES])
-    return next(one for one in formats.values() if one.recognises(head))
+    found = next(one for one in formats.values() if one.recognises(head))
+    if found is reader.FORMAT:
+        refuse_if_known(head)
+    return found
 
 
 def hints_to_json(hints: Hints) -> dict[str, Any]:

@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.formats._rows import add_once, seconds
-from tieback.drivers.files.moments import DAY_S
+from tieback.drivers.files.formats._station_names import station_names
 from tieback.drivers.readings import Reading
 
 # Western China's clocks are the furthest from the sun's.
 _WIDEST_ZONE_H = 3.2
 # How much better the other sign must fit. Western Spain's summer time gives 1.2 h.
 _CLEARLY_BETTER_H = 1.5
-# More than a meter drifts in a day, so two readings this far apart are of two places.
-_ANOTHER_PLACE_MGAL = 0.5
 
 
 class Stamp(NamedTuple):
@@ -67,12 +65,13 @@ def position(latitude: str, longitude: str) -> list[float] | None:
 
 
 def station_number(text: str) -> str:
-    """Scintrex meters write station numbers as decimals.
+    """Scintrex meters write station numbers as decimals, on a grid with a compass letter.
 
-    >>> station_number("80006.0000000"), station_number("200."), station_number("12.50")
-    ('80006', '200', '12.5')
+    >>> station_number("80006.0000000"), station_number("200."), station_number("12.50E")
+    ('80006', '200', '12.5E')
     """
-    return f"{typed.number(text, 'station'):z.15g}"
+    figures = text.rstrip("NSEW")
+    return f"{typed.number(figures, 'station'):z.15g}{text[len(figures) :]}"
 
 
 def utc_stamp(clock: datetime, hints: Hints, warnings: list[str]) -> Stamp:
@@ -88,6 +87,8 @@ def scintrex_stamp(
     """UTC is the clock plus GMT DIFF, which is the reverse of the usual sign."""
     if hints.zone:
         return Stamp(seconds(clock, hints.zone), clock, gmt_diff_h)
+    if gmt_diff_h == 0:  # as the meter comes, whatever time its clock was then set to
+        return utc_stamp(clock, hints, warnings)._replace(gmt_diff_h=gmt_diff_h)
     doubtful = longitude is not None and not gmt_diff_fits(gmt_diff_h, longitude)
     if longitude is not None and doubtful:
         add_once(
@@ -116,50 +117,8 @@ def by_meter(
     for meter, reading in found:
         meters.setdefault(meter, []).append(reading)
     parts = [
-        Contents(_named_by_line(readings, hints, shared.warnings), meter, "gravimeter")
+        Contents(station_names(readings, hints, shared.warnings), meter, "gravimeter")
         for meter, readings in (meters or {None: []}).items()
     ]
     parts[0].warnings, parts[0].left_out = shared.warnings, shared.left_out
     return parts
-
-
-def _named_by_line(readings: list[Reading], hints: Hints, warnings: list[str]) -> list[Reading]:
-    """Some crews number their stations throughout, and others afresh on each line."""
-    if "station" in hints.columns:
-        naming = hints.columns["station"]
-        by_line = typed.choice(naming, "--column station", "station", "line+station") != "station"
-    elif steps := _steps_between_lines(readings):
-        step_mgal, station = max(steps)
-        by_line = step_mgal > _ANOTHER_PLACE_MGAL
-        taken, other = (
-            ("stations were named LINE/STATION", "station")
-            if by_line
-            else ("a number was taken as one place on any line", "line+station")
-        )
-        warnings.append(
-            f"station numbers recur on several lines, up to {step_mgal:.2f} mGal apart in a day "
-            f"(at {station}), so {taken}; if that is wrong, undo the import and give "
-            f"--column station={other}"
-        )
-    else:
-        by_line = False
-    return [
-        one._replace(station=f"{_line(one)}/{one.station}") if by_line and _line(one) else one
-        for one in readings
-    ]
-
-
-def _steps_between_lines(readings: Sequence[Reading]) -> list[tuple[float, str]]:
-    """For each return to a station under another line, its change in mGal if within a day."""
-    latest: dict[str | None, Reading] = {}
-    steps = []
-    for one in readings:
-        before, latest[one.station] = latest.get(one.station, one), one
-        if _line(before) != _line(one):
-            same_day = abs(one.time_s - before.time_s) < DAY_S
-            steps.append((abs(one.value - before.value) * same_day, str(one.station)))
-    return steps
-
-
-def _line(reading: Reading) -> str | None:
-    return (reading.details or {}).get("survey_line")

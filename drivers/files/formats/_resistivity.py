@@ -6,11 +6,10 @@ from datetime import datetime, time
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.arrays import Place, place_details
 from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.formats._rows import seconds
 from tieback.drivers.readings import Reading
-
-Place = list[float] | None  # x, y and z in metres; None is remote
 
 _MISSING = ("", "-", "--", "*", "nan", "-nan", "n/a")
 _LARGEST = 1e15  # beyond this is a marker, not a measurement
@@ -29,11 +28,12 @@ class Line:
     left_out: list[str] = field(default_factory=list)
     _readings: list[Reading] = field(default_factory=list)
     _empty_lines: list[int] = field(default_factory=list)
+    _places: set[tuple[float, ...]] = field(default_factory=set)
 
     def add(
         self,
         line: int,
-        electrodes: Sequence[Place],
+        electrodes: list[Place],
         clock: datetime | None,
         resistance_ohm: float | None = None,
         flags: str = "",
@@ -49,7 +49,8 @@ class Line:
         if value is None or abs(value) > _LARGEST:
             self._empty_lines.append(line)
             return
-        placed = dict(zip(("a_m", "b_m", "m_m", "n_m"), electrodes, strict=False))
+        self._places.update(tuple(one) for one in electrodes if one)
+        given = {key: one for key, one in figures.items() if one is not None}
         self._readings.append(
             Reading(
                 quantity,
@@ -58,7 +59,7 @@ class Line:
                 typed.name(self.name[:80], "a line"),
                 clock.isoformat(" ") if clock else None,
                 flags=flags if clock else f"{flags} no-time".strip(),
-                details={key: one for key, one in {**placed, **figures}.items() if one is not None},
+                details={**place_details(electrodes), **given},
                 line=line,
             )
         )
@@ -73,6 +74,11 @@ class Line:
         if empty := self._empty_lines:
             rows = typed.counted(len(empty), "row")
             self.left_out.append(f"{rows} with no value or no current, first at line {empty[0]}")
+        if len({one[:2] for one in self._places}) < len(self._places) / 2:
+            self.warnings.append(
+                "its electrodes stand one above another, as in boreholes; K is that for the "
+                "surface, so the resistivities worked out from resistances are wrong"
+            )
         part = Contents(self._readings, self.instrument, "resistivity")
         part.warnings, part.left_out = self.warnings, self.left_out
         return [part]

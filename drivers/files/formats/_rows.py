@@ -71,7 +71,7 @@ def table(
     rows = []
     for line, text in lines(data):
         if re.search(title_mark, text, re.IGNORECASE):
-            names = column_names(text)
+            names = column_names(re.sub("\t+", "\t", text))  # a title may be padded with tabs
             need(names, *needed)
         elif names and re.match(end, text, re.IGNORECASE):
             names = []

@@ -1,4 +1,4 @@
-"""The text export of an ABEM Terrameter LS. Built from real files."""
+"""An ABEM Terrameter LS's text export, by the meter or its Toolbox. Built from real files."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,8 @@ from tieback.drivers.files.formats._resistivity import Line, figure, places
 from tieback.drivers.files.formats._rows import clocks, date_and_time, table
 from tieback.drivers.files.text import HEAD_BYTES, at_line, decode
 
-_TITLE = r"\bMeasID\W+DPID\b"
+_TITLE = r"\bMeasID\W+(Seq#\W+)?DPID\b"
+_RESISTIVITY = ("rho-a(ohm-m)", "rho-a(om)", "rho-a(ωm)", "rhoa", "app.r(ohmm)")
 
 
 def recognises(text: str) -> bool:
@@ -19,7 +20,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     head = decode(data[:HEAD_BYTES])
     project, task, serial = (
         match[1].strip(" \t,;") if (match := re.search(f"^{key}:(.*)", head, re.MULTILINE)) else ""
-        for key in ("Project name", "Task name", "InstrumentSerial")
+        for key in ("Project name", "Task name", "Instrument ?[Ss]erial(?: number)?")
     )
     found = Line(hints, f"{project}_{task}" if project and task else hints.name, serial or None)
     needed = ("time", "a(x)", "b(x)", "m(x)", "n(x)")
@@ -32,9 +33,9 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 places(row, "{electrode}({axis})"),
                 clock,
                 figure(row, "r(ohm)", "r(o)", "r(ω)"),
-                voltage_v=figure(row, "u(v)"),
+                voltage_v=figure(row, "u(v)", "voltage(v)"),
                 current_a=figure(row, "i(ma)", scale=0.001),
-                stated_ohm_m=figure(row, "rho-a(ohm-m)", "rho-a(om)", "rho-a(ωm)", "rhoa"),
+                stated_ohm_m=figure(row, *_RESISTIVITY),
                 sd_percent=figure(row, "var(%)"),
             )
     if any(name.startswith("ip#") for _, row in rows[:1] for name in row):

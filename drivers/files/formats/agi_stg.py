@@ -8,10 +8,10 @@ from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._resistivity import Line, figure, place
 from tieback.drivers.files.formats._rows import clock_time, lines, named, split
 from tieback.drivers.files.text import at_line
+from tieback.drivers.units import find_unit
 
 _COLUMNS = ["number", "user", "date", "time", "V/I", "error", "current", "resistivity", "name"]
 _POSITIONS = 12
-_METRES = ("meter", "meters", "metre", "metres", "m")
 
 
 def recognises(text: str) -> bool:
@@ -20,36 +20,38 @@ def recognises(text: str) -> bool:
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    found, count, has_unit = Line(hints, hints.name), None, False
+    found, count, unit_m = Line(hints, hints.name), None, 0.0
     for line, text in lines(data):
         with at_line(line):
             if re.match(r'"?\d+"?\s*[,;\t]', text):
-                if not has_unit:
+                if not unit_m:
                     raise InputError("no line before the records gives the Unit")
-                _add(found, line, split(text))
+                _add(found, line, split(text), unit_m)
             elif match := re.match(r"\W*Units?:\W*(\w*)", text, re.IGNORECASE):
-                if not (has_unit := match[1].lower() in _METRES):
+                if not (unit := find_unit(match[1], "altimeter")):
                     raise InputError(f"the unit is {match[1]!r}; export the file again in meters")
+                unit_m = unit.factor
             elif match := re.search(r"S/N:\s*(\w+)", text):
                 found.instrument = match[1]
             elif match := re.search(r"Records:\s*(\d{1,9})", text):
                 count = (count or 0) + int(match[1])
-            elif has_unit and not text.startswith("#"):
+            elif unit_m and not text.startswith("#"):
                 raise InputError("this is not a record; delete it from a copy of the file")
     found.expect(count)
     return found.contents()
 
 
-def _add(found: Line, line: int, cells: Sequence[str]) -> None:
+def _add(found: Line, line: int, cells: Sequence[str], unit_m: float) -> None:
     first = len(_COLUMNS)
     row = named([*_COLUMNS, *["position"] * _POSITIONS], cells[: first + _POSITIONS])
+    given = (place(cells[start : start + 3]) for start in range(first, first + _POSITIONS, 3))
     found.add(
         line,
-        [place(cells[start : start + 3]) for start in range(first, first + _POSITIONS, 3)],
+        [one and [round(axis * unit_m, 9) for axis in one] for one in given],
         clock_time(row["date"], row["time"]),
         figure(row, "V/I"),
         current_a=figure(row, "current", scale=0.001),
-        stated_ohm_m=figure(row, "resistivity"),
+        stated_ohm_m=figure(row, "resistivity", scale=unit_m),
         sd_percent=figure(row, "error", scale=0.1),
     )
 

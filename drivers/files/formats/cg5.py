@@ -13,7 +13,7 @@ from tieback.drivers.files.formats._rows import add_once, lines, named, words, y
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
-_PLACES = (["LINE", "STATION"], ["LAT", "LONG"])
+_PLACES = (["LINE", "STATION"], ["LAT", "LONG"], ["STATION"])
 _VALUES = [
     "ALT",
     "GRAV",
@@ -30,6 +30,7 @@ _VALUES = [
     "DATE",
 ]
 _SENSOR_BELOW_TOP_M = 0.211
+_STOPPED = "DUR is 0, and a meter stopped so soon records the reading before it again"
 # A note stops naming the station once the position has changed and gravity has stepped by this.
 _ANOTHER_PLACE_MGAL = 0.1
 
@@ -69,20 +70,26 @@ class _Dump:
                     disabled += bool(re.search(r"\d:\d\d:\d\d", text))
                 elif text.startswith("/"):
                     self._take_header(text[1:].strip())
-                elif not text.lower().startswith("line"):
-                    self.last = self._reading(line, words(text))
-                    serial = self.header.get("instrument s/n")
-                    yield f"CG5-{serial}" if serial else None, self.last
+                elif text.lower().startswith("line"):
+                    self.header["line"] = text[4:].strip()
+                else:
+                    reading = self._reading(line, words(text))
+                    if not (reading.details or {})["duration_s"]:
+                        self.messages.left_out.append(f"line {line}: {_STOPPED}")
+                        continue
+                    self.last, serial = reading, self.header.get("instrument s/n")
+                    yield f"CG5-{serial}" if serial else None, reading
         if disabled:
             self.messages.left_out.append(f"{typed.counted(disabled, 'row')} disabled with #")
 
     def _take_header(self, text: str) -> None:
         if text.startswith("--") and text.strip("-"):
             self.title = re.findall(r"[^-\s]+", text.upper().replace(".", ""))
-            if self.title[:2] not in _PLACES or self.title[2:] not in (_VALUES, _VALUES[:-1]):
+            known = [one + rest for one in _PLACES for rest in (_VALUES, _VALUES[:-1])]
+            if self.title not in known:
                 raise InputError(
                     f"the columns {' '.join(self.title[:3])}... are not a known CG-5 layout; "
-                    "those with LINE and STATION or with LAT and LONG are"
+                    "those with STATION or with LAT and LONG are"
                 )
             return
         key, _, value = (part.strip() for part in text.partition(":"))
@@ -114,6 +121,7 @@ class _Dump:
             station = meter.station_number(row["STATION"])
             if self.last and self.last.station != station:
                 self.note = ""
+        survey_line = row.get("LINE") or ("STATION" in row and self.header.get("line"))
         return meter.gravity_reading(
             line,
             station,
@@ -124,7 +132,7 @@ class _Dump:
             sd_mgal=typed.number(row["SD"], "SD"),
             duration_s=typed.number(row["DUR"], "DUR"),
             instrument_height_m=self._height_m(),
-            survey_line=meter.station_number(row["LINE"]) if "LINE" in row else None,
+            survey_line=meter.station_number(survey_line) if survey_line else None,
             meter_position=None if place else home,
             note=self.note,
         )

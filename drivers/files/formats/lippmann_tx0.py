@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.arrays import Place
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._resistivity import Line, Place, figure, numbered_place, place
+from tieback.drivers.files.formats._resistivity import Line, figure, numbered_place, place
 from tieback.drivers.files.formats._rows import add_once, clock_time, lines, named, need
 from tieback.drivers.files.moments import RunningDay, parse_clock
 from tieback.drivers.files.text import at_line

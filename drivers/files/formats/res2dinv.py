@@ -10,12 +10,22 @@ from typing import NamedTuple
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.arrays import Place, array_places
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._resistivity import Line, Place, whole
+from tieback.drivers.files.formats._resistivity import Line, whole
 from tieback.drivers.files.formats._rows import lines, words
 from tieback.drivers.files.text import at_line
 
 _GENERAL, _POLE_DIPOLE = 11, 6
+_ARRAYS = {
+    1: "wenner",
+    2: "pole-pole",
+    3: "dipole-dipole",
+    4: "wenner-beta",
+    5: "wenner-gamma",
+    6: "pole-dipole",
+    7: "wenner-schlumberger",
+}
 _WITHOUT_N = (1, 2, 4, 5)
 _ALONG_GROUND = 2  # the flag for x measured with a tape on the slope
 # Which of A, B, M and N a row of the general form gives, by its count of electrodes.
@@ -110,7 +120,7 @@ def _header(file: _File) -> _Header:
     code = file.whole("the array's code")
     if code == _GENERAL:
         file.whole("the sub-array's code")
-    elif not 1 <= code <= 7:
+    elif code not in _ARRAYS:
         raise InputError(f"array code {code} is not read; save it in the general form, code 11")
     is_resistance = file.skip_words() and file.whole("the type of measurement") == 1
     count, x_flag = file.whole("the count of rows"), file.whole("the kind of position")
@@ -140,19 +150,7 @@ def _index(values: Sequence[float], header: _Header) -> tuple[list[Place], float
     has_n = header.code not in _WITHOUT_N
     values = _trimmed(values, 3 + has_n, header, "x, a, n" if has_n else "x, a")
     x, a, n = values[:3]
-    # The electrodes from left to right, in the order that makes K positive, and their gaps.
-    order, gaps = {
-        1: ("amnb", [a, a, a]),
-        2: ("am", [a]),
-        3: ("bamn", [a, n * a, a]),
-        4: ("bamn", [a, a, a]),
-        5: ("ambn", [a, a, a]),
-        6: ("amn", [n * a, a]) if n > 0 else ("nma", [a, -n * a]),
-        7: ("amnb", [n * a, a, n * a]),
-    }[header.code]
-    along = accumulate(gaps, initial=x - sum(gaps) / 2 if header.x_flag == 1 else x)
-    at = {name: [round(x_m, 4), 0.0, 0.0] for name, x_m in zip(order, along, strict=True)}
-    return [at.get(name) for name in "abmn"], values[-1]
+    return array_places(_ARRAYS[header.code], a, n, x, centred=header.x_flag == 1), values[-1]
 
 
 def _ground(file: _File, rows: Sequence[_Row], along_ground: bool) -> Mapping[float, list[float]]:

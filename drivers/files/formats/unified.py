@@ -27,6 +27,7 @@ _SYNONYMS = dict(
         "std=err",
     ]
 )
+_READ = (*"abmnrkui", "rhoa", "err", "valid")
 _SCALES = {"": 1, "1": 1, "a": 1, "v": 1, "ma": 1e-3, "mv": 1e-3, "ua": 1e-6, "uv": 1e-6, "%": 0.01}
 
 
@@ -74,6 +75,8 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 flags="marked-invalid" if figure(row, "valid") == 0 else "",
                 **{key: value for key, value in figures.items() if key in filled},
             )
+    if unread := [name for name in names if name not in _READ]:
+        found.left_out.append(f"the column{'s' * (len(unread) > 1)} {', '.join(unread)}")
     if (after := next(rows, None)) and len(after.cells) > 3:
         raise InputError(f"line {after.line}: more measurements follow than the count of them says")
     if after and after.cells != ["0"]:

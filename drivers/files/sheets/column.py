@@ -103,6 +103,8 @@ class Column:
         fits = self._low <= value <= self._high
         if _DUMMY.fullmatch(figures) and (value <= -999 or value >= 99_999 or not fits):
             return None
+        if value == 0 and self.field.zero_is_none:
+            return None
         if not fits:
             raise InputError(
                 f"{self.heading}: {text} is not between {self._low:.10g} and {self._high:.10g}; "

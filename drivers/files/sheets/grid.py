@@ -58,7 +58,8 @@ def _separator(head: str) -> str:
     figures = figures[len(figures) // 3 :] or lines
     counts = Counter(mark for line in figures for mark in _SEPARATORS if mark in line.lstrip())
     for mark in _SEPARATORS:
-        if counts[mark] > len(figures) / 2:
+        breaks_a_tie = any(mark in line for line in figures[-1:])
+        if 2 * counts[mark] + breaks_a_tie > len(figures):
             if mark == "," and all(map(_has_only_decimal_commas, figures)):
                 break
             if mark == "\t" and any(map(_TWO_FIGURES.search, figures)):

@@ -23,6 +23,7 @@ class Field:
     units: Units = field(default_factory=dict)
     limits: tuple[float, float] = (-math.inf, math.inf)  # in our unit
     usual_unit: str = ""  # where the sheet gives none, if not ours
+    zero_is_none: bool = False  # its instrument writes zero when it has no reading
     many: bool = False  # it may fill several columns, such as R1 and R2
     wordy: str = ""  # a pattern for headings that spell it out at length, as a last resort
 
@@ -60,7 +61,7 @@ def parse_heading(text: str) -> Heading:
     >>> parse_heading("air_temp_deg_F").readings[-1], parse_heading("AB/2 [ft]").readings
     (('airtemp', 'degf'), [('ab2', 'ft')])
     """
-    halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
+    halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^.*\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
     halved = re.sub(r"(UTC|GMT) ?[+-][\d:]+", r"\1", halved, flags=re.I)
     inside = [plain(re.sub(r"^in | (above|over) .*", "", one)) for one in _BRACKETS.findall(halved)]
     bracketed = next((one for one in inside if one in KNOWN), "".join(inside))

@@ -39,11 +39,15 @@ class Layout:
         return _cut(rows, self.block) if self.block else rows
 
     def repeats_heading(self, cells: Sequence[str]) -> bool:
-        return "".join(cells).lower() in self._typed
+        return _bare(cells) in self._typed
 
     @cached_property
     def _typed(self) -> set[str]:
-        return {"".join(cells).lower() for cells in self.heading_rows}
+        return set(map(_bare, self.heading_rows))
+
+
+def _bare(cells: Sequence[str]) -> str:
+    return "".join(cells).lower().replace(" ", "")
 
 
 def headed_layouts(

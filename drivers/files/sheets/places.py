@@ -9,6 +9,7 @@ from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import FOOT_M
 
 STATION = Field(
     "station",
@@ -20,15 +21,15 @@ LINE = Field("line", "lineno profile traverse linea")
 NOTE = Field("note", "notes remarks remark comment comments description observaciones keterangan")
 ELEVATION = Field(
     "elevation",
-    "elev orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
-    "hohe rl reducedlevel altitude alt height z h",
+    "elev ele orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
+    "hohe rl reducedlevel altitude alt height altura ht z h",
     units.LENGTH,
     (-5000, 9000),
     wordy="(elevation|height|altitude)above(mean)?(sealevel|msl)",
 )
 AIR_TEMPERATURE = Field(
     "air_temperature",
-    "airtemp tair temperature temp temperatura temperatur suhu drybulb air t",
+    "airtemp tair temperature temp temperatura temperatur suhu drybulb drytemp air t",
     units.TEMPERATURE,
     (-90, 70),
 )
@@ -68,6 +69,21 @@ FIELDS = (
     ),
     Field("utm_zone", "zone zona"),
 )
+_CALCULATOR = re.compile(r"[.,](\d+)")
+_ALONG = Field("distance", "dist chainage position offset distancia jarak", units.LENGTH)
+
+
+def name_by_distance(sheet: Sheet) -> None:
+    """A profile's stations may have no names but their distances along it."""
+    if sheet.has("station") or "station" in sheet.chosen:
+        return
+    for index, heading in enumerate(sheet.headings):
+        texts = [text.replace(",", ".") for text in sheet.sample(index)[:20]]
+        is_lone_x = sheet.found.get("easting") == [index] and not sheet.has("northing")
+        if (is_lone_x or _ALONG.rank(heading) is not None) and any(map(typed.is_number, texts)):
+            sheet.found = {name: at for name, at in sheet.found.items() if at != [index]}
+            sheet.found["station"] = [index]
+            return
 
 
 class Names:
@@ -77,11 +93,16 @@ class Names:
         """With `by_line`, numbers that recur on several lines get their line in front."""
         self._sheet = sheet
         self._columns = sheet.columns(name) if name in sheet.chosen else [sheet[name]]
-        if by_line and sheet.has("line") and sheet.has(name) and name not in sheet.chosen:
+        if sheet.has("line") and sheet.has(name) and name not in sheet.chosen:
             line_at, own_at = sheet.found["line"][0], sheet.found[name][0]
             pairs = {(cells[line_at], cells[own_at]) for _, cells in sheet.all_rows()}
             numbers = [own for _, own in pairs if typed.is_number(own)]
-            if len(set(numbers)) < len(numbers):
+            if len(set(numbers)) < len(numbers) and not by_line:
+                sheet.warn(
+                    "station numbers recur on several lines, and each is taken as one place; if "
+                    f"not, undo this and give --column station={line_at + 1}+{own_at + 1}"
+                )
+            elif len(set(numbers)) < len(numbers):
                 self._columns.insert(0, sheet["line"])
                 sheet.warn("station numbers recur on several lines, so each is named LINE/STATION")
         self._last: str | None = None
@@ -101,6 +122,11 @@ class Names:
         if self._last is None:
             raise InputError("the station has no name")
         return self._last
+
+
+def _parted(fraction: re.Match[str]) -> str:
+    digits = fraction[1].ljust(5, "0")
+    return f" {digits[:2]} {digits[2:4]}.{digits[4:]}"
 
 
 class Positions:
@@ -164,6 +190,8 @@ class Positions:
         stated = re.fullmatch(r"(?:deg|degrees|dd)?(s|w)(?:outh|est)?", degrees.unit)
         if stated and not re.search(r"[-a-zA-Z]", text):
             text += stated[1]
+        if "d.mm" in degrees.heading.lower():  # as a calculator has it: 18.033 is 18° 03' 30"
+            return coordinates.parse_angle(_CALCULATOR.sub(_parted, text), name)
         return coordinates.parse_angle(text, name, packed="ddmm" in degrees.unit)
 
     def _unprojected(
@@ -182,7 +210,7 @@ class Positions:
             size_m = coordinates.unit_m(crs)
             # A foot in the heading is the system's own foot, if it has one.
             size_m = (
-                0.3048 if east.unit in ("ft", "feet") and abs(size_m - 0.3048) < 1e-5 else size_m
+                FOOT_M if east.unit in ("ft", "feet") and abs(size_m - FOOT_M) < 1e-5 else size_m
             )
             x, y = x / size_m, y / size_m
         position = coordinates.unproject(x, y, crs)

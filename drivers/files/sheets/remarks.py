@@ -29,7 +29,15 @@ _TOTALS = {"total", "totals", "sum", "sums", "sigma", "mean", "average"}
 _FOOTERS = {"min", "max", "count", "check", "note", "notes"}  # these could also name a station
 _FIGURE = re.compile(r"[-+−'<]?[.,]?\d|[NSEW] ?\d+[ °]")
 _METER = re.compile(r"#\s*([A-Z]{1,3}- *\d+|[GD]\d+)\b", re.IGNORECASE)
-_SOUNDING = re.compile(r"(ves|sev|se|sounding)[ _-]?\d\w*", re.IGNORECASE)
+_IN_PROSE = {
+    fact: re.compile(pattern, re.IGNORECASE)
+    for fact, pattern in {
+        "array": r"\b((di)?pol[eo]?[ -]+(di)?pol[eo]?)\b",
+        "timezone": r"\btimes?\W+(?:(?:are|is|in|given)\W+)*((UTC|GMT)\b( ?[+-] ?[\d:]+)?)",
+        "feet": r"\b(?:in|units?)\W+(feet|ft)\b",
+    }.items()
+}
+_SOUNDING = re.compile(r"(ves|sev|se|sounding)[ _-]?\d\w*( ?[-(][^:=]{1,40})?", re.IGNORECASE)
 
 
 def is_figure(cell: str) -> bool:
@@ -79,7 +87,7 @@ def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
         return {"date": whole}
     if by_blanks:
         filled = re.split(r" (?=[^\W\d]+ ?[:=])", whole)
-    facts = {}
+    facts = {fact: said[1] for fact, one in _IN_PROSE.items() if (said := one.search(whole))}
     for cell, following in pairwise([*filled, ""]):
         label, value = [*re.split(r"[:=]", cell, maxsplit=1), ""][:2]
         fact = _LABELS.get(parse_heading(label).readings[0][0])

@@ -45,6 +45,7 @@ class Sheet:
         self.chosen = chosen
         self.found = match(kind.fields, self.headings, chosen)
         self.facts = dict(layout.facts)  # from the title, and from remarks as `each` passes them
+        self.tables = 1  # how often `each` has passed the headings
         self.left_out: list[str] = []
         self.warnings: list[str] = []
         self.stated_units: dict[str, str] = {}  # by --column
@@ -72,11 +73,18 @@ class Sheet:
         """Any column, read as this field. It no longer counts as left out."""
         heading, unit_index = self.headings[index], self._unit_columns.get(index)
         self._used |= {index} if unit_index is None else {index, unit_index}
+        unit = self.stated_units.get(field.name) or field.unit_in(heading)
+        is_length = "ft" in field.units and field.name not in ("easting", "northing")
+        if is_length and not unit and unit_index is None and "feet" in self.facts:
+            unit = "ft"
+            self.warn(
+                f"{heading.text} is taken as feet, by the title; if not, head it with its unit"
+            )
         return Column(
             field,
             index,
             heading.text,
-            self.stated_units.get(field.name) or field.unit_in(heading),
+            unit,
             unit_index=unit_index,
             decimal=decimal_mark(self.sample(index)) or self._decimal,
             warn=self.warn,
@@ -89,7 +97,7 @@ class Sheet:
 
     def sample(self, index: int) -> list[str]:
         """The filled cells near the top of a column."""
-        return [cells[index] for cells in self._sample_rows if not is_missing(cells[index])]
+        return [cells[index] for cells in self.sample_rows if not is_missing(cells[index])]
 
     def typical(self, name: str) -> float:
         """Roughly how large a field's values are; 0 if it has none."""
@@ -145,14 +153,24 @@ class Sheet:
     def _data(self, line: int, cells: list[str]) -> list[str] | None:
         by_blanks = self.layout.grid.separator == BLANKS
         if self.layout.repeats_heading(cells):
+            self.tables += 1
             return None
         if remarks.is_aside(cells, len(self.headings), by_blanks):
+            self._refuse_other_headings(cells)
             facts = remarks.facts_in(cells, by_blanks)
             self.facts.update(facts)
             if not facts:
                 self.skip(line, "a remark")
             return None
         return self._fitted(cells)
+
+    def _refuse_other_headings(self, cells: list[str]) -> None:
+        """The rows under them may be in another order, or in other units."""
+        if any(remarks.is_figure(cell) or ":" in cell for cell in cells):
+            return
+        named = match(self.kind.fields, [*map(parse_heading, cells)], {})
+        if len(named) > max(1, len(self.found) / 2) and len(cells) <= 2 * len(self.headings):
+            raise InputError("other headings begin here; put each table in a sheet of its own")
 
     def _fitted(self, cells: list[str]) -> list[str]:
         """The row with one cell for each heading, unless its values may have moved sideways."""
@@ -173,7 +191,7 @@ class Sheet:
         return (cells + [""] * width)[:width]
 
     @cached_property
-    def _sample_rows(self) -> list[list[str]]:
+    def sample_rows(self) -> list[list[str]]:
         width, rows = len(self.headings), []
         by_blanks = self.layout.grid.separator == BLANKS
         for _, cells in self.layout.sample:
@@ -222,7 +240,7 @@ class Sheet:
         }
 
     def _report(self) -> None:
-        is_ascii = all(cell.isascii() for cells in self._sample_rows for cell in cells)
+        is_ascii = all(cell.isascii() for cells in self.sample_rows for cell in cells)
         if self.layout.grid.guessed_encoding and not is_ascii:
             self.warn(
                 "it is not Unicode, so its text is read as Western European; if names look wrong, "

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.sheets.column import Cells
+from tieback.drivers.files.arrays import place_details
+from tieback.drivers.files.sheets.column import Cells, Column
 from tieback.drivers.files.sheets.sheet import Sheet
 
 
@@ -36,6 +37,22 @@ class Resistances:
         return worked or [(ohm, {}) for ohm in written]
 
 
+def stated_array(sheet: Sheet) -> str:
+    """In a column or a title, and in lower case."""
+    texts = sheet.sample(sheet.found["array"][0]) if sheet.has("array") else []
+    return (texts[0] if texts else sheet.facts.get("array", "")).lower()
+
+
+def centre_column(sheet: Sheet) -> Column | None:
+    """How far along a line the middle of each spread was. A lone x is that too."""
+    if sheet.has("easting") and not sheet.has("northing", "centre"):
+        sheet.found["centre"] = sheet.found.pop("easting")
+    if not sheet.has("centre"):
+        return None
+    sheet.warn(f"{sheet['centre'].heading} is taken as the middle of each spread")
+    return sheet["centre"]
+
+
 class Spreads:
     """Where a row's electrodes stood, about the centre. An empty MN is that of the row above."""
 
@@ -46,12 +63,16 @@ class Spreads:
         self._outer, self._inner = sheet[outer], sheet[inner]
         self._shares = {"ab2": 1, "ab": 0.5, "a": 1.5}[outer], 1 if inner == "mn2" else 0.5
         self._mn2_m: float | None = None
-        array = sheet.facts.get("array", "").lower()
+        array = stated_array(sheet)
         self._is_wenner = "wenner" in array and "schlum" not in array
-        counts = sheet.sample(sheet.found["number"][0]) if sheet.has("number") else []
-        has_levels = outer == "a" and len(set(counts)) < len(counts)
-        if "pole" in array or has_levels or (outer == "a" and "schlum" in array and inner == "a"):
-            raise InputError("only Schlumberger and Wenner sheets are read; give AB/2 and MN/2")
+        if "pol" in array:
+            raise InputError(f"a {array} sheet needs columns a and n, or C1, C2, P1 and P2")
+        if outer == "a" and "schlum" in array and inner == "a":
+            raise InputError("a Schlumberger sheet needs columns AB/2 and MN/2")
+        if outer != "a" and inner == "a" and not self._is_wenner:
+            sheet.warn("a is taken as the whole of MN; if it is half, give --column mn2=a")
+        self._centre = centre_column(sheet) if outer == "a" else None
+        self._is_first = True
 
     def at(self, cells: Cells, k_m: float | None) -> tuple[dict[str, Any], str]:
         """The details of the layout, and a flag if it is in doubt."""
@@ -76,12 +97,27 @@ class Spreads:
                 f"MN/2 ({mn2_m:g} m) is not less than AB/2 ({ab2_m:g} m); if the column holds the "
                 "whole of MN, say so with --column mn=HEADING"
             )
-        places_m = {"a_m": -ab2_m, "b_m": ab2_m, "m_m": -mn2_m, "n_m": mn2_m}
-        details: dict[str, Any] = {key: [round(x, 9), 0.0, 0.0] for key, x in places_m.items()}
+        if self._is_first and k_m:
+            self._require_whole_mn(ab2_m, mn2_m, k_m)
+        self._is_first = False
+        centre_m = self._centre.required(cells) if self._centre else 0.0
+        details: dict[str, Any] = place_details(
+            [[round(centre_m + x, 9), 0.0, 0.0] for x in (-ab2_m, ab2_m, -mn2_m, mn2_m)]
+        )
         is_wenner = math.isclose(ab2_m, 3 * mn2_m, rel_tol=1e-3) and (
             self._is_wenner or self._outer.field.name == "a" or self._mostly_wenner
         )
         return details | {"array": "wenner" if is_wenner else "schlumberger"}, doubt
+
+    def _require_whole_mn(self, ab2_m: float, mn2_m: float, k_m: float) -> None:
+        """Crews often write MN over MN/2. Their K shows it."""
+        if_half_m = math.pi * (ab2_m**2 - 4 * mn2_m**2) / (4 * mn2_m)
+        is_said = "mn" in self._sheet.chosen
+        if self._shares[1] < 1 and not is_said and math.isclose(k_m, if_half_m, rel_tol=0.02):
+            raise InputError(
+                f"its K fits only if {self._inner.heading} holds MN/2; say which it holds with "
+                "--column mn2=HEADING or --column mn=HEADING"
+            )
 
     @cached_property
     def _mostly_wenner(self) -> bool:

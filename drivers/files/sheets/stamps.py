@@ -64,6 +64,11 @@ def _own_zone(text: str | None, usual: tzinfo) -> tzinfo | None:
         return UTC
     if _OFFSET.search(text):
         return _offset(text)
+    return named_zone(text, usual)
+
+
+def named_zone(text: str, usual: tzinfo) -> tzinfo:
+    """Short names such as CST mean several zones, so only those of the `usual` one are known."""
     for month in (1, 7):
         moment = datetime(2020, month, 15, tzinfo=usual)
         if moment.tzname() == text.upper():

@@ -13,7 +13,7 @@ from tieback.drivers.files.moments import DAY_S, LocalTime, parse_clock, plain_c
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
-from tieback.drivers.files.sheets.stamps import clock_reader, split_stamp, stated_zone
+from tieback.drivers.files.sheets.stamps import clock_reader, named_zone, split_stamp, stated_zone
 
 _PARTS = (
     Field("year", "yyyy yr ano annee"),
@@ -31,10 +31,14 @@ FIELDS = (
         "datetime timestamp dateandtime fechahora hora heure zeit uhrzeit waktu jam ora localtime "
         "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
         "timemin timeminutes timesec timeseconds elapsed elapsedtime",
+        wordy="time(of[a-z]+|1)|(start|observation|measurement)time",
     ),
     Field("am_pm"),
+    Field("timezone", "tz utcoffset gmtoffset"),
     *_PARTS,
 )
+_ZONE_NAME = re.compile(r"(?<=[(\[ ])([A-Z]{1,2}[SDE]T|[ECW]AT|ICT|WIB|WITA?)(?=[)\]])")
+_LONG_GAP_DAYS = 300
 _DITTO = ('"', "''", "〃", "do", "ditto")
 
 
@@ -156,6 +160,8 @@ class Timeline:
             self._last_clock_s = 0.0
         elif day_text:
             day = self._parse_day(day_text)
+            if self._day and self._day_text and abs((day - self._day).days) > _LONG_GAP_DAYS:
+                self._warn_of_gap(self._day, day)
             if day != self._day:
                 self._day, self._last_clock_s = day, 0.0
         self._day_text = day_text or None
@@ -200,10 +206,29 @@ class Timeline:
                 "missing PM, or a date that was not changed at midnight"
             )
 
+    def _warn_of_gap(self, before: date, day: date) -> None:
+        if not any("date jumps" in one for one in self._sheet.warnings):
+            self._sheet.warn(
+                f"the date jumps from {before} to {day}; look for a slip, or if the year comes "
+                "first, write it with four digits"
+            )
+
+    def _zone_in_column(self) -> str:
+        column = self._sheet["timezone"]
+        zones = {column.text(cells) for cells in self._sheet.sample_rows} - {""}
+        if len(zones) > 1:
+            raise InputError(f"{column.heading} varies; write each time's offset, as in 13:05+02")
+        zone = "".join(zones)
+        return f"UTC{int(zone):+}" if re.fullmatch(r"[+-]?\d\d?", zone) else zone
+
     def _own_zone(self, usual: tzinfo | None) -> tzinfo:
         headings = [one.heading for one in (self._time, self._date, *self._parts.values())]
-        title = self._sheet.facts.get("timezone", "")
+        title = self._zone_in_column() or self._sheet.facts.get("timezone", "")
         if zone := stated_zone(" ".join([*headings, title])):
+            return zone
+        if short := _ZONE_NAME.search(" ".join(headings)):
+            zone = named_zone(short[0], self._hints.survey_zone)
+            self._sheet.warn(f"{short[0]} in its heading is taken as {zone}; see --timezone")
             return zone
         if title and "local" not in title.lower():
             try:

@@ -4,62 +4,57 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from tieback.drivers.units import FOOT_M, KNOWN_UNITS
+
 # A factor, or a factor and then an offset.
 Units = Mapping[str, float | tuple[float, float]]
 
-_LETTERS = str.maketrans({"ρ": "rho", "ω": "ohm", "μ": "u", "δ": "d", "γ": "gamma", "σ": "sigma"})
+_LETTERS = str.maketrans(
+    {"ρ": "rho", "ω": "ohm", "μ": "u", "δ": "d", "γ": "gamma", "σ": "sigma"}
+    | dict(zip("авкмо", "avkmo", strict=True))  # the Cyrillic of mV, mA and ohm
+)
 
 
-def _named(*rows: tuple[str, float | tuple[float, float]]) -> Units:
+def _named(*rows: tuple[str, float]) -> Units:
     return {name: size for names, size in rows for name in names.split()}
 
 
-LENGTH = _named(
-    ("m meter meters metre metres metros masl mamsl amsl msnm mdpl", 1),
-    ("cm", 0.01),
-    ("mm", 0.001),
-    ("km", 1000),
-    ("ft feet foot pies", 0.3048),
-    ("usft ftus", 1200 / 3937),
-    ("in inch inches", 0.0254),
-    ("yd yards", 0.9144),
-)
-TEMPERATURE = _named(
-    ("c oc degc celsius", 1),
-    ("f of degf fahrenheit", (5 / 9, -160 / 9)),
-    ("k kelvin", (1, -273.15)),
-)
-PRESSURE = _named(
-    ("hpa mb mbar millibar millibars", 1),
-    ("pa", 0.01),
-    ("kpa", 10),
-    ("bar", 1000),
-    ("mmhg torr", 1.33322387),
-    ("inhg", 33.8638866),
-    ("psi psia", 68.9475729),
-)
-GRAVITY = _named(
-    ("mgal mgals milligal", 1),
-    ("ugal microgal", 0.001),
-    ("gu ums2", 0.1),
-    ("nms2", 1e-4),
-    ("gal", 1000),
-    ("ms2", 1e5),
-)
+def _of(quantity: str, **spellings: str) -> Units:
+    """The units that instruments print, with the other spellings that sheets have for each."""
+    return {
+        name: (unit.factor, -unit.zero * unit.factor) if unit.zero else unit.factor
+        for unit in KNOWN_UNITS
+        if unit.quantity == quantity
+        for name in (unit.name.lower(), *spellings.get(unit.name, "").split())
+    }
+
+
+LENGTH = {
+    **_of(
+        "altimeter",
+        m="meter meters metre metres metros masl mamsl amsl msnm mdpl",
+        ft="feet foot pies",
+    ),
+    **_named(("cm", 0.01), ("mm", 0.001), ("km", 1000), ("usft ftus", 1200 / 3937)),
+    **_named(("in inch inches", FOOT_M / 12), ("yd yards", 3 * FOOT_M)),
+}
+TEMPERATURE = _of("air_temperature", C="oc degc celsius", F="of degf fahrenheit", K="kelvin")
+PRESSURE = _of("pressure", mbar="mb millibar millibars", psi="psia")
+GRAVITY = {
+    **_of("feedback", mGal="mgals milligal", uGal="microgal"),
+    **_named(("gu ums2", 0.1), ("nms2", 1e-4), ("gal", 1000), ("ms2", 1e5)),
+}
 DIAL = _named(("div divisions cu su units counterunits", 1))
-FIELD = _named(("nt gamma gammas nanotesla", 1), ("ut", 1000), ("pt", 0.001), ("gauss", 1e5))
+FIELD = {**_of("total_field", nT="nanotesla", gamma="gammas"), "gauss": 1e5}
 VOLTAGE = _named(("v volt volts", 1), ("kv", 1e3), ("mv", 1e-3), ("uv", 1e-6))
 CURRENT = _named(("a amp amps ampere", 1), ("ma", 1e-3), ("ua", 1e-6))
-RESISTANCE = _named(
-    ("ohm ohms", 1),
-    ("mohm mohms milliohm", 1e-3),
-    ("uohm", 1e-6),
-    ("kohm", 1e3),
-    ("megohm", 1e6),
-)
+RESISTANCE = {
+    **_of("resistance", ohm="ohms om", milliohm="mohm mohms"),
+    **_named(("uohm", 1e-6), ("megohm", 1e6)),
+}
 RESISTIVITY = _named(
-    ("ohmm ohmsm ohmmeter ohmmetre ohmmeters ohmxm wm ohm", 1),  # W is an omega that lost its font
-    ("ohmft ohmfeet", 0.3048),
+    ("ohmm ohmsm ohmmeter ohmmetre ohmmeters ohmxm omm wm ohm", 1),  # W: an omega without its font
+    ("ohmft ohmfeet", FOOT_M),
     ("ohmcm", 0.01),
     ("kohmm", 1e3),
 )

@@ -199,3 +199,32 @@ def test_one_bad_file_does_not_stop_the_others(tieback, show):
     Path("good.csv").unlink()
     tieback("import v.db good.csv --undo")
     assert all(row["voided"] for row in show("readings"))
+
+
+@pytest.mark.parametrize("slip", [("2016.1", "2061.1"), ("13:35", "14:35"), ("B,", "C,")])
+def test_a_corrected_sheet_waits_for_the_undo_of_the_first(store, slip):
+    put(store, "a.csv", LATER.replace(*slip))
+    with pytest.raises(InputError, match="line 4 has changed since a.csv was imported.*--undo"):
+        put(store, "a.csv", LATER)
+    undo(store, "a.csv")
+    put(store, "a.csv", LATER)
+    assert values(store) == [2014.9, 2014.9, 2016.1]
+
+
+def test_a_sheet_that_grew_or_only_shares_its_name_is_no_correction(store):
+    put(store, "a.csv", BOOK)
+    assert "1 reading; 2 were" in put(store, "a.csv", LATER)
+    assert "3 readings" in put(store, "a.csv", LATER.replace("05-02", "05-03"))
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("$GPZDA,000000.00,16,12,1994,00,00*4B\r\n", "simulate --replay"),
+        ("2023-07-31T04:01:00Z *0001837.27669\n", "simulate --replay"),
+        ("/Station Latitude Longitude dbdt001_Ch1\n1 56.1 9.1 4e-8\n", "USF"),
+    ],
+)
+def test_what_is_no_sheet_is_told_what_to_do(store, text, remedy):
+    with pytest.raises(InputError, match=remedy):
+        put(store, "a.txt", text)

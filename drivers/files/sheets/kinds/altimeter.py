@@ -27,6 +27,10 @@ FIELDS = (
 
 
 def fits(sheet: Sheet) -> bool:
+    if sheet.has("altimeter") and "altimeter" not in sheet.chosen:
+        name, unit = sheet.headings[sheet.found["altimeter"][0]].readings[-1]
+        if name.startswith("reading") and not unit:
+            return False  # it could be any instrument's
     return sheet.has("altimeter", "pressure") and (
         timeline.has_times(sheet) or (sheet.has("station") and sheet.has("altimeter"))
     )

@@ -13,7 +13,13 @@ from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 
-_IN_MGAL = Field("gravity", "grav gobs obsg observedgravity mgal g", units.GRAVITY, (-2e4, 2e4))
+_IN_MGAL = Field(
+    "gravity",
+    "grav gobs obsg observedgravity mgal g",
+    units.GRAVITY,
+    (-2e4, 2e4),
+    wordy="(raw|relative|measured)grav(ity)?",
+)
 FIELDS = (
     places.STATION,
     Field(
@@ -23,13 +29,14 @@ FIELDS = (
         {**units.DIAL, **units.GRAVITY},
         (0, 10_000),
         many=True,
+        wordy="(inst(rument)?|raw|field|obs(erved)?|grav|scale)+readings?|(skala|pem)bacaan|bacaanalat",
     ),
     _IN_MGAL,
     Field("feedback", "fb", units.GRAVITY, (-200, 200)),
     Field("sd", "stdev std sigma stddev", units.GRAVITY, (0, 100)),
     Field(
         "instrument_height",
-        "instheight instrheight meterheight heightofinstrument tripodheight hi ih",
+        "instheight instrheight meterheight heightofinstrument tripodheight tinggialat hi ih",
         units.LENGTH,
         (-3, 3),
     ),
@@ -49,6 +56,7 @@ _GRAVS2 = re.compile(r"\S+ \d{4}-\d\d-\d\d \d\d?:\d\d:\d\d( -?[\d.]+){4,}")
 
 
 def fits(sheet: Sheet) -> bool:
+    places.name_by_distance(sheet)
     if not sheet.has("station"):
         return False
     if sheet.has("dial"):
@@ -121,6 +129,13 @@ def _values(sheet: Sheet) -> tuple[str, list[Column]]:
     if not sheet.has("dial") or "gravity" in sheet.chosen:
         sheet.warn("its mGal are taken to hold no tide; if they do, set tide=none")
         return "gravity", [sheet["gravity"]]
+    spare = [sheet.headings[index].text for index in sheet.spare_figures()]
+    counter = next((text for text in spare if text.lower().startswith("counter")), None)
+    if counter and sheet.typical("dial") <= 100 and "dial" not in sheet.chosen:
+        raise InputError(
+            f"{counter} and the dial seem to be two parts of one reading; add them up in one "
+            "column, or name the whole reading with --column dial=HEADING"
+        )
     if sheet.unit("dial") in units.GRAVITY:
         return "gravity", [sheet.column(_IN_MGAL, index) for index in sheet.found["dial"]]
     return "dial", sheet.columns("dial")
@@ -136,7 +151,7 @@ def _may_be_tripod(sheet: Sheet) -> bool:
         return False
     sheet.warn(
         f"{heading.text} may be the station's or the meter's; say which with --column "
-        f"elevation={heading.text} or --column instrument_height={heading.text}"
+        f'"elevation={heading.text}" or --column "instrument_height={heading.text}"'
     )
     return True
 

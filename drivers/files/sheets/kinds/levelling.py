@@ -18,10 +18,20 @@ FIELDS = (
     replace(places.STATION, aliases=f"{places.STATION.aliases} staffstation remarks remark"),
     Field("from", "fromstation"),
     Field("to", "tostation"),
-    Field("backsight", "bs back backsightreading vistaatras atras arriere", units.LENGTH, _STAFF_M),
+    Field(
+        "backsight",
+        "bs back backsightreading vistaatras atras arriere",
+        units.LENGTH,
+        _STAFF_M,
+        wordy="(bs|backsight)mid(dle)?",
+    ),
     Field("intermediate_sight", "is intermediate intersight inter int ifs", units.LENGTH, _STAFF_M),
     Field(
-        "foresight", "fs fore foresightreading vistaadelante adelante avant", units.LENGTH, _STAFF_M
+        "foresight",
+        "fs fore foresightreading vistaadelante adelante avant",
+        units.LENGTH,
+        _STAFF_M,
+        wordy="(fs|foresight)mid(dle)?",
     ),
     Field("backsight_distance", "bsdistance bsdist backdistance distbs", units.LENGTH, _SIGHT_M),
     Field("foresight_distance", "fsdistance fsdist foredistance distfs", units.LENGTH, _SIGHT_M),

@@ -1,5 +1,6 @@
 """Total-field readings: a base record, or a rover's stations."""
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
@@ -21,9 +22,10 @@ FIELDS = (
         "total_field",
         "field magfield magneticfield totalmagneticfield totalintensity tmi tf mag magnetic "
         "magreading rawmag nt gamma gammas campo campototal rover reading readings "
-        "lectura f value",
+        "lectura toprdg f value",
         units.FIELD,
-        (0, 200_000),
+        (_WEAKEST_NT, 200_000),
+        zero_is_none=True,
         many=True,
         wordy="(total|magnetic)+(field|intensity)+(strength|reading)?",
     ),
@@ -32,6 +34,7 @@ FIELDS = (
         "base basefield basemag basereading basestation",
         units.FIELD,
         (_WEAKEST_NT, 200_000),
+        zero_is_none=True,
     ),
     Field("quality", "sq signalquality signal q"),
     places.STATION,
@@ -48,6 +51,9 @@ def fits(sheet: Sheet) -> bool:
         del sheet.found["base_total_field"]  # the base's name, or a mark
     elif sheet.has("base_total_field") and not sheet.has("total_field"):
         sheet.found["total_field"] = sheet.found.pop("base_total_field")
+    if not sheet.has("total_field") and "total_field" not in sheet.chosen:
+        _find_by_unit(sheet)
+    places.name_by_distance(sheet)
     if not sheet.has("total_field") or not (sheet.has("station") or timeline.has_times(sheet)):
         return False
     if sheet.unit("total_field") in units.FIELD or "total_field" in sheet.chosen:
@@ -55,6 +61,18 @@ def fits(sheet: Sheet) -> bool:
     name = sheet.headings[sheet.found["total_field"][0]].readings[0][0]
     is_vague = name.rstrip("0123456789") in ("reading", "readings", "lectura", "f", "value")
     return not is_vague or 10_000 <= sheet.typical("total_field") < 100_000
+
+
+def _find_by_unit(sheet: Sheet) -> None:
+    """Whatever its name, as in B (nT), the one timed column that is as strong as the Earth's."""
+    found = [
+        index
+        for index in sheet.spare_figures()
+        if sheet.headings[index].readings[-1][1] in units.FIELD
+        if re.match(r"[2-6]\d[,. ]?\d{3}\b", sheet.sample(index)[0])
+    ]
+    if len(found) == 1 and timeline.has_times(sheet):
+        sheet.found["total_field"] = found
 
 
 def read(sheet: Sheet) -> list[Contents]:
@@ -91,9 +109,9 @@ def _base(sheet: Sheet) -> Iterator[Reading]:
 
     def read_row(line: int, cells: Cells) -> Reading | None:
         value = field.number(cells)
-        if value is None or value < _WEAKEST_NT:
+        if value is None:
             times.at(line, cells)  # it may hold the date of the rows below
-            _no_field(sheet, line, value)
+            sheet.skip(line, "no reading")
             return None
         flags, details = _graded(quality.label(cells))
         time_s = times.at(line, cells)
@@ -119,8 +137,8 @@ def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
         if not untimed:
             base.add(line, cells, time_s)
         values = [value for column in fields if (value := column.number(cells))]
-        if not values or min(values) < _WEAKEST_NT:
-            _no_field(sheet, line, min(values, default=None))
+        if not values:
+            sheet.skip(line, "no reading")
             return []
         flags, details = _graded(quality.label(cells))
         station = names.own(cells) if sheet.has("station") else _grid_name(sheet, cells)
@@ -130,13 +148,6 @@ def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
         return [row._replace(value=value) for value in values]
 
     return chain.from_iterable(sheet.each(read_row))
-
-
-def _no_field(sheet: Sheet, line: int, value: float | None) -> None:
-    """A magnetometer that loses its signal gives zero."""
-    if value:
-        raise InputError(f"{value:g} nT is no total field; mend it, or put its unit in the heading")
-    sheet.skip(line, "no reading")
 
 
 @lru_cache(maxsize=256)

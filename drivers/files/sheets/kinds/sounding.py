@@ -1,12 +1,14 @@
-"""Schlumberger and Wenner soundings: resistance, voltage and current, or apparent resistivity."""
+"""Resistivity soundings and lines: resistance, voltage and current, or apparent resistivity."""
 
 import re
+from collections import Counter
 
 from tieback.drivers import coordinates, typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline, units
 from tieback.drivers.files.sheets.column import Cells, Column
+from tieback.drivers.files.sheets.dipoles import FourPositions, Levels, has_levels
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.files.sheets.spreads import Resistances, Spreads
@@ -16,13 +18,14 @@ _SPACING_M = (0.001, 100_000)
 _RESISTIVITY = Field(
     "apparent_resistivity",
     "appresistivity appres apparentres rhoa rhoapp rhoap roa resistividadaparente "
-    "resistiviteapparente ra pa resistivity rho ro res resistividad resistivite resistivitas ohmm",
+    "resistiviteapparente ra pa rhok apparent resistivity rho ro res resistividad resistivite "
+    "resistivitas ohmm",
     units.RESISTIVITY,
     (-1e9, 1e9),
     many=True,
-    wordy="app(arent)?resistivity[a-z]*|(res[a-z]*|rh?o)(app?arente?|semu)[a-z]*",
+    wordy="(app(arent)?res|rhoa)[a-z]*|(res[a-z]*|rh?o)(app?arente?|semu)[a-z]*",
 )
-FIELDS = (
+_SPREAD_FIELDS = (
     Field("ab2", "l2 c1c22 oa l s", units.LENGTH, _SPACING_M, wordy=".*ab2"),
     Field("ab", "c1c2", units.LENGTH, _SPACING_M),
     Field("mn2", "p1p22 om b", units.LENGTH, _SPACING_M, wordy=".*mn2"),
@@ -33,7 +36,11 @@ FIELDS = (
         units.LENGTH,
         _SPACING_M,
     ),
-    Field("k", "kfactor factork factor g", units.LENGTH, wordy="geom.*factor.?|fa[ck]torgeom.*"),
+    Field("n", "level nlevel nfactor", limits=(0.01, 1000)),
+    Field("centre", "center midpoint mid chainage", units.LENGTH),
+)
+MEASURED_FIELDS = (
+    Field("k", "kfactor factork factor gf g", units.LENGTH, wordy="geom.*factor.?|fa[ck]torgeom.*"),
     Field(
         "resistance",
         "r vi dvi rvi resistancer resistencia",
@@ -43,7 +50,7 @@ FIELDS = (
     ),
     Field(
         "voltage",
-        "v dv deltav vmn vp voltagev potential potentialdifference voltaje tegangan u mv",
+        "v dv du deltav vmn vp voltagev potential potentialdifference voltaje tegangan u mv",
         units.VOLTAGE,
         usual_unit="mv",
         many=True,
@@ -57,7 +64,8 @@ FIELDS = (
     ),
     _RESISTIVITY,
     Field("sounding", "soundingname soundingid ves vesno sev station site location name"),
-    Field("number", "no nr sn sno n nro point"),
+    Field("number", "no nr sn sno nro point"),
+    Field("array", "configuration arreglo konfigurasi"),
     places.NOTE,
     *timeline.FIELDS[:2],
     *(field for field in places.FIELDS if field.name not in ("easting", "northing")),
@@ -67,7 +75,7 @@ FIELDS = (
 
 
 def fits(sheet: Sheet) -> bool:
-    if _has_values(sheet):
+    if has_values(sheet):
         return sheet.has("ab2", "ab", "a")
     # Columns headed only by the names of soundings need an unmistakable spacing.
     spacings = [
@@ -86,31 +94,35 @@ def _named_columns(sheet: Sheet) -> list[int]:
     ]
 
 
-def _has_values(sheet: Sheet) -> bool:
+def has_values(sheet: Sheet) -> bool:
     return sheet.has("resistance", "apparent_resistivity") or (
         sheet.has("voltage") and sheet.has("current")
     )
 
 
 def read(sheet: Sheet) -> list[Contents]:
+    return read_spreads(sheet, Levels(sheet) if has_levels(sheet) else Spreads(sheet))
+
+
+def read_spreads(sheet: Sheet, spreads: Spreads | Levels | FourPositions) -> list[Contents]:
     _settle_headings(sheet)
     times, positions = timeline.Timeline(sheet), places.Positions(sheet)
-    spreads, names, factor = Spreads(sheet), places.Names(sheet, "sounding"), sheet["k"]
+    names, factor = places.Names(sheet, "sounding"), sheet["k"]
     measured = Resistances(sheet)
     side_by_side = _side_by_side(sheet)
-    sheet.columns("number")  # a count of rows is not worth naming as left out
+    for known in ("number", "n", "array"):  # these are not worth naming as left out
+        sheet.columns(known)
     stated = Column(_RESISTIVITY) if side_by_side else sheet["apparent_resistivity"]
     readings: list[Reading] = []
-    name = ""
+    name, titles = "", _Titles(sheet)
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal name
         name = names.own(cells) or name
-        own_name = name or _title(sheet)
         stated_ohm_m = stated.number(cells)
-        found = [(own_name, "resistance", *one) for one in measured.at(cells)]
+        found = [("", "resistance", *one) for one in measured.at(cells)]
         if stated_ohm_m is not None and not found:
-            found = [(own_name, "apparent_resistivity", stated_ohm_m, {})]
+            found = [("", "apparent_resistivity", stated_ohm_m, {})]
         for title, column in side_by_side.items():
             if (value := column.number(cells)) is not None:
                 found.append((title, "apparent_resistivity", value, {}))
@@ -119,6 +131,7 @@ def read(sheet: Sheet) -> list[Contents]:
             return sheet.skip(line, "no reading")
         k_m = factor.number(cells)
         shared, doubt = spreads.at(cells, k_m)
+        own_name = name or titles.of(str(shared))
         shared |= {"stated_k_m": k_m, "stated_ohm_m": stated_ohm_m}
         time_s, flags = times.stamp(line, cells)
         position = positions.at(cells)
@@ -129,7 +142,7 @@ def read(sheet: Sheet) -> list[Contents]:
                     quantity,
                     value,
                     time_s,
-                    typed.name(station[:80], "a sounding"),
+                    typed.name((station or own_name)[:80], "a sounding"),
                     latitude=latitude,
                     longitude=longitude,
                     flags=f"{flags} {doubt}".strip(),
@@ -148,7 +161,7 @@ def read(sheet: Sheet) -> list[Contents]:
 def _settle_headings(sheet: Sheet) -> None:
     if sheet.has("sounding") and "sounding" not in sheet.chosen:
         names = sheet.sample(sheet.found["sounding"][0])
-        spacing = next(sheet.found[name][0] for name in ("ab2", "ab", "a") if sheet.has(name))
+        spacing = next(sheet.found[one][0] for one in ("ab2", "ab", "a", "p1") if sheet.has(one))
         spacings = sheet.sample(spacing)
         if 2 < len(spacings) == len(set(names)) and len(set(spacings)) > 1:
             sheet.found["number"] = sheet.found.pop("sounding")  # it only counts the rows
@@ -163,8 +176,23 @@ def _settle_headings(sheet: Sheet) -> None:
             )
 
 
-def _title(sheet: Sheet) -> str:
-    return sheet.facts.get("sounding") or f"{sheet.hints.name} {sheet.facts.get('block', '')}"
+class _Titles:
+    """Headings that recur may begin a new page, or if the spreads start again, a new sounding."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self._tables = sheet, sheet.tables
+        self._seen: set[tuple[str, str]] = set()
+        self._starts: Counter[str] = Counter()
+
+    def of(self, spread: str) -> str:
+        sheet, facts = self._sheet, self._sheet.facts
+        title = (facts.get("sounding") or f"{sheet.hints.name} {facts.get('block', '')}").strip()
+        if sheet.tables > self._tables and (title, spread) in self._seen:
+            self._starts[title] += 1
+            sheet.warn("a table without a name of its own is numbered as another sounding")
+        self._tables = sheet.tables
+        self._seen.add((title, spread))
+        return f"{title[:75]} {self._starts[title] + 1}" if self._starts[title] else title
 
 
 def _title_position(sheet: Sheet) -> tuple[float, float] | tuple[None, None]:
@@ -185,7 +213,7 @@ def _title_position(sheet: Sheet) -> tuple[float, float] | tuple[None, None]:
 def _side_by_side(sheet: Sheet) -> dict[str, Column]:
     """Columns of apparent resistivity that are each a sounding, by name."""
     indexes = sheet.found.get("apparent_resistivity", [])
-    if _has_values(sheet) and (len(indexes) < 2 or sheet.has("resistance", "voltage")):
+    if has_values(sheet) and (len(indexes) < 2 or sheet.has("resistance", "voltage")):
         return {}
     indexes = indexes or _named_columns(sheet)
     titles = [re.sub(r"\s*[(\[].*", "", sheet.headings[index].text) for index in indexes]
@@ -197,4 +225,4 @@ def _side_by_side(sheet: Sheet) -> dict[str, Column]:
     }
 
 
-KIND = Kind("sounding", FIELDS, fits, read, order=5)
+KIND = Kind("sounding", (*_SPREAD_FIELDS, *MEASURED_FIELDS), fits, read, order=5)

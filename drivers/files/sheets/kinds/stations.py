@@ -45,6 +45,7 @@ _KEYS = {
     "gravity": "gravity_mgal",
     "gravity_sd": "gravity_sd_mgal",
 }
+_AS_READINGS = "dial=HEADING, or total_field=, altimeter= or pressure="
 _OTHER = Field("value")
 _GRAVS2 = re.compile(r"\d+ \S+ -?\d\d?\.\d{4,} -?\d+\.\d{4,}( -?[\d.]+){4}")
 
@@ -70,7 +71,12 @@ def read(sheet: Sheet) -> list[Contents]:
     if others and (sheet.has("time") or not _has_own_values(sheet)):
         sheet.warn(
             f"it is taken as a station list; if {others[0].heading} holds readings, undo this and "
-            f"name it, as in --column dial={others[0].heading}"
+            f"name it with --column {_AS_READINGS}"
+        )
+    if 0 < sheet.typical("gravity") < 9e5:
+        sheet.warn(
+            "its gravity is not absolute, yet becomes each station's reference value; if it is a "
+            "result, undo this and give --column gravity="
         )
     stations: dict[str, dict[str, Any]] = {}
 
@@ -93,7 +99,8 @@ def read(sheet: Sheet) -> list[Contents]:
         if clashes := [key for key in values if held.get(key, values[key]) != values[key]]:
             raise InputError(
                 f"station {name} is listed before with another {clashes[0].removeprefix('value:')}"
-                "; keep one row, or if these are readings, name them, as in --column dial=HEADING"
+                "; keep one row, or if these are readings, name them with "
+                f"--column {_AS_READINGS}"
             )
         return held.update(values)
 

@@ -166,3 +166,31 @@ def test_feedback_log_is_month_first_and_adds_to_the_counter_if_there_is_one():
     assert rows(read_dump(dumps.FEEDBACK)) == [("hut", "2022-03-04 05:06:07", -2.5)]
     (one,) = read_dump(dumps.FEEDBACK.replace("11.9,0.000", "11.9,95.5")).readings
     assert (one.quantity, one.value, one.details["feedback_mgal"]) == ("dial", 95.5, -2.5)
+
+
+def test_cg5_with_its_station_alone_and_compass_letters():
+    text = dumps.CG5.replace("--LINE---", "").replace(" 1.0000000 ", "")
+    first = read_dump(text.replace("10.0000000", "10.000W")).readings[0]
+    assert (first.station, first.value, first.details["survey_line"]) == ("10W", 2100.1, "1N")
+
+
+def test_cg5_row_of_no_duration_is_left_out():
+    found = read_dump(dumps.CG5.replace("-0.020  60", "-0.020   0"))
+    assert len(found.readings) == 1 and "line 13: DUR is 0" in found.left_out[0]
+
+
+def test_gmt_diff_of_zero_is_mentioned_away_from_utc():
+    text = dumps.CG5.replace("\t-7.0", "\t0.0")
+    assert "taken as UTC" in read_dump(text, survey_zone=ZoneInfo("Asia/Vientiane")).warnings[0]
+
+
+def test_one_name_at_many_places():
+    text = "".join(
+        f"X 2022-03-04 05:{minute:02}:00 3000.5 1 0.02 0 3000 1 1 0 0.1 0 0 0 60 0 10 20 5 "
+        f"{latitude} 20.1 7 11011\n"
+        for minute, latitude in [(0, 10.1), (1, 10.1001), (10, 10.102), (20, 10.10002)]
+    )
+    assert "222 m apart" in read_dump(text).warnings[0]
+    found = read_dump(text, columns={"station": "position"}).readings
+    assert [one.station[:6] for one in found] == ["10.100", "10.100", "10.102", "10.100"]
+    assert len({one.station for one in found}) == 2

@@ -138,3 +138,27 @@ def test_a_meters_tide_that_does_not_fit_its_times_is_reported():
     text = "s B7 1999/06/29 14:35:20 2500 2550 0.3 -0.049 0 0 0 0 900 40.75 -111.8"
     assert cross_checks(read_dump(text).readings) == ["the meter's own tide was taken out"]
     assert "clock, zone" in cross_checks(read_dump(text.replace(" 14:", " 20:")).readings)[0]
+
+
+def test_terrameter_ls_as_the_meter_itself_exports():
+    text = """Instrument serial number:   LS2
+N|Time   |MeasID|Seq#|DPID|A(x)|B(x)|M(x)|N(x)||Note |I(mA)|Voltage(V)|R(Ohm)|App.R(Ohmm)|
+1|2022-03-04 05:06:07|1|0|7|0|6|2|4|-|100|0.5|5|62.832|
+-----
+0.0|0.0|236|OK|
+"""
+    found = read_dump(text.replace("|", "\t"))
+    (one,) = found.readings
+    assert (found.instrument, one.value, along(one)) == ("LS2", 5, [0, 6, 2, 4])
+    assert (one.details["voltage_v"], one.details["stated_ohm_m"]) == (0.5, 62.832)
+
+
+def test_stg_in_feet():
+    (one,) = read_dump(dumps.STG.replace("Unit: meter", "Unit: feet")).readings
+    assert along(one) == [0, 1.8288, 0.6096, 1.2192]
+    assert one.details["stated_ohm_m"] == pytest.approx(2 * math.pi * 0.6096 * 5, abs=0.001)
+
+
+def test_unified_names_what_it_leaves_out_and_doubts_boreholes():
+    found = read_dump("4\n#x z\n0 -1\n0 -2\n0 -3\n0 -4\n1\n#a b m n r ip\n1 4 2 3 5 -2\n")
+    assert found.left_out == ["the column ip"] and "boreholes" in found.warnings[0]

@@ -67,7 +67,7 @@ def test_the_unit_or_the_size_tells_the_kind(read, heading, value, quantity):
 def test_a_bare_height_in_a_gravity_book_is_not_guessed(read):
     book = read("station,time,dial,height\nA,13:05,2014.9,0.25", day=MAY_2)
     assert len(book.readings) == 1
-    assert "--column instrument_height=height" in book.said
+    assert '--column "instrument_height=height"' in book.said
 
 
 def test_gravs2_observations_are_utc_and_change_meter(read):
@@ -217,7 +217,7 @@ def test_several_soundings_in_one_sheet(read, sheet):
     [
         ("AB/2,MN/2,R\n1,2,5", "--column mn="),
         ("AB/2,R\n1,5", "there is no MN"),
-        ("a,n,R\n5,1,2\n5,2,1\n10,1,3", "only Schlumberger and Wenner"),
+        ("a,n,R\n5,1,2\n5,2,1\n10,1,3", "fit several arrays"),
         ("AB/2,MN/2,Spannung,Strom\n5,1,20,3", "Name the columns"),
         ("a,b,R\n5,1,2", "no Wenner spread"),
         ("a,Res (ohm)\n5,2", "--column resistance="),
