@@ -53,6 +53,8 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
             )
     if header.has_more:
         found.left_out.append("the IP values or error estimates")
+    if header.has_remotes:
+        found.left_out.append("the remote electrodes' positions; they are taken as at infinity")
     if (header.code, header.x_flag) == (_POLE_DIPOLE, 1):
         found.warnings.append("each x was taken as midway between the outer two electrodes")
     ground = _ground(file, rows, header.code == _GENERAL and header.x_flag == _ALONG_GROUND)
@@ -69,6 +71,7 @@ class _Header(NamedTuple):
     row_count: int
     x_flag: int
     has_more: bool  # IP values or error estimates follow each row's value
+    has_remotes: bool
 
 
 class _Row(NamedTuple):
@@ -95,6 +98,18 @@ class _File:
             self.rest.popleft()
         return skipped
 
+    def skip_remotes(self) -> bool:
+        """A title, a label and x, y, z for each, and a line that says which K was used."""
+        if not self._says("remote electrodes included"):
+            return False
+        self.rest.popleft()
+        while self._says("remote electrode"):
+            self.rest.popleft()
+            self.cells("a remote electrode's position")
+        if self._says("geometric factor"):
+            self.rest.popleft()
+        return True
+
     def cells(self, what: str) -> tuple[int, list[str]]:
         if not self.rest:
             raise InputError(f"it ends before {what}")
@@ -105,6 +120,9 @@ class _File:
         line, cells = self.cells(what)
         with at_line(line):
             return whole(" ".join(cells), what)
+
+    def _says(self, phrase: str) -> bool:
+        return bool(self.rest) and phrase in self.rest[0][1].lower()
 
     def _is_words(self) -> bool:
         return bool(self.rest) and not re.match(r"[-+]?\.?\d[-+\d.,;eE\s]*$", self.rest[0][1])
@@ -127,9 +145,10 @@ def _header(file: _File) -> _Header:
     if has_ip := file.whole("the IP flag") > 0:
         for what in ("quantity", "unit", "timing"):
             file.cells(f"the IP {what}")
+    has_remotes = file.skip_remotes()
     if has_errors := file.skip_words():
         file.whole("the type of error estimate")
-    return _Header(code, is_resistance, count, x_flag, has_ip or has_errors)
+    return _Header(code, is_resistance, count, x_flag, has_ip or has_errors, has_remotes)
 
 
 def _trimmed(values: Sequence[float], size: int, header: _Header, wanted: str) -> Sequence[float]:

@@ -62,7 +62,7 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
     if not parts:
         raise InputError(
             f"it is no known instrument file, and {'; '.join(unread) or 'holds nothing'}. "
-            "Name the columns by heading or number, as in --column station=Name --column dial=3, "
+            "Name the columns by heading or number, as in --column time=Hour --column dial=3, "
             "or --column ab2=1 --column mn2=2 --column rhoa=3"
         )
     return [*parts, Contents(left_out=unread)]

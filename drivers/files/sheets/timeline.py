@@ -37,7 +37,7 @@ FIELDS = (
     Field("timezone", "tz utcoffset gmtoffset"),
     *_PARTS,
 )
-_ZONE_NAME = re.compile(r"(?<=[(\[ ])([A-Z]{1,2}[SDE]T|[ECW]AT|ICT|WIB|WITA?)(?=[)\]])")
+_ZONE_NAME = re.compile(r"\b([A-Z]{1,2}[SDE]T|[ECW]AT|ICT|WIB|WITA?)(?=[)\]]| \()")
 _LONG_GAP_DAYS = 300
 _DITTO = ('"', "''", "〃", "do", "ditto")
 

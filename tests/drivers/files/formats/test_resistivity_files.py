@@ -162,3 +162,11 @@ def test_stg_in_feet():
 def test_unified_names_what_it_leaves_out_and_doubts_boreholes():
     found = read_dump("4\n#x z\n0 -1\n0 -2\n0 -3\n0 -4\n1\n#a b m n r ip\n1 4 2 3 5 -2\n")
     assert found.left_out == ["the column ip"] and "boreholes" in found.warnings[0]
+
+
+def test_res2dinv_with_the_positions_of_remote_electrodes():
+    found = read_dump(
+        "Poles\n2.0\n6\n1\n0\n0\nRemote electrodes included\nC2 remote electrode X, Y and Z\n"
+        "-90,0,0\nExact geometric factor used\n0,2,1,50\n0\n0\n"
+    )
+    assert along(found.readings[0]) == [0, None, 2, 4] and "infinity" in found.left_out[0]
