@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
 from textual.events import DescendantFocus
+from textual.geometry import Size
 from textual.message import Message
+from textual.reactive import Reactive
 from textual.widgets import Input, Label, Static
 
 from tieback.drivers.errors import InputError
@@ -23,6 +26,11 @@ class Field(NamedTuple):
     label: str
     width: int | None = None  # None takes the rest of the row
     hint: str = ""  # shown in the status line while the field has the focus
+
+
+class _Box(Input):
+    # Its size is fixed, so a key need not lay out the whole screen again.
+    virtual_size = Reactive(Size(0, 0))
 
 
 class Form(Vertical):
@@ -40,7 +48,7 @@ class Form(Vertical):
         super().__init__()
         self._rows = rows
         self._hints = {field.key: field.hint for row in rows for field in row}
-        self.inputs = {key: Input(name=key, compact=True) for key in self._hints}
+        self.inputs = {key: _Box(name=key, compact=True) for key in self._hints}
         self.status = Static(classes="status", markup=False)
         self._keep_status = False
 
@@ -83,7 +91,8 @@ class Form(Vertical):
         self.inputs[key].select_all()
 
     def say(self, message: str, trouble: bool = False) -> None:
-        self.status.update(printable(message))
+        text, (width, height) = printable(message), self.status.size
+        self.status.update(text, layout=height != 1 or cell_len(text) > width)
         self.status.set_class(trouble, "trouble")
 
     @contextmanager

@@ -1,5 +1,6 @@
 """Keeps a screen up for as long as the recorder runs."""
 
+import gc
 from collections.abc import Callable
 
 from tieback.drivers.clock import real_s
@@ -17,6 +18,7 @@ def run_screen(
     recorder: Recorder, stopping: Stopping, offers_backup: bool, say: Callable[[str], None]
 ) -> bool:
     """Open it again if a bug closes it. False if it had to be given up."""
+    gc.freeze()  # the modules stay for good, and would double the pause of each full collection
     failures, has_failed = 0, False
     while failures < _TRIES:
         app, started_s = FieldApp(recorder, stopping, offers_backup), real_s()
