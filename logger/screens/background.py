@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Generic, TypeVar
@@ -16,20 +17,23 @@ Result = TypeVar("Result")
 # The screen gives up Python's lock for each row that it reads, and waits this long to get it back.
 _TURN_S = 0.0001
 _USUAL_TURN_S = sys.getswitchinterval()
+# Two together would be no quicker, and would hold two seasons in memory.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def in_background(store: Store, work: Callable[[Store], Result]) -> Result:
     """Call it in the thread. The work gets the file anew, since the logger's may close first."""
-    # A season's results would set off full collections, each of which stops every thread.
-    gc.disable()
-    sys.setswitchinterval(_TURN_S)
-    try:
-        with Store(store.path, clock=store.clock) as own:
-            own.query("BEGIN")  # so that an entry made meanwhile is not seen by halves
-            return work(own)
-    finally:
-        sys.setswitchinterval(_USUAL_TURN_S)
-        gc.enable()
+    with _ONE_AT_A_TIME:
+        # A season's results would set off full collections, each of which stops every thread.
+        gc.disable()
+        sys.setswitchinterval(_TURN_S)
+        try:
+            with Store(store.path, clock=store.clock) as own:
+                own.query("BEGIN")  # so that an entry made meanwhile is not seen by halves
+                return work(own)
+        finally:
+            sys.setswitchinterval(_USUAL_TURN_S)
+            gc.enable()
 
 
 class Background(Widget, Generic[Result]):
