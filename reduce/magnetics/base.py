@@ -84,8 +84,9 @@ class BaseRecord:
 
     @cached_property
     def despiked(self) -> "BaseRecord":
+        """Never itself, since a record that held itself would not be freed when dropped."""
         sound = self.spike_nt == 0
-        return self if sound.all() else BaseRecord(self.time_s[sound], self.field_nt[sound])
+        return BaseRecord(self.time_s[sound], self.field_nt[sound])
 
     @cached_property
     def storms(self) -> list[Stretch]:
