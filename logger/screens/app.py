@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
 from textual.theme import Theme
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from tieback.drivers.clock import real_s
 from tieback.logger.discovery import load_modules
@@ -16,6 +16,7 @@ from tieback.logger.recording.stopping import Stopping
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens.alarm_line import AlarmLine
 from tieback.logger.screens.faults import Faults
+from tieback.logger.screens.footer import SteadyFooter
 from tieback.logger.screens.help import HelpScreen
 from tieback.logger.screens.key_order import KeysInOrder
 from tieback.logger.screens.setup import SetupScreen
@@ -71,7 +72,7 @@ class FieldApp(KeysInOrder):
         yield self.top_line
         yield self.alarm_line
         yield self._tab_holder
-        yield Footer()
+        yield SteadyFooter()
 
     async def on_mount(self) -> None:
         await self._open_tabs()

@@ -58,12 +58,14 @@ class Background(Widget, Generic[Result]):
     def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
         if event.state in (WorkerState.SUCCESS, WorkerState.ERROR):
             finished, self._under_way = self._under_way, None
+            result = event.worker.result.pop() if event.worker.result else None
             if finished is self.wanted:
                 self.wanted = None
-                self._done(event.worker.result)
+                self._done(result)
             self._start()
 
     def _start(self) -> None:
         if self.wanted and not self._under_way:
-            self._under_way = self.wanted
-            self.run_worker(self.wanted, "background", thread=True, exit_on_error=False)
+            self._under_way = work = self.wanted
+            # In a list, to be taken out: a finished worker lives on, and would keep its result.
+            self.run_worker(lambda: [work()], "background", thread=True, exit_on_error=False)

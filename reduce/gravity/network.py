@@ -94,7 +94,13 @@ def adjust(
     if meter is not None:
         meters = np.asarray(meter, dtype=np.intp)
         scaled = readings if meter_mgal is None else floats(meter_mgal)
-        scale, scale_sd = _fit_scales(model, meters, _about_first(scaled, zeros), rough_mgal, zeros)
+        lever_mgal = _about_first(scaled, zeros)
+        try:
+            scale, scale_sd = _fit_scales(model, meters, lever_mgal, rough_mgal, zeros)
+        except np.linalg.LinAlgError:  # a reading is wildly wrong, so the scales are held
+            scale = scale_sd = np.full(meters.max() + 1, np.nan)
+            model.observed, model.blocks = observed, model.blocks[:-1]
+            model.fit()
         scale_mgal = np.nan_to_num(scale - 1)[meters] * scaled
 
     factor = _rescale(model) if rescale_sd else 1.0

@@ -7,6 +7,10 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
+
+from cables import TIEBACK
+
 from tieback.drivers.protocol import Now
 from tieback.logger.instruments import save_instrument
 from tieback.logger.store.evidence import add_traffic
@@ -14,7 +18,6 @@ from tieback.logger.store.file import Store
 from tieback.logger.store.readings import add_readings
 
 START_S = 1_773_187_200.0
-TIEBACK = [sys.executable, "-c", "from tieback.logger.cli import main; main()"]
 
 
 def record(path, days):
@@ -47,8 +50,7 @@ def main():
     days = 3 if "--quick" in sys.argv else 30
     with tempfile.TemporaryDirectory() as folder:
         record(Path(folder) / "base.db", days)
-        size = (Path(folder) / "base.db").stat().st_size / (days * 36_000)
-        print(f"{days * 36_000:,} readings, {size:.0f} bytes each")
+        print(f"{days * 36_000:,} readings")
         measure(folder, "backup", "backup base.db copy.db")
         measure(folder, "", "new all.db --timezone UTC")
         measure(folder, "merge", "merge all.db base.db")

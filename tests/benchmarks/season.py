@@ -152,28 +152,29 @@ def start():
     )
 
 
-def gravity_keys(number, random):
-    """Loops of ten stations. Gives the station, and the keys between its name and position."""
+def gravity_entry(number, random):
+    """Loops of ten stations. Gives the station, and the fields between its name and position."""
     site = seasons.WORLD.site(f"N{number}", 40 * (number % 11), -40) if number % 11 else BASE
     dial, aneroid = seasons.gravity_entry(site, time.time(), random)
-    return site, f"{dial.value}\t\t{aneroid.value}\t\t"
+    return site, (str(dial.value), "", str(aneroid.value), "", "")
 
 
-def magnetics_keys(number, random):
+def magnetic_entry(number, random):
     site = seasons.WORLD.site(f"N{number}", 5 * number, -40)
-    return site, f"{random.gauss(41_000, 20):.2f}"
+    return site, (f"{random.gauss(41_000, 20):.2f}",)
 
 
-def entry_times_ms(days, tab_keys, title, keys_of):
-    """A brisk operator, who pastes each entry and waits 0.1 to 0.5 s, whatever is going on."""
+def entry_times_ms(days, tab_keys, title, entry):
+    """A brisk operator, who pastes each entry and presses Enter 1 to 1.5 s later."""
     random, taken_s = Random(1), []
     with opened(days) as (screen, _):
         screen.press(tab_keys, title)
         for number in range(ENTRIES):
-            site, keys = keys_of(number, random)
+            site, texts = entry(number, random)
             name, place = site.name, f"{site.latitude:.5f} {site.longitude:.5f}"
-            screen.press(f"\x1b[Z{name}\t{keys}\t{place}", place)
-            screen.rest(random.uniform(0.1, 0.5))
+            pasted = (text and f"\x1b[200~{text}\x1b[201~" for text in (name, *texts, place))
+            screen.press("\x1b[Z" + "\t".join(pasted), place)
+            screen.rest(random.uniform(1.0, 1.5))
             row = rf"{name} +\d\d:\d\d +\d|\d\d:\d\d:\d\d {name} +\d"
             taken_s.append(screen.press("\r", f"Saved {name},", row))
     return 1000 * np.percentile(taken_s, [50, 99])
@@ -181,8 +182,8 @@ def entry_times_ms(days, tab_keys, title, keys_of):
 
 def enter():
     for tab, *how in (
-        ("gravity", "\x1b[15~", "", gravity_keys),
-        ("magnetics", "\x1bOR", "Diurnal", magnetics_keys),
+        ("gravity", "\x1b[15~", "", gravity_entry),
+        ("magnetics", "\x1bOR", "Diurnal", magnetic_entry),
     ):
         empty, season = entry_times_ms(0, *how), entry_times_ms(DAYS, *how)
         print(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -151,7 +152,7 @@ def tide_places(snapshot: Snapshot, readings: Sequence[Saved]) -> list[Sequence[
     """
     located = positions(snapshot)
     own = [located.get(str(one.station)) or one.details.get("meter_position") for one in readings]
-    place = next(filter(None, (*own, *located.values())), None)
+    place = next(filter(None, chain(own, located.values())), None)
     return [place := position or place for position in own] if place else []
 
 

@@ -119,7 +119,10 @@ def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
         await pilot.press("enter")
 
     async def script(pilot):
-        tab = pilot.app.front
+        tab, key = pilot.app.front, pilot.app.query("FooterKey").first()
+        await pilot.press("tab")
+        await pilot.pause()
+        assert key.is_attached
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Background, "_start", lambda self: None)
             await enter(pilot, NEW[0])

@@ -189,3 +189,12 @@ def test_wild_readings_and_clocks_give_finite_numbers(visits, quadratic, fit_sca
     for numbers in (*solution.stations.values(), *solution.scales.values()):
         assert all(map(isfinite, numbers))
     assert all(isfinite(number or 0) for one in solution.fitted for number in one[1:])
+
+
+def test_a_wild_reading_does_not_stop_the_fit_of_scales():
+    rows = [("Y", 60, 1e9, 1e5), ("B", 120, 1501, 0.005), ("Y", 180, 1500, 1e5)]
+    rows += [("X", 240, 1501, 0.005), ("B", 1740, 1510, 0.005)]
+    made = [Visit("G", *row, sd_mgal=sd_mgal) for *row, sd_mgal in rows]
+    solution = solve_survey(made, {"B": 978_000.0}, None, Options(fit_scale=True))
+    assert not solution.scales
+    assert solution.stations["B"].gravity_mgal == 978_000
