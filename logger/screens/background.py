@@ -33,6 +33,7 @@ def in_background(store: Store, work: Callable[[Store], Result]) -> Result:
                 return work(own)
         finally:
             sys.setswitchinterval(_USUAL_TURN_S)
+            gc.collect()  # now, between entries, so that none falls due at the next Enter
             gc.enable()
 
 

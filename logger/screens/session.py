@@ -14,18 +14,26 @@ from tieback.logger.screens.watchdog import watchdog
 _AT_ONCE_S, _TRIES = 3.0, 3
 
 
+async def _opened(pilot: object) -> None:
+    gc.freeze()  # what exists now stays, and would lengthen the pause of each full collection
+    gc.enable()
+
+
 def run_screen(
     recorder: Recorder, stopping: Stopping, offers_backup: bool, say: Callable[[str], None]
 ) -> bool:
     """Open it again if a bug closes it. False if it had to be given up."""
-    gc.freeze()  # the modules stay for good, and would double the pause of each full collection
     failures, has_failed = 0, False
     while failures < _TRIES:
         app, started_s = FieldApp(recorder, stopping, offers_backup), real_s()
         if has_failed:
             app.faults.add("the screen", "It was reopened; see that your last entry is there")
-        with watchdog(recorder, stopping):
-            app.run()
+        gc.disable()  # opening makes many objects and no garbage
+        try:
+            with watchdog(recorder, stopping):
+                app.run(auto_pilot=_opened)
+        finally:
+            gc.enable()
         if not app.return_code or stopping.due:
             return not app.return_code
         recorder.switch_off()

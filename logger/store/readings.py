@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -160,9 +161,11 @@ def _select(store: Store, condition: str, parameters: Sequence[Any]) -> Iterator
         f"WHERE {condition} ORDER BY id",
         parameters,
     )
+    # Neighbours often have the same details, and then share them.
+    parse = lru_cache(16)(lambda details: json.loads(details) if details else {})
     for number, evidence_id, channel, *values, details, line, voided, run in rows:
         if channel not in channels:  # the logger added it a moment ago
             channels = find_channels(store)
-        parsed = json.loads(details) if details else {}
+        parsed = parse(details)
         row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided), run)
         yield Saved._make(row)

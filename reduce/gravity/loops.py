@@ -28,7 +28,7 @@ _LEAST_COVER = 0.1
 _MOST_LEGS = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Visit:
     """One meter's stay at one station: the mean of its tide- and height-corrected readings."""
 

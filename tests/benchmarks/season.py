@@ -31,13 +31,16 @@ from cables import TIEBACK, Cable, drawn, open_terminal, running
 from seasons import BASE, DAY_S, WORKING_S
 
 QUICK = "--quick" in sys.argv
-DAYS, ENTRIES, RUNS = (3, 20, 2) if QUICK else (30, 100, 5)
+DAYS, ENTRIES, RUNS = (3, 20, 3) if QUICK else (30, 100, 5)
 # The screen records on the real clock, so the season ends now, where it is late afternoon.
 NOW_S = int(time.time())
 ZONE = f"Etc/GMT{(NOW_S // 3600 - 17 + 12) % 24 - 12:+}"
 TODAY = datetime.fromtimestamp(NOW_S, ZoneInfo(ZONE)).date()
 SCRATCH = tempfile.TemporaryDirectory()
 FOLDER = Path(SCRATCH.name)
+# An installed program has its bytecode. The first run writes it.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["PYTHONPYCACHEPREFIX"] = str(FOLDER / "bytecode")
 # A child inherits the peak memory that the system reports for it, so it is asked for its own.
 _TELLING_PEAK = (
     "import atexit, sys\n"
@@ -228,6 +231,7 @@ def growth():
 
 if __name__ == "__main__":
     with SCRATCH:
+        opening(0, 1)
         for part in (start, check, enter, growth):
             if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
                 part()

@@ -9,7 +9,7 @@ from tieback.logger.settings import Settings
 from tieback.reduce.gravity import anomaly
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class AnomalyTerms:
     """Each is signed, to be added to gravity."""
 

@@ -22,7 +22,7 @@ from tieback.reduce.gravity.dial import dial_to_mgal
 from tieback.reduce.gravity.tide import longman_tide_mgal, tide_mgal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Observation:
     reading: Saved
     station: str

@@ -14,7 +14,7 @@ from tieback.logger.results.terrain.stations import Terrain, terrain
 _TERRAIN_DOUBTS = {"terrain-stale", "terrain-due", "off-grid", "off-height"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class StationGravity:
     station: str
     position: Position | None

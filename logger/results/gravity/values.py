@@ -10,7 +10,7 @@ from tieback.logger.results.snapshot import Snapshot, once
 _LEAST_ABSOLUTE_MGAL = 900_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Value:
     gravity_mgal: float | None
     sd_mgal: float | None  # 0 for a station that is held fixed

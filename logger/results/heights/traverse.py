@@ -12,7 +12,7 @@ from tieback.reduce.heights.sections import Section, split_at_ties
 _INHERITED = ("assumed-datum", "misclosed", "provisional")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Height:
     elevation_m: float
     sd_m: float | None
