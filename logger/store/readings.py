@@ -161,11 +161,10 @@ def _select(store: Store, condition: str, parameters: Sequence[Any]) -> Iterator
         f"WHERE {condition} ORDER BY id",
         parameters,
     )
-    # Neighbours often have the same details, and then share them.
-    parse = lru_cache(16)(lambda details: json.loads(details) if details else {})
+    parse = lru_cache(16)(json.loads)  # neighbours often have the same details, and share them
     for number, evidence_id, channel, *values, details, line, voided, run in rows:
         if channel not in channels:  # the logger added it a moment ago
             channels = find_channels(store)
-        parsed = parse(details)
+        parsed = parse(details) if details else {}
         row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided), run)
         yield Saved._make(row)
