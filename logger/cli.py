@@ -2,6 +2,7 @@
 
 import io
 import keyword
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -54,6 +55,8 @@ class Commands(click.Group):
 @click.version_option(package_name="tieback")
 def main() -> None:
     """The field logger for land geophysics. To see it work, run: tieback demo"""
+    # The matrices are small, and on a busy laptop threads spend far longer waiting for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Windows would write redirected output in a code page that lacks many names and units.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

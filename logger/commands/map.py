@@ -1,4 +1,3 @@
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,9 +55,6 @@ def command(
 
     Example: tieback map v.db bouguer residual.png residual.grd --density 2500 --residual 4km
     """
-    # Beside a busy program, such as the logger, BLAS threads spin and take several times as long.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
     from tieback.logger.exporting.grids import GRID_WRITERS
     from tieback.logger.figures.canvas import save_figure
     from tieback.logger.figures.maps import map_figure
