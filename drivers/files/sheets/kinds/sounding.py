@@ -142,7 +142,7 @@ def read_spreads(sheet: Sheet, spreads: Spreads | Levels | FourPositions) -> lis
                     quantity,
                     value,
                     time_s,
-                    typed.name((station or own_name)[:80], "a sounding"),
+                    _fitted(station or own_name),
                     latitude=latitude,
                     longitude=longitude,
                     flags=f"{flags} {doubt}".strip(),
@@ -154,8 +154,13 @@ def read_spreads(sheet: Sheet, spreads: Spreads | Levels | FourPositions) -> lis
 
     sheet.read_all(read_row)
     if side_by_side:
-        readings.sort(key=lambda reading: list(side_by_side).index(str(reading.station)))
+        place = {_fitted(name): index for index, name in enumerate(side_by_side)}
+        readings.sort(key=lambda reading: place[str(reading.station)])
     return [Contents(readings, kind="resistivity")]
+
+
+def _fitted(name: str) -> str:
+    return typed.name(name[:80], "a sounding")
 
 
 def _settle_headings(sheet: Sheet) -> None:

@@ -267,3 +267,8 @@ def test_a_table_without_factors_is_interpolated():
 def test_a_slip_in_a_table_is_named(table, message):
     with pytest.raises(InputError, match=message):
         read_calibration(table.encode(), "G9")
+
+
+def test_soundings_side_by_side_may_have_very_long_headings(read):
+    found = read(f"AB/2,MN/2,SE1,SE{'2' * 100}\n1.5,0.5,10,20\n3,0.5,11,21\n")
+    assert [reading.value for reading in found.readings] == [10, 11, 20, 21]
