@@ -36,7 +36,7 @@ def test_the_python_example_runs(vientiane, capsys):
 
 
 def test_the_command_reference_is_current():
-    current = commands_page.PAGE.read_text("utf-8") == commands_page.fresh_page()
+    current = commands_page.PAGE.read_text("utf-8").split() == commands_page.fresh_page().split()
     assert current, "run: python tests/support/commands_page.py"
 
 

@@ -17,7 +17,8 @@ Data goes to stdout; messages and progress go to stderr.
 
 
 def _sections(command, name, parent):
-    context = click.Context(command, parent, name, terminal_width=100, max_content_width=100)
+    settings = {"terminal_width": 100, "max_content_width": 100, **command.context_settings}
+    context = click.Context(command, parent, name, **settings)
     if parent:
         title = context.command_path.replace(" SURVEY", "")
         yield f"\n## {title}\n\n```text\n{command.get_help(context)}\n```\n"

@@ -71,7 +71,7 @@ def test_a_screen_that_dies_is_opened_again(survey, monkeypatch):
 
     monkeypatch.setattr(GravityTab, "on_form_submitted", lambda *arguments: 1 / 0)
     monkeypatch.setattr(
-        FieldApp, "run", lambda app: real_run(app, headless=True, auto_pilot=operator)
+        FieldApp, "run", lambda app, **_: real_run(app, headless=True, auto_pilot=operator)
     )
     with recording(survey) as recorder:
         assert session.run_screen(recorder, Stopping(), False, print)
