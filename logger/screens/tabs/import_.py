@@ -41,7 +41,7 @@ _LISTED = 5
 
 
 class ImportTab(Tab):
-    TITLE, ORDER = "Import", 80
+    TITLE, ORDER = "Import", 85
     HELP_TEXT = """\
 Type a file's path and press Enter. It is recognised by its content, and goes
 in whole or not at all. Nothing is added twice. Recording goes on meanwhile.
