@@ -28,6 +28,11 @@ class Outcome(NamedTuple):
     stream_lost_s: float
 
 
+def _dial(number):
+    """All close together, since the screen answers a wild one with a question instead."""
+    return round(2000 + number / 1000, 3)
+
+
 def _log(survey, terminal):
     from tieback.logger.cli import main
 
@@ -73,7 +78,7 @@ def _kill_once(context, survey, cable, run, random):
                 sent_s.append(time.monotonic())
                 if not typed or b"Saved R%dN%d," % (run, typed) in screen:
                     typed += 1
-                    os.write(near, b"\x1b[ZR%dN%d\t%d.5\r" % (run, typed, 2000 + typed))
+                    os.write(near, b"\x1b[ZR%dN%d\t%.3f\r" % (run, typed, _dial(typed)))
                     if typed == 2:
                         end_s = time.monotonic() + random.uniform(0, 1.5)
             time.sleep(random.uniform(0, 2 * _LINE_S))
@@ -86,7 +91,7 @@ def _kill_once(context, survey, cable, run, random):
         os.close(near)
         os.close(far)
     shown = {
-        (station.decode(), 2000.5 + int(number))
+        (station.decode(), _dial(int(number)))
         for station, number in re.findall(rb"Saved (R\d+N(\d+)),", screen)
     }
     saved = numbers(kept, "C")[before:]
