@@ -10,7 +10,7 @@ from tieback.logger.results.heights.stamps import gps_heights
 from tieback.logger.results.heights.traverse import Height, HeightClosure, Traverse, reduce_traverse
 from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.settings import Settings
-from tieback.reduce.gravity.anomaly import bouguer_slab_mgal
+from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M, bouguer_slab_mgal
 
 _RANKS = {"given": 0, "levelled": 1, "barometric": 2, "altimeter": 2, "gps": 3}
 _REPEAT_LIMIT_IN_SD = 3.0
@@ -34,7 +34,7 @@ class Heights:
 
 def mgal_per_metre(settings: Settings) -> float:
     """What a metre of height is worth in the Bouguer anomaly."""
-    free_air = 0.3086 if isinstance(settings.free_air, str) else settings.free_air
+    free_air = FREE_AIR_MGAL_PER_M if isinstance(settings.free_air, str) else settings.free_air
     return abs(free_air - float(bouguer_slab_mgal(1.0, settings.density)))
 
 
