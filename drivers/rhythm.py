@@ -27,6 +27,7 @@ class Rhythm:
         self._beats_s: deque[float] = deque(maxlen=2 * _QUICK_BEATS)  # of the present burst
         self._bursts_s: deque[float] = deque(maxlen=_EVEN_BURSTS)  # when each began
         self._tail = b""
+        self._is_reopened = False
         self._age_s: float | None = None
 
     @property
@@ -36,6 +37,7 @@ class Rhythm:
 
     def hear(self, data: bytes, now_s: float) -> None:
         self.heard_s, self._tail = now_s, (self._tail + data)[-_KEPT_BYTES:]
+        self._is_reopened = False
         beats_s, bursts_s = self._beats_s, self._bursts_s
         if beats_s and now_s - beats_s[-1] < _SAME_BEAT_S:
             return
@@ -65,6 +67,7 @@ class Rhythm:
 
     def reconnected(self) -> None:
         """Half a line went with the old connection."""
+        self._is_reopened = True
         self._tail = self._tail[: max(self._tail.rfind(b"\r"), self._tail.rfind(b"\n")) + 1]
 
     def cut_lines(self, data: bytes, now_s: float) -> tuple[bool, bool]:
@@ -74,7 +77,8 @@ class Rhythm:
         that `10`, a pause and `3.25` are not one number.
         """
         pause_s = 0.0 if self.heard_s is None else now_s - self.heard_s
-        if pause_s < (max(1.0, 1.5 * self.usual_s) if self.usual_s else _QUICK_S):
+        is_brief = pause_s < (max(1.0, 1.5 * self.usual_s) if self.usual_s else _QUICK_S)
+        if is_brief and not self._is_reopened:  # a reopening can cut a line, however brief
             return False, False
         *whole, unfinished = _LINE_ENDS.split(self._tail)
         lost_end = bool(re.search(rb"\d", unfinished))  # a prompt has no end either, nor a digit
