@@ -1,0 +1,11 @@
+from tieback.drivers.rhythm import Rhythm
+
+
+def test_a_line_cut_by_a_brief_reopening_is_doubted():
+    rhythm = Rhythm()
+    for step in range(6):
+        rhythm.hear(b"1000.007\r\n", 0.3 * step)
+    rhythm.hear(b"1000", 1.8)
+    rhythm.reconnected()
+    assert rhythm.cut_lines(b".007\r\n", 2.6) == (False, True)
+    assert rhythm.cut_lines(b"1000.007\r\n", 2.6) == (False, False)
