@@ -1,14 +1,18 @@
 """A magnetometer's own clock, which knows no zone, set against the laptop's."""
 
 from collections.abc import Mapping
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Any
 
 from tieback.drivers.driver import Option, between
-from tieback.drivers.files.moments import DAY_S
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.moments import DAY_S, LocalTime
 from tieback.drivers.protocol import Now
 
-CLOCK_EVENT = "console clock"
+CLOCK_EVENT, DUMP_EVENT = "console clock", "dump"
+# How the owner names a clock's zone: to `import`, and on a cable.
+FILE_REMEDY, CABLE_REMEDY = "give --timezone", "give the option utc_offset_h and reparse"
+UNCLEAR_HOUR = f"daylight saving repeats or skips this time; {CABLE_REMEDY}"
 CLOCK_OPTIONS = {
     "utc_offset_h": Option(
         "hours that its clock is ahead of UTC, if it does not keep the survey's zone",
@@ -38,11 +42,13 @@ class ConsoleClock:
     """The clock of a console on a cable. It keeps `utc_offset_h`, or else the survey's zone."""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        self._hours, self._zone = options["utc_offset_h"], options.get("survey_zone", UTC)
+        hours = options["utc_offset_h"]
+        self.given_zone = None if hours is None else timezone(timedelta(hours=hours))
+        self.survey_zone: tzinfo = options.get("survey_zone", UTC)
+        self._zone = self.given_zone or self.survey_zone
+        self._local = LocalTime(self._zone)
 
     def offset_s(self, now: Now) -> float:
-        if self._hours is not None:
-            return float(self._hours * 3600)
         offset = datetime.fromtimestamp(now.utc_s, self._zone).utcoffset()
         return offset.total_seconds() if offset else 0.0
 
@@ -50,12 +56,23 @@ class ConsoleClock:
         return _EPOCH + timedelta(seconds=now.utc_s + self.offset_s(now))
 
     def on(self, day: date, clock_s: float, now: Now) -> float:
-        return (day - _EPOCH).days * DAY_S + clock_s - self.offset_s(now)
+        """By that day's offset. An hour that daylight saving repeats is known only if it is now."""
+        try:
+            return self._local.utc_s(day, clock_s)
+        except InputError:
+            time_s = (day - _EPOCH).days * DAY_S + clock_s - self.offset_s(now)
+            if abs(time_s - now.utc_s) > AGREEMENT_S:
+                raise ValueError(UNCLEAR_HOUR) from None
+            return time_s
 
     def nearest(self, clock_s: float, now: Now) -> float:
         """A time without a date, on the day that puts it nearest to now."""
         time_s = clock_s - self.offset_s(now)
         return time_s + DAY_S * round((now.utc_s - time_s) / DAY_S)
+
+
+def zone_warning(zone: tzinfo, source: str = "the survey's zone", remedy: str = FILE_REMEDY) -> str:
+    return f"its clock is taken to keep {zone}, {source}; if it did not, {remedy}"
 
 
 def disagreement(ahead_s: float, consequence: str) -> str:

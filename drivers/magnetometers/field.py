@@ -1,7 +1,8 @@
 """What makes a total-field reading believable."""
 
-FIELD_RANGE_NT = (20_000.0, 100_000.0)
-NO_FIELD = "the field is outside 20000 to 100000 nT; is there a signal?"
+# What a GSM-19 can read. Over an iron ore the field is far from the Earth's usual one.
+FIELD_RANGE_NT = (15_000.0, 120_000.0)
+NO_FIELD = "the field is outside 15000 to 120000 nT; is there a signal?"
 # A base named so is an observatory, and serves only where the survey's own base has nothing.
 OBSERVATORY_PREFIX = "IAGA-"
 _GOOD_GRADE = "7"

@@ -1,7 +1,7 @@
 """The header of a GEM GSM-19 dump. From version 7 on, each of its lines starts with a slash."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from tieback.drivers.files.moments import full_year
@@ -9,6 +9,7 @@ from tieback.drivers.files.moments import full_year
 BANNER = re.compile(r"gem systems?\W+(?:gsm|gem)-?19\S*(?:\s+(\d+))?", re.IGNORECASE)
 _MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _ID = re.compile(r"ID\b.*\.([A-Z]+?)\s*(\d\d?)\s*([IVX]+)\s*(\d{4}|\d\d?)")
+_ID_START = re.compile(r"/?\s*ID\b", re.IGNORECASE)
 _OFFSET = re.compile(r"UTC\s*([+-]?)\s*(\d\d?)(?::?([0-5]\d))?")
 _UTM_ZONE = re.compile(r"(0?[1-9]|[1-5]\d|60)\s?([C-X])")
 _SURVEY_LINE = re.compile(r"LINE\s+([-\d.]+[NSEW]?)")
@@ -37,10 +38,19 @@ class Header:
     crs: str | None = None
     survey_line: str | None = None
     columns: tuple[str, ...] = ()
+    columns_may_be_cut: bool = False  # their line had no slash, and no ID line came before it
 
     @property
     def is_base(self) -> bool:
         return self.mode.startswith("b") if self.mode else "x" not in self.columns
+
+    def next_file(self, line: str) -> "Header | None":
+        """The header to fill, if this line begins another of the console's files."""
+        if BANNER.search(line):
+            return Header()
+        if _ID_START.match(line.strip()):
+            return replace(self, columns=(), columns_may_be_cut=False, survey_line=None)
+        return None
 
     def take(self, line: str) -> bool:
         """Learn from a line. False if it is no part of a header. A bad date raises ValueError."""
@@ -52,6 +62,7 @@ class Header:
             self._take_identity(text)
         elif "time" in names and "field" in names:
             self.columns = names
+            self.columns_may_be_cut = not (self.mode or line.lstrip().startswith("/"))
         elif offset := _OFFSET.fullmatch(text):
             seconds = min(int(offset[2]), 23) * 3600 + int(offset[3] or 0) * 60
             self.utc_offset_s = -seconds if offset[1] == "-" else seconds

@@ -14,10 +14,22 @@ from tieback.drivers.typed import is_number
 
 # A spreadsheet drops leading zeros and empty tenths.
 _TIME = re.compile(r"(\d{1,6}|\d\d?:\d\d:\d\d)(\.\d{1,3})?", re.ASCII)
+# A time has tenths at most. With hundredths it is a field, in a row that has lost its start.
+_LEADING_TIME = re.compile(r"(\d{1,6}|\d\d?:\d\d:\d\d)(\.\d)?", re.ASCII)
+_PRINTED_TIME = re.compile(r"\d{6}\.\d", re.ASCII)
+WHOLE_TIME = re.compile(r"(\d{6}|\d\d:\d\d:\d\d)(\.\d+)?", re.ASCII)
+# The slope, then a frequency in kHz and its figures for each station (v7 manual, appendix B.3).
+_VLF = re.compile(r"([-+]?\d{1,3}[NSEW] )?\d\d\.\d( [-+]?\d{1,4}(\.\d+)?){2,}", re.ASCII)
 _FIELD = re.compile(r"\d{5,6}\.\d+|0+\.0+", re.ASCII)
 _QUALITY = re.compile(r"\d{2,3}|[A-Za-z]", re.ASCII)
 _DEGREES = re.compile(r"[-+]?\d{1,3}\.\d{5,}", re.ASCII)
 _EMPTY = "*"
+NOT_A_ROW = "not a time and a field"
+
+
+def split_cells(line: str) -> list[str]:
+    """A spreadsheet may have put in commas or semicolons, and decimal commas."""
+    return line.replace(";", " ").replace(",", " " if "." in line else ".").split()
 
 
 def unnamed_columns(cells: Sequence[str]) -> tuple[str, ...]:
@@ -26,30 +38,43 @@ def unnamed_columns(cells: Sequence[str]) -> tuple[str, ...]:
     >>> unnamed_columns("122136.0  00000N  0000100E  57034.56  56977.87  99".split())
     ('time', 'x', 'y', 'field', 'corrected', 'quality')
     """
-    if not cells or len(cells[0]) < 5 or not _TIME.fullmatch(cells[0]):
-        raise ValueError("not a time and a field")
+    if any(_PRINTED_TIME.fullmatch(cell) for cell in cells[1:]):
+        raise ValueError("no header names its columns; connect, then send the dump again")
+    if not cells or len(cells[0]) < 5 or not _LEADING_TIME.fullmatch(cells[0]):
+        raise ValueError(NOT_A_ROW)
     for before in (("time",), ("time", "x", "y")):
         if len(cells) > len(before) and _FIELD.fullmatch(cells[len(before)]):
-            names = [*before, "field"]
-            for cell in cells[len(names) :]:
-                if "quality" not in names and _QUALITY.fullmatch(cell):
-                    names.append("quality")
-                elif _FIELD.fullmatch(cell) or cell == _EMPTY:
-                    names.append("corrected")
-                elif "." in cell and "gradient" not in names:
-                    names.append("gradient")
-                else:
-                    raise ValueError(f"{cell!r} is neither a signal quality nor a gradient")
-            return tuple(names)
-    raise ValueError("not a time and a field")
+            return (*before, "field", *_columns_after_field(cells[len(before) + 1 :]))
+    raise ValueError(NOT_A_ROW)
 
 
-def named_cells(cells: Sequence[str], columns: Sequence[str]) -> dict[str, str]:
+def _columns_after_field(cells: Sequence[str]) -> list[str]:
+    names: list[str] = []
+    for index, cell in enumerate(cells):
+        if _VLF.fullmatch(" ".join(cells[index:])):
+            break
+        if "quality" not in names and _QUALITY.fullmatch(cell):
+            names.append("quality")
+        elif _FIELD.fullmatch(cell) or cell == _EMPTY:
+            names.append("corrected")
+        elif "." in cell and "gradient" not in names:
+            names.append("gradient")
+        else:
+            raise ValueError(f"{cell!r} is neither a signal quality nor a gradient")
+    return names
+
+
+def named_cells(cells: Sequence[str], header: Header) -> dict[str, str]:
     """Without the empty ones. VLF readings may trail, named or not."""
+    columns = header.columns or unnamed_columns(cells)
     needed = [name for name in columns if name in ("time", "field", "quality", "x", "y")]
     if len(cells) <= max(map(columns.index, needed)):
         raise ValueError(f"cut short: {len(cells)} of {len(columns)} columns")
-    named = {name: cell for name, cell in zip(columns, cells, strict=False) if cell != _EMPTY}
+    if header.columns_may_be_cut and len(cells) > len(columns):
+        raise ValueError("the line that names the columns has lost its start")
+    # Of two columns with one name the first counts, since VLF has an x and a y of its own.
+    pairs = dict(reversed(list(zip(columns, cells, strict=False))))
+    named = {name: cell for name, cell in pairs.items() if cell != _EMPTY}
     if not _TIME.fullmatch(named.get("time", "")):
         raise ValueError("no time where the header puts it")
     return named

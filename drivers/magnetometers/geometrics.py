@@ -9,7 +9,8 @@ from tieback.drivers.magnetometers.console_clock import clock_seconds
 from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.readings import Reading
 
-RECORD_WIDTH = 27
+LOST_START = "the record has lost its start"
+_CLOCK_COLUMN = 9
 # A steep gradient puts a question mark before the field, or among its digits.
 RECORD = re.compile(
     r"\s*+(\*?)\s*+(\d{1,3})\s+(\d{1,3})\s+(\d{6})\s*(\d{1,5})(?:\s+|(?=\?))([\d?]{6,8})\s*",
@@ -26,6 +27,7 @@ class Record(NamedTuple):
     station: str
     field_nt: float
     steep: bool
+    has_start: bool  # without it, a base's record has lost its star and looks like a rover's
 
     def day(self, year: int) -> date | None:
         """None for day 366 of a year that has none."""
@@ -46,8 +48,8 @@ class Record(NamedTuple):
 def parse_record(text: str) -> Record:
     """Raises ValueError, with the reason.
 
-    >>> parse_record("*  0 101 120530   18?517660")[-3:]
-    ('18', 51766.0, True)
+    >>> parse_record("*  0 101 120530   18?517660")[-4:]
+    ('18', 51766.0, True, True)
     """
     match = RECORD.fullmatch(text)
     if match is None:
@@ -61,5 +63,13 @@ def parse_record(text: str) -> Record:
         raise ValueError(f"day {day} at {clock} is not a time")
     field_nt, steep = checked_field_nt(int(digits) / 10), digits != field
     return Record(
-        bool(mark), survey_line, day_of_year, f"{day} {clock}", clock_s, station, field_nt, steep
+        bool(mark),
+        survey_line,
+        day_of_year,
+        f"{day} {clock}",
+        clock_s,
+        station,
+        field_nt,
+        steep,
+        has_start=match.start(4) >= _CLOCK_COLUMN,
     )

@@ -11,13 +11,16 @@ from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.lines import LineProtocol
 from tieback.drivers.magnetometers.console_clock import (
     AGREEMENT_S,
+    CABLE_REMEDY,
     CLOCK_EVENT,
     CLOCK_OPTIONS,
+    DUMP_EVENT,
     ConsoleClock,
     disagreement,
+    zone_warning,
 )
-from tieback.drivers.magnetometers.geometrics import RECORD_WIDTH, parse_record
-from tieback.drivers.protocol import Now, Output
+from tieback.drivers.magnetometers.geometrics import LOST_START, parse_record
+from tieback.drivers.protocol import Notice, Now, Output
 from tieback.drivers.simulation.magnetic import SIMULATION_OPTIONS, MagnetometerSimulator
 
 # The eighth bit is a parity bit of fixed value, and the manual leaves open which.
@@ -34,19 +37,31 @@ class G856(LineProtocol):
         super().__init__(options)
         self._clock = ConsoleClock(options)
         self._previous: tuple[float, float] | None = None  # by the console, and by the laptop
+        self._told_zone = False
 
     def receive(self, data: bytes, now: Now) -> list[Output]:
         return super().receive(data.translate(_SEVEN_BITS), now)
 
     def parse(self, line: bytes, now: Now) -> list[Output]:
         record = parse_record(line.decode("ascii"))
-        if len(line) < RECORD_WIDTH:
-            raise ValueError("the record has lost its start")
+        if not record.has_start:
+            raise ValueError(LOST_START)
         today = self._clock.today(now)
         days = filter(None, map(record.day, range(today.year + 1, today.year - 9, -1)))
         day = next(day for day in days if (day - today).days <= _DAYS_AHEAD)
         time_s = self._clock.on(day, record.clock_s, now)
-        return [record.reading(time_s), *self._compare_clocks(time_s, now)]
+        return [
+            record.reading(time_s),
+            *self._tell_zone(time_s, now),
+            *self._compare_clocks(time_s, now),
+        ]
+
+    def _tell_zone(self, time_s: float, now: Now) -> list[Output]:
+        """The laptop cannot vouch for the zone of a record from another time."""
+        if self._told_zone or self._clock.given_zone or abs(time_s - now.utc_s) <= AGREEMENT_S:
+            return []
+        self._told_zone = True
+        return [Notice(DUMP_EVENT, zone_warning(self._clock.survey_zone, remedy=CABLE_REMEDY))]
 
     def _compare_clocks(self, time_s: float, now: Now) -> list[Output]:
         previous, self._previous = self._previous, (time_s, now.monotonic_s)

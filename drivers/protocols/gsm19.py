@@ -4,63 +4,100 @@ A carriage return makes a hand-triggered console take a reading, so only the ope
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from tieback.drivers.driver import Driver, PortSettings
+from tieback.drivers.errors import InputError
 from tieback.drivers.files.moments import DAY_S
+from tieback.drivers.magnetometers.arrivals import keeps_pace
 from tieback.drivers.magnetometers.console_clock import (
     AGREEMENT_S,
+    CABLE_REMEDY,
     CLOCK_OPTIONS,
-    clock_seconds,
+    DUMP_EVENT,
+    UNCLEAR_HOUR,
 )
-from tieback.drivers.magnetometers.gem_header import BANNER, Header
-from tieback.drivers.magnetometers.gem_rows import named_cells, row_reading, unnamed_columns
+from tieback.drivers.magnetometers.gem_dump import Dump, Setting
+from tieback.drivers.magnetometers.gem_header import BANNER, Header, may_be_row
+from tieback.drivers.magnetometers.gem_rows import split_cells
 from tieback.drivers.protocol import Notice, Now, Output, Send
 from tieback.drivers.protocols.gem import GemProtocol
+from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.magnetic import SIMULATION_OPTIONS, MagnetometerSimulator
 
 # A dump has no end mark. It is over after this long without a line.
 _DUMP_PAUSE_S = 5.0
+# It is over too when real-time lines resume, which a pause or their pace shows.
+_ROW_PAUSE_S, _PACED_ROWS = 0.5, 3
 
 
 class Gsm19(GemProtocol):
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
-        self._dump: Header | None = None
-        self._heard_s = self._last_clock_s = 0.0
+        self._setting = Setting(
+            self.clock.given_zone, self.clock.survey_zone, CABLE_REMEDY, options.get("survey_crs")
+        )
+        self._heard_s = 0.0
+        self._untold: list[str] = []  # warnings about the dump
+        self._begin(Header())
 
     def parse(self, line: bytes, now: Now) -> list[Output]:
         text = line.decode("ascii")
-        if now.monotonic_s - self._heard_s > _DUMP_PAUSE_S:
-            self._dump = None
-        self._heard_s = now.monotonic_s
-        if BANNER.search(text):
-            self._dump, self._last_clock_s = Header(), 0.0
-            self._dump.take(text)
-            return [Notice("dump", "the console is sending its memory")]
-        if self._dump is None:
-            return self.live_row(text.split() or [""], now)
-        return [] if self._dump.take(text) else self._dumped_row(self._dump, text.split(), now)
+        waited_s, self._heard_s = now.monotonic_s - self._heard_s, now.monotonic_s
+        if waited_s > _DUMP_PAUSE_S:
+            self._begin(Header())
+        if following := self._header.next_file(text):
+            self._begin(following)
+        if not may_be_row(text) and self._header.take(text):
+            outputs = self.arrivals.release() if following else []
+            if BANNER.search(text):
+                outputs.append(Notice(DUMP_EVENT, "the console is sending its memory"))
+            return outputs
+        return self._row(text, waited_s, now)
 
     def command(self, name: str, arguments: Mapping[str, Any], now: Now) -> list[Output]:
-        return [Send(b"\r")] if name == "read" else super().command(name, arguments, now)
+        if name != "read":
+            return super().command(name, arguments, now)
+        self.arrivals.asked(now)
+        return [Send(b"\r")]
 
-    def _dumped_row(self, dump: Header, cells: list[str], now: Now) -> list[Output]:
-        named = named_cells(cells, dump.columns or unnamed_columns(cells))
-        if dump.day is None:
-            raise ValueError("the dump's date was lost; send it again")
-        clock_s = clock_seconds(named["time"])
-        while clock_s < self._last_clock_s - DAY_S / 2:
-            clock_s += DAY_S
-        time_s = self.clock.on(dump.day, clock_s, now)
-        if dump.utc_offset_s is not None and self.options["utc_offset_h"] is None:
-            time_s += self.clock.offset_s(now) - dump.utc_offset_s
-        leap_s, self._last_clock_s = clock_s - self._last_clock_s, clock_s
-        is_now = abs(self.clock.nearest(clock_s, now) - now.utc_s) <= AGREEMENT_S
-        if is_now and AGREEMENT_S < leap_s < clock_s:  # real-time lines resumed without a pause
-            self._dump = None
-            return self.live_row(cells, now)
-        return [row_reading(named, dump, time_s)]
+    def _begin(self, header: Header) -> None:
+        self._header = header
+        self._dump: Dump | None = None
+        self._last_row_s: float | None = None
+        self._paced_rows = 0
+
+    def _row(self, text: str, waited_s: float, now: Now) -> list[Output]:
+        cells, live = split_cells(text), None
+        if self._header.day or self._header.columns:
+            with suppress(ValueError):
+                live = self.as_live(cells, Header(), now)
+        if live and self._has_resumed(live, waited_s, now):
+            self._begin(Header())
+        header = self._header
+        if header.day is None:
+            return self.arrivals.take(self.as_live(cells, header, now), now)
+        self._dump = self._dump or Dump(header, header.day, self._setting, self._untold.append)
+        try:
+            reading = self._dump.reading(text)
+        except InputError as error:
+            raise ValueError(UNCLEAR_HOUR) from error
+        notices = [Notice(DUMP_EVENT, warning) for warning in self._untold]
+        self._untold.clear()
+        return [reading, *notices]
+
+    def _has_resumed(self, row: Reading, waited_s: float, now: Now) -> bool:
+        """The time of day alone shows nothing: an earlier day's dump may pass through it."""
+        last_s, self._last_row_s = self._last_row_s, row.time_s
+        step_s = 0.0 if last_s is None else row.time_s - last_s
+        is_paced = keeps_pace(step_s, waited_s)
+        self._paced_rows = self._paced_rows + 1 if is_paced else 0
+        if abs(row.time_s - now.utc_s) > AGREEMENT_S:
+            return self._paced_rows >= _PACED_ROWS
+        went_back = -DAY_S / 2 < step_s < -AGREEMENT_S
+        paused = self._dump is not None and waited_s > _ROW_PAUSE_S
+        return is_paced or went_back or paused
 
 
 class Gsm19Simulator(MagnetometerSimulator):

@@ -5,25 +5,31 @@ from datetime import date
 
 from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.magnetometers.console_clock import CLOCK_OPTIONS
-from tieback.drivers.magnetometers.field import checked_field_nt
+from tieback.drivers.magnetometers.field import FIELD_RANGE_NT, checked_field_nt
+from tieback.drivers.magnetometers.gem_header import Header
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.protocols.gem import GemProtocol
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.magnetic import SIMULATION_OPTIONS, MagnetometerSimulator
 
 _DATE = re.compile(r"(\d\d)-(\d\d)-(\d{4})")
-_FIELD_ALONE = re.compile(r"\d{5}\.\d{2,3}")
+_FIELD_ALONE = re.compile(r"\d{5,6}\.\d{2,3}")
+# What is left of the strongest field without its first digit.
+_LARGEST_CUT_NT = FIELD_RANGE_NT[1] - 100_000
 
 
 class Gsm90(GemProtocol):
     def parse(self, line: bytes, now: Now) -> list[Output]:
         first, *rest = line.decode("ascii").split() or [""]
         if not rest and _FIELD_ALONE.fullmatch(first):
-            return [Reading("total_field", checked_field_nt(float(first)), now.utc_s)]
+            field_nt = checked_field_nt(float(first))
+            if field_nt <= _LARGEST_CUT_NT:
+                raise ValueError("a field alone that is this low may have lost its first digit")
+            return [Reading("total_field", field_nt, now.utc_s)]
+        cells, day = [first, *rest], None
         if rest and (dated := _DATE.fullmatch(first)):
-            month, day, year = map(int, dated.groups())
-            return self.live_row(rest, now, date(year, month, day))
-        return self.live_row([first, *rest], now)
+            cells, day = rest, date(int(dated[3]), int(dated[1]), int(dated[2]))
+        return self.arrivals.take(self.as_live(cells, Header(), now, day), now)
 
 
 class Gsm90Simulator(MagnetometerSimulator):

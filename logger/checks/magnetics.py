@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from tieback.drivers.magnetometers.arrivals import NO_HEADER_EVENT
 from tieback.drivers.magnetometers.console_clock import CLOCK_EVENT
 from tieback.drivers.typed import counted
 from tieback.logger.checks._magnetic_base import base_findings, clock_times, stations_of
@@ -14,6 +15,18 @@ from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.evidence import read_events
 from tieback.logger.times import local
 from tieback.reduce.magnetics.base import Stretch
+
+# By event: the check's name and the next action.
+_CONSOLE_EVENTS = {
+    CLOCK_EVENT: (
+        "magnetometer-clock",
+        "Compare the base's and rover's times; tieback amend shift moves either.",
+    ),
+    NO_HEADER_EVENT: (
+        "magnetometer-dump",
+        "They correct nothing. Send the dump again with the cable in, if that was not done.",
+    ),
+}
 
 
 def findings(snapshot: Snapshot) -> Iterator[Finding]:
@@ -89,8 +102,8 @@ def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
 
 def _clocks(snapshot: Snapshot) -> Iterator[Finding]:
     events = read_events(snapshot.store, *snapshot.span_s)
-    latest = {event.instrument: event for event in events if event.event == CLOCK_EVENT}
-    for name, event in latest.items():
+    latest = {(one.instrument, one.event): one for one in events if one.event in _CONSOLE_EVENTS}
+    for (name, kind), event in latest.items():
+        check, action = _CONSOLE_EVENTS[kind]
         message = f"{name}, {local(event.time_s, snapshot.settings.zone)}: {event.detail}"
-        action = "Compare the base's and rover's times; tieback amend shift moves either."
-        yield Finding("magnetometer-clock", "warn", (), message, action)
+        yield Finding(check, "warn", (), message, action)

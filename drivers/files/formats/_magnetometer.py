@@ -18,7 +18,3 @@ class LeftOut:
         else:
             more = self._count - _MOST_NAMED
             self._named[_MOST_NAMED:] = [f"{more} more rows like these, up to line {line}"]
-
-
-def zone_warning(zone: object, source: str = "the survey's zone") -> str:
-    return f"its clock is taken to keep {zone}, {source}; if it did not, give --timezone"

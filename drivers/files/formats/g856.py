@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._magnetometer import LeftOut, zone_warning
+from tieback.drivers.files.formats._magnetometer import LeftOut
 from tieback.drivers.files.moments import LocalTime
 from tieback.drivers.files.text import numbered_lines
-from tieback.drivers.magnetometers.geometrics import RECORD, parse_record
+from tieback.drivers.magnetometers.console_clock import zone_warning
+from tieback.drivers.magnetometers.geometrics import LOST_START, RECORD, parse_record
 from tieback.drivers.readings import Reading
 
 
@@ -23,7 +25,7 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
     if hints.day is None:
         raise InputError("a G-856 records no year; give the first day with --date YYYY-MM-DD")
     starred: set[bool] = set()
-    for _, line in numbered_lines(data):
+    for _, line in islice(numbered_lines(data), _starts_part_way(data), None):
         is_starred = line.lstrip().startswith("*")
         if is_starred not in starred and RECORD.fullmatch(line):
             starred.add(is_starred)
@@ -33,6 +35,16 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         _contents(data, hints, hints.day, "base", True),
         _contents(data, hints, hints.day, "rover", False),
     ]
+
+
+def _starts_part_way(data: bytes) -> bool:
+    """An editor may trim every record, so the first is cut only if the second is wider."""
+    lines = [line for _, line in islice(numbered_lines(data), 2)]
+    try:
+        first, second = map(parse_record, lines)
+    except ValueError:
+        return False
+    return second.has_start and not first.has_start
 
 
 def _contents(data: bytes, hints: Hints, day: date, role: str, starred: bool | None) -> Contents:
@@ -49,7 +61,12 @@ def _readings(
 ) -> Iterator[Reading]:
     left_out, local = LeftOut(contents), LocalTime(hints.zone or hints.survey_zone)
     year, day_of_year, day = first_day.year, 0, None
-    for number, line in numbered_lines(data):
+    lines = numbered_lines(data)
+    if _starts_part_way(data):
+        number, _ = next(lines)
+        if starred is not False:  # it is named once, though the file has two parts
+            left_out.add(number, LOST_START)
+    for number, line in lines:
         try:
             record = parse_record(line)
         except ValueError as error:

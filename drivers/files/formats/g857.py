@@ -11,10 +11,10 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._magnetometer import LeftOut, zone_warning
+from tieback.drivers.files.formats._magnetometer import LeftOut
 from tieback.drivers.files.moments import LocalTime, date_order, parse_clock, parse_day
 from tieback.drivers.files.text import numbered_lines
-from tieback.drivers.magnetometers.console_clock import clock_seconds
+from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
 from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.magnetometers.gem_header import plain_number
 from tieback.drivers.readings import Reading

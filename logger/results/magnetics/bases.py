@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieback.drivers.magnetometers.arrivals import ASSUMED_TIME
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
 from tieback.logger.results.snapshot import Snapshot, once
 from tieback.logger.store.file import Store
@@ -44,7 +45,7 @@ class Bases:
         held = self._loaded.pop(key, None)
         if held and held.version.last_revision != now.last_revision:
             held = None
-        usable = "flags NOT LIKE '%no-time%'"
+        usable = f"flags NOT LIKE '%no-time%' AND flags NOT LIKE '%{ASSUMED_TIME}%'"
         if spikes == "skip":
             usable += " AND flags NOT LIKE '%no-signal%'"
         # The plus signs choose the index: by id for the few new rows, by time for a whole day.

@@ -173,7 +173,7 @@ def test_damage_gives_readings_or_a_clean_refusal(module, damage):
         parts = read(module, "".join(text), day=date(2025, 12, 31))
     except InputError:
         return
-    assert all(20_000 <= one.value <= 100_000 for part in parts for one in part.readings)
+    assert all(15_000 <= one.value <= 120_000 for part in parts for one in part.readings)
 
 
 def sources(shared, folder):

@@ -73,7 +73,7 @@ def test_damaged_bytes_read_alike_however_cut(name, data):
         text[place] = byte
     whole = play(name, [bytes(text)])
     assert play(name, byte_by_byte(bytes(text))) == whole
-    assert all(20_000 <= value <= 100_000 for value in values(whole))
+    assert all(15_000 <= value <= 120_000 for value in values(whole))
 
 
 def test_g856_records_keep_the_consoles_time_in_the_surveys_zone():
@@ -106,7 +106,9 @@ def test_g856_warns_of_its_clock_when_live_but_not_in_a_dump(waited_s, warned):
 def test_gem_takes_the_consoles_time_only_while_it_is_right():
     (before_midnight,) = play("gsm19", [b"235958.5  48484.12 99\r\n"])
     assert before_midnight.time_s == NOW.utc_s - 1.5
-    reading, notice = play("gsm19", [b"080000.0  48484.12 99\r\n"])
+    protocol = make("gsm19")
+    protocol.command("read", {}, NOW)
+    reading, notice = protocol.receive(b"080000.0  48484.12 99\r\n", NOW)
     assert (reading.time_s, reading.instrument_time) == (NOW.utc_s, "080000.0")
     assert isinstance(notice, Notice)
     assert "8:00:00 fast" in notice.detail
@@ -123,7 +125,7 @@ def test_gsm19_dump_has_the_date_and_zone_of_its_header():
 
 def test_gsm19_dump_joined_part_way_is_not_passed_off_as_the_present():
     found = readings(play("gsm19", [b"115014.0  48484.12 99\r\n115015.0  48487.04 99\r\n"]))
-    assert found[1].flags == "no-time"
+    assert [one.flags for one in found] == ["no-time"] * 2
 
 
 def test_gsm19_is_triggered_only_by_the_operator():
