@@ -18,6 +18,12 @@ _DOUBTS = {
         "tied to no known height, so heights and anomalies are all off by one unknown amount",
         _GIVE_HEIGHT,
     ),
+    "no-geoid": (
+        "height-geoid",
+        "the GPS gave no geoid separation, so its height may be above the ellipsoid, which lies "
+        "as much as 100 m from sea level",
+        _GIVE_HEIGHT,
+    ),
     "base-gap": (
         "height-base-gap",
         "not covered by the base pressure record",

@@ -3,7 +3,10 @@
 import threading
 from collections import deque
 
+from tieback.drivers.clock import real_s
 from tieback.drivers.protocol import Notice, Rejected
+from tieback.drivers.protocols.nmea.binary import FIRST_SENTENCE_S, SENTENCE_GAP_S
+from tieback.drivers.protocols.nmea.sentences import has_checked_sentence
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
 
@@ -13,6 +16,7 @@ _KEPT_TRAFFIC = 200
 _REJECTED_IN_A_ROW = 3
 # More than any record holds, even with a parity bit in every byte.
 _GARBLED_BYTES = 64
+_SENTENCE_BYTES = 128
 _TEXT = bytes(range(1, 128))
 
 
@@ -29,6 +33,8 @@ class Live:
         self.rejected_in_a_row = 0
         self.byte_count = 0
         self._garbled = 0  # bytes that are not text, since the last reading
+        self._excused_until_s = 0.0
+        self._tail = b""
         self._lock = threading.Lock()
         self._readings: dict[str, deque[Reading]] = {}
         self._traffic: deque[Traffic] = deque(maxlen=_KEPT_TRAFFIC)
@@ -38,9 +44,7 @@ class Live:
             self._traffic.append(traffic)
             if traffic.kind == "received":
                 self.byte_count += len(traffic.data)
-                garbled = len(traffic.data.translate(None, _TEXT))
-                is_text = not garbled and b"\n" in traffic.data
-                self._garbled = 0 if is_text else self._garbled + garbled
+                self._count_garbled(traffic.data)
             for output in traffic.outputs:
                 if isinstance(output, Reading):
                     if output.quantity not in self._readings:
@@ -56,10 +60,22 @@ class Live:
                 elif isinstance(output, Notice):
                     self.notice = output
 
+    def _count_garbled(self, data: bytes) -> None:
+        """A GPS may send binary between its sentences, so it is excused while those come."""
+        garbled = len(data.translate(None, _TEXT))
+        if garbled and not self._garbled:
+            self._excused_until_s = max(self._excused_until_s, real_s() + FIRST_SENTENCE_S)
+        is_text = not garbled and b"\n" in data
+        self._garbled = 0 if is_text else self._garbled + garbled
+        recent = self._tail + data
+        self._tail = recent[-_SENTENCE_BYTES:].rpartition(b"\n")[2]
+        if has_checked_sentence(recent):
+            self._excused_until_s = real_s() + SENTENCE_GAP_S
+
     @property
     def unread(self) -> str:
         """Why bytes come and give no readings, if that is so."""
-        if self._garbled >= _GARBLED_BYTES:
+        if self._garbled >= _GARBLED_BYTES and real_s() >= self._excused_until_s:
             return "garbled; check the baud rate, parity and cable. `tieback ports` finds the rate"
         in_a_row = self.rejected_in_a_row >= _REJECTED_IN_A_ROW
         return self.last_rejected.reason if self.last_rejected and in_a_row else ""

@@ -1,9 +1,11 @@
 """The air and the position of this moment, as the live instruments give them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from tieback.drivers.protocols.nmea.epoch import NO_GEOID
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import QUANTITY_OF_KIND
+from tieback.logger.results.heights.stamps import ON_STATION
 
 if TYPE_CHECKING:
     from tieback.logger.recording.recorder import Recorder
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
 FRESH_S = {"gps_fix": 5.0, "pressure": 15.0, "air_temperature": 120.0}
 # A reading from longer ago, as in a memory dump, was not taken here.
 _PRESENT_S = 60.0
+# A receiver may give a poor fix just before the good one of the same second.
+_SAME_FIX_S = 1.5
 
 
 def live_reading(recorder: "Recorder", quantity: str, role: str = "rover") -> Reading | None:
@@ -24,6 +28,10 @@ def live_reading(recorder: "Recorder", quantity: str, role: str = "rover") -> Re
     for one in sorted(sources, key=lambda one: QUANTITY_OF_KIND.get(str(one.kind)) != quantity):
         live = recorder.live.get(one.name)
         reading = live.fresh(quantity, now_s, FRESH_S[quantity]) if live else None
+        if live and reading and quantity == "gps_fix" and reading.gps_height_m is None:
+            recent = live.since(quantity, reading.time_s - _SAME_FIX_S)
+            heighted = [fix for fix in recent if fix.gps_height_m is not None]
+            reading = heighted[-1] if heighted else reading
         if reading and "unstable" not in reading.flags.split():
             return reading
     return None
@@ -47,4 +55,14 @@ def with_surroundings(recorder: "Recorder", reading: Reading, role: str = "rover
         reading = reading._replace(
             latitude=fix.latitude, longitude=fix.longitude, gps_height_m=fix.gps_height_m
         )
+        if reading.quantity in ON_STATION and (geoid := geoid_details(fix)):
+            reading = reading._replace(details={**(reading.details or {}), **geoid})
     return reading
+
+
+def geoid_details(fix: Reading) -> dict[str, Any]:
+    """What goes with a stamped GPS height, to say what it was measured from."""
+    if NO_GEOID in fix.flags.split():
+        return {"no_geoid": True}
+    separation_m = (fix.details or {}).get("geoid_separation_m")
+    return {} if separation_m is None else {"geoid_separation_m": separation_m}

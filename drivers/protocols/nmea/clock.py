@@ -22,7 +22,7 @@ class GpsClock:
 
     def set_date(self, year: int, month: int, day: int, time: str, laptop_s: float) -> None:
         """A live receiver is not decades behind, so whole rollovers up to about now are added."""
-        said_s = datetime(year, month, day, tzinfo=UTC).timestamp() + _seconds_of_day(time)
+        said_s = datetime(year, month, day, tzinfo=UTC).timestamp() + seconds_of_day(time)
         self.rollovers = max(0, int((laptop_s + 365 * _DAY_S - said_s) // _ROLLOVER_S))
         self._dated_s = said_s + self.rollovers * _ROLLOVER_S
 
@@ -32,7 +32,7 @@ class GpsClock:
         Around midnight, the new day's date can come before the old day's last fix.
         """
         near_s = laptop_s if self._dated_s is None else self._dated_s
-        seconds = _seconds_of_day(time)
+        seconds = seconds_of_day(time)
         time_s = seconds + round((near_s - seconds) / _DAY_S) * _DAY_S
         if self._dated_s is not None:
             self._dated_s = time_s
@@ -57,7 +57,7 @@ def describe_offset(offset_s: float) -> str:
     return f"{size_s:.0f} s {way}"
 
 
-def _seconds_of_day(text: str) -> float:
+def seconds_of_day(text: str) -> float:
     if not (time := _TIME.fullmatch(text)):
         raise ValueError(f"{text!r} is not a time")
     return int(time[1]) * 3600 + int(time[2]) * 60 + float(time[3])

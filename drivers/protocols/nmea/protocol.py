@@ -1,20 +1,28 @@
 """Sentences into readings. Sound ones of other types are passed over."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
 from tieback.drivers.lines import LineProtocol, NeedsSetting
 from tieback.drivers.protocol import Notice, Now, Output
-from tieback.drivers.protocols.nmea.clock import TOLERANCE_S, GpsClock, describe_offset
+from tieback.drivers.protocols.nmea.binary import BinaryFilter
+from tieback.drivers.protocols.nmea.clock import (
+    TOLERANCE_S,
+    GpsClock,
+    describe_offset,
+    seconds_of_day,
+)
+from tieback.drivers.protocols.nmea.epoch import MEASURED_QUALITIES, NO_GEOID, Epoch
 from tieback.drivers.protocols.nmea.sentences import optional_number, position, read_sentence
 from tieback.drivers.readings import Reading
 from tieback.drivers.typed import is_number
 from tieback.drivers.units import parse_unit
 
 # GGA qualities 6 to 8 are dead reckoning, a typed position and a simulation.
-_MEASURED_QUALITIES = ("1", "2", "3", "4", "5", "9")
+_MEASURED_QUALITIES = tuple(map(str, MEASURED_QUALITIES))
 _UNMEASURED_MODES = ("N", "E", "M", "S")  # the same in RMC
 _XDR_UNITS = {("P", "B"): "bar", ("P", "P"): "Pa", ("C", "C"): "C"}
 _XDR_AIR_NAMES = re.compile(r"baro|air|atmos|outside", re.IGNORECASE)
@@ -31,7 +39,9 @@ class Nmea(LineProtocol):
         self._clock = GpsClock()
         self._has_checksums = False
         self._has_fix: bool | None = None
-        self._rmcs_since_gga = 0
+        self._binary, self._epoch = BinaryFilter(), Epoch()
+        self._talker = ""  # of the sentence being read
+        self._rmcs_since_gga: Counter[str] = Counter()  # by talker
         self._said: set[str] = set()
         # By type: the fewest fields it can have, and its reader.
         self._readers: dict[str, tuple[int, Callable[[list[str], Now], list[Output]]]] = {
@@ -45,8 +55,23 @@ class Nmea(LineProtocol):
             "PGRMZ": (2, self._pgrmz),
         }
 
+    def receive(self, data: bytes, now: Now) -> list[Output]:
+        outputs = self._binary.overdue(now)
+        for piece in self._binary.pieces(data):
+            outputs += self._binary.without_binary(super().receive(piece, now), now)
+        return outputs
+
+    def tick(self, now: Now) -> list[Output]:
+        return [*super().tick(now), *self._binary.overdue(now)]
+
+    def closing(self, now: Now) -> list[Output]:
+        return [*self._binary.without_binary(super().closing(now), now), *self._binary.release(now)]
+
     def parse(self, line: bytes, now: Now) -> list[Output]:
         sentence = read_sentence(line)
+        self._talker = sentence.talker
+        if sentence.checked:
+            self._binary.heard_sentence(now)
         if sentence.type not in self._readers:
             return []
         # Some old devices send none. From any other, a sentence without one was cut short.
@@ -59,22 +84,25 @@ class Nmea(LineProtocol):
         return read(sentence.fields, now)
 
     def _gga(self, fields: list[str], now: Now) -> list[Output]:
-        self._rmcs_since_gga = 0
+        self._rmcs_since_gga.clear()
         if fields[5] not in _MEASURED_QUALITIES:
-            return self._note_fix(False)
+            return self._no_fix(now)
         satellites, hdop, height_m = map(optional_number, fields[6:9])
         # With three satellites a receiver repeats an old height.
         if fields[9] != "M" or satellites in (1, 2, 3):
             height_m = None
         details = {"quality": int(fields[5]), **({} if hdop is None else {"hdop": hdop})}
+        if fields[11:12] == ["M"] and is_number(fields[10]):
+            details["geoid_separation_m"] = float(fields[10])
         return self._fix(fields[0], fields[1:5], now, satellites, height_m, details)
 
     def _rmc(self, fields: list[str], now: Now) -> list[Output]:
         # GGA says more, so this gives the position only where a whole cycle brings no GGA.
-        self._rmcs_since_gga += 1
-        alone = self._rmcs_since_gga > 2 or (self._rmcs_since_gga == 2 and not self._has_fix)
+        self._rmcs_since_gga[self._talker] += 1
+        count = self._rmcs_since_gga[self._talker]
+        alone = count > 2 or (count == 2 and not self._has_fix)
         if fields[1] != "A" or any(mode in _UNMEASURED_MODES for mode in fields[11:12]):
-            return self._note_fix(False) if alone else []
+            return self._no_fix(now) if alone else []
         if not re.fullmatch(r"\d{6}", fields[8]):
             raise ValueError(f"{fields[8]!r} is not a date")
         day, month, year = (int(fields[8][start : start + 2]) for start in (0, 2, 4))
@@ -102,6 +130,11 @@ class Nmea(LineProtocol):
     ) -> list[Output]:
         latitude, longitude = position(place)
         time_s = self._clock.fix_time_s(time, now.utc_s)
+        doubts = {
+            "no-count": not satellites,  # some print 00 beside a good fix
+            # Without a geoid it prints nothing or zero, and may measure from the ellipsoid.
+            NO_GEOID: height_m is not None and not details.get("geoid_separation_m"),
+        }
         fix = Reading(
             "gps_fix",
             satellites or 0.0,
@@ -111,10 +144,15 @@ class Nmea(LineProtocol):
             latitude=latitude,
             longitude=longitude,
             gps_height_m=height_m,
-            flags="" if satellites else "no-count",  # some print 00 beside a good fix
+            flags=" ".join(flag for flag, holds in doubts.items() if holds),
             details={**details, "clock_offset_s": round(now.utc_s - time_s, 3)},
         )
+        if not self._epoch.accepts(fix, seconds_of_day(time), self._talker, now):
+            return []
         return [fix, *self._note_fix(True), *self._judge_clock()]
+
+    def _no_fix(self, now: Now) -> list[Output]:
+        return [] if self._epoch.has_fix_without(self._talker, now) else self._note_fix(False)
 
     def _note_fix(self, has_fix: bool) -> list[Output]:
         had_fix, self._has_fix = self._has_fix, has_fix

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tieback.drivers.typed import is_number
 
 _SENTENCE = re.compile(r"[$!]([A-Z0-9]{3,8},[^*]*)(?:\*([0-9A-Fa-f]{2}))?")
+_CHECKED = re.compile(rb"[$!]([A-Z0-9]{3,8},[ -#%-)+-~]*)\*([0-9A-Fa-f]{2})")
 _ANGLE = re.compile(r"(\d{2,3})([0-5]\d(?:\.\d+)?)")
 
 
@@ -15,6 +16,7 @@ class Sentence(NamedTuple):
     type: str  # without the talker; a maker's own, such as PGRMZ, in full
     fields: list[str]
     checked: bool
+    talker: str
 
 
 def checksum(body: str) -> int:
@@ -29,7 +31,15 @@ def read_sentence(line: bytes) -> Sentence:
     if stated and int(stated, 16) != checksum(body):
         raise ValueError("bad checksum")
     address, *fields = body.split(",")
-    return Sentence(address if address[0] == "P" else address[2:], fields, bool(stated))
+    talker = "" if address[0] == "P" else address[:2]
+    return Sentence(address.removeprefix(talker), fields, bool(stated), talker)
+
+
+def has_checked_sentence(data: bytes) -> bool:
+    """A right checksum anywhere in these bytes shows that the baud rate is right."""
+    return any(
+        int(stated, 16) == checksum(body.decode()) for body, stated in _CHECKED.findall(data)
+    )
 
 
 def optional_number(text: str) -> float | None:

@@ -9,7 +9,7 @@ from tieback.logger.store.readings import Saved
 from tieback.reduce.heights.sections import Section, split_at_ties
 
 # Doubts about a known height that pass to every height measured from it.
-_INHERITED = ("assumed-datum", "misclosed", "provisional")
+_INHERITED = ("assumed-datum", "no-geoid", "misclosed", "provisional")
 
 
 @dataclass(frozen=True, slots=True)

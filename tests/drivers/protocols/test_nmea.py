@@ -20,7 +20,7 @@ def sentence(body):
 
 
 def gga(time, quality=1, satellites="08"):
-    return sentence(f"GNGGA,{time},1643.2,S,12049.8,W,{quality},{satellites},0.9,12.5,M,,M,,")
+    return sentence(f"GNGGA,{time},1643.2,S,12049.8,W,{quality},{satellites},0.9,12.5,M,-3.1,M,,")
 
 
 def test_position_height_and_pressure():

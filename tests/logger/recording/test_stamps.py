@@ -3,9 +3,12 @@ import pytest
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
+from tieback.logger.checks.heights import findings
 from tieback.logger.instruments import save_instrument
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamp, stamped
+from tieback.logger.results.heights import heights
+from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.file import Store
 from tieback.logger.store.readings import read_readings
 
@@ -112,3 +115,33 @@ def test_a_rovers_stream_is_stamped_but_not_a_base_or_a_dump(recorder):
     recorder.flush()
     saved = read_readings(recorder.store, ["total_field"], streams=True)
     assert list(map(stamps, saved)) == [(21, 868, 16.7, 1310), (None,) * 4, (None,) * 4]
+
+
+def test_a_poor_fix_does_not_displace_the_height_of_a_moment_ago(recorder):
+    hear(recorder, "gps", "gps_fix", 9, ago_s=0.9, **HERE)
+    hear(recorder, "gps", "gps_fix", 1, latitude=16.7, longitude=120.8)
+    assert stamped(recorder, "dial", 1, AT_A).gps_height_m == 1310
+
+
+def test_a_height_without_a_geoid_is_doubted_at_its_station_until_a_sound_one_comes(recorder):
+    def read_at_a(**fix):
+        hear(recorder, "gps", "gps_fix", 9, **{**HERE, **fix})
+        recorder.save_entry("mag", {}, [stamped(recorder, "dial", 1, AT_A)])
+        snapshot = Snapshot(recorder.store)
+        return heights(snapshot).stations["A"], [one.check for one in findings(snapshot)]
+
+    height, checks = read_at_a(gps_height_m=1352.0, flags="no-geoid")
+    assert (height.elevation_m, height.flags) == (1352, ("no-geoid",))
+    assert height.sd_m > 30 and "height-geoid" in checks
+    height, checks = read_at_a(details={"geoid_separation_m": 42.0})
+    assert (height.elevation_m, height.sd_m, height.flags) == (1310, 8, ())
+    assert "height-geoid" not in checks
+
+
+def test_heights_carried_from_one_without_a_geoid_share_its_doubt(recorder):
+    hear(recorder, "gps", "gps_fix", 9, flags="no-geoid", **HERE)
+    for station, pressure_hpa in (("A", 868.0), ("B", 867.0)):
+        reading = stamped(recorder, "pressure", pressure_hpa, {"station": station})
+        recorder.save_entry("baro", {}, [reading])
+        recorder.clock.advance(600)
+    assert "no-geoid" in heights(Snapshot(recorder.store)).stations["B"].flags
