@@ -4,12 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from tieback.drivers.holding import Hold
 from tieback.drivers.protocol import Now, Output, Protocol, Rejected
 from tieback.drivers.readings import Reading
 
 LONGEST_LINE = 1024
-# After this much quiet on a new connection, the first byte is taken to start a line.
-_QUIET_S = 0.25
 _LINE_END = re.compile(rb"[\r\n]+")
 _NEEDS_SETTING = "needs setting"
 
@@ -22,6 +21,7 @@ class LineProtocol(Protocol):
     """Cuts bytes into lines for `parse`, the same however the bytes arrive."""
 
     # True where the format itself shows a lost start: by a checksum, a fixed width or a marker.
+    # Otherwise the first line is held until the next, since a plug can go in part-way through it.
     shows_cut_lines = False
     # A byte that starts every record and occurs nowhere else. Noise before it costs no record.
     marker = b""
@@ -29,32 +29,35 @@ class LineProtocol(Protocol):
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
         self._buffer = b""
-        self._opened_s: float | None = None
+        self.hold = Hold(self)
+        self._is_in_step = False  # whether a line has been seen to end
+        self._is_garbled = False  # the last line that ended
         self._doubt: str | None = None  # why the line in the buffer cannot be trusted
 
     def parse(self, line: bytes, now: Now) -> list[Output]:
         """Read one whole line, without its end. Raise ValueError, with the reason, to reject it."""
         raise NotImplementedError
 
-    def opened(self, now: Now) -> list[Output]:
-        self._opened_s = now.monotonic_s
-        return []
+    def answered(self, now: Now) -> None:
+        """A line gave readings, though they may be held."""
 
     def receive(self, data: bytes, now: Now) -> list[Output]:
-        if self._opened_s is not None and data:
-            if now.monotonic_s - self._opened_s < _QUIET_S and not self.shows_cut_lines:
-                self._doubt = "the port opened part-way through this line"
-            self._opened_s = None
         *ended, unfinished = _LINE_END.split(data)
         outputs: list[Output] = []
         for piece in ended:
             outputs += self._gather(piece)
+            if self._buffer:
+                self._is_garbled = not self._buffer.isascii()
             outputs += self._finish_line(now)
+            self._is_in_step |= not self._is_garbled  # a plug's noise can pass for a line end
         return outputs + self._gather(unfinished) if unfinished else outputs
+
+    def tick(self, now: Now) -> list[Output]:
+        return self.hold.tick(now.utc_s)
 
     def closing(self, now: Now) -> list[Output]:
         self._doubt = "the port closed part-way through this line"
-        return self._finish_line(now)
+        return self.hold.release() + self._finish_line(now)
 
     def _gather(self, piece: bytes) -> list[Output]:
         self._buffer += piece
@@ -86,6 +89,12 @@ class LineProtocol(Protocol):
                 return [Rejected(line, "garbled; check the baud rate")]
             asked = self.warn(_NEEDS_SETTING, str(error)) if isinstance(error, NeedsSetting) else []
             return [Rejected(line, str(error)), *asked]
-        if any(isinstance(output, Reading) for output in outputs):
-            self.warnings.pop(_NEEDS_SETTING, None)
-        return outputs
+        readings = [output for output in outputs if isinstance(output, Reading)]
+        if not readings:
+            return outputs
+        self.warnings.pop(_NEEDS_SETTING, None)
+        self.answered(now)
+        if self.shows_cut_lines:
+            return outputs
+        others = [output for output in outputs if not isinstance(output, Reading)]
+        return [*self.hold.take(line, now.utc_s, readings, not self._is_in_step), *others]

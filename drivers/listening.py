@@ -87,6 +87,7 @@ def _count_read(driver: Driver, lines: list[bytes]) -> int:
     if driver.protocol is None or needs_options or driver.kind == "resistivity":
         return 0
     protocol, count = driver.protocol(driver.parse_options({})), 0
+    protocol.receive(b"\r\n", Now(time.time(), time.monotonic()))  # so that no line is held
     for line in lines:
         with suppress(ValueError):
             outputs = protocol.receive(line + b"\r\n", Now(time.time(), time.monotonic()))

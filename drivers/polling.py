@@ -6,15 +6,17 @@ from typing import Any
 from tieback.drivers.driver import Option, between
 from tieback.drivers.lines import LineProtocol
 from tieback.drivers.protocol import Now, Output, Send
-from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.scene import Scene, Simulator
 
 POLL_OPTIONS = {
     "poll_s": Option("seconds between polls; 0 only listens", between(0, 3600), 1.0),
 }
 REPLY_TIMEOUT_S = 3.0
-# Listen first, so that the first reply is not taken for the tail of a streamed line.
+# Listen first: an instrument that streams need not be asked.
 _FIRST_POLL_S = 0.4
+# A reply that is held may be the tail of a streamed line. The next tells, so it is asked for soon,
+# though not so soon that the two pass for a quick stream.
+_CONFIRMING_POLL_S = 3.0
 
 
 class PolledProtocol(LineProtocol):
@@ -33,23 +35,19 @@ class PolledProtocol(LineProtocol):
         self._since_s = now.monotonic_s + _FIRST_POLL_S - self.options["poll_s"]
         return super().opened(now)
 
-    def receive(self, data: bytes, now: Now) -> list[Output]:
-        outputs: list[Output] = []
-        for line in data.splitlines(keepends=True):  # one answers the poll; the next is unasked
-            own = super().receive(line, now)
-            if any(isinstance(output, Reading) for output in own):
-                if not self.waiting:
-                    self._since_s = now.monotonic_s
-                self.waiting = False
-            outputs += own
-        return outputs
+    def answered(self, now: Now) -> None:
+        if not self.waiting:
+            self._since_s = now.monotonic_s
+        self.waiting = False
 
     def tick(self, now: Now) -> list[Output]:
-        poll_s = self.options["poll_s"]
+        outputs, poll_s = super().tick(now), self.options["poll_s"]
+        if self.hold.is_holding:
+            poll_s = min(poll_s, _CONFIRMING_POLL_S)
         pause_s = max(poll_s, REPLY_TIMEOUT_S) if self.waiting else poll_s
         if not poll_s or now.monotonic_s - self._since_s < pause_s:
-            return []
-        return self.ask(self.poll(), now)
+            return outputs
+        return outputs + self.ask(self.poll(), now)
 
     def ask(self, question: bytes, now: Now) -> list[Output]:
         self._since_s, self.waiting = now.monotonic_s, bool(question)

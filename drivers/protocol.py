@@ -40,6 +40,10 @@ class Notice:
 Output: TypeAlias = Reading | Send | Rejected | Notice
 
 
+def flagged(reading: Reading, flag: str) -> Reading:
+    return reading._replace(flags=f"{reading.flags} {flag}".strip())
+
+
 class Protocol:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = options

@@ -70,21 +70,27 @@ class Rhythm:
         self._is_reopened = True
         self._tail = self._tail[: max(self._tail.rfind(b"\r"), self._tail.rfind(b"\n")) + 1]
 
+    def missed_a_beat(self, now_s: float) -> bool:
+        """Whether a stream has paused, so that its next line may be only a tail."""
+        return self.usual_s is not None and self._has_paused(now_s)
+
     def cut_lines(self, data: bytes, now_s: float) -> tuple[bool, bool]:
         """After a pause: whether the line before it lost its end, and the one after it its start.
 
         A cable that comes off at the instrument's end leaves the port open, so nothing else shows
         that `10`, a pause and `3.25` are not one number.
         """
-        pause_s = 0.0 if self.heard_s is None else now_s - self.heard_s
-        is_brief = pause_s < (max(1.0, 1.5 * self.usual_s) if self.usual_s else _QUICK_S)
-        if is_brief and not self._is_reopened:  # a reopening can cut a line, however brief
+        if not self._has_paused(now_s) and not self._is_reopened:  # however briefly
             return False, False
         *whole, unfinished = _LINE_ENDS.split(self._tail)
         lost_end = bool(re.search(rb"\d", unfinished))  # a prompt has no end either, nor a digit
         first = _LINE_ENDS.split(data if lost_end else unfinished + data)[0]
         is_short = not whole or 0 < len(first) < len(whole[-1])
         return lost_end, is_short and (lost_end or self.usual_s is not None)
+
+    def _has_paused(self, now_s: float) -> bool:
+        pause_s = 0.0 if self.heard_s is None else now_s - self.heard_s
+        return pause_s >= (max(1.0, 1.5 * self.usual_s) if self.usual_s else _QUICK_S)
 
 
 def _intervals_s(times_s: deque[float]) -> list[float]:

@@ -13,7 +13,9 @@ import serial
 from tieback.drivers.adapters import Adapters
 from tieback.drivers.clock import Clock, real_s
 from tieback.drivers.driver import Driver
+from tieback.drivers.lines import LineProtocol
 from tieback.drivers.outage import Outage
+from tieback.drivers.port_sharing import SharedPort
 from tieback.drivers.protocol import Notice, Now, Output, Protocol, Rejected, Send
 from tieback.drivers.readings import Reading
 from tieback.drivers.rhythm import Rhythm
@@ -110,13 +112,19 @@ class Link:
         """Returns when the link is stopped, or when the port should be opened afresh."""
         device = self._adapters.find(self.instrument, self.url)
         with open_port(device, self._driver.port_settings(self._options)) as port:
+            adapter = self._adapters.learn(self.instrument, device)  # it may refuse the port
             try:
                 news = [] if self.outage.is_silent else [Notice(CONNECTED, device)]
                 self._begin(port, self._now(), news + self.outage.opened(real_s()))
-                if adapter := self._adapters.learn(self.instrument, device):
+                if adapter:
                     noted = [Notice(ADAPTER, f"{self.url} is {adapter}")]
                     self._pass_on(port, "note", self._now(), b"", noted)
                 self._converse(port)
+            except SharedPort as shared:
+                if shared.data:
+                    unread = [Rejected(shared.data, "another program may have taken part of it")]
+                    self._pass_on(port, "late", self._now(), shared.data, unread)
+                raise
             finally:
                 with suppress(*PORT_ERRORS):
                     self._end(port)
@@ -164,12 +172,10 @@ class Link:
     def _receive(self, port: serial.Serial, data: bytes, now: Now) -> None:
         outputs: list[Output] = []
         try:
-            lost_end, lost_start = self._rhythm.cut_lines(data, now.monotonic_s)
-            if self._may_stream and (lost_end or lost_start):
-                # A protocol doubts its last line, and its first unless there was quiet before it.
+            if self._may_stream and self._may_be_cut(data, now):
+                # A protocol doubts its last line and its first.
                 self._end(port)
-                quiet_s = 0.0 if lost_start else 1.0
-                self._begin(port, Now(now.utc_s - quiet_s, now.monotonic_s - quiet_s), [])
+                self._begin(port, now, [])
             assert self.protocol is not None
             outputs = self.protocol.receive(data, now)
             outputs = [*self.outage.ended(now.monotonic_s), *outputs]
@@ -180,6 +186,13 @@ class Link:
             self._rhythm.forget()
         elif readings := [one for one in outputs if isinstance(one, Reading)]:
             self._rhythm.note_age(now.utc_s - readings[-1].time_s)
+
+    def _may_be_cut(self, data: bytes, now: Now) -> bool:
+        # A plain number that lost its first digit may be as wide as the one before it.
+        is_plain = isinstance(self.protocol, LineProtocol) and not self.protocol.shows_cut_lines
+        if is_plain and self._rhythm.missed_a_beat(now.monotonic_s):
+            return True
+        return any(self._rhythm.cut_lines(data, now.monotonic_s))
 
     def _act(self, port: serial.Serial) -> None:
         protocol, now = self.protocol, self._now()

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of
+from tieback.drivers.error_marks import error_word, with_error_mark
 from tieback.drivers.lines import LineProtocol
 from tieback.drivers.protocol import Notice, Now, Output
 from tieback.drivers.protocols.feedback import STEADY_OPTIONS
@@ -42,7 +43,8 @@ class Aliod(LineProtocol):
             "meter_temperature_c": max(fourth, fifth),
             "battery_v": min(fourth, fifth),
         }
-        outputs: list[Output] = [Reading("feedback", feedback, now.utc_s, details=details)]
+        reading = Reading("feedback", feedback, now.utc_s, details=details)
+        outputs = with_error_mark(self, [reading], error_word(text))
         in_doubt = self.options["prefix"] == "auto" and length == 2 and text[2] in "123456789"
         if in_doubt and not self._asked_to_compare:
             self._asked_to_compare = True

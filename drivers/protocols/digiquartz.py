@@ -1,7 +1,7 @@
 """Paroscientific Digiquartz barometers.
 
-A message is `*`, two digits each of destination and source, and a body. A reply names neither its
-quantity nor its unit, so the unit is asked for first and only one question is ever outstanding.
+A message is `*`, two digits each of destination and source, and a body. A reply need not name its
+quantity or its unit, so the unit is asked for first and only one question is ever outstanding.
 Nothing that is sent changes a stored setting.
 """
 
@@ -14,11 +14,12 @@ from tieback.drivers.lines import NeedsSetting
 from tieback.drivers.polling import POLL_OPTIONS, PolledProtocol, PolledSimulator
 from tieback.drivers.protocol import Notice, Now, Output
 from tieback.drivers.readings import Reading
-from tieback.drivers.units import parse_unit
+from tieback.drivers.units import Unit, find_unit, parse_unit
 
 _MESSAGE = re.compile(r"\*(\d\d)(\d\d)(.+)")
 _SETTING = re.compile(r"(?:(UN|TU) *= *)?(\d)")
-_VALUE = re.compile(r"([+-]?\d*\.\d+)(?: .*)?")
+# The setting SU puts underscores between the parts. Whatever follows the number must be a unit.
+_VALUE = re.compile(r"_? *(?P<number>[+-]?\d*\.\d+)[_ ]*(?P<suffix>.*)")
 # A streamed pressure would pass for the temperature, so none is asked for this soon after one.
 _ROUNDS_AFTER_STREAM = 30
 # By the code in the reply. Pressure code 0 is a unit of the owner's own.
@@ -75,9 +76,23 @@ class Digiquartz(PolledProtocol):
             self._asked = ""
         else:
             self._rounds_to_wait = _ROUNDS_AFTER_STREAM
-        name = self._units["TU"] if asked == "TT" else self._pressure_unit()
-        unit = parse_unit(str(name), "unit")
-        return [Reading(unit.quantity, unit.convert(float(value[1])), now.utc_s)]
+        unit = self._unit(value["suffix"], is_temperature=asked == "TT")
+        return [Reading(unit.quantity, unit.convert(float(value["number"])), now.utc_s)]
+
+    def _unit(self, suffix: str, is_temperature: bool) -> Unit:
+        printed = find_unit(suffix)
+        if printed and printed.quantity == "pressure":
+            return self._pressure_unit(printed.name)
+        if printed and printed.quantity == "air_temperature" and is_temperature:
+            return printed
+        if suffix:
+            raise NeedsSetting(
+                f"{suffix!r} after the value is not a unit of absolute pressure; "
+                "switch off its tare and anything else that it adds"
+            )
+        if is_temperature:
+            return parse_unit(str(self._units["TU"]), "unit")
+        return self._pressure_unit(self._units.get("UN"))
 
     def _question(self, command: str) -> bytes:
         self._asked = command
@@ -92,12 +107,12 @@ class Digiquartz(PolledProtocol):
             self._asked, self.waiting = "", False
         return [Notice("unit", f"the instrument reads in {unit}")] if unit != before else []
 
-    def _pressure_unit(self) -> str:
-        said, given = self._units.get("UN"), self.options["unit"]
+    def _pressure_unit(self, said: str | None) -> Unit:
+        given = self.options["unit"]
         if said and given and parse_unit(said, "unit").factor != parse_unit(given, "unit").factor:
             raise NeedsSetting(f"it reads in {said}, not {given}; remove the option unit")
         if unit := said or given:
-            return str(unit)
+            return parse_unit(unit, "unit")
         if self._unanswered or "UN" in self._units:
             raise NeedsSetting("it has not said its unit; set the option unit, such as unit=hPa")
         raise ValueError("waiting to hear its unit")
@@ -131,8 +146,11 @@ DRIVER = Driver(
     summary="Paroscientific Digiquartz barometer (6000, 1000, 760, MET4), polled or streaming",
     kind="barometer",
     evidence="Captures of five installations for the pressure replies; NCAR's NIDAS and a MET4 "
-    "server for the commands. The maker's command reference was not available.",
-    unknowns="The exact reply to the unit question, beyond that it ends in the unit's code.",
+    "server for the commands; the digiquartz_pressure driver for the underscore before a value. "
+    "The maker's command reference was not available.",
+    unknowns="The exact reply to the unit question, beyond that it ends in the unit's code. "
+    "How it spells a unit after the value, and how it marks a tare: a known unit there is used, "
+    "and anything else is refused. A tare that is not marked cannot be seen.",
     wiring="RS-232. One known installation runs at baud=57600.",
     options={
         "unit": Option("needed only if it does not say its own", unit_of("pressure")),
@@ -142,5 +160,5 @@ DRIVER = Driver(
     },
     protocol=Digiquartz,
     simulator=DigiquartzSimulator,
-    signature=rb"\*00\d\d[+-]?\d*\.\d+",
+    signature=rb"\*00\d\d_? *[+-]?\d*\.\d+",
 )

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers import typed
+from tieback.drivers.cut_lines import PROMPT
 from tieback.drivers.driver import Driver, Option, between, unit_of, whole
+from tieback.drivers.error_marks import error_word, with_error_mark
 from tieback.drivers.errors import InputError
 from tieback.drivers.lines import NeedsSetting
 from tieback.drivers.polling import POLL_OPTIONS, PolledProtocol, PolledSimulator
@@ -16,10 +18,10 @@ from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.units import parse_unit, require_unit_of_kind, unit_names
 
 _DEGREES = "deg"
+_ASSUMED = "column assumed"
 _NAMED_SEPARATORS = {"space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.?)")
 _ESCAPES = {"r": "\r", "n": "\n", "t": "\t", "\\": "\\"}
-_PROMPT = re.compile(r"^(?:[A-Za-z]?>)+")  # it has no line end, so it leads the next line
 _FRAMING = "\x02\x03 \t"  # some instruments wrap a line in STX and ETX
 
 
@@ -30,7 +32,7 @@ class Line(PolledProtocol):
     def parse(self, line: bytes, now: Now) -> list[Output]:
         options, text = self.options, line.decode("latin-1")
         if options["poll"]:
-            text = _PROMPT.sub("", text)
+            text = PROMPT.sub("", text)
         is_echo = text.strip() in ("", self.poll().decode("latin-1").strip())
         if is_echo or (options["filter"] and not options["filter"].search(text)):
             return []
@@ -42,7 +44,20 @@ class Line(PolledProtocol):
             readings = [_measured(values[0] + options["offset"], options["unit"], now)]
         if column := options["temperature_column"]:
             readings.append(_measured(_number(fields, column), options["temperature_unit"], now))
-        return [*readings]
+        return with_error_mark(self, readings, error_word(text)) + self._own_up(text, fields)
+
+    def _own_up(self, text: str, fields: list[str]) -> list[Output]:
+        """Warn while the options leave a choice of numbers, of which the first is taken."""
+        options = self.options
+        if options["pattern"] and len(options["pattern"].findall(text)) > 1:
+            return self.warn(_ASSUMED, "the pattern fits a line more than once; the first is read")
+        expected = len(_columns(options)) + bool(options["temperature_column"])
+        if options["column"] is None and sum(map(_is_number, fields)) > expected:
+            return self.warn(
+                _ASSUMED, "the first of several numbers is read; set the option column"
+            )
+        self.warnings.pop(_ASSUMED, None)
+        return []
 
     def _fields(self, text: str) -> list[str]:
         if pattern := self.options["pattern"]:
@@ -63,11 +78,15 @@ def _columns(options: Mapping[str, Any]) -> tuple[int, ...]:
     return tuple(options["column"] or ((1, 2) if options["unit"] == _DEGREES else (1,)))
 
 
+def _is_number(field: str) -> bool:
+    return typed.is_number(field.strip(_FRAMING).replace(",", "."))
+
+
 def _number(fields: list[str], column: int) -> float:
     if column > len(fields):
         raise ValueError(f"no column {column}; check the options separator and filter")
     text = fields[column - 1].strip(_FRAMING)
-    if not typed.is_number(text.replace(",", ".")):
+    if not _is_number(text):
         raise ValueError(f"column {column} is not a number; check separator, column and filter")
     return float(text.replace(",", "."))
 
@@ -199,7 +218,9 @@ DRIVER = Driver(
     kind=None,
     evidence="Captures of a Sea-Bird SBE 38 thermometer and of a ship's weather mast.",
     unknowns="Everything about your instrument. A plain line has no checksum, so only an "
-    "impossible value is caught: compare the Links tab with the instrument's display.",
+    "impossible value is caught, and a word such as ERR or OL flagged. A status code, or a number "
+    "such as -999 that stands for none, is not known: pass over it with filter. Compare "
+    "the Links tab with the instrument's display.",
     wiring="As the instrument's manual says.",
     options={
         "unit": Option(f"after scaling: {unit_names()}, or deg for a gps", _unit, required=True),

@@ -80,7 +80,8 @@ class Matcher:
             return [(old.pop(), new.pop())]
         dropped = {one.id for one in old if self._was_dropped(one)}
         old.sort(key=lambda one: one.id in dropped)
-        pairs = _take_alike(old, new, lambda one: (one.value, one.instrument_time))
+        pairs = _take_alike(old, new, lambda one: (one.value, one.instrument_time, one.time_s))
+        pairs += _take_alike(old, new, lambda one: (one.value, one.instrument_time))
         pairs += _take_alike(old, new, lambda one: one.instrument_time)
         pairs += _take_alike(old, new, self._first_value)
         if len(new) in (len(old), sum(one.id not in dropped for one in old)):

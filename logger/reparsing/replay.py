@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from tieback.drivers.lines import LineProtocol
 from tieback.drivers.protocol import Now, Output, Protocol, Send
 from tieback.logger.store.file import Store
 
@@ -64,6 +65,7 @@ def traffic(store: Store, connection: Connection) -> Iterator[tuple[int, str, fl
 
 def play(store: Store, connection: Connection, protocol: Protocol) -> Iterator[Played]:
     steady_s = last_s = connection.opened_s
+    number = connection.first_id
     for number, kind, time_s, data in traffic(store, connection):
         steady_s, last_s = steady_s + max(0.0, time_s - last_s), time_s
         now = Now(time_s, steady_s)
@@ -83,6 +85,18 @@ def play(store: Store, connection: Connection, protocol: Protocol) -> Iterator[P
                     steady_s += nudge_s
                     break
         yield Played(number, time_s, outputs)
+    if isinstance(protocol, LineProtocol) and protocol.hold.is_holding:  # the program was killed
+        yield Played(number, last_s, protocol.hold.release())
+
+
+def received_at(store: Store, connection: Connection, time_s: float, before_id: int) -> int | None:
+    """The evidence of the bytes that came at that moment."""
+    row = store.query(
+        "SELECT id FROM evidence WHERE instrument = ? AND run = ? AND id >= ? AND id < ? "
+        "AND kind = 'received' AND time_s = ? ORDER BY id DESC LIMIT 1",
+        (*connection[:3], before_id, time_s),
+    ).fetchone()
+    return row[0] if row else None
 
 
 def sends_the_same(store: Store, connection: Connection, protocol: Protocol) -> bool:

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.lines import LineProtocol
 from tieback.drivers.protocol import Protocol
 from tieback.drivers.protocols.transmitter import Transmitter
 from tieback.drivers.readings import Reading
 from tieback.logger.instruments import Instrument
 from tieback.logger.reparsing.ledger import Ledger
 from tieback.logger.reparsing.matching import Matcher
-from tieback.logger.reparsing.replay import Connection, play, sends_the_same, traffic
+from tieback.logger.reparsing.replay import Connection, play, received_at, sends_the_same, traffic
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.file import Store
 from tieback.logger.store.imports import histories, undone_evidence
@@ -31,8 +32,7 @@ def reparse_connection(
     when = local(connection.opened_s, snapshot.settings.zone)
     if protocol := _protocol(snapshot, connection):
         try:
-            for number, time_s, outputs in play(store, connection, protocol):
-                parsed = [output for output in outputs if isinstance(output, Reading)]
+            for number, time_s, parsed in _parsed(store, matcher, connection, protocol):
                 gave_any |= bool(parsed)
                 if parsed and snapshot.covers(time_s):
                     for held, reading in matcher.match(name, number, None, parsed):
@@ -67,6 +67,25 @@ def not_yet_held(store: Store, instrument: str, readings: Iterable[Reading]) -> 
         twin = (instrument, one.quantity, one.time_s, one.value, one.instrument_time)
         if not store.query(sql, twin).fetchall():
             yield one
+
+
+def _parsed(
+    store: Store, matcher: Matcher, connection: Connection, protocol: Protocol
+) -> Iterator[tuple[int, float, list[Reading]]]:
+    """The readings of each piece of evidence, with its id and its time.
+
+    A held line is stored with the traffic that let it go. An older release held none, and stored
+    it with its own bytes. It is matched there, so that it keeps its id and its amendments.
+    """
+    holds_lines = isinstance(protocol, LineProtocol) and not protocol.shows_cut_lines
+    for number, time_s, outputs in play(store, connection, protocol):
+        parsed = [output for output in outputs if isinstance(output, Reading)]
+        if holds_lines and parsed and (held_s := parsed[0].time_s) != time_s:
+            origin = received_at(store, connection, held_s, number)
+            if origin is not None and any(matcher.unclaimed(origin)):
+                yield origin, held_s, [one for one in parsed if one.time_s == held_s]
+                parsed = [one for one in parsed if one.time_s != held_s]
+        yield number, time_s, parsed
 
 
 def _protocol(snapshot: Snapshot, connection: Connection) -> Protocol | None:

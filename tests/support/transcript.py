@@ -17,9 +17,10 @@ def make(driver_name, **options):
 
 
 def play(driver_name, pieces, **options):
-    """All outputs for bytes that arrive in these pieces, after a quiet start."""
+    """All outputs for bytes that arrive in these pieces, after a line end: none is cut."""
     protocol = make(driver_name, **options)
     protocol.opened(later(-1))
+    protocol.receive(b"\r\n", NOW)
     return [output for piece in pieces for output in protocol.receive(piece, NOW)]
 
 

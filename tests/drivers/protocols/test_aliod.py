@@ -37,6 +37,11 @@ def test_a_fixed_prefix_never_eats_a_minus_sign():
     assert "minus" in reasons(play("aliod", [b"AB-7.442" + REST], prefix="3"))[0]
 
 
+@pytest.mark.parametrize("line", [b"ERR-7.442" + REST, b"   -7.442,1,2,49.2,11.7,FAULT\n"])
+def test_an_error_word_in_the_unknown_parts_of_a_line_is_flagged(line):
+    assert play("aliod", [line])[0].flags == "error-mark"
+
+
 def test_an_uncertain_prefix_is_said_once():
     outputs = play("aliod", [(b"AB12.005" + REST) * 2])
     assert [output.event for output in outputs if hasattr(output, "event")] == ["prefix assumed"]

@@ -25,6 +25,15 @@ def test_one_atmosphere_in_each_unit(code, shown):
     assert values(outputs) == pytest.approx([1013.25], abs=0.001)
 
 
+@pytest.mark.parametrize(
+    "body", [b"_+14.6959490", b"14.695949psia", b"_14.695949_psia", b"101.325 kPa"]
+)
+def test_underscores_and_a_unit_after_the_value(body):
+    """Constructed: only the first form is known, from another driver."""
+    outputs = play("digiquartz", [b"*0001UN=1\r\n*0001" + body + b"\r\n"])
+    assert values(outputs) == pytest.approx([1013.25], abs=0.001)
+
+
 def test_the_conversation_with_a_met_model():
     protocol = make("digiquartz", thermometer="yes")
     assert sent(protocol.opened(NOW)) == b"*0100UN\r\n"
@@ -89,6 +98,12 @@ def test_an_unknown_unit_is_asked_of_the_instrument_and_then_of_the_owner():
         (b"*000114.7\r\n", "check the unit"),
         (b"*0002837.2\r\n", "address=2"),
         (b"01837.28866\r\n", "not a Digiquartz"),
+        (b"*000114.71234psia\r\n", "it reads in psi, not hPa"),
+        (b"*0001837.2 T\r\n", "tare"),
+        (b"*0001_837.2T_hPa\r\n", "tare"),
+        (b"*000114.7 psig\r\n", "absolute pressure"),
+        (b"*0001837.2 850.1\r\n", "anything else that it adds"),
+        (b"*000121.5C\r\n", "not a unit of absolute pressure"),
         (b"*0001837\r\n", "not a reading"),
     ],
 )

@@ -1,5 +1,5 @@
 import pytest
-from captures import play_capture, play_every_way, readings
+from captures import events, play_capture, play_every_way, readings
 from transcript import NOW, later, make, play, reasons, sent, values
 
 WEATHER = b"0R2,Ta=23.6C,Ua=14.2P,Pa=1026.6H\r\n"  # from the Vaisala WXT530's manual
@@ -39,6 +39,24 @@ def test_doubt_gives_no_reading(line, cause):
     outputs = play("line", [line + b"\n"], unit="C")
     assert values(outputs) == []
     assert cause in reasons(outputs)[0]
+
+
+@pytest.mark.parametrize(
+    ("rest", "flags"),
+    [
+        *((rest, "error-mark") for rest in (b"ERR", b"Error:12", b"OL", b"C sensor fault")),
+        *((rest, "") for rest in (b"ERR=00", b"no error", b"err=0.02", b"COLD")),
+    ],
+)
+def test_an_error_word_beside_the_number_is_flagged(rest, flags):
+    outputs = play("line", [b"21.5 " + rest + b"\n"], unit="C")
+    assert (outputs[0].flags, events(outputs)) == (flags, ["error mark"] * bool(flags))
+
+
+@pytest.mark.parametrize("options", [{"separator": ";"}, {"pattern": r"[\d.]+"}])
+def test_the_first_of_several_numbers_is_not_taken_in_silence(options):
+    outputs = play("line", [b"1011.12;1022.30\n" * 2], unit="hPa", **options)
+    assert (values(outputs), events(outputs)) == ([1011.12] * 2, ["column assumed"])
 
 
 def test_the_poll_is_sent_exactly_and_its_echo_passed_over():

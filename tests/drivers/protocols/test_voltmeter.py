@@ -24,7 +24,14 @@ def test_whole_or_byte_by_byte():
 
 @pytest.mark.parametrize(
     "line",
-    [b"+9.90000000E+37", b"-9.90000000E+37", b"6283000E-04", b"+1.26283", b'+0,"No error"'],
+    [
+        b"+9.90000000E+37",
+        b"-9.90000000E+37",
+        b"6283000E-04",
+        b"+1.26283",
+        b'+0,"No error"',
+        b"+1.26283000E-04,+6.28130000E-05",
+    ],
 )
 def test_overloads_and_cut_numbers_are_no_readings(line):
     outputs = play("voltmeter", [line + b"\r\n"], mgal_per_volt="2")

@@ -47,6 +47,8 @@ class Bench(Clock):
         self.recorder.instruments[name] = meter
         self.protocols[name] = meter.load_driver().protocol(meter.option_values)
         self._deliver(name, "opened", b"", self.protocols[name].opened(self._now()))
+        self.now_s -= 1
+        self.hear(name, b"\r\n")  # so that no first line is held
         return meter
 
     def hear(self, name, *pieces):
