@@ -1,13 +1,22 @@
-"""Which USB adapter each instrument is on, so that it is found again under another name."""
+"""Which USB adapter each instrument is on, so that it is found again under another name.
+
+A port's name says little: the system deals names out in the order of plugging in. So an adapter is
+known by a serial number of its own, or else by its socket. Where neither tells, no port is opened.
+"""
 
 import os
 import re
 import threading
+from collections import Counter
+from contextlib import suppress
 from typing import NamedTuple, Self
 
 from serial.tools import list_ports
 
 _TEXT = re.compile(r"USB (\S+), serial number (.*), socket (.*)")
+# What a whole batch leaves the factory with: 0001 on a CP2102, A50285BI on copies of the FT232R.
+_STOCK_NUMBER = re.compile(r"0*\w?|(\w)\1+|0?123456?7?8?9?0?[A-F]*|A50285BI", re.IGNORECASE)
+_LISTING_TRIES = 3
 
 
 class Adapter(NamedTuple):
@@ -24,27 +33,35 @@ class Adapter(NamedTuple):
         found = _TEXT.fullmatch(text)
         return cls(*("" if part == "none" else part for part in found.groups())) if found else None
 
-    def is_same(self, other: "Adapter") -> bool:
-        if not self.serial_number:
-            return self == other
+    @property
+    def label(self) -> tuple[str, str, str]:
+        """What stays the same in any socket."""
         # The ports of one multi-port adapter differ only in the interface, after the colon.
-        interfaces = {one.socket.partition(":")[2] for one in (self, other)}
-        return self[:2] == other[:2] and len(interfaces) == 1
+        return self.model, self.serial_number, self.socket.partition(":")[2]
+
+
+class UnknownAdapter(OSError):
+    """To open the port would be a guess."""
 
 
 def plugged_in() -> dict[str, Adapter]:
-    """By the name of the port."""
-    try:
-        ports = list_ports.comports()
-    except (OSError, TypeError, ValueError):  # one was pulled out as pyserial looked at it
-        return {}
-    return {
-        _plain(one.device): Adapter(
-            f"{one.vid:04x}:{one.pid or 0:04x}", one.serial_number or "", one.location or ""
-        )
-        for one in ports
-        if one.vid is not None
-    }
+    """By the name of the port. Raises OSError if the system gives no list."""
+    for _ in range(_LISTING_TRIES):
+        with suppress(OSError, TypeError, ValueError):  # one was pulled out as pyserial looked
+            return {
+                _plain(one.device): Adapter(
+                    f"{one.vid:04x}:{one.pid or 0:04x}", one.serial_number or "", one.location or ""
+                )
+                for one in list_ports.comports()
+                if one.vid is not None
+            }
+    raise UnknownAdapter("the system does not list its USB adapters; plug them in again")
+
+
+def adapter_on(port: str) -> Adapter | None:
+    with suppress(OSError):
+        return None if "://" in port else plugged_in().get(_plain(port))
+    return None
 
 
 class Adapters:
@@ -54,7 +71,9 @@ class Adapters:
         self._lock = threading.Lock()
         self._ports: dict[str, str] = {}
         self._known: dict[str, Adapter] = {}
-        self._bystanders: dict[str, set[Adapter]] = {}  # plugged in beside an instrument's own
+        self._present: dict[str, Adapter] = {}
+        self._unmoved: dict[str, str] = {}  # the device of each, until it is seen to leave
+        self._shared_labels: set[tuple[str, str, str]] = set()
 
     def expect(self, instrument: str, port: str, adapter: Adapter | None) -> None:
         with self._lock:
@@ -64,49 +83,132 @@ class Adapters:
 
     def drop(self, instrument: str) -> None:
         with self._lock:
-            for held in (self._ports, self._known, self._bystanders):
+            for held in (self._ports, self._known, self._unmoved):
                 held.pop(instrument, None)
 
     def find(self, instrument: str, port: str) -> str:
-        """The name to open now: where its adapter is, or else the port it was given."""
-        if not (own := self._known.get(instrument)):
+        """The name to open now. Raises UnknownAdapter, with the remedy, rather than guess."""
+        if "://" in port:
             return port
-        present = plugged_in()
         with self._lock:
-            others = {name: one for name, one in self._known.items() if name != instrument}
-            # A port just given to another instrument is the owner's word that the cables moved.
-            given = {_plain(url) for name, url in self._ports.items() if name not in self._known}
-            bystanders = self._bystanders.get(instrument)
-        free = {
-            device: one
-            for device, one in present.items()
-            if device not in given and one not in others.values()
-        }
-        found = [device for device, one in free.items() if one == own]
-        found = found or [device for device, one in free.items() if own.is_same(one)]
-        # With no serial number, in another socket: a newcomer of its model, unless two have left.
-        absent = [one.model for one in others.values() if one not in present.values()]
-        if not (found or own.serial_number or bystanders is None or own.model in absent):
-            new = {device: one for device, one in free.items() if one not in bystanders}
-            found = [device for device, one in new.items() if one[:2] == own[:2]]
-        if len(found) == 1:
-            return port if found[0] == _plain(port) else found[0]
-        there = present.get(_plain(port))
-        for name, one in others.items():
-            if there and one.is_same(there):
-                raise OSError(f"that is now the adapter of {name}; plug in its own")
-        return port
+            self._ports[instrument] = port
+            self._look()
+            device = self._choose(instrument)
+        return port if device == _plain(port) else device
 
     def learn(self, instrument: str, device: str) -> Adapter | None:
-        """Note the adapter of a port that has just opened. Returns it if that is news."""
-        present = {} if "://" in device else plugged_in()
-        if not (adapter := present.pop(_plain(device), None)):
+        """Call it once the port is open, before it is used. Returns its adapter if that is news.
+
+        It looks again, because the name may have passed to another adapter since `find`.
+        """
+        if "://" in device:
             return None
         with self._lock:
+            self._look()
+            if self._choose(instrument) != _plain(device):
+                raise UnknownAdapter("the adapters changed as the port opened; trying again")
+            if not (adapter := self._present.get(_plain(device))):
+                return None
             before = self._known.get(instrument)
-            self._known = {name: one for name, one in self._known.items() if one != adapter}
-            self._known[instrument], self._bystanders[instrument] = adapter, set(present.values())
+            self._known[instrument], self._unmoved[instrument] = adapter, _plain(device)
         return None if adapter == before else adapter
+
+    def _look(self) -> None:
+        try:
+            self._present = plugged_in()
+        except UnknownAdapter:
+            if self._known:
+                raise
+            self._present = {}
+        self._unmoved = {
+            name: device
+            for name, device in self._unmoved.items()
+            if self._present.get(device) == self._known[name]
+        }
+        for group in (self._present, self._known):
+            counts = Counter(one.label for one in group.values())
+            self._shared_labels |= {label for label, count in counts.items() if count > 1}
+
+    def _choose(self, instrument: str) -> str:
+        own, given = self._known.get(instrument), _plain(self._ports[instrument])
+        device = self._device_of(instrument) if own else given
+        if device is None:
+            raise self._missing(instrument)
+        for other in self._known:
+            if other != instrument and self._device_of(other) == device:
+                raise UnknownAdapter(
+                    f"that is now the adapter of {other}; plug in its own. If the cables "
+                    f"were changed, {_naming(other)}, and the same for {instrument}"
+                )
+        if there := self._present.get(device):
+            self._require_no_mix_up(instrument, device, there)
+        return device
+
+    def _require_no_mix_up(self, instrument: str, device: str, there: Adapter) -> None:
+        """While a look-alike is out of its socket, this may be it."""
+        absent = [
+            name
+            for name, one in self._known.items()
+            if self._look_alike(one, there) and not self._device_of(name)
+        ]
+        if not absent or instrument in self._unmoved:
+            return
+        doubt = (
+            f"it may be the adapter of {absent[0]}, which looks the same and is out of its socket"
+        )
+        if instrument not in self._known:
+            raise UnknownAdapter(f"{doubt}. Put that back, or {_naming(instrument, device)}")
+        # One in a strange socket shows that plugs were moved, and perhaps more than that one.
+        if strays := self._strays(there):
+            raise UnknownAdapter(
+                f"{doubt}. Put each in its own, or unplug {' and '.join(strays)}, "
+                f"or {_naming(absent[0])}"
+            )
+
+    def _missing(self, instrument: str) -> UnknownAdapter:
+        own, given = self._known[instrument], _plain(self._ports[instrument])
+        if strays := self._strays(own):
+            return UnknownAdapter(
+                f"its adapter has no serial number of its own, so {' or '.join(strays)} may be "
+                f"another. Put it back in its USB socket ({own.socket or 'the first one'}), "
+                f"or {_naming(instrument)}"
+            )
+        for other in self._known:
+            if self._device_of(other) == given:
+                return UnknownAdapter(f"that is now the adapter of {other}; plug in its own")
+        return UnknownAdapter(
+            f"its adapter is not there; is it plugged in? To use another, {_naming(instrument)}"
+        )
+
+    def _device_of(self, instrument: str) -> str | None:
+        own = self._known[instrument]
+        found = [device for device, one in self._present.items() if self._is_same(own, one)]
+        if not (own.socket or self._has_own_number(own)):  # then only its name is left
+            found = [device for device in found if device == _plain(self._ports[instrument])]
+        return found[0] if len(found) == 1 else None
+
+    def _strays(self, adapter: Adapter) -> list[str]:
+        """The devices that look like it, and are no instrument's."""
+        taken = {self._device_of(name) for name in self._known}
+        alike = {name for name, one in self._present.items() if self._look_alike(adapter, one)}
+        return sorted(name for name in alike if name not in taken)
+
+    def _is_same(self, known: Adapter, seen: Adapter) -> bool:
+        if self._has_own_number(known):
+            return known.label == seen.label
+        return self._look_alike(known, seen) and known.socket == seen.socket
+
+    def _look_alike(self, one: Adapter, other: Adapter) -> bool:
+        return one.model == other.model and not any(map(self._has_own_number, (one, other)))
+
+    def _has_own_number(self, adapter: Adapter) -> bool:
+        is_stock = _STOCK_NUMBER.fullmatch(adapter.serial_number)
+        return not is_stock and adapter.label not in self._shared_labels
+
+
+def _naming(instrument: str, device: str = "PORT") -> str:
+    name = f'"{instrument}"' if " " in instrument else instrument
+    return f"stop logging and say which it is: tieback instrument SURVEY {name} --port {device}"
 
 
 def _plain(port: str) -> str:

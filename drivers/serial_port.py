@@ -4,10 +4,15 @@ import errno
 import os
 import sys
 import time
+from collections.abc import Callable
+from typing import Any
 
 import serial
 
+from tieback.drivers.adapters import UnknownAdapter
 from tieback.drivers.driver import PortSettings
+from tieback.drivers.local_port import LocalPort
+from tieback.drivers.port_sharing import SharedPort
 
 if sys.platform == "win32":
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -44,6 +49,9 @@ _BY_WORDS = {
     "refused": "nothing answers at that address; is it switched on?",
     "Write timeout": "it takes no bytes; check the option flow and the cable",
     "Inappropriate ioctl": "that is not a serial port; `tieback ports` lists them",
+    "multiple access": "the cable or its adapter has come out, or another program reads the port; "
+    "plug it in again, or close that",
+    "support RFC2217": "that server does not speak RFC 2217; try socket:// instead",
     **dict.fromkeys(("disconnected", "read failed", "write failed"), _PULLED),
 }
 
@@ -51,7 +59,13 @@ _BY_WORDS = {
 def open_port(url: str, settings: PortSettings) -> serial.Serial:
     # A pseudo-terminal has no framing, and refuses to be given one.
     framed = not os.path.realpath(url).startswith(("/dev/pts/", "/dev/ttys"))
-    return serial.serial_for_url(
+    opener: Callable[..., Any] = serial.serial_for_url if "://" in url else LocalPort
+    write_timeout_s: float | None = 2
+    if url.lower().startswith("rfc2217://"):
+        from tieback.drivers.remote_port import RemotePort
+
+        opener, write_timeout_s = RemotePort, None  # it refuses one; its socket has its own
+    port: serial.Serial = opener(
         url,
         baudrate=settings.baud,
         bytesize=settings.data_bits if framed else 8,
@@ -61,13 +75,29 @@ def open_port(url: str, settings: PortSettings) -> serial.Serial:
         dsrdtr=settings.flow == "dsrdtr",
         xonxoff=settings.flow == "xonxoff",
         timeout=TICK_S,
-        write_timeout=2,
+        write_timeout=write_timeout_s,
         exclusive=True,
     )
+    return port
 
 
 def read_into(data: bytearray, port: serial.Serial) -> None:
-    """Wait a tick for bytes. Those that came stay in `data` even if the port then fails."""
+    """Wait a tick for bytes. Those that came stay in `data` even if the port then fails.
+
+    If another program may have taken some, the rest are in the SharedPort that is raised instead.
+    """
+    failure = None
+    try:
+        _gather(data, port)
+    except serial.SerialException as error:
+        failure = error
+        raise
+    finally:
+        if isinstance(port, LocalPort):
+            port.require_sole_reader(data, failure)
+
+
+def _gather(data: bytearray, port: serial.Serial) -> None:
     # Never ask for more than is waiting: pyserial drops a part-filled read with the link.
     data += port.read(1)
     scraps = 0
@@ -84,6 +114,8 @@ def read_into(data: bytearray, port: serial.Serial) -> None:
 
 def port_trouble(error: Exception) -> str:
     """The likely cause and its remedy. pyserial's own messages give neither."""
+    if isinstance(error, SharedPort | UnknownAdapter):
+        return str(error)
     number = error.args[0] if error.args else None
     if number in _BY_NUMBER:
         return _BY_NUMBER[number]

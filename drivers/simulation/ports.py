@@ -148,6 +148,7 @@ class TerminalPort(SimulatedPort):
             os.close(self._held.pop())
 
     def _read(self) -> bytes:
+        self._end_exclusion()
         data = b""
         if select.select([self._near], [], [], _TICK_S)[0]:
             with suppress(OSError):
@@ -158,6 +159,15 @@ class TerminalPort(SimulatedPort):
                 return b""
         self.connected = True
         return data
+
+    def _end_exclusion(self) -> None:
+        """A real port is free again when its reader is killed. A pseudo-terminal would not be."""
+        if sys.platform != "win32":
+            import fcntl
+            import termios
+
+            for far in self._held[1:]:
+                fcntl.ioctl(far, termios.TIOCNXCL)
 
     def _write(self, data: bytes) -> None:
         os.write(self._near, data)

@@ -31,9 +31,12 @@ def command(survey: Path, name: str, options: tuple[str, ...], **changes: Any) -
     Example: tieback instrument v.db G565 --driver aliod --port COM3 --table G565.csv
     """
     from tieback.logger.instruments import save_instrument
+    from tieback.logger.recording.last_run import note_port_given
     from tieback.logger.store.file import Store
 
-    with Store(survey, "instrument") as store:
+    with Store(survey, "instrument") as store, store.transaction():
         saved = save_instrument(store, name, options=pairs(options), **changes)
+        if changes["port"] and saved.port:
+            note_port_given(store, saved.name, saved.port)
     port = f" on {saved.port}" if saved.port else ""
     say(f"{saved.name}: {saved.kind}, driver {saved.driver}{port}")

@@ -1,14 +1,15 @@
 """What the file shows of earlier recording: how it ended, and which adapters it used."""
 
-from tieback.drivers.adapters import Adapter
+from tieback.drivers.adapters import Adapter, adapter_on
 from tieback.drivers.outage import gap_notice
 from tieback.drivers.transport import ADAPTER
 from tieback.logger.recording.clock_steps import LEAST_STEP_S, step_event
-from tieback.logger.store.evidence import Event
+from tieback.logger.store.evidence import Event, add_event, last_event
 from tieback.logger.store.file import Store
 
 # Evidence has no index by instrument, so only its end is looked at.
 _ROWS = 2000
+ADAPTER_FORGOTTEN = "adapter forgotten"
 
 
 def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:
@@ -33,6 +34,16 @@ def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:
 
 def last_adapter(store: Store, instrument: str, port: str) -> Adapter | None:
     """None if the instrument has been given another port since."""
-    sql = "SELECT detail FROM event_log WHERE instrument = ? AND event = ? ORDER BY id DESC LIMIT 1"
-    found = store.query(sql, (instrument, ADAPTER)).fetchone()
-    return Adapter.parse(found[0].removeprefix(f"{port} is ")) if found else None
+    found = last_event(store, instrument, (ADAPTER, ADAPTER_FORGOTTEN))
+    if not found or found.event == ADAPTER_FORGOTTEN:
+        return None
+    return Adapter.parse(found.detail.removeprefix(f"{port} is "))
+
+
+def note_port_given(store: Store, instrument: str, port: str) -> None:
+    """Giving a port is the owner's word that the adapter there now is this instrument's."""
+    now_s = store.clock.utc_s()
+    if adapter := adapter_on(port):
+        add_event(store, Event(now_s, instrument, ADAPTER, f"{port} is {adapter}"))
+    elif last_adapter(store, instrument, port):
+        add_event(store, Event(now_s, instrument, ADAPTER_FORGOTTEN, f"it was given {port} anew"))

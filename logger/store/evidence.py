@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tieback.logger.store.file import Store
@@ -51,6 +51,16 @@ def describe_source(store: Store, evidence_id: int, line: int | None) -> str:
 
 def add_event(store: Store, event: Event) -> None:
     store.insert("event_log", **event._asdict())
+
+
+def last_event(store: Store, instrument: str, events: Sequence[str]) -> Event | None:
+    """The instrument's latest of any of these kinds."""
+    row = store.query(
+        "SELECT time_s, instrument, event, detail FROM event_log WHERE instrument = ? "
+        f"AND event IN ({', '.join('?' * len(events))}) ORDER BY id DESC LIMIT 1",
+        (instrument, *events),
+    ).fetchone()
+    return Event(*row) if row else None
 
 
 def read_events(store: Store, start_s: float, end_s: float) -> list[Event]:
