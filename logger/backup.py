@@ -11,6 +11,8 @@ from tieback.drivers.typed import counted
 from tieback.logger.output import is_companion, written_whole
 from tieback.logger.settings import read_settings
 from tieback.logger.store.file import Store
+from tieback.logger.store.inspection import fault_found
+from tieback.logger.store.trouble import is_damage, store_trouble
 from tieback.logger.times import local
 
 
@@ -29,16 +31,23 @@ def back_up(store: Store, place: Path | None = None, overwrite: bool = False) ->
     path = _dated_name(store, place) if place.is_dir() else place
     _require_free(path, store.path, overwrite)
     try:
-        with written_whole(path) as scratch, one_moment(store) as source:
-            expected = _row_counts(source)
-            _copy(source, scratch)
-            _verify(scratch, expected)
+        with one_moment(store) as source:
+            count = copy_verified(source, path)
     except sqlite3.Error as error:
         raise InputError(
             f"{path} was not written: {error}; check the disk, or try another"
         ) from error
-    readings = counted(expected["recorded"], "reading")
+    readings = counted(count, "reading")
     return f"backed up to {path}: {readings}, {path.stat().st_size / 1e6:.1f} MB, verified"
+
+
+def copy_verified(source: sqlite3.Connection, path: Path) -> int:
+    """Returns the number of readings. The source must not change meanwhile."""
+    with written_whole(path) as scratch:
+        expected = _row_counts(source)
+        _copy(source, scratch)
+        _verify(scratch, expected)
+    return expected["recorded"]
 
 
 @contextmanager
@@ -53,8 +62,12 @@ def one_moment(store: Store) -> Iterator[sqlite3.Connection]:
 
 def first_fault(connection: sqlite3.Connection) -> str | None:
     """Reads every page, and checks each index against its table."""
-    (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
-    return None if verdict == "ok" else " ".join(verdict.split())
+    try:
+        return fault_found(connection, "integrity_check(1)")
+    except sqlite3.DatabaseError as error:
+        if is_damage(error):
+            raise
+        raise InputError(f"a survey cannot be read through: {store_trouble(error)}") from error
 
 
 def _copy(source: sqlite3.Connection, path: Path) -> None:

@@ -4,6 +4,7 @@ import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
 
@@ -15,15 +16,15 @@ from tieback.drivers.transport import Link, Traffic
 from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.recording.backlog import FAULT, Backlog
 from tieback.logger.recording.clock_steps import ClockWatch
-from tieback.logger.recording.last_run import events_since_last_run, last_adapter
+from tieback.logger.recording.folders import folder_warning
+from tieback.logger.recording.last_run import events_since_last_run, last_adapter, note_port_given
 from tieback.logger.recording.live import Live
-from tieback.logger.recording.rescue import rescue
+from tieback.logger.recording.rescue import Entry, Removal, rescue
 from tieback.logger.recording.surroundings import with_surroundings
 from tieback.logger.recording.watches import DiskWatch, RejectedTally, figure
 from tieback.logger.settings import read_settings
-from tieback.logger.store.evidence import Event, add_form
+from tieback.logger.store.evidence import Event
 from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
 from tieback.logger.store.trouble import store_trouble
 
 NOT_SAVING = "NOT SAVING"
@@ -41,7 +42,8 @@ class Recorder:
         self.links: dict[str, Link] = {}
         self.live: defaultdict[str, Live] = defaultdict(Live)
         self._backlog, self._adapters = Backlog(), Adapters()
-        self._clock_watch, self._disk_watch = ClockWatch(store), DiskWatch(store.path)
+        self._clock_watch, self._disk_watch = ClockWatch(store), DiskWatch()
+        self._removal, self._folder_warning = Removal(store), folder_warning(store.path)
         self._tally = RejectedTally()
         self._write_trouble = ""
         self._zone = read_settings(store).zone
@@ -49,6 +51,7 @@ class Recorder:
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     def __enter__(self) -> Self:
+        self.store.guard(self._removal.carry)
         wired = {name for name, one in read_instruments(self.store).items() if one.port}
         for event in events_since_last_run(self.store, wired):
             self._backlog.add(event)
@@ -70,7 +73,10 @@ class Recorder:
             self.flush()
         except (sqlite3.Error, OSError) as error:
             outcome = rescue(self._backlog, self.store)
-            raise InputError(f"{self.store.path}: {store_trouble(error)}. {outcome}") from error
+            said = [self._removal.alarm, f"{self.store.path}: {store_trouble(error)}. {outcome}"]
+            raise InputError("\n".join(filter(None, said))) from error
+        if alarm := self._removal.alarm:
+            raise InputError(alarm)
 
     def close_ports(self) -> None:
         _stop(list(self.links.values()))
@@ -93,6 +99,10 @@ class Recorder:
             if one.port and name not in self.links
         }
         for name, port in new.items():  # all of them first, so that none opens another's
+            was_port = before[name].port if name in before else None
+            if self._thread.is_alive() and port != was_port:
+                with suppress(sqlite3.Error, OSError):  # a full disk has its own alarm
+                    note_port_given(self.store, name, port)
             self._adapters.expect(name, port, last_adapter(self.store, name, port))
         for name, port in new.items():
             self._start(self.instruments[name], port)
@@ -111,9 +121,10 @@ class Recorder:
     ) -> range:
         """Commit an operator's entry. It is on disk when this returns, and not if it raises."""
         self._watch_clock()
-        with self.store.transaction():
-            evidence_id = add_form(self.store, instrument, self.clock.utc_s(), form)
-            return add_readings(self.store, instrument, evidence_id, readings)
+        entry = Entry(instrument, self.clock.utc_s(), dict(form), readings)
+        ids = entry.write_to(self.store)
+        self._removal.entries.append(entry)
+        return ids
 
     def command(self, instrument: str, name: str, **arguments: Any) -> bool:
         """Pass on the operator's key. False if the instrument is not connected."""
@@ -138,6 +149,8 @@ class Recorder:
         elif self._write_trouble:
             held = f"{backlog.held_readings} readings wait in memory"
             alarms.append(f"{NOT_SAVING}: {self._write_trouble}. {held}")
+        if gone := self._removal.alarm:
+            alarms.append(gone)
         for name, link in list(self.links.items()):
             if trouble := link.trouble:
                 state = "SILENT" if link.outage.is_silent else "NO LINK"
@@ -146,10 +159,12 @@ class Recorder:
                 alarms += [f"{name}: {warning}" for warning in warnings]
             elif unread := self.live[name].unread:
                 alarms.append(f"{name} UNREAD: {unread}")
-        return alarms + self._clock_watch.alarms() + self._disk_watch.alarms
+        alarms += self._clock_watch.alarms() + self._disk_watch.alarms
+        return [*alarms, self._folder_warning] if self._folder_warning else alarms
 
     def flush(self) -> None:
         """Commit what is waiting. It stays waiting if that fails."""
+        self.store.keep_safe()
         self._backlog.write_to(self.store)
 
     def _take(self, traffic: Traffic) -> None:
@@ -175,7 +190,7 @@ class Recorder:
                 self._write_trouble = ""
 
     def _watch(self, is_last: bool = False) -> None:
-        self._disk_watch.look()
+        self._disk_watch.look(self.store.path)
         self._watch_clock()
         for name, live in list(self.live.items()):
             if rejected := self._tally.look(name, live, self.clock.utc_s(), is_last):

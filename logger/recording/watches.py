@@ -5,6 +5,7 @@ The detail of a gap, a clock step or a tally begins with its figure, which the c
 
 import math
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from tieback.drivers.clock import real_s
@@ -32,20 +33,16 @@ def free_mb(path: Path) -> float:
 
 
 class DiskWatch:
-    def __init__(self, path: Path) -> None:
+    def __init__(self) -> None:
         self.alarms: list[str] = []
-        self._path, self._due_s = path.resolve(), -math.inf
+        self._due_s = -math.inf
 
-    def look(self) -> None:
+    def look(self, path: Path) -> None:
         if real_s() < self._due_s:
             return
         self._due_s = real_s() + _DISK_LOOK_S
-        try:
-            self._path.stat()  # SQLite would write on, to a file that no longer has a name
-            left_mb = free_mb(self._path)
-        except OSError:
-            self.alarms = [f"FILE GONE: {self._path} was moved, deleted or unplugged; put it back"]
-        else:
+        with suppress(OSError):  # a disk that is gone has its own alarm
+            left_mb = free_mb(path)
             low = left_mb < LOW_DISK_MB
             self.alarms = [f"LOW DISK: {left_mb:.0f} MB left; make room"] if low else []
 

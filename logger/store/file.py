@@ -2,16 +2,18 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
 from tieback.drivers.clock import Clock
 from tieback.drivers.errors import InputError
 from tieback.logger.store import migrations
-from tieback.logger.store.inspection import inspect_survey
+from tieback.logger.store.guard import Guard, Loss
+from tieback.logger.store.inspection import file_address, inspect_survey
 from tieback.logger.store.lock import WriterLock
+from tieback.logger.store.trouble import require_recent_sqlite
 
 
 class Store:
@@ -27,6 +29,9 @@ class Store:
         self._write_lock = threading.RLock()
         self._thread = threading.local()
         self._writer: sqlite3.Connection | None = None
+        self._guard: Guard | None = None
+        self._carry: Callable[[Guard, Loss], Path] | None = None
+        self._last_cleanup = ExitStack()
         with ExitStack() as cleanup:
             self._cleanup = cleanup
             self._address, outdated = inspect_survey(path, bool(writer), cleanup)
@@ -35,13 +40,12 @@ class Store:
             if outdated:
                 self._copy_and_migrate()
             if writer:
-                self._writer = cleanup.enter_context(closing(self._connect()))
-                self._writer.execute("PRAGMA synchronous = FULL")
-                self._writer.execute("PRAGMA foreign_keys = ON")
+                self._open_writer()
             self._cleanup = cleanup.pop_all()
 
     @classmethod
     def create(cls, path: Path, writer: str, clock: Clock | None = None) -> Self:
+        require_recent_sqlite()
         if path.exists():
             raise InputError(f"{path} exists already; choose another name")
         if not path.parent.is_dir():
@@ -61,8 +65,37 @@ class Store:
         self.close()
 
     def close(self) -> None:
-        with self._write_lock:
+        with self._write_lock, self._last_cleanup:
+            guard, self._guard = self._guard, None
+            if guard and guard.look():
+                guard.withdraw()
+            elif guard:
+                guard.release()
             self._cleanup.close()
+
+    def guard(self, carry: Callable[[Guard, Loss], Path]) -> None:
+        """From now on, if the file is taken away, go on in the one that `carry` makes of it."""
+        with self._write_lock:
+            self._carry = carry
+            if self._writer and not self._guard:
+                self._guard = Guard(self.path, self._writer, self._connect(only_to_read=True))
+                self._last_cleanup.callback(self._guard.close)
+
+    def keep_safe(self) -> None:
+        """Look at a guarded file now. Every transaction does so too. `path` may change."""
+        with self._write_lock:
+            if getattr(self._thread, "writing", False):
+                return  # its commit will look
+            if not (self._guard and self._carry and (loss := self._guard.look())):
+                return
+            self._guard.withdraw()
+            path = self._carry(self._guard, loss)
+            # The old connections stay open to the end, since other threads may be reading.
+            self._cleanup.callback(WriterLock(path, "log").release)
+            self.path, self._address = path, f"{file_address(path.resolve())}?mode=rw"
+            self._open_writer()
+            self._thread, self._guard = threading.local(), None
+            self.guard(self._carry)
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -73,6 +106,7 @@ class Store:
             if getattr(self._thread, "writing", False):
                 yield self._writer
                 return
+            self.keep_safe()
             self._writer.execute("BEGIN IMMEDIATE")
             self._thread.writing = True
             try:
@@ -83,6 +117,11 @@ class Store:
                 raise
             finally:
                 self._thread.writing = False
+            if self._guard:
+                self._guard.committed()
+                # It is committed, so this must not raise. The next transaction will.
+                with suppress(InputError, OSError, sqlite3.Error):
+                    self.keep_safe()
 
     def insert(self, table: str, **values: Any) -> int:
         """Add one row and return its id."""
@@ -95,16 +134,24 @@ class Store:
         """Committed rows, plus those of this thread's own open transaction."""
         if self._writer and getattr(self._thread, "writing", False):
             return self._writer.execute(sql, parameters)
-        if not hasattr(self._thread, "reader"):
-            self._thread.reader = self._cleanup.enter_context(closing(self._connect()))
-            self._thread.reader.execute("PRAGMA query_only = ON")
-        reader: sqlite3.Connection = self._thread.reader
+        thread = self._thread
+        if not hasattr(thread, "reader"):
+            # Beside a writer, so that none can move our log into a file that has taken the name.
+            connection = self._connect(only_to_read=self._writer is not None)
+            thread.reader = self._cleanup.enter_context(closing(connection))
+            thread.reader.execute("PRAGMA query_only = ON")
+        reader: sqlite3.Connection = thread.reader
         return reader.execute(sql, parameters)
 
-    def _connect(self) -> sqlite3.Connection:
-        return sqlite3.connect(
-            self._address, uri=True, isolation_level=None, check_same_thread=False
-        )
+    def _open_writer(self) -> None:
+        writer = self._cleanup.enter_context(closing(self._connect()))
+        writer.execute("PRAGMA synchronous = FULL")
+        writer.execute("PRAGMA foreign_keys = ON")
+        self._writer = writer
+
+    def _connect(self, only_to_read: bool = False) -> sqlite3.Connection:
+        address = self._address.replace("?mode=rw", "?mode=ro") if only_to_read else self._address
+        return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
 
     def _copy_and_migrate(self) -> None:
         copy = Path(f"{self.path}.before-{migrations.NAMES[-1]}")

@@ -7,11 +7,12 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from cables import TIEBACK
 
+from tieback.logger import Survey, backup
 from tieback.logger.store import inspection
 from tieback.logger.store.file import Store
 from tieback.logger.store.readings import read_readings
@@ -87,3 +88,32 @@ def test_a_survey_on_a_locked_card_is_read_and_not_written(vientiane, has_log):
         assert run.stdout.count("the last thing saved") == 2, run.stderr
         assert run.returncode == 2 and "read-only; unlock it" in run.stderr
         assert {path: path.read_bytes() for path in card.iterdir()} == before
+
+
+def test_an_old_sqlite_is_named_and_no_survey_is_blamed(vientiane, tieback, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    for command in ("new w.db --timezone UTC", "check v.db", "log v.db --headless", "demo"):
+        assert "has SQLite 3.34.1, and a survey needs 3.37" in tieback(command, status=2).stderr
+    with pytest.raises(ValueError, match="SQLite 3.34.1"):
+        Survey(vientiane)
+    assert [path.name for path in vientiane.parent.iterdir()] == ["v.db"]
+
+
+@pytest.mark.parametrize("name", ["ERROR", "BUSY", "IOERR_READ", "PERM", "PROTOCOL", "CANTOPEN"])
+def test_other_errors_are_not_called_damage(vientiane, tieback, monkeypatch, name):
+    def fail(*arguments):
+        error = sqlite3.OperationalError("invalid uri authority: server")
+        error.sqlite_errorname = f"SQLITE_{name}"
+        raise error
+
+    tieback("new w.db --timezone UTC")
+    monkeypatch.setattr(backup, "fault_found", fail)
+    assert "damaged" not in tieback("merge w.db v.db", status=2).stderr
+    monkeypatch.setattr(inspection, "fault_found", fail)
+    assert "damaged" not in tieback("check v.db", status=2).stderr
+
+
+def test_a_survey_on_a_windows_share_has_an_address_that_sqlite_takes():
+    address = inspection.file_address(PureWindowsPath(r"\\server\share\a b.db"))
+    assert address == "file:////server/share/a%20b.db"
+    sqlite3.connect(f"{address}?mode=memory", uri=True).close()

@@ -70,7 +70,8 @@ def test_every_way_out_commits_all_and_switches_off(cable, tmp_path, way):
     saved = numbers(survey, "A")
     assert saved == list(range(saved[0], next(count)))
     last = rows(survey, "SELECT kind, data FROM evidence WHERE instrument = 'R' ORDER BY id")[-2:]
-    assert last == [("closed", b""), ("sent", b"OPM 0!")] and meter.heard().endswith(b"OPM 0!")
+    assert [kind for kind, _ in last] == ["closed", "sent"] and last[1][1].endswith(b"OPM 0!")
+    assert meter.heard().endswith(b"OPM 0!")
 
 
 def limit_pages(store, pages):
@@ -129,13 +130,3 @@ def test_a_reading_that_cannot_be_stored_holds_up_no_other(tmp_path):
             recorder._take(Traffic("A", "received", 0, b"x", [Reading("altimeter", value, 0)]))
     assert numbers(survey, "A") == [1, 3] and len(events(survey, "fault")) == 1
     assert rows(survey, "SELECT count(*) FROM evidence") == [(3,)]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows will not move an open file")
-def test_a_survey_moved_from_under_the_recorder_is_an_alarm(tmp_path):
-    survey = new_survey(tmp_path / "s.db")
-    with recording(survey) as recorder:
-        survey.rename(tmp_path / "moved")
-        recorder._disk_watch._due_s = 0
-        wait_until(lambda: alarm(recorder, "FILE GONE"))
-        (tmp_path / "moved").rename(survey)
