@@ -82,6 +82,8 @@ class LineProtocol(Protocol):
         return self._parse_or_reject(line, now)
 
     def _parse_or_reject(self, line: bytes, now: Now) -> list[Output]:
+        if b"\0" in line and line.isascii():  # how a port hands over a byte that fails its parity
+            return [Rejected(line, "a byte was spoilt on the way; check the parity and the cable")]
         try:
             outputs = self.parse(line, now)
         except ValueError as error:

@@ -41,6 +41,14 @@ KINDS = (
 )
 
 
+# A sample with one of these flags is kept, but no stamp or mean is taken from it.
+_DOUBTING_FLAGS = ("unstable", "unconfirmed", "error-mark")
+
+
+def is_sound(flags: str) -> bool:
+    return not any(word in _DOUBTING_FLAGS for word in flags.split())
+
+
 class Reading(NamedTuple):
     """One measured value and what was known at that moment. A missing value is None.
 

@@ -32,7 +32,7 @@ class Unit(NamedTuple):
 PLAUSIBLE = {
     "pressure": (300.0, 1200.0),
     "air_temperature": (-90.0, 70.0),
-    "total_field": (20_000.0, 100_000.0),
+    "total_field": (15_000.0, 120_000.0),
     "altimeter": (-1500.0, 9500.0),
     "feedback": (-10_000.0, 10_000.0),
     "resistance": (-1e9, 1e9),

@@ -99,6 +99,11 @@ class Settings:
     def zone(self) -> ZoneInfo:
         return parse_zone(self.timezone)
 
+    @property
+    def driver_options(self) -> dict[str, Any]:
+        """For instruments whose clocks name no zone, or whose positions name no system."""
+        return {"survey_zone": self.zone, "survey_crs": self.crs}
+
     def text(self, key: str) -> str:
         value = getattr(self, key)
         return f"{value:.10g}" if isinstance(value, float) else str(value or "none")

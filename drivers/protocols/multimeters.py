@@ -2,6 +2,9 @@
 
 The crew switches the current by hand. The ammeter is polled all the time, so that the screen can
 say when current flows; a value is kept as a reading only when the operator asks for it.
+
+The current is never called off. Zero amperes is also an open circuit, with the full voltage at
+the break.
 """
 
 from collections.abc import Mapping
@@ -10,7 +13,7 @@ from typing import Any
 from tieback.drivers.driver import Driver, Option, between, one_of
 from tieback.drivers.protocol import Now, Output, Rejected, Send
 from tieback.drivers.protocols import scpi
-from tieback.drivers.protocols.transmitter import Transmitter
+from tieback.drivers.protocols.transmitter import NONE_SEEN, ON, UNKNOWN, Transmitter
 
 # A meter that was switched off wakes in local mode. 0x03 drops what it had begun.
 _SET_UP = {
@@ -25,7 +28,6 @@ class Multimeter(Transmitter):
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
         self.latest: float | None = None  # None while the meter gives no value
-        self.answers = False
         self._is_ammeter = options["measures"] == "amperes"
         self._asked_s = 0.0
         self._waiting = False
@@ -49,17 +51,17 @@ class Multimeter(Transmitter):
         try:
             self.latest = value = scpi.parse_reading(line)
         except scpi.Overload as error:
-            self._waiting, self.answers = False, True
-            flowing = self._current_is("on", str(error)) if self._is_ammeter else []
+            self._waiting = False
+            flowing = self._become(ON, str(error)) if self._is_ammeter else []
             return [Rejected(line, str(error)), *flowing, *self._no_value(str(error), now)]
         outputs: list[Output] = []
         if self._is_ammeter:
             is_on = abs(value) >= _LEAST_CURRENT_A
-            outputs += self._current_is("on" if is_on else "off", f"{1000 * value:.4g} mA")
+            outputs += self._become(ON if is_on else NONE_SEEN, f"{1000 * value:.4g} mA")
         if self._for_request:
             outputs.append(self._reading("current" if self._is_ammeter else "voltage", value, now))
             self.switch_off(now)
-        self._waiting, self.answers = False, True
+        self._waiting = False
         return outputs
 
     def tick(self, now: Now) -> list[Output]:
@@ -68,8 +70,10 @@ class Multimeter(Transmitter):
             return [self._ask(now)] if self.busy or waited_s >= self.options["poll_s"] else []
         if waited_s < _REPLY_S:
             return []
-        why, self.answers = "the meter does not answer", False
-        doubt = self._current_is("unknown", why) if self.current == "on" else []
+        why = "the meter does not answer"
+        doubt = self._become(UNKNOWN, why) if self.state == ON else []
+        # The crew can switch on unseen. That is an alarm now, but no event for a later day.
+        self.state = self.state and UNKNOWN
         return [*doubt, *self._no_value(why, now), *self.opened(now)]
 
     def closing(self, now: Now) -> list[Output]:

@@ -2,8 +2,13 @@
 
 Each command ends in `!` and is acknowledged by `#`; the next waits for that. Between measurements
 the instrument is left in mode 0, in which a stray `TRG` has nothing to measure.
+
+A `#` does not say which command it answers, so it may be a late one. From `TRG`, or from the `!`
+that says that measuring has begun, the current is therefore on until a record or an error code
+comes. After that, `OPM 0` must be acknowledged twice.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -11,24 +16,35 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of, whole
 from tieback.drivers.protocol import Now, Output, Send
-from tieback.drivers.protocols.transmitter import Transmitter
+from tieback.drivers.protocols.transmitter import OFF, ON, Transmitter
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.scene import Scene, Simulator
 
 _OFF, _TRIGGER = b"OPM 0!", b"TRG!"
 _ACKNOWLEDGE_S = 3.0
+_ACKNOWLEDGEMENTS_NEEDED = 2
+# Between two off commands, so that a repeated `#` cannot pass for two answers.
+_PAUSE_S = 0.3
+_ERROR_CODE = re.compile(rb"[ -~]*\d[ -~]*")
 # CH<channel> <I mA>,<V volts>,<std dev %>,<stacks>[,<chargeability>,<its error> ...];
 _RECORD = re.compile(rb"CH([1-4])[ ,:]+([^;]*);\s*$")
 
 
 class Terrameter(Transmitter):
+    off_command = _OFF
+
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
         self._to_send: list[bytes] = []
-        self._sent: bytes | None = None  # the command under way
-        self._due_s = 0.0
-        self._owed = 0  # acknowledgements
+        self._sent: bytes | None = None  # the command that awaits its acknowledgement
+        self._due_s = math.inf
+        # The manual's own example takes a fifth longer than its formula.
+        cycle_s = 4 * (options["delay_s"] + options["acquire_s"])
+        self._longest_s = 1.5 * cycle_s * options["stacks"] + 10
+        self._may_be_measuring = False
+        self._measuring_until_s = -math.inf
         self._record_due = False
+        self._acknowledged_s: list[float] = []  # of the off commands answered without a break
 
     def start(self, now: Now) -> list[Output]:
         timing = "{current_ma:.0f},0,{mains_hz},{delay_s:.1f},{acquire_s:.1f}".format(
@@ -37,7 +53,8 @@ class Terrameter(Transmitter):
         stacks = self.options["stacks"]
         stacking = f"{min(2, stacks)},{stacks},1.0,0"
         self._to_send = [f"STR {timing}!".encode(), f"SAS {stacking}!".encode(), _TRIGGER]
-        return [*self._current_is("on", "the operator's key"), self._send(b"OPM 2!", now)]
+        self._acknowledged_s = []
+        return [*self._become(ON, "the operator's key"), self._send(b"OPM 2!", now)]
 
     def switch_off(self, now: Now) -> list[Output]:
         self._to_send = []
@@ -50,6 +67,8 @@ class Terrameter(Transmitter):
             outputs += super().receive(b"\n" if piece in (b"#", b"!") else piece, now)
             if piece == b"#":
                 outputs += self._acknowledged(now)
+            elif piece == b"!":
+                outputs += self._measuring_began(now)
         return outputs
 
     def parse(self, line: bytes, now: Now) -> list[Output]:
@@ -60,44 +79,60 @@ class Terrameter(Transmitter):
                 # It may be an error code or mere noise, so the record is still waited for.
                 self.failure = f"the instrument said {line.decode('latin-1').strip()[:40]!r}"
                 self._due_s = min(self._due_s, now.monotonic_s + _ACKNOWLEDGE_S)
+            if _ERROR_CODE.fullmatch(line):
+                self._measuring_ended()
             raise
+        self._measuring_ended()
         if channel != 1 or not self._record_due:
             return [Reading("resistance", resistance_ohm, now.utc_s, details=details)]
         self._record_due, self.failure = False, ""
         return [self._reading("resistance", resistance_ohm, now, **details), *self.switch_off(now)]
 
     def tick(self, now: Now) -> list[Output]:
-        if self._sent is None or now.monotonic_s < self._due_s:
+        if now.monotonic_s < self._due_s:
             return []
-        self._owed = 0
+        if self._sent is None:
+            return self.switch_off(now)
         if self._sent != _OFF:
             return self._fail(self.failure or f"no answer to {self._sent.decode()}", now)
-        if self.current != "on":
+        self._acknowledged_s = []
+        if now.monotonic_s < self._measuring_until_s:  # it does not answer while it measures
             return self.switch_off(now)
-        return [*self._current_is("unknown", "no answer to OPM 0"), *self.switch_off(now)]
+        return [*self._unanswered("no answer to OPM 0"), *self.switch_off(now)]
 
-    def closing(self, now: Now) -> list[Output]:
-        return [Send(_OFF), *super().closing(now)]
+    def _measuring_began(self, now: Now) -> list[Output]:
+        self._may_be_measuring, self._acknowledged_s = True, []
+        self._measuring_until_s = now.monotonic_s + self._longest_s
+        news = self._become(ON, "the meter says that it is measuring")
+        return news if self._sent in (_TRIGGER, _OFF) else [*news, *self.switch_off(now)]
+
+    def _measuring_ended(self) -> None:
+        if self._may_be_measuring:
+            self._may_be_measuring, self._acknowledged_s = False, []
+            self._measuring_until_s = -math.inf
 
     def _acknowledged(self, now: Now) -> list[Output]:
-        self._owed = max(0, self._owed - 1)
-        if self._owed:  # it was for a command that OPM 0 overtook
-            return []
         if self._to_send:
             return [self._send(self._to_send.pop(0), now)]
         if self._sent != _OFF:
             return []
-        self._sent, self._request, self._record_due = None, None, False
-        return self._current_is("off", "OPM 0 was acknowledged")
+        self._acknowledged_s.append(now.monotonic_s)
+        self._sent, self._due_s = None, now.monotonic_s + _PAUSE_S
+        # If the record was lost, the meter must answer for longer than it could have measured.
+        needed_s = self._longest_s if self._may_be_measuring else 0.0
+        answered_s = now.monotonic_s - self._acknowledged_s[0]
+        if len(self._acknowledged_s) < _ACKNOWLEDGEMENTS_NEEDED or answered_s < needed_s:
+            return []
+        self._measuring_ended()
+        self._request, self._record_due = None, False
+        self._due_s, self._acknowledged_s = math.inf, []
+        return self._become(OFF, "no measurement is under way, and OPM 0 was acknowledged twice")
 
     def _send(self, command: bytes, now: Now) -> Send:
         self._sent, self._due_s = command, now.monotonic_s + _ACKNOWLEDGE_S
-        self._owed += 1
         if command == _TRIGGER:
-            self._record_due = True
-            # The manual's own example takes a fifth longer than its formula.
-            cycle_s = 4 * (self.options["delay_s"] + self.options["acquire_s"])
-            self._due_s += 1.5 * cycle_s * self.options["stacks"] + 10
+            self._may_be_measuring = self._record_due = True
+            self._due_s += self._longest_s
         return Send(command)
 
 

@@ -17,9 +17,9 @@ _FIELDS = ("check", "verdict", "stations", "message", "action", "value", "limit"
 
 @once
 def check_survey(snapshot: Snapshot) -> list[Finding]:
-    """Every finding, the worst first."""
+    """Every finding, the worst first. A danger to people goes before any failure."""
     found = [one for module in load_modules(__name__) for one in module.findings(snapshot)]
-    return sorted(found, key=lambda finding: _ORDER[finding.verdict])
+    return sorted(found, key=lambda one: (one.check != "current-may-be-on", _ORDER[one.verdict]))
 
 
 def findings_table(findings: list[Finding], survey: Path | str = "SURVEY") -> Table:

@@ -11,6 +11,7 @@ from textual.binding import Binding
 from textual.widgets import Static
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.protocols.transmitter import ON
 from tieback.logger.demo.full_day import SOUNDING, FullDay
 from tieback.logger.recording.resistivity.entry import step_texts
 from tieback.logger.recording.resistivity.plan import Step, parse_step
@@ -129,7 +130,7 @@ class DemoApp(FieldApp):
     async def _measure(self, tab: ResistivityTab, step: Step) -> None:
         """Even the crew gets current only by the key, and only after the key has had its rest."""
         saved, press_s = self._saved("resistance"), time.monotonic() + KEY_REST_S
-        while not saved() or "on" in tab.transmitters.states().values():
+        while not saved() or ON in tab.transmitters.states().values():
             if self._crew_may_type and time.monotonic() >= press_s and not saved():
                 self._visit(tab)
                 tab.form.fill({"station": SOUNDING, **step_texts(step)})

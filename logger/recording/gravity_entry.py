@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from tieback.drivers import typed
-from tieback.drivers.readings import Reading
+from tieback.drivers.readings import Reading, is_sound
 from tieback.drivers.units import typed_value
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.recorder import Recorder
@@ -36,6 +36,7 @@ def live_feedback(recorder: Recorder, meter: Instrument) -> Feedback | None:
     in_volts = "mgal_per_volt" in meter.option_values
     quantity = "feedback_voltage" if in_volts else "feedback"
     trace = recorder.live[meter.name].since(quantity, now_s - max(TRACE_S, average_s))
+    trace = [sample for sample in trace if is_sound(sample.flags)]
     window = [sample for sample in trace if sample.time_s >= now_s - average_s]
     if not window or now_s - window[-1].time_s > _FRESH_S + meter.option_values.get("poll_s", 0):
         return None

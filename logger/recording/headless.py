@@ -8,6 +8,7 @@ from tieback.drivers.errors import InputError
 from tieback.logger.recording.base_watch import BaseWatch
 from tieback.logger.recording.link_status import LinkStatus, link_statuses
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.resistivity.transmitters import Transmitters
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.settings import read_settings
 from tieback.logger.times import local
@@ -23,12 +24,14 @@ class Commentary:
 
     def __init__(self, recorder: Recorder) -> None:
         self._recorder, self._magnetic_base = recorder, BaseWatch(recorder)
+        self._transmitters = Transmitters(recorder)
         self._status_due_s = recorder.clock.elapsed_s() + FIRST_STATUS_S
         self._alarms: dict[str, str] = {}
 
     def news(self) -> list[str]:
         # A changing figure does not make a new alarm.
-        texts = [*self._recorder.alarms(), *self._magnetic_base.alarms()]
+        sources = (self._transmitters, self._recorder, self._magnetic_base)
+        texts = [alarm for source in sources for alarm in source.alarms()]
         alarms = {_without_figures(alarm): alarm for alarm in texts}
         lines = [f"over: {alarm}" for key, alarm in self._alarms.items() if key not in alarms]
         lines += [f"! {alarm}" for key, alarm in alarms.items() if key not in self._alarms]

@@ -7,7 +7,7 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.readings import Reading
+from tieback.drivers.readings import Reading, is_sound
 from tieback.drivers.units import parse_unit, typed_value, unit_names
 from tieback.logger.instruments import Instrument, save_instrument
 from tieback.logger.recording.recorder import Recorder
@@ -38,7 +38,7 @@ def live_trace(recorder: Recorder, instrument: Instrument) -> Trace | None:
     """None if nothing has come lately."""
     now_s = recorder.clock.utc_s()
     trace = recorder.live[instrument.name].since(quantity_of(instrument), now_s - TRACE_S)
-    trace = [sample for sample in trace if "unstable" not in sample.flags.split()]
+    trace = [sample for sample in trace if is_sound(sample.flags)]
     if not trace or now_s - trace[-1].time_s > FRESH_S["pressure"]:
         return None
     window = [one.value for one in trace if one.time_s >= trace[-1].time_s - _AVERAGE_S]

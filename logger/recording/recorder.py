@@ -46,7 +46,7 @@ class Recorder:
         self._removal, self._folder_warning = Removal(store), folder_warning(store.path)
         self._tally = RejectedTally()
         self._write_trouble = ""
-        self._zone = read_settings(store).zone
+        self._of_survey = read_settings(store).driver_options
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
@@ -84,11 +84,11 @@ class Recorder:
     def reconfigure(self) -> None:
         """Follow the survey's instruments. Links of unchanged ones are left running."""
         before, self.instruments = self.instruments, read_instruments(self.store)
-        zone_before, self._zone = self._zone, read_settings(self.store).zone
+        survey_before, self._of_survey = self._of_survey, read_settings(self.store).driver_options
         changed = [
             name
             for name in self.links
-            if before[name] != self.instruments.get(name) or self._zone != zone_before
+            if before[name] != self.instruments.get(name) or self._of_survey != survey_before
         ]
         _stop([self.links.pop(name) for name in changed])
         for name in changed:
@@ -109,8 +109,7 @@ class Recorder:
 
     def _start(self, one: Instrument, port: str) -> None:
         self.live[one.name] = Live()
-        # The zone is for instruments whose clocks name none.
-        driver, options = one.load_driver(), {**one.option_values, "survey_zone": self._zone}
+        driver, options = one.load_driver(), {**one.option_values, **self._of_survey}
         self.links[one.name] = link = Link(
             one.name, port, driver, options, self.clock, self._take, one.kind, self._adapters
         )

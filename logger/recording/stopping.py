@@ -8,8 +8,12 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
-# Ctrl-C, a shutdown, a closed terminal, and Ctrl-Break on Windows.
-_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+# Ctrl-C, a shutdown, and Ctrl-Break on Windows.
+_ALWAYS = ("SIGINT", "SIGTERM", "SIGBREAK")
+_SUSPENDING = ("SIGTSTP", "SIGTTIN", "SIGTTOU")
+_HARMLESS = ("SIGCHLD", "SIGCONT", "SIGINFO", "SIGURG", "SIGWINCH")
+# A handler that returns from a true fault of the processor meets it again, for ever.
+_UNCATCHABLE = ("SIGKILL", "SIGSTOP", "SIGSEGV", "SIGBUS", "SIGFPE", "SIGILL")
 _STEP_S = 0.1
 _CLOSE_EVENT, _WINDOWS_GRACE_S = 2, 4.5  # higher events are log-off and shutdown
 
@@ -24,13 +28,21 @@ class Stopping:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            for name in _SIGNALS:
-                number = getattr(signal, name, None)
-                # Under nohup, a closed terminal is meant to be ignored.
-                if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
-                    self._handlers[number] = signal.signal(number, self.stop)
+            ending = set(signal.valid_signals()) - _numbers(*_SUSPENDING, *_HARMLESS, *_UNCATCHABLE)
+            # One that is ignored is meant to be, as a closed terminal is under nohup.
+            fatal = {number for number in ending if signal.getsignal(number) == signal.SIG_DFL}
+            self._catch(fatal | _numbers(*_ALWAYS))
             self._hold_the_window(True)
         return self
+
+    def never_suspend(self) -> None:
+        """End instead, since a suspended program could not switch a transmitter off."""
+        if self._handlers:
+            self._catch(_numbers(*_SUSPENDING))
+
+    def _catch(self, numbers: set[int]) -> None:
+        for number in numbers:
+            self._handlers.setdefault(number, signal.signal(number, self.stop))
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._handlers.items():
@@ -71,3 +83,7 @@ class Stopping:
             if self.wait(_STEP_S):
                 return False
         return True
+
+
+def _numbers(*names: str) -> set[int]:
+    return {getattr(signal, name) for name in names if hasattr(signal, name)}

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import Any
 
-from tieback.drivers.readings import Reading
+from tieback.drivers.readings import Reading, is_sound
 from tieback.logger.instruments import Instrument
 from tieback.logger.recording.gravity_entry import feedback_fields
-from tieback.logger.recording.surroundings import FRESH_S
+from tieback.logger.recording.surroundings import FRESH_S, geoid_details
 from tieback.logger.reparsing.ledger import Ledger, as_reading
 from tieback.logger.reparsing.streams import POSITION, STAMPED_STREAMS
 from tieback.logger.results.heights.levelling import SIGHTS
+from tieback.logger.results.heights.stamps import ON_STATION
 from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.store.file import Store
 from tieback.logger.store.readings import Saved, find_channels, readings_by_id
@@ -80,7 +81,7 @@ def _with_feedback(ledger: Ledger, meter: Instrument, dial: Reading, time_s: flo
     if not ledger.has_touched(one.id for one in window):
         return dial
     details = {key: value for key, value in details.items() if key not in _MEAN_DETAILS}
-    standing = [as_reading(one) for one in window if not one.voided]
+    standing = [as_reading(one) for one in window if not one.voided and is_sound(one.flags)]
     flag, taken = feedback_fields(meter, standing) if standing else ("no-feedback", {})
     flags = [flag, *(word for word in flags if word not in _FEEDBACK_FLAGS)]
     details |= {**taken, "window_s": list(span_s)}
@@ -91,7 +92,7 @@ def _with_mean(ledger: Ledger, held: Saved, time_s: float) -> tuple[Reading, boo
     """A barometer's entry that is the mean of its last samples; and whether it is void."""
     start_s = time_s - 2 * FRESH_S["pressure"]
     recent = _samples(ledger.store, held.instrument, held.quantity, start_s, time_s)
-    stable = [one for one in recent if "unstable" not in one.flags.split()]
+    stable = [one for one in recent if is_sound(one.flags)]
     window = stable[-held.details["samples"] :]
     if not ledger.has_touched(one.id for one in window):
         return as_reading(held), held.voided
@@ -133,10 +134,12 @@ def _restamped(
     for sample, (before, after) in ledger.changes(quantity, time_s - FRESH_S[quantity] - 1, time_s):
         if sample.station is not None or (_instrument(snapshot, sample).role, sample.run) != here:
             continue
-        if values(before) == stamp and (before or after and "unstable" not in after.flags):
+        if values(before) == stamp and (before or after and is_sound(after.flags)):
             changes = dict(zip(stamps, values(after), strict=True))
             if quantity == "pressure" and after:  # a coarse source's details say how coarse
                 changes["details"] = {**(reading.details or {}), **(after.details or {})}
+            if quantity == "gps_fix" and after and held.quantity in ON_STATION:
+                changes["details"] = {**(reading.details or {}), **geoid_details(after)}
             return reading._replace(**changes)
     return reading
 

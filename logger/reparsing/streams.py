@@ -90,15 +90,15 @@ def _parsed(
 
 def _protocol(snapshot: Snapshot, connection: Connection) -> Protocol | None:
     meter = snapshot.instruments.get(connection.instrument, Instrument(connection.instrument))
-    make, zone = meter.load_driver().protocol, {"survey_zone": snapshot.settings.zone}
-    protocol = make and make({**meter.option_values, **zone})
+    make, of_survey = meter.load_driver().protocol, snapshot.settings.driver_options
+    protocol = make and make({**meter.option_values, **of_survey})
     if not (make and isinstance(protocol, Transmitter)):
         return protocol
     # Its options set the current, so only those of that moment tell what its answers meant.
     given = histories(snapshot.store, "instrument")[meter.name].get("options", [])
     for texts in (meter.options, *(one.value for one in reversed(given))):
         with suppress(InputError):
-            options = {**meter.load_driver().parse_options(texts or {}), **zone}
+            options = {**meter.load_driver().parse_options(texts or {}), **of_survey}
             if sends_the_same(snapshot.store, connection, make(options)):
                 return make(options)
     return None

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
@@ -80,6 +81,13 @@ class FieldApp(KeysInOrder):
         self.top_line.set_interval(self.LIVE_INTERVAL_S, self.show_live)
         if not self.snapshot.instruments:
             self.action_set_up()
+
+    async def on_event(self, event: events.Event) -> None:
+        # Here no tab, dialog or queue of keys can take it first. A terminal reports Esc that is
+        # followed quickly by another key as Alt with that key.
+        if isinstance(event, events.Key) and {"escape", "alt"} & set(event.key.split("+")):
+            self.recorder.switch_off()
+        await super().on_event(event)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         changes_tab = action in ("next_tab", "choose_tab")

@@ -11,7 +11,6 @@ from textual.widgets import Footer, Static
 
 from tieback.logger.backup import back_up, parse_place
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.recording.resistivity.transmitters import Transmitters
 from tieback.logger.screens.alarm_line import AlarmLine
 from tieback.logger.screens.form import Field, Form
 
@@ -46,7 +45,7 @@ class LeavingScreen(Screen[None]):
         yield Footer()
 
     def on_mount(self) -> None:
-        Transmitters(self._recorder).stop()
+        self._recorder.switch_off()
         self.form.go_to("place")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

@@ -14,15 +14,16 @@ from tieback.logger.screens.watchdog import watchdog
 _AT_ONCE_S, _TRIES = 3.0, 3
 
 
-async def _opened(pilot: object) -> None:
-    gc.freeze()  # what exists now stays, and would lengthen the pause of each full collection
-    gc.enable()
-
-
 def run_screen(
     recorder: Recorder, stopping: Stopping, offers_backup: bool, say: Callable[[str], None]
 ) -> bool:
     """Open it again if a bug closes it. False if it had to be given up."""
+
+    async def opened(pilot: object) -> None:
+        stopping.never_suspend()  # only now, because Textual sets these signals as it starts
+        gc.freeze()  # what exists now stays, and would lengthen the pause of each full collection
+        gc.enable()
+
     failures, has_failed = 0, False
     while failures < _TRIES:
         app, started_s = FieldApp(recorder, stopping, offers_backup), real_s()
@@ -31,7 +32,7 @@ def run_screen(
         gc.disable()  # opening makes many objects and no garbage
         try:
             with watchdog(recorder, stopping):
-                app.run(auto_pilot=_opened)
+                app.run(auto_pilot=opened)
         finally:
             gc.enable()
         if not app.return_code or stopping.due:

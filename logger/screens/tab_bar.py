@@ -7,6 +7,7 @@ from textual.events import Key
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
+from tieback.logger.screens.alarm_line import AlarmLine
 from tieback.logger.screens.tab import Tab
 
 
@@ -32,7 +33,9 @@ class TabChooser(ModalScreen[Tab | None]):
 
     def compose(self) -> ComposeResult:
         names = "\n".join(f"{number}  {tab.TITLE}" for number, tab in self._tabs)
-        yield Static(f"Go to: press its number\n\n{names}\n\nEsc goes back", markup=False)
+        yield AlarmLine()
+        text = f"Go to: press its number\n\n{names}\n\nEsc goes back"
+        yield Static(text, id="names", markup=False)
 
     def on_key(self, event: Key) -> None:
         event.stop()

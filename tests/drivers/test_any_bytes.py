@@ -6,6 +6,7 @@ import fuzzing
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from transcript import play, values
 
 from tieback.drivers.readings import Reading
 
@@ -54,3 +55,10 @@ def test_a_grid_is_read_or_cleanly_refused(tmp_path_factory, noise, seed):
     for name, sample in fuzzing.grid_samples().items():
         fuzzing.check_grid(folder / name, fuzzing.mutate(sample, Random(seed)))
         fuzzing.check_grid(folder / name, noise)
+
+
+def test_a_byte_that_failed_its_parity_spoils_its_line():
+    whole = b"-12.345,30012,29988,54.5,11.9\r\n"
+    for place in range(len(whole) - 2):
+        spoilt = whole[:place] + b"\0" + whole[place + 1 :]
+        assert values(play("aliod", [whole, whole, spoilt, whole])) == [-12.345] * 3

@@ -10,7 +10,6 @@ from waiting import until, wait_until
 from tieback.drivers.readings import Reading
 from tieback.logger import backup
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.recording.resistivity.transmitters import Transmitters
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.leaving import LeavingScreen
 from tieback.logger.store.file import Store
@@ -102,7 +101,7 @@ def test_a_copy_made_during_logging_holds_whole_entries(tieback, tmp_path):
 
 def test_the_screen_offers_a_backup_and_one_more_key_leaves(vientiane, tmp_path, monkeypatch):
     stops = []
-    monkeypatch.setattr(Transmitters, "stop", lambda self: stops.append(self))
+    monkeypatch.setattr(Recorder, "switch_off", lambda self: stops.append(self))
 
     async def script(pilot):
         await pilot.press("ctrl+q")

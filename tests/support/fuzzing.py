@@ -95,10 +95,10 @@ def conversation(name):
     clock, (driver, options) = ModelClock(NOW.utc_s), _options(name)
     protocol, simulator = driver.protocol(options), driver.simulator(Scene(World(), clock), options)
     said, question = b"", sent(protocol.opened(later(-1)))
-    for second in range(16):
+    for second in range(24):
         reply = simulator.receive(question) + simulator.tick()
         outputs = protocol.receive(reply, later(second)) + protocol.tick(later(second))
-        if second == 2:
+        if second == 8:
             outputs += protocol.command("measure", _MEASURE, later(second))
         said, question = said + reply, sent(outputs)
         clock.advance(1)
@@ -127,6 +127,9 @@ def _cut(data, times, random):
 def check_decoder(name, data, random):
     """Returns the outputs."""
     parts = _cut(data, 3, random)
+    if random.random() < 0.2:  # a conversation goes on only if its replies come one by one
+        lines = data.splitlines(keepends=True)
+        parts = [*lines[:8], b"".join(lines[8:])]
     outputs = _decoded(name, [[part] for part in parts])
     cut = [_cut(part, random.randint(0, len(part)), random) for part in parts]
     assert _decoded(name, cut) == outputs

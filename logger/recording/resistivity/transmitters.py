@@ -1,18 +1,48 @@
 """The only place that asks for current, and what is known of whether any flows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.protocols.multimeters import Multimeter
-from tieback.drivers.protocols.transmitter import Current, Transmitter
+from tieback.drivers.protocols.transmitter import (
+    NOT_HEARD,
+    ON,
+    UNKNOWN,
+    CurrentState,
+    Transmitter,
+)
 from tieback.drivers.readings import Reading
-from tieback.logger.instruments import Instrument
+from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.store.evidence import Event
+from tieback.logger.store.file import Store
 
 # Longer than any keyboard waits before it repeats a held key.
 KEY_REST_S = 1.2
+_DANGERS = {
+    ON: "DANGER: CURRENT ON ({}). Nobody touches an electrode or a cable.",
+    UNKNOWN: "DANGER: CURRENT MAY BE ON ({} is not heard). Switch it off by hand.",
+}
+
+
+def dangers(states: Mapping[str, CurrentState]) -> list[str]:
+    return [_DANGERS[state].format(name) for name, state in states.items() if state.is_danger]
+
+
+def left_on(store: Store) -> dict[str, Event]:
+    """The wired meters whose current was on, or unknown, when they were last heard."""
+    rows = store.query(
+        "SELECT time_s, instrument, event, detail FROM event_log "
+        "WHERE event LIKE 'current-%' ORDER BY id"
+    )
+    last = {row[1]: Event(*row) for row in rows}
+    return {
+        name: last[name]
+        for name, meter in read_instruments(store).items()
+        if meter.port and name in last and last[name].event in (ON.event, UNKNOWN.event)
+    }
 
 
 class KeyGuard:
@@ -50,15 +80,22 @@ class Transmitters:
         self._run: _Run | None = None
         # The latest connection that knew its state. It outlives a lost link.
         self._heard: dict[str, Transmitter] = {}
-        last_events = recorder.store.query(
-            "SELECT instrument, event FROM event_log WHERE event LIKE 'current-%' ORDER BY id"
-        )
-        self._left_on = {name for name, one in dict(last_events).items() if one != "current-off"}
+        self._left_on = left_on(recorder.store)
 
-    def states(self) -> dict[str, Current]:
-        """Each wired transmitter's state, unless it has never been heard from."""
-        found = {name: self._state(name) for name in list(self._recorder.links)}
-        return {name: state for name, state in found.items() if state}
+    def states(self) -> dict[str, CurrentState]:
+        """Of each wired meter that sends current or watches it."""
+        return {
+            name: self._state(name)
+            for name, meter in self._recorder.instruments.items()
+            if self.can_trigger(meter) and meter.option_values.get("measures") != "volts"
+        }
+
+    def alarms(self) -> list[str]:
+        return dangers(self.states())
+
+    def caution(self, meter: Instrument) -> str:
+        protocol = self._connected(meter.name)
+        return protocol.caution if protocol else ""
 
     @staticmethod
     def can_trigger(meter: Instrument) -> bool:
@@ -84,17 +121,11 @@ class Transmitters:
         else:
             names = [meter.name]
         protocols = {name: self._ready(name) for name in names}
-        self._heard |= {name: one for name, one in protocols.items() if one.current}
+        self._heard |= {name: one for name, one in protocols.items() if one.state}
         reading = blank._replace(details=details)
         self._run = _Run(reading, {name: (one, one.asked) for name, one in protocols.items()})
         for name in names:
             self._recorder.command(name, "measure", reading=reading._asdict())
-
-    def stop(self) -> None:
-        self.forward = None
-        for name in list(self._recorder.links):
-            if self._connected(name):
-                self._recorder.command(name, "stop")
 
     def finished(self) -> Outcome | None:
         """How the measurement ended, once it has. Its values are then in the file."""
@@ -120,23 +151,25 @@ class Transmitters:
             raise InputError(f"{name} is not connected, or does not answer; type the value instead")
         return protocol
 
-    def _state(self, name: str) -> Current | None:
+    def _state(self, name: str) -> CurrentState:
         protocol = self._connected(name)
-        if protocol and protocol.current:
+        if protocol and protocol.state:
             self._heard[name] = protocol
-        heard = self._heard.get(name)
-        if heard is None:
-            return "unknown" if name in self._left_on else None
-        if isinstance(heard, Multimeter):  # it only watches a switch that the crew works
-            return heard.current if heard is protocol and heard.answers else "unknown"
+        if (heard := self._heard.get(name)) is None:
+            return UNKNOWN if name in self._left_on else NOT_HEARD
+        # The count is read before the state, which the link's thread changes first.
         is_queued = self._run and self._run.asked_of.get(name) == (protocol, heard.asked)
-        return "on" if is_queued else heard.current
+        state = heard.state or UNKNOWN
+        if heard is protocol:
+            return ON if is_queued else state
+        # The crew works a multimeter's switch, and can do so while the link is down.
+        return UNKNOWN if state.is_danger or isinstance(heard, Multimeter) else NOT_HEARD
 
     def _ending(self, name: str, run: _Run) -> str | None:
         """None while it goes on; then what went wrong, if anything."""
         protocol, asked_before = run.asked_of[name]
         connected = self._connected(name) is protocol
-        working = protocol.asked == asked_before or protocol.busy and protocol.current != "unknown"
+        working = protocol.asked == asked_before or protocol.busy and protocol.state != UNKNOWN
         if connected and working:
             return None
         if self._delivered(name, run.reading):
@@ -162,7 +195,7 @@ class Transmitters:
     def _check_switch(self, ammeter: str) -> None:
         protocol = self._ready(ammeter)
         assert isinstance(protocol, Multimeter)
-        if protocol.current != "on":
+        if protocol.state != ON:
             raise InputError("the ammeter shows no current; switch it on first")
         forward = self._recorder.live[ammeter].last
         if self.forward and forward and forward.value * (protocol.latest or 0) > 0:

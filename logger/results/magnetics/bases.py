@@ -46,6 +46,7 @@ class Bases:
         if held and held.version.last_revision != now.last_revision:
             held = None
         usable = f"flags NOT LIKE '%no-time%' AND flags NOT LIKE '%{ASSUMED_TIME}%'"
+        usable += " AND flags NOT LIKE '%unconfirmed%' AND flags NOT LIKE '%error-mark%'"
         if spikes == "skip":
             usable += " AND flags NOT LIKE '%no-signal%'"
         # The plus signs choose the index: by id for the few new rows, by time for a whole day.

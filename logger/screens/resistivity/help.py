@@ -5,7 +5,7 @@ Lay out the spacing shown. Type R, or V and I, and press Enter; or, with a
 meter on the cable, call the electrodes clear and press F8.
 
 F8      SENDS CURRENT, once. No other key does, and holding it does nothing.
-Esc     switches the transmitter off, or leaves the plan form
+Esc     switches the transmitter off, from any page; it also leaves the plan
 PgUp, PgDn  step through the plan        F5  widens MN at the last AB/2
 F6      edits the plan: the array, its spacings, and a traverse's move
 Ctrl-Z  voids the last reading           F4  enlarges the plot, then the table

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from rich.text import Text
 
-from tieback.drivers.protocols.transmitter import Current
+from tieback.drivers.protocols.transmitter import OFF, UNKNOWN, CurrentState
 from tieback.logger.formats import printable
 from tieback.logger.results.layered.model import Inversion
 from tieback.logger.results.resistivity.doubts import TROUBLES
@@ -14,31 +14,29 @@ from tieback.reduce.resistivity.curve import segments
 from tieback.reduce.resistivity.geometry import Layout
 
 _MARKERS = "ox+*#@%&"
-_DANGERS = {
-    "on": "DANGER: CURRENT ON ({}). Nobody touches an electrode or a cable.",
-    "unknown": "DANGER: CURRENT MAY BE ON ({} is not heard). Switch it off by hand.",
-}
 
 
-def dangers(states: Mapping[str, Current]) -> list[str]:
-    return [_DANGERS[state].format(name) for name, state in states.items() if state != "off"]
-
-
-def danger_banner(states: Collection[Current], prompt: str) -> str:
-    if "unknown" in states:
+def danger_banner(states: Collection[CurrentState], prompt: str) -> str:
+    if UNKNOWN in states:
         return "!!!  CURRENT MAY BE ON: switch off at the instrument  !!!"
     return f"!!!  CURRENT ON  !!!   {prompt}"
 
 
-def quiet_banner(is_off: bool, meter: str, array: str, has_other_meters: bool) -> str:
+def quiet_banner(
+    states: Mapping[str, CurrentState], meter: str, caution: str, array: str, has_other_meters: bool
+) -> str:
+    """The keys, and under them whatever stands between the crew and "Current off"."""
     parts = (
-        (is_off, "Current off"),
-        (True, f"{printable(meter)} · {array}"),
+        (meter in states and set(states.values()) == {OFF}, "Current off"),
+        (True, f"{meter} · {array}"),
         (array != "general", "PgUp/PgDn step"),
         (array == "schlumberger", "F5 widen MN"),
         (has_other_meters, "F7 meter"),
     )
-    return " · ".join(text for applies, text in parts if applies)
+    lines = [" · ".join(text for applies, text in parts if applies)]
+    lines += [f"{name}: {state.known}" for name, state in states.items() if state.known]
+    lines += [f"{meter}: {caution}"] if caution else []
+    return "\n".join(map(printable, lines))
 
 
 def headings(sounding: Sounding) -> str:

@@ -33,7 +33,7 @@ _CURRENT_KEY = "f8"
 class ResistivityTab(Tab):
     TITLE, ORDER, HELP_TEXT = "Resistivity", 40, help.HELP_TEXT
     DEFAULT_CSS = """
-    ResistivityTab #transmitter { height: 1; padding: 0 1; text-style: bold; }
+    ResistivityTab #transmitter { height: auto; padding: 0 1; text-style: bold; }
     ResistivityTab #transmitter.fail { height: 3; content-align: center middle; }
     """
     BINDINGS = [
@@ -100,7 +100,7 @@ class ResistivityTab(Tab):
         (self.plan_form.inputs["array"] if planning else self.form.inputs["resistance"]).focus()
 
     def alarms(self) -> list[str]:
-        return panels.dangers(self.transmitters.states())
+        return self.transmitters.alarms()
 
     def show_results(self, snapshot: Snapshot) -> None:
         self._snapshot, name = snapshot, self.form.inputs["station"].value.strip()
@@ -153,7 +153,8 @@ class ResistivityTab(Tab):
         self.post_message(self.Changed())  # the alarm line must not wait for its timer
 
     def action_stop(self) -> None:
-        self.transmitters.stop()
+        """The app has already sent the off command."""
+        self.transmitters.forward = None
         self._show_plan_form(False)
 
     def action_undo(self) -> None:
@@ -191,13 +192,13 @@ class ResistivityTab(Tab):
         self.refresh_bindings()
 
     def _banner(self) -> tuple[str, bool]:
-        states = set(self.transmitters.states().values())
-        if states - {"off"}:
-            return panels.danger_banner(states, self.transmitters.prompt(self.meter)), True
+        states, meter = self.transmitters.states(), self.meter
+        if any(state.is_danger for state in states.values()):
+            return panels.danger_banner(states.values(), self.transmitters.prompt(meter)), True
         if self.plan_form.display:
             return "Spacing plan: Enter keeps it, Esc leaves it as it was", False
-        several = len(self.meters) > 1
-        return panels.quiet_banner(bool(states), self.meter.name, self.plan.array, several), False
+        caution, several = self.transmitters.caution(meter), len(self.meters) > 1
+        return panels.quiet_banner(states, meter.name, caution, self.plan.array, several), False
 
     def _follow_measurement(self) -> None:
         if (outcome := self.transmitters.finished()) is None:

@@ -17,27 +17,36 @@ FEEDS = {
     "after noise": lambda data: [NOISE, data],
 }
 # Each step is what happens (bytes heard, seconds passed or a command), then what must be sent.
+TERRAMETER_OFF = [(b"#", b""), (0.4, b"OPM 0!"), (b"#", b"")]
+LIPPMANN_OFF = [
+    (0.6, b"v"),
+    (b"v4.72\r", b"T"),
+    (0.6, b"N"),
+    (b"N0.00\r", b"T"),
+    (0.6, b"N"),
+    (b"N0.00\r", b""),
+]
 TERRAMETER = [
-    (b"#", b""),
+    *TERRAMETER_OFF,
     (MEASURE, b"OPM 2!"),
     (b"#", b"STR 200,0,50,0.3,0.5!"),
     (b"#", b"SAS 2,4,1.0,0!"),
     (b"#", b"TRG!"),
     (b"#!", b""),
     (RECORD, b"OPM 0!"),
-    (b"#", b""),
+    *TERRAMETER_OFF,
 ]
+TRIGGERED = TERRAMETER[:7]
 LIPPMANN = [
-    (0.6, b"v"),
-    (b"v4.72\r", b""),
-    (MEASURE, b"e"),
+    *LIPPMANN_OFF,
+    (MEASURE, b"r"),
+    (0.6, b"e"),
     (0.6, b"r"),
     (0.6, b"S"),
     (0.6, b"M"),
     (b"M12.2855 -0.0391\r", b"M"),
     (b"-1.5000 0.0391\r", b"T"),
-    (0.6, b"v"),
-    (b"v4.72\r", b""),
+    *LIPPMANN_OFF,
 ]
 
 
@@ -72,7 +81,7 @@ def test_the_terrameter_conversation(feed):
     (reading,) = talk.readings
     assert (talk.greeting, talk.protocol.current, talk.protocol.failure) == (b"OPM 0!", "off", "")
     assert reading.value == pytest.approx(0.61728)
-    assert (reading.station, reading.latitude, reading.time_s) == ("VES1", 16.7, NOW.utc_s)
+    assert (reading.station, reading.latitude, reading.time_s) == ("VES1", 16.7, NOW.utc_s + 0.4)
     assert (reading.details["a_m"], reading.details["current_a"]) == ([-3, 0, 0], 0.2)
 
 
@@ -115,22 +124,37 @@ def test_an_overloaded_voltmeter_gives_no_reading():
     [b"Error 1\r\n", b"CH1 0,0.1,0.1,2;\r\n", b"CH1 200,0.1!3456,0.12,2;\r\n", b"CH1 2,1;\n"],
 )
 def test_anything_but_a_record_fails_the_measurement(said):
-    talk = Talk("terrameter", [*TERRAMETER[:6], (said, b""), (4, b"OPM 0!"), (b"#", b"")])
+    talk = Talk("terrameter", [*TERRAMETER[:8], (said, b""), (4, b"OPM 0!"), *TERRAMETER_OFF])
     assert (talk.readings, talk.protocol.current) == ([], "off")
     assert reasons(talk.outputs) and "the instrument said" in talk.protocol.failure
 
 
 def test_other_channels_and_unasked_records_belong_to_no_sounding():
-    talk = Talk("terrameter", TERRAMETER[:6])
+    talk = Talk("terrameter", TERRAMETER[:8])
     talk.step(b"CH2:100,0.5,0.1,2;\n" + RECORD + RECORD)
     assert [one.station for one in talk.readings] == [None, "VES1", None]
 
 
-def test_a_stop_is_not_believed_until_its_own_acknowledgement():
-    talk = Talk("terrameter", [*TERRAMETER[:5], (("stop", {}), b"OPM 0!"), (b"#!", b"")])
+def test_a_stopped_measurement_is_on_until_its_record_and_keeps_its_station():
+    late = [(("stop", {}), b"OPM 0!"), (4, b"OPM 0!"), (b"#!", b"OPM 0!")]
+    talk = Talk("terrameter", [*TRIGGERED, *late, *TERRAMETER_OFF])
     assert talk.protocol.current == "on"
-    talk.step(RECORD + b"##")
+    assert [talk.step(one) for one in (RECORD, b"##")] == [b"OPM 0!", b""]
+    assert talk.protocol.current == "on"
+    talk.step(0.4), talk.step(b"#")
     assert (talk.protocol.current, talk.readings[0].station) == ("off", "VES1")
+
+
+def test_zero_amperes_is_never_called_off():
+    steps = [(b"+5.0E-02\r\n", b""), (0.6, b"READ?\n"), (b"+2.0E-07\r\n", b"")]
+    state = Talk("multimeters", steps, measures="amperes").protocol.state
+    assert state == ("unknown", "no current seen; the supply may be live")
+
+
+def test_a_lippmann_can_be_told_not_to_ask_for_its_voltage():
+    steps = [(0.6, b"v"), (b"v4.72\r", b"T")] * 2 + [(0.6, b"v"), (b"v4.72\r", b"")]
+    protocol = Talk("lippmann", steps, confirm="none").protocol
+    assert protocol.ready() and protocol.current == "unknown"
 
 
 CASES = [("terrameter", TERRAMETER, b"TRG", b"OPM 0!"), ("lippmann", LIPPMANN, b"S", b"T")]
@@ -141,7 +165,7 @@ def test_every_way_out_at_every_step_switches_off(driver, steps, fire, off):
     for count in range(len(steps) + 1):
         talk = Talk(driver, steps[:count])
         was_on = talk.protocol.current == "on"
-        assert sent(talk.protocol.closing(NOW)) == off
+        assert sent(talk.protocol.closing(NOW)) == 3 * off
         assert (talk.protocol.current == "unknown") == was_on
 
         talk = Talk(driver, steps[:count])

@@ -116,6 +116,9 @@ def test_an_adapter_returns_under_another_name(cable, usb, tmp_path, serial_numb
         wait_until(lambda: alarm(recorder, "A NO LINK"))
         new = cable("ttyUSB1")
         usb[new.path] = serial_number, "1-2"
+        if not serial_number:
+            wait_until(lambda: alarm(recorder, "Put it back in its USB socket"))
+            usb[new.path] = None, "1-1"
         hear(recorder, "A", new, itertools.count())
     assert len(events(survey, "gap")) == 1
 
@@ -130,7 +133,8 @@ def test_a_link_never_takes_another_instruments_adapter(cable, usb):
     with pytest.raises(OSError, match="adapter of B"):
         adapters.find("A", first.path)
     usb[first.path] = ("a spare", "1-1")
-    assert adapters.find("A", first.path) == first.path
+    with pytest.raises(OSError, match="To use another"):
+        adapters.find("A", first.path)
 
 
 def test_silence_is_noticed_and_the_tail_that_ends_it_is_no_reading(cable, impatient, tmp_path):

@@ -9,6 +9,7 @@ from textual import events
 from waiting import until, wait_until
 
 from tieback.drivers.clock import ModelClock
+from tieback.drivers.protocols.transmitter import OFF, UNKNOWN
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.scene import Scene
@@ -179,7 +180,7 @@ def test_only_a_fresh_f8_sends_current_and_every_tab_shows_it(crew):
         await crew.keys("enter", "f6")
         await crew.current_key()  # in the plan form
         await crew.keys("escape")
-        assert crew.tab.transmitters.states() == {"M0": "off"}
+        assert crew.tab.transmitters.states() == {"M0": OFF}
         await crew.current_key()
         await until(lambda: crew.meter.transmitting)
         assert "!!!  CURRENT ON" in visible(crew.app)
@@ -194,7 +195,7 @@ def test_only_a_fresh_f8_sends_current_and_every_tab_shows_it(crew):
         await crew.safe()
         for delay_s in (1.0, 0.03, 0.03):  # the key is still held down
             await crew.current_key(delay_s)
-            assert crew.tab.transmitters.states() == {"M0": "off"}
+            assert crew.tab.transmitters.states() == {"M0": OFF}
 
     with crew.logging("terrameter"):
         crew.run(script)
@@ -210,7 +211,7 @@ def test_a_lost_link_is_a_danger_until_the_meter_answers_and_nothing_is_retried(
         await crew.alarmed("CURRENT MAY BE ON")
         await crew.told("link to M0 was lost")
         crew.app.recorder.flush()
-        assert Transmitters(crew.app.recorder).states() == {"M0": "unknown"}  # as after a restart
+        assert Transmitters(crew.app.recorder).states() == {"M0": UNKNOWN}  # as after a restart
         await crew.current_key()
         await crew.told("NOT MEASURED: M0 is not connected")
         crew.scene.clock.advance(100)
@@ -228,7 +229,7 @@ def test_the_value_is_filed_though_the_screen_has_died(crew):
         await until(lambda: crew.meter.transmitting)
 
     with crew.logging("terrameter"), Recorder(crew.store) as recorder:
-        wait_until(lambda: Transmitters(recorder).states() == {"M0": "off"})
+        wait_until(lambda: Transmitters(recorder).states() == {"M0": OFF})
         drive(FieldApp(recorder), script)
         crew.scene.clock.advance(100)
         wait_until(lambda: recorder.live["M0"].last)
@@ -256,6 +257,27 @@ def test_a_lippmann_sounding_is_undone_and_leaving_switches_off(crew):
     assert row["apparent_ohm_m"] == pytest.approx(crew.scene.spread.earth.top_ohm_m, 0.015)
 
 
+@pytest.mark.parametrize(
+    "keys", [[], ["f6"], ["f3"], ["f1"], ["f2"], ["ctrl+t"], ["f3", "f1"], ["f3", "f3"]]
+)
+def test_escape_switches_off_from_every_tab_and_dialog(crew, keys):
+    async def script():
+        await until(lambda: "current is not read back" in visible(crew.app))
+        hear = crew.meter.receive
+        crew.meter.receive = lambda data: hear(data.replace(b"M", b""))  # so that it stays on
+        await crew.current_key()
+        await until(lambda: crew.meter.transmitting)
+        await crew.keys(*keys)
+        await until(lambda: "DANGER: CURRENT ON" in visible(crew.app))
+        await crew.keys("escape")
+        await until(lambda: not crew.meter.transmitting)
+        assert crew.app.recorder.links["M0"].protocol.failure == "stopped by the operator"
+
+    with crew.logging("lippmann"):
+        save_instrument(crew.store, "M0", options={"frequency_hz": "0.26"})  # a long time-out
+        crew.run(script)
+
+
 def test_multimeters_prompt_for_the_reversal(crew):
     async def switch(to):
         spread.switch = to
@@ -276,7 +298,8 @@ def test_multimeters_prompt_for_the_reversal(crew):
         await crew.told("Saved AB/2 1.5")
         assert "switch off before moving" in visible(crew.app)
         await switch(0)
-        await crew.safe()
+        await until(lambda: "no current seen; the supply may be live" in visible(crew.app))
+        assert "Current off" not in visible(crew.app)
 
     spread = crew.scene.spread
     spread.switch, spread.self_potential_v = 0, 1.0
