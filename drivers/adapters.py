@@ -132,15 +132,17 @@ class Adapters:
     def _choose(self, instrument: str) -> str:
         own, given = self._known.get(instrument), _plain(self._ports[instrument])
         device = self._device_of(instrument) if own else given
-        if device is None:
+        is_owners_word = _is_owners_name(self._ports[instrument]) and given in self._present
+        if device is None and not is_owners_word:
             raise self._missing(instrument)
+        device = device or given
         for other in self._known:
             if other != instrument and self._device_of(other) == device:
                 raise UnknownAdapter(
                     f"that is now the adapter of {other}; plug in its own. If the cables "
                     f"were changed, {_naming(other)}, and the same for {instrument}"
                 )
-        if there := self._present.get(device):
+        if (there := self._present.get(device)) and not (is_owners_word and device == given):
             self._require_no_mix_up(instrument, device, there)
         return device
 
@@ -209,6 +211,11 @@ class Adapters:
 def _naming(instrument: str, device: str = "PORT") -> str:
     name = f'"{instrument}"' if " " in instrument else instrument
     return f"stop logging and say which it is: tieback instrument SURVEY {name} --port {device}"
+
+
+def _is_owners_name(port: str) -> bool:
+    """A link that the owner made, as with a udev rule, is not dealt out by the system."""
+    return os.path.islink(port) and not re.search(r"/(by-id/[^/]*|(tty|cu)[^/]*)$", port)
 
 
 def _plain(port: str) -> str:

@@ -1,5 +1,6 @@
 """No instrument is attached to a port on a guess, whatever was plugged in where."""
 
+import sys
 from contextlib import suppress
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from serial.tools import list_ports
 
-from tieback.drivers.adapters import Adapters, UnknownAdapter
+from tieback.drivers.adapters import Adapter, Adapters, UnknownAdapter
 from tieback.logger.recording.last_run import last_adapter
 from tieback.logger.store.file import Store
 
@@ -156,3 +157,22 @@ def test_giving_the_same_port_again_settles_it(tieback, tmp_path):
         tieback("instrument v.db rover --port COM2")
         laptop.plug(rover="4")
         assert next_day().open("rover") == "rover"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="ports are not links there")
+@pytest.mark.parametrize("number", ["0001", None])
+def test_a_name_that_the_owner_made_is_believed(tmp_path, monkeypatch, number):
+    def plug(name, device, socket):
+        (tmp_path / name).symlink_to(tmp_path / device)
+        listed[str(tmp_path / device)] = Adapter("10c4:ea60", number or "", socket)
+
+    listed, adapters = {}, Adapters()
+    monkeypatch.setattr("tieback.drivers.adapters.plugged_in", lambda: listed)
+    base, rover = str(tmp_path / "base"), str(tmp_path / "rover")
+    adapters.expect("base", base, Adapter("10c4:ea60", number or "", "1-1"))
+    adapters.expect("rover", rover, Adapter("10c4:ea60", number or "", "1-2"))
+    plug("rover", "ttyUSB0", "1-3")
+    with pytest.raises(OSError, match="no serial number of its own"):
+        adapters.find("base", base)
+    assert adapters.find("rover", rover) == rover
+    assert adapters.learn("rover", rover).socket == "1-3"

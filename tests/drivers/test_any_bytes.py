@@ -58,7 +58,7 @@ def test_a_grid_is_read_or_cleanly_refused(tmp_path_factory, noise, seed):
 
 
 def test_a_byte_that_failed_its_parity_spoils_its_line():
-    whole = b"-12.345,30012,29988,54.5,11.9\r\n"
+    whole = b"  -12.345,30012,29988,54.5,11.9\r\n"
     for place in range(len(whole) - 2):
         spoilt = whole[:place] + b"\0" + whole[place + 1 :]
         assert values(play("aliod", [whole, whole, spoilt, whole])) == [-12.345] * 3

@@ -129,7 +129,7 @@ def check_decoder(name, data, random):
     parts = _cut(data, 3, random)
     if random.random() < 0.2:  # a conversation goes on only if its replies come one by one
         lines = data.splitlines(keepends=True)
-        parts = [*lines[:8], b"".join(lines[8:])]
+        parts = [b"", *lines[:8], b"".join(lines[8:])]
     outputs = _decoded(name, [[part] for part in parts])
     cut = [_cut(part, random.randint(0, len(part)), random) for part in parts]
     assert _decoded(name, cut) == outputs
