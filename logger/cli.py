@@ -1,18 +1,14 @@
 """The `tieback` command. Exit status: 0 done, 1 a check failed, 2 bad usage or input."""
 
 import io
-import keyword
 import os
 import sys
-from importlib import import_module
 from typing import Any
 
 import click
 
 from tieback.drivers.errors import InputError
-from tieback.logger.discovery import module_names
-
-_PACKAGE = "tieback.logger.commands"
+from tieback.logger.commands import amend, evening, exchange, field, model, results, setting_up
 
 
 class Refusal(click.ClickException):
@@ -20,17 +16,7 @@ class Refusal(click.ClickException):
 
 
 class Commands(click.Group):
-    """Loads a command's module only when it is wanted, and turns bad input into a message."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name.rstrip("_") for name in module_names(_PACKAGE)]
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        module = cmd_name + "_" * keyword.iskeyword(cmd_name)
-        command: click.Command = import_module(f"{_PACKAGE}.{module}").command
-        return command
+    """Turns bad input into a message."""
 
     def invoke(self, ctx: click.Context) -> Any:
         import sqlite3
@@ -40,14 +26,14 @@ class Commands(click.Group):
         except BrokenPipeError:
             raise  # click leaves quietly
         except (InputError, OSError, sqlite3.Error) as error:
-            from tieback.logger.formats import printable
-            from tieback.logger.store.trouble import store_trouble
+            from tieback.logger.survey.formats import printable
+            from tieback.logger.survey.store.inspection import describe_error
 
             message = str(error)
             if isinstance(error, OSError) and error.filename:
                 message = f"{error.filename}: {error.strerror}"
             elif isinstance(error, sqlite3.Error):
-                message = f"the survey file cannot be used: {store_trouble(error)}"
+                message = f"the survey file cannot be used: {describe_error(error)}"
             raise Refusal("\n".join(map(printable, message.split("\n")))) from error
 
 
@@ -61,3 +47,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+for _module in (setting_up, field, results, exchange, evening):
+    for _command in vars(_module).values():
+        if isinstance(_command, click.Command):
+            main.add_command(_command)
+main.add_command(amend.command)
+main.add_command(model.command)

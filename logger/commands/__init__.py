@@ -1,1 +1,1 @@
-"""One module per command, named after it. Heavy imports stay inside the functions."""
+"""The commands. Each imports what is heavy only when it runs, so that `--help` is quick."""

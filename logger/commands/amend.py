@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from tieback.logger.commands._shared import pairs, say, survey_argument
+from tieback.logger.commands.shared import pairs, say, survey_argument
 
 _MOST_IDS = 10_000
 
@@ -33,8 +33,8 @@ def command(context: click.Context, survey: Path) -> None:
 @click.pass_obj
 def void(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
     """Leave readings out of every result."""
-    from tieback.logger import amending
-    from tieback.logger.store.file import Store
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
 
     with Store(survey, "amend") as store:
         say(amending.void(store, amending.with_entry(store, ids) if entry else ids, reason))
@@ -47,8 +47,8 @@ def void(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
 @click.pass_obj
 def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
     """Bring voided readings back."""
-    from tieback.logger import amending
-    from tieback.logger.store.file import Store
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
 
     with Store(survey, "amend") as store:
         say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
@@ -78,8 +78,8 @@ def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str)
 
     Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"
     """
-    from tieback.logger import amending
-    from tieback.logger.store.file import Store
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
 
     with Store(survey, "amend") as store:
         say(amending.correct_each(store, ids, pairs(changes), reason))
@@ -92,8 +92,8 @@ def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str)
 @click.pass_obj
 def rename(survey: Path, old: str, new: str, reason: str) -> None:
     """Rename a station, or join it to another."""
-    from tieback.logger import amending
-    from tieback.logger.store.file import Store
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
 
     with Store(survey, "amend") as store:
         say(amending.rename_station(store, old, new, reason))
@@ -107,8 +107,8 @@ def rename(survey: Path, old: str, new: str, reason: str) -> None:
 @click.pass_obj
 def move(survey: Path, station: str, latitude: float, longitude: float, reason: str) -> None:
     """Correct a station's position."""
-    from tieback.logger import amending
-    from tieback.logger.store.file import Store
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
 
     with Store(survey, "amend") as store:
         say(amending.move_station(store, station, latitude, longitude, reason))
@@ -132,10 +132,10 @@ def shift(
     reason: str,
 ) -> None:
     """Move the times of an instrument whose clock was wrong."""
-    from tieback.logger import amending
-    from tieback.logger.settings import read_settings
-    from tieback.logger.store.file import Store
-    from tieback.logger.times import parse_time
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.settings import read_settings
+    from tieback.logger.survey.store.file import Store
+    from tieback.logger.survey.times import parse_time
 
     with Store(survey, "amend") as store:
         zone = read_settings(store).zone
@@ -162,8 +162,8 @@ def _step_command(kind: str, meaning: str) -> None:
     def step(
         survey: Path, reading_id: int, size: float | None, withdraw: bool, reason: str
     ) -> None:
-        from tieback.logger import amending
-        from tieback.logger.store.file import Store
+        from tieback.logger.survey import amending
+        from tieback.logger.survey.store.file import Store
 
         if withdraw and size is not None:
             raise click.UsageError("give --size or --withdraw, not both")

@@ -5,7 +5,7 @@ import click
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.logger.commands._shared import format_option, print_table, say, survey_argument
+from tieback.logger.commands.shared import format_option, print_table, say, survey_argument
 
 _LARGEST_FILE_BYTES = 1_000_000
 
@@ -145,10 +145,10 @@ def _show(
     layout: str,
     bodies: bool = False,
 ) -> None:
-    from tieback.logger.figures.canvas import require_picture, save_figure
-    from tieback.logger.results.snapshot import Snapshot
-    from tieback.logger.sections import KINDS, keep_request
-    from tieback.logger.store.file import Store
+    from tieback.logger.methods.sections.report import KINDS, keep_request
+    from tieback.logger.report.figures import require_picture, save_figure
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
 
     if plot:
         require_picture(plot)

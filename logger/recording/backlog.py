@@ -11,10 +11,10 @@ from tieback.drivers.outage import gap_notice
 from tieback.drivers.protocol import Notice
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
-from tieback.logger.recording.repeats import without_repeats
-from tieback.logger.store.evidence import Event, add_event, add_traffic
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
+from tieback.logger.survey.store.evidence import Event, add_event, add_traffic
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.imports import without_repeats
+from tieback.logger.survey.store.readings import add_readings
 
 FAULT = "fault"
 # Over a day of a 1 s base record.

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from tieback.drivers.errors import InputError
-from tieback.logger.recording.base_watch import BaseWatch
+from tieback.logger.methods import parts
 from tieback.logger.recording.link_status import LinkStatus, link_statuses
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.recording.resistivity.transmitters import Transmitters
 from tieback.logger.recording.stopping import Stopping
-from tieback.logger.settings import read_settings
-from tieback.logger.times import local
+from tieback.logger.survey.settings import read_settings
+from tieback.logger.survey.times import local
 
 # The first status comes while whoever started it is still there to read it.
 FIRST_STATUS_S = 10.0
@@ -23,14 +22,14 @@ class Commentary:
     """What is worth saying now: alarms as they come and go, and now and then every link's state."""
 
     def __init__(self, recorder: Recorder) -> None:
-        self._recorder, self._magnetic_base = recorder, BaseWatch(recorder)
-        self._transmitters = Transmitters(recorder)
+        self._recorder = recorder
+        self._watches = [watch(recorder) for watch in parts("alarms", "WATCH")]
         self._status_due_s = recorder.clock.elapsed_s() + FIRST_STATUS_S
         self._alarms: dict[str, str] = {}
 
     def news(self) -> list[str]:
         # A changing figure does not make a new alarm.
-        sources = (self._transmitters, self._recorder, self._magnetic_base)
+        sources = (self._recorder, *self._watches)
         texts = [alarm for source in sources for alarm in source.alarms()]
         alarms = {_without_figures(alarm): alarm for alarm in texts}
         lines = [f"over: {alarm}" for key, alarm in self._alarms.items() if key not in alarms]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from tieback.drivers.readings import UNITS, Reading
-from tieback.logger.instruments import Instrument
 from tieback.logger.recording.live import Live
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.survey.instruments import Instrument
 
 _QUIET_S = 30.0
 _LAYOUTS = {"pressure": ".2f", "air_temperature": ".1f", "total_field": ".2f", "feedback": ".3f"}

@@ -13,19 +13,24 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.protocol import Output
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
-from tieback.logger.instruments import Instrument, read_instruments
 from tieback.logger.recording.backlog import FAULT, Backlog
-from tieback.logger.recording.clock_steps import ClockWatch
-from tieback.logger.recording.folders import folder_warning
-from tieback.logger.recording.last_run import events_since_last_run, last_adapter, note_port_given
+from tieback.logger.recording.disk import DiskWatch, folder_warning
+from tieback.logger.recording.events import (
+    ClockWatch,
+    RejectedTally,
+    events_since_last_run,
+    figure,
+    last_adapter,
+    note_port_given,
+)
 from tieback.logger.recording.live import Live
 from tieback.logger.recording.rescue import Entry, Removal, rescue
 from tieback.logger.recording.surroundings import with_surroundings
-from tieback.logger.recording.watches import DiskWatch, RejectedTally, figure
-from tieback.logger.settings import read_settings
-from tieback.logger.store.evidence import Event
-from tieback.logger.store.file import Store
-from tieback.logger.store.trouble import store_trouble
+from tieback.logger.survey.instruments import Instrument, read_instruments
+from tieback.logger.survey.settings import read_settings
+from tieback.logger.survey.store.evidence import Event
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.inspection import describe_error
 
 NOT_SAVING = "NOT SAVING"
 _COMMIT_S = 0.5
@@ -73,7 +78,7 @@ class Recorder:
             self.flush()
         except (sqlite3.Error, OSError) as error:
             outcome = rescue(self._backlog, self.store)
-            said = [self._removal.alarm, f"{self.store.path}: {store_trouble(error)}. {outcome}"]
+            said = [self._removal.alarm, f"{self.store.path}: {describe_error(error)}. {outcome}"]
             raise InputError("\n".join(filter(None, said))) from error
         if alarm := self._removal.alarm:
             raise InputError(alarm)
@@ -184,7 +189,7 @@ class Recorder:
                 self._watch()
                 self.flush()
             except Exception as error:  # whatever it is, say so and keep trying
-                self._write_trouble = store_trouble(error)
+                self._write_trouble = describe_error(error)
             else:
                 self._write_trouble = ""
 

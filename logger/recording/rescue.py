@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
-from tieback.logger.backup import copy_verified, first_fault
 from tieback.logger.recording.backlog import Backlog
-from tieback.logger.store.definitions import define, read_definitions
-from tieback.logger.store.evidence import Event, add_event, add_form
-from tieback.logger.store.file import Store
-from tieback.logger.store.guard import Guard, Loss
-from tieback.logger.store.readings import add_readings
-from tieback.logger.times import utc
+from tieback.logger.survey.store.copies import copy_verified, first_fault
+from tieback.logger.survey.store.definitions import define, read_definitions
+from tieback.logger.survey.store.evidence import Event, add_event, add_form
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.guard import Guard, Loss
+from tieback.logger.survey.store.readings import add_readings
+from tieback.logger.survey.times import utc
 
 FILE_GONE = "file gone"
 _FAILURES = (InputError, OSError, RuntimeError, sqlite3.Error)

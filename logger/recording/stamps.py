@@ -1,6 +1,8 @@
 """The time, air and position that go with every reading an operator takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.coordinates import unproject
@@ -9,9 +11,11 @@ from tieback.drivers.readings import Reading
 from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.surroundings import with_surroundings
-from tieback.logger.settings import read_settings
-from tieback.logger.stations import LIMITS
-from tieback.logger.store.readings import read_readings
+from tieback.logger.survey.instruments import Instrument, volts_to_mgal
+from tieback.logger.survey.settings import read_settings
+from tieback.logger.survey.stations import LIMITS
+from tieback.logger.survey.store.readings import read_readings
+from tieback.reduce.gravity.steadiness import steadiness
 
 # How long a typed air temperature stands in for later readings.
 CARRY_TEMPERATURE_S = 3600.0
@@ -86,3 +90,18 @@ def parse_position(text: str, crs: str | None) -> tuple[float, float]:
     if max(abs(first), abs(second)) > 360:
         return unproject(first, second, crs)
     return typed.number(parts[0], "latitude", *LIMITS["latitude"]), second
+
+
+def feedback_fields(meter: Instrument, window: Sequence[Reading]) -> tuple[str, dict[str, Any]]:
+    """The flag and the details that a dial takes from these samples."""
+    last = window[-1]
+    in_volts = last.quantity == "feedback_voltage"
+    values_mgal = [volts_to_mgal(meter, one.value) if in_volts else one.value for one in window]
+    state = steadiness(values_mgal, meter.option_values["steady_mgal"])
+    return "" if state.steady else "unsteady", {
+        **(last.details or {}),
+        "feedback_v" if in_volts else "feedback_mgal": fmean(sample.value for sample in window),
+        "sd_mgal": state.scatter_mgal,
+        "samples": state.samples,
+        "window_s": [window[0].time_s, last.time_s],
+    }

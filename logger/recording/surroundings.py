@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from tieback.drivers.protocols.nmea.epoch import NO_GEOID
 from tieback.drivers.readings import Reading, is_sound
 from tieback.drivers.units import QUANTITY_OF_KIND
-from tieback.logger.results.heights.stamps import ON_STATION
+from tieback.logger.survey.traverses import ON_STATION
 
 if TYPE_CHECKING:
     from tieback.logger.recording.recorder import Recorder

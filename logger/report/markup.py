@@ -13,9 +13,8 @@ from zoneinfo import ZoneInfo
 import matplotlib
 from matplotlib.figure import Figure
 
-from tieback.logger.formats import printable, text_cell
 from tieback.logger.report.section import Block, Listing, Picture
-from tieback.logger.results.table import Column
+from tieback.logger.survey.formats import Column, printable, text_cell
 
 # By the ending of a column's name. The longer of two alike goes first.
 _UNITS = {

@@ -1,19 +1,25 @@
-"""The whole report, put together from its sections."""
+"""The whole report: the verdict, what is left to do, and then every section."""
 
+from collections.abc import Sequence
 from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 
 from tieback.drivers.errors import InputError
-from tieback.logger.checks import check_survey
-from tieback.logger.discovery import load_modules
-from tieback.logger.output import replacing
-from tieback.logger.report.markup import block_html, text
-from tieback.logger.report.verdict import verdict_html
-from tieback.logger.results.fieldwork import field_days
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.times import local
+from tieback.drivers.typed import counted
+from tieback.logger.methods import check_survey, parts
+from tieback.logger.methods.magnetics.base import days_with_readings
+from tieback.logger.report.markup import badge, block_html, text
+from tieback.logger.report.section import SECTIONS
+from tieback.logger.survey.findings import Finding, Suggestion, amend_command
+from tieback.logger.survey.output import replacing
+from tieback.logger.survey.places import (
+    _listed,
+)
+from tieback.logger.survey.snapshot import Snapshot, day_of
+from tieback.logger.survey.times import local
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -31,6 +37,8 @@ _PAGE = """<!DOCTYPE html>
 </body></html>
 """
 
+_MOST_TASKS = 150
+
 
 def report_path(survey: Path, day: date | None = None) -> Path:
     """Where a report goes unless the user says."""
@@ -47,10 +55,10 @@ def write_report(snapshot: Snapshot, path: Path) -> None:
 def _page(snapshot: Snapshot) -> str:
     zone, survey = snapshot.settings.zone, snapshot.store.path
     contents, sections = [], []
-    for module in sorted(load_modules(f"{__package__}.sections"), key=lambda one: one.ORDER):
-        if (section := module.section(snapshot)) is None:
+    for _, anchor, build in sorted(chain(SECTIONS, *parts("report", "SECTIONS"))):
+        if (section := build(snapshot)) is None:
             continue
-        anchor, title = module.__name__.rpartition(".")[2], text(section.title)
+        title = text(section.title)
         contents.append(f'<a href="#{anchor}"><b>{title}</b>{text(section.summary)}</a>')
         blocks = "\n".join(block_html(block, zone) for block in section.blocks)
         sections.append(f'<section id="{anchor}"><h2>{title}</h2>\n{blocks}</section>')
@@ -67,3 +75,55 @@ def _page(snapshot: Snapshot) -> str:
         version=version("tieback"),
         made=local(snapshot.store.clock.utc_s(), zone, "%Y-%m-%d %H:%M %Z"),
     )
+
+
+def verdict_html(findings: Sequence[Finding], survey: str) -> str:
+    """Findings come worst first."""
+    verdicts = [finding.verdict for finding in findings]
+    fails, warnings, passes = (verdicts.count(word) for word in ("fail", "warn", "pass"))
+    if fails:
+        kind, word, meaning = "fail", "FAIL", "Some results cannot be trusted until this is mended."
+    elif warnings:
+        kind, word, meaning = "warn", "PASS", f"With {counted(warnings, 'warning')} to look into."
+    elif passes:
+        kind, word, meaning = "pass", "PASS", "Every check passed. Nothing needs reading again."
+    else:
+        kind, word, meaning = "open", "NO VERDICT", "There are no readings to check."
+    counts = f"{fails} failed · {warnings} warned · {passes} passed"
+    banner = (
+        f'<div class="verdict {kind}"><strong>{word}</strong>'
+        f"<p>{meaning}<small>{counts}</small></p></div>"
+    )
+    tasks = [finding for finding in findings if finding.verdict != "pass"]
+    if not tasks:
+        return banner
+    items = "\n".join(_task_html(one, survey) for one in tasks[:_MOST_TASKS])
+    more = len(tasks) - _MOST_TASKS
+    cut = f'<p class="cut">And {more} more, which tieback check lists.</p>' * (more > 0)
+    return f'{banner}<h2>To do</h2><ol class="tasks">{items}</ol>{cut}'
+
+
+def _task_html(finding: Finding, survey: str) -> str:
+    action = f'<p class="action">{text(finding.action)}</p>' if finding.action else ""
+    causes = "".join(_cause_html(one, survey) for one in finding.suggestions)
+    if causes:
+        causes = f"<p><i>What would explain it, the likeliest first:</i></p><ul>{causes}</ul>"
+    message = f"<p>{text(finding.message)}</p>"
+    return f"<li>{badge(finding.verdict)}<div>{action}{message}{causes}</div></li>"
+
+
+def _cause_html(suggestion: Suggestion, survey: str) -> str:
+    command = amend_command(suggestion, survey)
+    remedy = f"<code>{text(command)}</code>" if command else ""
+    return f"<li>{text(suggestion.message)}{remedy}</li>"
+
+
+def field_days(snapshot: Snapshot) -> list[date]:
+    """The days with readings at stations, or of a magnetometer."""
+    quarters = snapshot.store.query(
+        f"SELECT DISTINCT CAST(time_s / 900 AS INTEGER) FROM amended WHERE channel_id IN "
+        f"({_listed(snapshot)}) AND NOT voided AND flags NOT LIKE '%no-time%'"
+    )
+    days = {day_of(snapshot, 900 * quarter) for (quarter,) in quarters}
+    magnetometers = [one.name for one in snapshot.instruments_of("magnetometer")]
+    return sorted(days.union(days_with_readings(snapshot, *magnetometers)))

@@ -1,29 +1,45 @@
-"""The field screen: a top line, an alarm line, and one tab for each method in use."""
+"""Keys typed ahead take effect strictly in order.
 
+Textual sends each key to the field that has the focus when it arrives, and acts on Tab or Enter
+only later. So in a burst, digits would land in the field before, or join the number being saved.
+"""
+
+import asyncio
+import traceback
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from textual import events
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
+from textual.message_pump import MessagePump
 from textual.theme import Theme
-from textual.widgets import Static
+from textual.widgets import Input, Static
 
 from tieback.drivers.clock import real_s
-from tieback.logger.discovery import load_modules
+from tieback.logger.methods import parts
 from tieback.logger.recording.recorder import NOT_SAVING, Recorder
 from tieback.logger.recording.stopping import Stopping
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.screens.alarm_line import AlarmLine
-from tieback.logger.screens.faults import Faults
-from tieback.logger.screens.footer import SteadyFooter
-from tieback.logger.screens.help import HelpScreen
-from tieback.logger.screens.key_order import KeysInOrder
+from tieback.logger.screens.check_tab import CheckTab
+from tieback.logger.screens.dialogs import HelpScreen, TabChooser, tab_titles
+from tieback.logger.screens.form import AlarmLine, SteadyFooter
+from tieback.logger.screens.import_tab import ImportTab
+from tieback.logger.screens.links_tab import LinksTab
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.screens.tab import Tab
-from tieback.logger.screens.tab_bar import TabChooser, tab_titles
-from tieback.logger.times import local
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.times import local
+
+# A key rises to the app, the form's answer rises after it, and then the focus moves.
+_ROUNDS = 3
+_LOOK_S = 0.02
+
+# For one that no later success can clear.
+_SHOWN_S = 60.0
 
 _RING_AGAIN_S = 5.0
 _SUNLIGHT = Theme(
@@ -37,6 +53,86 @@ _SUNLIGHT = Theme(
     panel="#ffffff",
     dark=False,
 )
+
+
+class KeysInOrder(App[None]):
+    def __init__(self) -> None:
+        super().__init__()
+        self._held_keys: deque[events.Event] = deque()
+        self._released_key: events.Event | None = None
+        self._key_feeder: asyncio.Task[None] | None = None
+
+    async def on_event(self, event: events.Event) -> None:
+        is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
+        if is_typed and event is not self._released_key:
+            if self._key_feeder and not self._key_feeder.done():
+                self._held_keys.append(event)
+                return
+            if not self._is_text(event):
+                self._key_feeder = asyncio.create_task(self._feed_keys())
+        await super().on_event(event)
+
+    def _is_text(self, event: events.Event) -> bool:
+        """Text only joins the queue of its own field, so nothing need wait for it."""
+        is_printable = not isinstance(event, events.Key) or event.is_printable
+        return is_printable and isinstance(self.focused, Input)
+
+    async def _feed_keys(self) -> None:
+        await self._settle()
+        while self._held_keys:
+            self._released_key = key = self._held_keys.popleft()
+            is_text = self._is_text(key)
+            self.post_message(key)
+            await (_drained(self) if is_text else self._settle())
+
+    async def _settle(self) -> None:
+        await _drained(self)
+        for _ in range(_ROUNDS):
+            if self.screen_stack:
+                for node in (self.focused or self.screen).ancestors_with_self:
+                    await _drained(node)
+
+
+async def _drained(pump: MessagePump) -> None:
+    """Wait until it has handled all that it has been sent so far, or has been removed."""
+    reached = asyncio.get_running_loop().create_future()
+    if pump.call_later(reached.set_result, None):
+        while pump.is_running and not reached.done():
+            await asyncio.wait([reached], timeout=_LOOK_S)
+
+
+class Faults:
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+        self._standing: dict[str, tuple[str, float]] = {}  # by place: what, and until when
+        self.reported: set[str] = set()
+
+    def alarms(self) -> list[str]:
+        return [
+            f"FAULT in {place}: do not trust what it shows. Recording goes on. {what}"
+            for place, (what, until_s) in self._standing.items()
+            if real_s() < until_s
+        ]
+
+    def add(self, place: str, what: str, shown_s: float = _SHOWN_S) -> None:
+        is_new = place not in self._standing or real_s() >= self._standing[place][1]
+        self._standing[place] = what, real_s() + shown_s
+        if is_new:
+            self.reported.add(f"{place}: {what}")
+            self._recorder.report_fault(f"{place}: {what}")
+
+    @contextmanager
+    def caught(self, place: str, is_repeated: bool = True) -> Iterator[None]:
+        """The alarm of work that is repeated stands until that work next succeeds."""
+        try:
+            yield
+        except Exception as error:
+            last = traceback.extract_tb(error.__traceback__)[-1]
+            what = f"{error!r} at {Path(last.filename).name}:{last.lineno}"
+            self.add(place, what, float("inf") if is_repeated else _SHOWN_S)
+        else:
+            if is_repeated:
+                self._standing.pop(place, None)
 
 
 class FieldApp(KeysInOrder):
@@ -141,7 +237,7 @@ class FieldApp(KeysInOrder):
         return True
 
     async def action_quit(self) -> None:
-        from tieback.logger.screens.leaving import LeavingScreen
+        from tieback.logger.screens.dialogs import LeavingScreen
 
         if self._offers_backup and not isinstance(self.screen, LeavingScreen):
             self.push_screen(LeavingScreen(self.recorder))  # it switches transmitters off
@@ -188,7 +284,7 @@ class FieldApp(KeysInOrder):
         self.show_live()
 
     async def _add_tabs(self) -> list[Tab]:
-        kinds = [module.TAB for module in load_modules("tieback.logger.screens.tabs")]
+        kinds: list[type[Tab]] = [*parts("tab", "TAB"), CheckTab, ImportTab, LinksTab]
         shown = {type(tab) for tab in self.tabs}
         added = [
             kind(self.recorder)

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from textual.widget import Widget
 from textual.worker import Worker, WorkerState
 
-from tieback.logger.store.file import Store
+from tieback.logger.survey.store.file import Store
 
 Result = TypeVar("Result")
 

@@ -1,4 +1,4 @@
-"""A compact form with a status line. Enter in any field submits it."""
+"""A compact form with a status line, and the alarm line and footer that every screen has."""
 
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,11 +14,15 @@ from textual.events import DescendantFocus
 from textual.geometry import Size
 from textual.message import Message
 from textual.reactive import Reactive
-from textual.widgets import Input, Label, Static
+from textual.screen import Screen
+from textual.widgets import Footer, Input, Label, Static
 
 from tieback.drivers.errors import InputError
-from tieback.logger.formats import printable
-from tieback.logger.store.trouble import store_trouble
+from tieback.logger.survey.formats import printable
+from tieback.logger.survey.store.inspection import describe_error
+
+_ROWS = 3
+_DANGER = "DANGER"
 
 
 class Field(NamedTuple):
@@ -101,5 +105,45 @@ class Form(Vertical):
         try:
             yield
         except (InputError, OSError, sqlite3.Error) as error:
-            self.say(f"{failure}: {store_trouble(error)}", trouble=True)
+            self.say(f"{failure}: {describe_error(error)}", trouble=True)
             self.app.bell()
+
+
+class AlarmLine(Static):
+    def __init__(self) -> None:
+        super().__init__(markup=False)
+        self.display = False
+        self._counts = (0, 0)
+
+    def show(self, alarms: Sequence[str]) -> bool:
+        """True if there is a new one, to ring the bell for."""
+        ordered = sorted(alarms, key=lambda alarm: not alarm.startswith(_DANGER))
+        lines = [f"! {printable(alarm)}" for alarm in ordered]
+        if len(lines) > _ROWS:
+            lines[_ROWS - 1 :] = [f"(+{len(lines) - _ROWS} more) {lines[_ROWS - 1]}"]
+        # One long alarm must not wrap over the others.
+        self.set_class(len(lines) > 1, "crowded")
+        if (text := "\n".join(lines)) != self.content:
+            self.update(text)
+            self.display = bool(text)
+        before = self._counts
+        self._counts = len(alarms), sum(alarm.startswith(_DANGER) for alarm in alarms)
+        return any(now > then for now, then in zip(self._counts, before, strict=True))
+
+
+class SteadyFooter(Footer):
+    """Rebuilt only when its keys change.
+
+    Textual's is rebuilt at each move to another field, and never lets go of the old keys. Each
+    entry of a day would then be slower than the last.
+    """
+
+    _shown: object = None
+
+    def bindings_changed(self, screen: Screen[object]) -> None:
+        shown = [(one.binding, one.enabled) for one in screen.active_bindings.values()]
+        shown = [(binding, enabled) for binding, enabled in shown if binding.show]
+        # Without the terminal's focus, Textual would skip the change.
+        if shown != self._shown and self.app.app_focus:
+            self._shown = shown
+            super().bindings_changed(screen)

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.widgets import Static
 from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWidget
 
-from tieback.logger.formats import printable
+from tieback.logger.survey.formats import printable
 from tieback.reduce.arrays import Floats
 
 _MARGIN = 8  # columns for the y labels

@@ -1,17 +1,21 @@
-"""Keeps a screen up for as long as the recorder runs."""
+"""Keeps a screen up for as long as the recorder runs, and ends both on a signal."""
 
 import gc
-from collections.abc import Callable
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from tieback.drivers.clock import real_s
 from tieback.logger.recording.headless import record_headless
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.screens.app import FieldApp
-from tieback.logger.screens.watchdog import watchdog
 
 # A screen that fails this soon, this many times running, will never work.
 _AT_ONCE_S, _TRIES = 3.0, 3
+
+_PATIENCE_S = 5.0
 
 
 def run_screen(
@@ -43,3 +47,25 @@ def run_screen(
     if recorder.links:
         record_headless(recorder, stopping, say)
     return False
+
+
+@contextmanager
+def watchdog(recorder: Recorder, stopping: Stopping) -> Iterator[None]:
+    screen_ended = threading.Event()
+
+    def watch() -> None:
+        if stopping.wait_for(screen_ended.is_set):
+            return
+        recorder.close_ports()  # at once, because a transmitter may be on
+        if not screen_ended.wait(_PATIENCE_S):
+            try:
+                recorder.finish()
+                recorder.store.close()
+            finally:
+                os._exit(1)
+
+    threading.Thread(target=watch, name="watchdog", daemon=True).start()
+    try:
+        yield
+    finally:
+        screen_ended.set()

@@ -1,6 +1,7 @@
 """Setting up a survey on the screen: its zone, an instrument and the base."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,22 @@ from textual.screen import Screen
 from textual.widgets import Footer, Input, Static
 
 from tieback.drivers import typed
+from tieback.drivers.driver import PORT_OPTIONS, Driver
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import KINDS
 from tieback.drivers.registry import NAMES, load_driver
-from tieback.logger.instruments import save_instrument
+from tieback.drivers.units import QUANTITY_OF_KIND, unit_names
 from tieback.logger.recording.stamps import parse_position
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.screens.alarm_line import AlarmLine
-from tieback.logger.screens.driver_notes import driver_notes
-from tieback.logger.screens.form import Field, Form
-from tieback.logger.screens.option_text import join_options, split_options
-from tieback.logger.settings import change_settings, read_settings
-from tieback.logger.stations import save_station
-from tieback.logger.store.definitions import read_definitions
-from tieback.logger.store.file import Store
+from tieback.logger.screens.form import AlarmLine, Field, Form
+from tieback.logger.survey.formats import printable
+from tieback.logger.survey.instruments import Instrument, save_instrument
+from tieback.logger.survey.settings import change_settings, read_settings
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.definitions import read_definitions
+from tieback.logger.survey.store.file import Store
+
+_OPTION = re.compile(r"""(\w+)=(?:"(.*?)"|'(.*?)'|((?!["'])\S*))(?:\s+|$)""")
 
 
 def _fields() -> list[Field]:
@@ -213,3 +216,59 @@ class SetupScreen(Screen[bool]):
         for key, unit in (("gravity", "mgal"), ("elevation", "m")):
             values[f"{key}_{unit}"] = typed.number(texts[key], key) if texts[key] else None
         save_station(self._store, texts["base"], values)
+
+
+def driver_notes(
+    field: str, driver: Driver | None, kind: str, instruments: Iterable[Instrument]
+) -> str:
+    if field == "driver" or driver is None:
+        lines = _drivers_by_kind()
+    elif field == "options":
+        lines = _options(driver, kind)
+    elif field in ("kind", "role", "port"):
+        facts = driver.facts()
+        lines = [driver.summary]
+        lines += [f"{key}: {facts[key]}" for key in ("Port", "Wiring", "Unknown") if key in facts]
+    else:
+        lines = [
+            f"{one.name}: {one.role} {one.kind}, {one.driver} {one.port or ''}"
+            for one in instruments
+        ]
+    return "\n".join(map(printable, lines))
+
+
+def _drivers_by_kind() -> list[str]:
+    names: dict[str, list[str]] = {}
+    for driver in map(load_driver, NAMES):
+        names.setdefault(driver.kind or "any kind", []).append(driver.name)
+    return [f"{kind:<14}{', '.join(drivers)}" for kind, drivers in names.items()]
+
+
+def _options(driver: Driver, kind: str) -> list[str]:
+    described = {key: str(option) for key, option in driver.options.items()}
+    if driver.name == "line" and kind in QUANTITY_OF_KIND:
+        described["unit"] = f"{unit_names(QUANTITY_OF_KIND[kind]) or 'deg'} (required)"
+    lines = [f"{key}: {text}" for key, text in described.items()]
+    if driver.protocol:
+        lines.append(f"{', '.join(PORT_OPTIONS)}: to change {driver.port}")
+    return lines
+
+
+def split_options(text: str) -> dict[str, str]:
+    options, rest = {}, text.strip()
+    while rest:
+        if not (found := _OPTION.match(rest)):
+            raise InputError(f'options: write {rest!r} as KEY=VALUE, or KEY="TWO WORDS"')
+        options[found[1].lower()] = found[2] or found[3] or found[4] or ""
+        rest = rest[found.end() :]
+    return options
+
+
+def join_options(options: Mapping[str, str]) -> str:
+    return " ".join(f"{key}={_quoted(text)}" for key, text in options.items())
+
+
+def _quoted(text: str) -> str:
+    if not re.search(r"""\s|^["']""", text):
+        return text
+    return f"'{text}'" if '"' in text else f'"{text}"'

@@ -6,7 +6,7 @@ from textual.containers import Vertical
 from textual.message import Message
 
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.survey.snapshot import Snapshot
 
 
 class Tab(Vertical):

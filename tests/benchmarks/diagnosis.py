@@ -17,9 +17,9 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 
 from faulty_days import FACTOR, FAULTS, clean_book, is_right, planted, write_survey
 
-from tieback.logger.checks import check_survey
-from tieback.logger.results.gravity.wild import wild_reading
-from tieback.logger.results.snapshot import Snapshot
+from tieback.logger.methods import check_survey
+from tieback.logger.methods.gravity.diagnosis.misreadings import wild_reading
+from tieback.logger.survey.snapshot import Snapshot
 
 ALARMS = ("loop-closure", "repeat", "outlier", "tide", "anomaly-far", "position-far")
 

@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 
 from height_days import model_errors
 
-from tieback.logger.store.file import Store
+from tieback.logger.survey.store.file import Store
 
 
 def accuracy(folder, days):

@@ -15,9 +15,9 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 
 from seasons import DAY_S, WORKING_S, WORLD, base_fields_nt, write_base_dump
 
-from tieback.logger.importing.importer import MOST_WHILE_RECORDING, Options, import_file
-from tieback.logger.store.evidence import add_traffic
-from tieback.logger.store.file import Store
+from tieback.logger.exchange.importing.importer import MOST_WHILE_RECORDING, Options, import_file
+from tieback.logger.survey.store.evidence import add_traffic
+from tieback.logger.survey.store.file import Store
 
 DAYS = 1 if "--quick" in sys.argv else MOST_WHILE_RECORDING // WORKING_S
 STARTS_S = [int(WORLD.start_s) + day * DAY_S for day in range(DAYS)]

@@ -12,10 +12,10 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 from cables import TIEBACK
 
 from tieback.drivers.protocol import Now
-from tieback.logger.instruments import save_instrument
-from tieback.logger.store.evidence import add_traffic
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.store.evidence import add_traffic
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import add_readings
 
 START_S = 1_773_187_200.0
 

@@ -32,9 +32,9 @@ from waiting import wait_until
 
 from tieback.drivers.protocol import Now
 from tieback.drivers.transport import Traffic
-from tieback.logger.instruments import read_instruments
 from tieback.logger.recording.backlog import Backlog
-from tieback.logger.store.file import Store
+from tieback.logger.survey.instruments import read_instruments
+from tieback.logger.survey.store.file import Store
 
 QUICK = "--quick" in sys.argv
 PORTS = 8

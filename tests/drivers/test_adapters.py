@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from serial.tools import list_ports
 
 from tieback.drivers.adapters import Adapter, Adapters, UnknownAdapter
-from tieback.logger.recording.last_run import last_adapter
-from tieback.logger.store.file import Store
+from tieback.logger.recording.events import last_adapter
+from tieback.logger.survey.store.file import Store
 
 NAMES = ("base", "rover", "stranger")
 

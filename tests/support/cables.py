@@ -9,10 +9,10 @@ from contextlib import closing, contextmanager, suppress
 
 from waiting import wait_until
 
-from tieback.logger.instruments import save_instrument
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.settings import change_settings
-from tieback.logger.store.file import Store
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.store.file import Store
 
 TIEBACK = [sys.executable, "-c", "from tieback.logger.cli import main; main()"]
 # A plain number on a line: no checksum or marker shows that one was cut.

@@ -3,7 +3,7 @@
 from zoneinfo import ZoneInfo
 
 from tieback.drivers.files.format import Hints
-from tieback.logger.importing.reading import find_format
+from tieback.logger.exchange.importing.files import find_format
 
 CG5_HEADER = """\
 /\tCG-5 SURVEY

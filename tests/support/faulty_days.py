@@ -8,11 +8,11 @@ from math import sqrt
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.sky import tidal_lift_mgal
 from tieback.drivers.simulation.world import World
-from tieback.logger.instruments import save_instrument
-from tieback.logger.stations import save_station
-from tieback.logger.store.evidence import add_file
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.evidence import add_file
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import add_readings
 
 FACTOR = 1.0413
 FAULTS = ("dial", "swap", "station", "tare", "clock", "height-unit")
@@ -171,11 +171,11 @@ def is_right(suggestion, fault):
         before, after = suggestion.readings
         return before < fault.ids[0] <= after
     if fault.cause == "clock":
-        return suggestion.mend.hours == fault.truth
+        return suggestion.proposal.hours == fault.truth
     if suggestion.readings != fault.ids:
         return False
     if fault.cause == "height-unit":
-        return float(suggestion.mend.texts["instrument_height_m*"]) == fault.truth
+        return float(suggestion.proposal.texts["instrument_height_m*"]) == fault.truth
     if fault.cause == "station":
-        return suggestion.mend.texts["station"] == fault.truth
+        return suggestion.proposal.texts["station"] == fault.truth
     return f"was likely {fault.truth:.10g} (" in suggestion.message

@@ -24,9 +24,9 @@ from tieback.drivers.readings import UNITS, Reading
 from tieback.drivers.registry import NAMES, load_driver
 from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import World
-from tieback.logger.cross_checks import cross_checks
-from tieback.logger.importing.reading import known_formats
-from tieback.logger.times import utc
+from tieback.logger.exchange.importing.files import known_formats
+from tieback.logger.exchange.importing.saving import cross_checks
+from tieback.logger.survey.times import utc
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 DECODERS = [name for name in NAMES if load_driver(name).protocol]

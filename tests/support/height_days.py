@@ -7,12 +7,12 @@ import numpy as np
 
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.world import World
-from tieback.logger.instruments import save_instrument
-from tieback.logger.results.heights import heights
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.stations import save_station
-from tieback.logger.store.evidence import add_form
-from tieback.logger.store.readings import add_readings
+from tieback.logger.survey.heights import heights
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.evidence import add_form
+from tieback.logger.survey.store.readings import add_readings
 
 KINDS = {"altimeter": "altimeter", "pressure": "barometer"}
 

@@ -10,13 +10,12 @@ from typing import NamedTuple
 from cables import COUNTER, Cable, counted, drawn, new_survey, numbers, open_terminal, rows
 from waiting import DEADLINE_S
 
-from tieback.logger.discovery import module_names
+from tieback.logger.methods import parts
 
 _LINE_S = 0.02
 # Loaded once, so that each run starts quickly.
-_TABS = "tieback.logger.screens.tabs"
 _PRELOADED = ["tieback.logger.screens.session"]
-_PRELOADED += [f"{_TABS}.{name}" for name in module_names(_TABS)]
+_PRELOADED += [tab.__module__ for tab in parts("tab", "TAB")]
 
 
 class Outcome(NamedTuple):

@@ -3,11 +3,11 @@
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.magnetic import MagneticWorld
 from tieback.drivers.simulation.world import World
-from tieback.logger.instruments import save_instrument
-from tieback.logger.settings import change_settings
-from tieback.logger.store.evidence import add_file
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.store.evidence import add_file
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import add_readings
 
 START_S = World.start_s
 SITES = World().profile()

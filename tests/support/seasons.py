@@ -8,14 +8,14 @@ import numpy as np
 
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.world import World
-from tieback.logger import amending
-from tieback.logger.importing.importer import Options, import_file
-from tieback.logger.instruments import save_instrument
-from tieback.logger.settings import change_settings
-from tieback.logger.stations import save_station
-from tieback.logger.store.evidence import add_form
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import add_readings
+from tieback.logger.exchange.importing.importer import Options, import_file
+from tieback.logger.survey import amending
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.evidence import add_form
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import add_readings
 from tieback.reduce.gravity.tide import longman_tide_mgal
 
 WORLD = World()

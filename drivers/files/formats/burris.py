@@ -9,7 +9,13 @@ from collections.abc import Sequence
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    Stamp,
+    by_meter,
+    gravity_reading,
+    position,
+    utc_stamp,
+)
 from tieback.drivers.files.formats._rows import add_once, clocks, is_title, lines, split
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -54,7 +60,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     moments = clocks([(line, day, time) for line, _, day, time, _ in rows], hints.day_first)
     for (line, names, _, _, cells), clock in zip(rows, moments, strict=True):
         with at_line(line):
-            stamp = meter.utc_stamp(clock, hints, messages.warnings)
+            stamp = utc_stamp(clock, hints, messages.warnings)
             reading, lacks_dial = _reading(line, names, stamp, cells)
         dial = (reading.details or {})["dial"]
         if lacks_dial and dial != first_dials.setdefault(names[-1], dial):
@@ -69,7 +75,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         messages.warnings.append(
             "the tide column is zero throughout; for readings that hold no tide, set tide=none"
         )
-    return meter.by_meter(found, hints, messages)
+    return by_meter(found, hints, messages)
 
 
 def _parts(text: str) -> tuple[list[str], str, str, list[str]] | None:
@@ -85,20 +91,20 @@ def _parts(text: str) -> tuple[list[str], str, str, list[str]] | None:
 
 
 def _reading(
-    line: int, names: Sequence[str], stamp: meter.Stamp, cells: Sequence[str]
+    line: int, names: Sequence[str], stamp: Stamp, cells: Sequence[str]
 ) -> tuple[Reading, bool]:
     """The reading, and whether its ObsG leaves the dial out, as the Android program's can."""
     if len(names) < 2 or len(cells) < len(_NUMBERS):
         raise InputError(f"a Burris row needs a station, meter, date, time, {', '.join(_NUMBERS)}")
     row = {name: typed.number(cell, name) for name, cell in zip(_NUMBERS, cells, strict=False)}
     _, sd, _, *note = [*cells[len(_NUMBERS) :], "", "", ""]
-    reading = meter.gravity_reading(
+    reading = gravity_reading(
         line,
         " ".join(names[:-2] or names[:1]),  # the operator may be absent
         stamp,
         row["ObsG"],
         typed.number(cells[3], "tide", -1, 1),
-        meter.position(*cells[9:11]),
+        position(*cells[9:11]),
         dial=row["dial"],
         meter_feedback_mgal=row["feedback"],
         instrument_height_m=typed.number(cells[7], "height in metres", -5, 5) or None,

@@ -7,7 +7,13 @@ from datetime import datetime, timedelta
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    by_meter,
+    gravity_reading,
+    position,
+    scintrex_stamp,
+    station_number,
+)
 from tieback.drivers.files.formats._rows import lines, named, year_first
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -49,7 +55,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 previous = clock
                 reading = _reading(line, row, clock, header, hints, messages.warnings)
             found.append((f"CG3-{header['serial']}" if "serial" in header else None, reading))
-    return meter.by_meter(found, hints, messages)
+    return by_meter(found, hints, messages)
 
 
 def _row(text: str) -> dict[str, str]:
@@ -68,17 +74,17 @@ def _reading(
     warnings: list[str],
 ) -> Reading:
     east = -typed.number(header.get("west", "0"), "longitude", -360, 360)
-    home = meter.position(header.get("latitude", ""), str(east + 360 if east < -180 else east))
+    home = position(header.get("latitude", ""), str(east + 360 if east < -180 else east))
     gmt_diff_h = typed.number(header["GMT Difference"], "GMT Difference", -24, 24)
-    return meter.gravity_reading(
+    return gravity_reading(
         line,
-        meter.station_number(row["station"]),
-        meter.scintrex_stamp(clock, gmt_diff_h, home[1] if home else None, hints, warnings),
+        station_number(row["station"]),
+        scintrex_stamp(clock, gmt_diff_h, home[1] if home else None, hints, warnings),
         typed.number(row["Grav."], "Grav."),
         typed.number(row["E.T.C."], "E.T.C.", -1, 1) if row["E.T.C."] else None,
         sd_mgal=typed.number(row["SD."], "SD."),
         duration_s=typed.number(row["Dur"], "Dur"),
-        survey_line=meter.station_number(header["line"]) if "line" in header else None,
+        survey_line=station_number(header["line"]) if "line" in header else None,
         meter_position=home,
     )
 

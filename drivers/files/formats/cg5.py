@@ -8,7 +8,13 @@ from datetime import datetime, timedelta
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    by_meter,
+    gravity_reading,
+    position,
+    scintrex_stamp,
+    station_number,
+)
 from tieback.drivers.files.formats._rows import add_once, lines, named, words, year_first
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -44,7 +50,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     if data[4:16] == b"SCINTREX LTD":
         raise InputError("this is a CG-5's binary dump; dump the meter again as text (.txt)")
     dump = _Dump(hints)
-    return meter.by_meter(dump.readings(lines(data)), hints, dump.messages)
+    return by_meter(dump.readings(lines(data)), hints, dump.messages)
 
 
 class _Dump:
@@ -108,21 +114,21 @@ class _Dump:
             raise InputError("no header gives GMT DIFF; give the clock's zone with --timezone")
         gmt_diff_h = typed.number(self.header.get("gmt diff", "0"), "GMT DIFF", -24, 24)
         clock, date_flag = self._clock(row)
-        stamp = meter.scintrex_stamp(
+        stamp = scintrex_stamp(
             clock, gmt_diff_h, home[1] if home else None, self.hints, self.messages.warnings
         )
         flags = f"{stamp.flags} {date_flag} {self._terrain_flag(row)}".split()
         mgal = typed.number(row["GRAV"], "GRAV")
         tide_mgal = typed.number(row["TIDE"], "TIDE", -1, 1) if self._tide_applied() else None
-        place = meter.position(row["LAT"], row["LONG"]) if "LAT" in row else None
+        place = position(row["LAT"], row["LONG"]) if "LAT" in row else None
         if "LAT" in row:
             station = self._station_at(place, mgal - (tide_mgal or 0))
         else:
-            station = meter.station_number(row["STATION"])
+            station = station_number(row["STATION"])
             if self.last and self.last.station != station:
                 self.note = ""
         survey_line = row.get("LINE") or ("STATION" in row and self.header.get("line"))
-        return meter.gravity_reading(
+        return gravity_reading(
             line,
             station,
             stamp._replace(flags=" ".join(flags)),
@@ -132,7 +138,7 @@ class _Dump:
             sd_mgal=typed.number(row["SD"], "SD"),
             duration_s=typed.number(row["DUR"], "DUR"),
             instrument_height_m=self._height_m(),
-            survey_line=meter.station_number(survey_line) if survey_line else None,
+            survey_line=station_number(survey_line) if survey_line else None,
             meter_position=None if place else home,
             note=self.note,
         )
@@ -143,7 +149,7 @@ class _Dump:
         for key, negative in (("lat", "S"), ("long", "W")):
             text = self.header.get(key, "").upper()
             signed.append("-" * text.endswith(negative) + text.rstrip("NSEW \t"))
-        return meter.position(*signed)
+        return position(*signed)
 
     def _tide_applied(self) -> bool:
         """TIDE is filled in even when it was not applied."""

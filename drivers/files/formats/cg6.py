@@ -7,7 +7,13 @@ from collections.abc import Mapping, Sequence
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    Stamp,
+    by_meter,
+    gravity_reading,
+    position,
+    utc_stamp,
+)
 from tieback.drivers.files.formats._rows import clocks, is_title, lines, named, need, split
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -70,13 +76,13 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     moments = clocks([(line, row["date"], row["time"]) for line, _, row in rows], hints.day_first)
     for (line, serial, row), clock in zip(rows, moments, strict=True):
         with at_line(line):
-            stamp = meter.utc_stamp(clock, hints, messages.warnings)
+            stamp = utc_stamp(clock, hints, messages.warnings)
             found.append((serial, _reading(line, row, stamp)))
     _place_by_user(found)
-    return meter.by_meter(found, hints, messages)
+    return by_meter(found, hints, messages)
 
 
-def _reading(line: int, row: Mapping[str, str], stamp: meter.Stamp) -> Reading:
+def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
     def optional(column: str) -> float | None:
         return typed.number(row[column], column) if row.get(column, "").strip("-") else None
 
@@ -84,8 +90,8 @@ def _reading(line: int, row: Mapping[str, str], stamp: meter.Stamp) -> Reading:
     if not re.fullmatch("[01]{1,5}", row["corrections"]):
         raise InputError(f"Corrections: {row['corrections']!r} is not five digits such as 11011")
     has_tide = row["corrections"].zfill(5)[3] == "1"
-    fix = meter.position(row.get("latgps", ""), row.get("longps", ""))
-    reading = meter.gravity_reading(
+    fix = position(row.get("latgps", ""), row.get("longps", ""))
+    reading = gravity_reading(
         line,
         row["station"],
         stamp,
@@ -96,7 +102,7 @@ def _reading(line: int, row: Mapping[str, str], stamp: meter.Stamp) -> Reading:
         duration_s=optional("measurdur"),
         instrument_height_m=optional("instrheight") or None,
         survey_line=row.get("line"),
-        meter_position=meter.position(row.get("latuser", ""), row.get("lonuser", "")),
+        meter_position=position(row.get("latuser", ""), row.get("lonuser", "")),
         meter_elevation_m=optional("elevuser"),
     )
     return reading._replace(gps_height_m=optional("elevgps") if fix else None)

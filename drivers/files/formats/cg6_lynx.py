@@ -9,7 +9,13 @@ from datetime import datetime, timedelta
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    Stamp,
+    by_meter,
+    gravity_reading,
+    position,
+    utc_stamp,
+)
 from tieback.drivers.files.formats._rows import lines, named, need, year_first
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -64,13 +70,13 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         elif not text.startswith("#"):
             with at_line(line):
                 row = _row(text.split(), titles, header)
-                stamp = meter.utc_stamp(_clock(row), hints, messages.warnings)
+                stamp = utc_stamp(_clock(row), hints, messages.warnings)
                 in_metres = any(re.match(r"inst.*\(m\)", title) for title in titles)
                 reading = _reading(line, row, stamp, header, 1.0 if in_metres else 0.01)
             found.append((f"CG6-{header['meter']}" if header.get("meter") else None, reading))
     if any("meter_ocean_load_mgal" in (one.details or {}) for _, one in found):
         messages.warnings.append("the meter's ocean-load correction stays in the readings")
-    return meter.by_meter(found, hints, messages)
+    return by_meter(found, hints, messages)
 
 
 def _row(cells: list[str], titles: Sequence[str], header: Mapping[str, str]) -> dict[str, str]:
@@ -95,7 +101,7 @@ def _clock(row: Mapping[str, str]) -> datetime:
 def _reading(
     line: int,
     row: Mapping[str, str],
-    stamp: meter.Stamp,
+    stamp: Stamp,
     header: Mapping[str, str],
     height_unit_m: float,
 ) -> Reading:
@@ -105,10 +111,10 @@ def _reading(
     def applied(correction: str) -> bool:
         return header.get(f"{correction} correction", "").lower() != "disabled"
 
-    given = meter.position(row.get("latitude", ""), row.get("longitude", ""))
+    given = position(row.get("latitude", ""), row.get("longitude", ""))
     has_fix = bool(optional("gpsfixquality"))
-    fix = meter.position(row.get("gpslat", ""), row.get("gpslong", "")) if has_fix else None
-    reading = meter.gravity_reading(
+    fix = position(row.get("gpslat", ""), row.get("gpslong", "")) if has_fix else None
+    reading = gravity_reading(
         line,
         row["station"],
         stamp,

@@ -4,7 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats import _gravimeter as meter
+from tieback.drivers.files.formats._gravimeter import (
+    Stamp,
+    by_meter,
+    gravity_reading,
+    position,
+    utc_stamp,
+)
 from tieback.drivers.files.formats._rows import clocks, date_and_time, table
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -20,24 +26,24 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     messages, found = Contents(), []
     for (line, row), clock in zip(rows, clocks(stamps, hints.day_first or False), strict=True):
         with at_line(line):
-            stamp = meter.utc_stamp(clock, hints, messages.warnings)
+            stamp = utc_stamp(clock, hints, messages.warnings)
             found.append((row.get("meter") or None, _reading(line, row, stamp)))
     # With the counter never entered, the feedback is the whole reading, and needs no table.
     if any((one.details or {})["dial"] for _, one in found):
         found = [(name, _on_the_dial(one)) for name, one in found]
     else:
         messages.warnings.append("Counter is 0 throughout, so the dial was taken as never moved")
-    return meter.by_meter(found, hints, messages)
+    return by_meter(found, hints, messages)
 
 
-def _reading(line: int, row: Mapping[str, str], stamp: meter.Stamp) -> Reading:
-    return meter.gravity_reading(
+def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
+    return gravity_reading(
         line,
         row["stat_id"],
         stamp,
         typed.number(row["grav"], "Grav"),
         None,  # the tide is in TC_Grav alone
-        meter.position(row.get("lat", ""), row.get("long", "")),
+        position(row.get("lat", ""), row.get("long", "")),
         dial=typed.number(row.get("counter") or "0", "Counter"),
         meter_height=typed.number(row.get("height") or "0", "Height") or None,
         loop=row.get("loop"),

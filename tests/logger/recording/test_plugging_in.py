@@ -4,8 +4,8 @@ from cables import new_survey, recording, rows
 from waiting import wait_until
 
 from tieback.drivers.rhythm import Rhythm
-from tieback.logger.reparsing.reparser import reparse
-from tieback.logger.store.file import Store
+from tieback.logger.exchange.reparsing.reparser import reparse
+from tieback.logger.survey.store.file import Store
 
 THERMOMETER = {"driver": "line", "kind": "thermometer", "options": {"unit": "C"}}
 

@@ -12,14 +12,23 @@ from tieback.drivers.outage import gap_notice
 from tieback.drivers.protocol import Notice, Now, Rejected
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
-from tieback.logger.checks import recording as checks
-from tieback.logger.recording import watches
-from tieback.logger.results.gravity.loops import loops
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.settings import change_settings
-from tieback.logger.store.file import Store
+from tieback.logger.methods import check_survey
+from tieback.logger.methods.gravity.loops import loops
+from tieback.logger.recording import checks, disk
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.file import Store
 
 START_S = datetime(2026, 3, 28, 8, tzinfo=UTC).timestamp()
+RECORDING_CHECKS = (
+    "recording",
+    "link-gap",
+    "rejected-lines",
+    "clock-step",
+    "gps-clock",
+    "disk-space",
+    "program-fault",
+)
 
 
 class Laptop(ModelClock):
@@ -41,7 +50,7 @@ def survey(tmp_path):
 
 def found(survey, day=None):
     with Store(survey) as store:
-        return checks.findings(Snapshot(store, day))
+        return [one for one in check_survey(Snapshot(store, day)) if one.check in RECORDING_CHECKS]
 
 
 def read(recorder, stations, minutes=15):
@@ -155,7 +164,7 @@ def test_a_gps_that_disagrees(survey):
 
 @pytest.mark.parametrize(("left_mb", "verdict"), [(150, "warn"), (3, "fail")])
 def test_low_disk(survey, monkeypatch, left_mb, verdict):
-    for module in (watches, checks):
+    for module in (disk, checks):
         monkeypatch.setattr(module, "free_mb", lambda path: left_mb)
     with recording(survey) as recorder:
         assert recorder.alarms() == [f"LOW DISK: {left_mb} MB left; make room"]

@@ -14,14 +14,14 @@ from tieback.drivers.registry import load_driver
 from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.scene import Scene, Simulator
 from tieback.drivers.simulation.world import World
-from tieback.logger.instruments import save_instrument
-from tieback.logger.recording.gravity_entry import live_feedback, save_gravity_entry
+from tieback.logger.methods.gravity.entry import live_feedback, save_gravity_entry
 from tieback.logger.recording.headless import STATUS_S, Commentary
 from tieback.logger.recording.link_status import link_statuses
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.store.evidence import read_events
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import read_readings, readings_by_id
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.store.evidence import read_events
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import read_readings, readings_by_id
 
 
 class Script(Simulator):

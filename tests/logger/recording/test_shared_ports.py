@@ -29,7 +29,7 @@ from tieback.drivers import local_port
 from tieback.drivers.driver import PortSettings
 from tieback.drivers.port_sharing import SharedPort
 from tieback.drivers.serial_port import open_port, port_trouble, read_into
-from tieback.logger.instruments import save_instrument
+from tieback.logger.survey.instruments import save_instrument
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who has a port")
 THIEF = """

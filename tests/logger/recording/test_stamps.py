@@ -3,14 +3,14 @@ import pytest
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Link, Traffic
-from tieback.logger.checks.heights import findings
-from tieback.logger.instruments import save_instrument
+from tieback.logger.methods.heights.checks import findings
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamp, stamped
-from tieback.logger.results.heights import heights
-from tieback.logger.results.snapshot import Snapshot
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import read_readings
+from tieback.logger.survey.heights import heights
+from tieback.logger.survey.instruments import save_instrument
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import read_readings
 
 HERE = {"latitude": 16.7, "longitude": 120.8, "gps_height_m": 1310.0}
 AT_A = {"station": "A"}

@@ -24,8 +24,9 @@ from waiting import DEADLINE_S, wait_until
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
-from tieback.logger.recording import folders, rescue
-from tieback.logger.store import guard
+from tieback.logger.recording import disk as folders
+from tieback.logger.recording import rescue
+from tieback.logger.survey.store import guard
 
 on_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows will not move an open file")
 

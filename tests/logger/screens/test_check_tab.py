@@ -6,8 +6,8 @@ from waiting import until
 from tieback.logger import Survey
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
-from tieback.logger.screens.check_worker import CheckWorker
-from tieback.logger.store.file import Store
+from tieback.logger.screens.check_tab import CheckWorker
+from tieback.logger.survey.store.file import Store
 
 
 def test_a_cause_is_accepted_once_and_taken_back(vientiane, tieback, show, monkeypatch):

@@ -18,13 +18,13 @@ from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.replay import Replay
 from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import World
-from tieback.logger.instruments import read_instruments, save_instrument
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.screens.alarm_line import AlarmLine
 from tieback.logger.screens.app import FieldApp
+from tieback.logger.screens.dialogs import tab_titles
+from tieback.logger.screens.form import AlarmLine
 from tieback.logger.screens.setup import SetupScreen
-from tieback.logger.screens.tab_bar import tab_titles
-from tieback.logger.store.file import Store
+from tieback.logger.survey.instruments import read_instruments, save_instrument
+from tieback.logger.survey.store.file import Store
 
 
 def test_the_overview_and_the_monitor(tmp_path, monkeypatch):
@@ -118,7 +118,7 @@ def test_a_signal_or_a_closed_terminal_closes_the_survey(tieback, tmp_path, way)
     near, far = os.openpty()
     program = "from tieback.logger.cli import main; main()"
     if way == "SIGHUP":
-        program = f"import tieback.logger.screens.watchdog as w; w._PATIENCE_S = 0.2; {program}"
+        program = f"import tieback.logger.screens.session as w; w._PATIENCE_S = 0.2; {program}"
     command = [sys.executable, "-c", program, "log", "v.db", "--seconds", "90"]
     with subprocess.Popen(command, stdin=far, stdout=far, stderr=far) as run:
         os.close(far)

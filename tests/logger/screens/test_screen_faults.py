@@ -8,10 +8,10 @@ from screen import drive, visible
 from textual.events import Key
 from waiting import until
 
+from tieback.logger.methods.gravity.tab import GravityTab
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.screens import session
 from tieback.logger.screens.app import FieldApp
-from tieback.logger.screens.tabs.gravity import GravityTab
 
 _NAMES = {"\t": "tab", "\r": "enter", "\b": "backspace", "<": "shift+tab"}
 DIALS = "SELECT station, value, details ->> 'instrument_height_m' FROM readings ORDER BY id"

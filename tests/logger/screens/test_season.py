@@ -12,21 +12,20 @@ from waiting import until
 
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.readings import Reading
-from tieback.logger import amending
-from tieback.logger.importing.importer import Options, import_file
+from tieback.logger.exchange.importing.importer import Options, import_file
+from tieback.logger.methods.gravity.progress import first_look, progress, settle
+from tieback.logger.methods.magnetics.progress import Following
+from tieback.logger.methods.magnetics.rover import corrected_readings
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.results.gravity.following import first_look, settle
-from tieback.logger.results.gravity.progress import progress
-from tieback.logger.results.magnetics.corrected import corrected_readings
-from tieback.logger.results.magnetics.progress import Following
-from tieback.logger.results.positions import positions
-from tieback.logger.results.snapshot import Snapshot
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.background import Background
-from tieback.logger.settings import change_settings
-from tieback.logger.stations import save_station
-from tieback.logger.store.file import Store
-from tieback.logger.store.readings import last_reading_id
+from tieback.logger.survey import amending
+from tieback.logger.survey.places import positions
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import last_reading_id
 
 END_S = WORLD.start_s + DAY_S + WORKING_S
 NEW = [WORLD.site(f"S{201 + step:04}", 40 * step, 80) for step in range(4)]

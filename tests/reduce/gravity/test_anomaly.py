@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from tieback import reduce
-from tieback.logger.results.gravity.anomalies import anomaly_terms
-from tieback.logger.settings import Settings
+from tieback.logger.methods.gravity.anomalies import anomaly_terms
+from tieback.logger.survey.settings import Settings
 
 
 def summed(settings, latitude, height_m, gravity_mgal):

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tieback.drivers.errors import InputError
-from tieback.logger.cross_checks import cross_checks
-from tieback.logger.importing.reading import find_format
+from tieback.logger.exchange.importing.files import find_format
+from tieback.logger.exchange.importing.saving import cross_checks
 
 DUMPS = GRAVITY + RESISTIVITY
 each_dump = pytest.mark.parametrize(("name", "text"), DUMPS, ids=[name for name, _ in DUMPS])

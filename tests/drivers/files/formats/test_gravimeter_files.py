@@ -7,7 +7,7 @@ from dumps import read_dump
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.formats._gravimeter import gmt_diff_fits
-from tieback.logger.times import utc
+from tieback.logger.survey.times import utc
 
 
 def rows(contents):

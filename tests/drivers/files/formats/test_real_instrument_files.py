@@ -9,7 +9,7 @@ import pytest
 from dumps import read_dump
 
 from tieback.drivers.errors import InputError
-from tieback.logger.results.resistivity.measurements import layout_of
+from tieback.logger.methods.resistivity.points import layout_of
 from tieback.reduce.gravity.tide import longman_tide_mgal
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 

@@ -6,8 +6,8 @@ import pytest
 from dumps import read_dump
 
 from tieback.drivers.errors import InputError
-from tieback.logger.cross_checks import cross_checks
-from tieback.logger.times import utc
+from tieback.logger.exchange.importing.saving import cross_checks
+from tieback.logger.survey.times import utc
 
 
 def along(reading):

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tieback.drivers.errors import InputError
-from tieback.logger.cross_checks import cross_checks
+from tieback.logger.exchange.importing.saving import cross_checks
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 
 MARCH_4 = 1614816000  # 2021, at 07:00 in the survey's zone

@@ -1,0 +1,144 @@
+"""Commands that show results."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from tieback.logger.commands.shared import (
+    day_option,
+    format_option,
+    print_table,
+    say,
+    survey_argument,
+)
+
+
+@click.command("show")
+@survey_argument
+@click.argument("table")
+@format_option
+def show_command(survey: Path, table: str, layout: str) -> None:
+    """Print a table, such as readings, loops or gravity.
+
+    A wrong name lists them all. CSV and JSON have every column, at full precision.
+    """
+    from tieback.logger.methods import build_table
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+
+    with Store(survey) as store:
+        snapshot = Snapshot(store)
+        print_table(build_table(snapshot, table), layout, snapshot.settings.zone)
+
+
+@click.command("check")
+@survey_argument
+@day_option
+@click.option("--format", "layout", type=click.Choice(["table", "json"]), default="table")
+def check_command(survey: Path, day: str | None, layout: str) -> None:
+    """Say whether the crew may drive away. Exits with 1 if anything fails."""
+    from tieback.logger.methods import check_survey
+    from tieback.logger.survey.findings import finding_lines, findings_table
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+    from tieback.logger.survey.times import parse_date
+
+    with Store(survey) as store:
+        snapshot = Snapshot(store, parse_date(day) if day else None)
+        findings = check_survey(snapshot)
+        if layout == "json":
+            print_table(findings_table(findings, survey), layout, snapshot.settings.zone)
+        else:
+            click.echo("\n".join(finding_lines(findings, survey=survey)))
+    sys.exit(1 if any(finding.verdict == "fail" for finding in findings) else 0)
+
+
+@click.command("explain")
+@survey_argument
+@click.argument("station")
+def explain_command(survey: Path, station: str) -> None:
+    """Show each term from a station's raw readings to its anomaly."""
+    from tieback.logger.methods.gravity.explain import explain_station
+    from tieback.logger.survey.formats import printable
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+
+    with Store(survey) as store:
+        click.echo("\n".join(map(printable, explain_station(Snapshot(store), station))))
+
+
+@click.command("report")
+@survey_argument
+@day_option
+@click.option(
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Where to write it. Otherwise NAME-report.html, beside the survey.",
+)
+def report_command(survey: Path, day: str | None, output: Path | None) -> None:
+    """Write a report to send home: one HTML file that works offline."""
+    from tieback.logger.methods import check_survey
+    from tieback.logger.report.page import report_path, write_report
+    from tieback.logger.survey.findings import verdict_line
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+    from tieback.logger.survey.times import parse_date
+
+    with Store(survey) as store:
+        snapshot = Snapshot(store, parse_date(day) if day else None)
+        path = output or report_path(survey, snapshot.day)
+        write_report(snapshot, path)
+        verdict = verdict_line(check_survey(snapshot))
+        say(f"wrote {path} ({path.stat().st_size / 1000:.0f} kB). {verdict}")
+
+
+@click.command("tide")
+@click.option("--latitude", type=float, required=True, metavar="DEG", help="North is positive.")
+@click.option("--longitude", type=float, required=True, metavar="DEG", help="East is positive.")
+@click.option("--height", "height_m", type=float, default=0.0, metavar="M")
+@click.option("--start", required=True, metavar="TIME", help="Such as 2007-05-02T13:00+07:00.")
+@click.option("--hours", type=float, default=24.0, show_default=True)
+@click.option("--step", type=float, default=60.0, show_default=True, metavar="MINUTES")
+@click.option("--timezone", metavar="ZONE", default="UTC", help="For times without an offset.")
+@click.option("--model", type=click.Choice(["ephemeris", "longman"]), default="ephemeris")
+@click.option("--factor", default="1.16", show_default=True, help="What Longman is multiplied by.")
+@format_option
+def tide_command(
+    latitude: float,
+    longitude: float,
+    height_m: float,
+    start: str,
+    hours: float,
+    step: float,
+    timezone: str,
+    model: str,
+    factor: str,
+    layout: str,
+) -> None:
+    """Print the Earth tide, as the correction to add to a reading."""
+    from tieback.drivers.errors import InputError
+    from tieback.drivers.typed import number
+    from tieback.logger.methods.gravity.observations import tide_correction_mgal
+    from tieback.logger.survey.formats import Column, Table
+    from tieback.logger.survey.settings import Settings, parse_settings
+    from tieback.logger.survey.stations import LIMITS
+    from tieback.logger.survey.times import parse_time, utc
+
+    settings = Settings(
+        **parse_settings({"timezone": timezone, "tide": model, "tide_factor": factor})
+    )
+    number(str(latitude), "--latitude", *LIMITS["latitude"])
+    number(str(longitude), "--longitude", *LIMITS["longitude"])
+    number(str(height_m), "--height", *LIMITS["elevation_m"])
+    steps = number(str(hours), "--hours", 0, 1e5) * 60 / number(str(step), "--step", 0.01, 1e6)
+    if steps > 1e6:
+        raise InputError("that is over a million rows; use a longer --step")
+    start_s = parse_time(start, settings.zone)
+    if not 1960 <= utc(start_s).year <= 2100:
+        raise InputError("--start must lie between 1960 and 2100")
+    times_s = [start_s + index * step * 60 for index in range(int(steps + 1e-9) + 1)]
+    tides = tide_correction_mgal(settings, times_s, latitude, longitude, height_m).tolist()
+    columns = (Column("time"), Column("tide_correction_mgal", 4))
+    print_table(Table(columns, zip(map(utc, times_s), tides, strict=True)), layout, settings.zone)

@@ -1,0 +1,219 @@
+"""Commands that make a survey and describe it."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tieback.drivers.errors import InputError
+from tieback.logger.commands.shared import format_option, pairs, print_table, say, survey_argument
+
+_Command = Callable[..., None]
+_CLEARED = {
+    "gravity": ("gravity_mgal", "gravity_sd_mgal"),
+    "elevation": ("elevation_m", "elevation_sd_m", "height_datum"),
+    "position": ("latitude", "longitude"),
+    "hammer": ("hammer",),
+    "sketch": ("sketch",),
+    "surface": ("surface_elevation_m",),
+    "tunnel": ("tunnel_radius_m", "portal_distance_m"),
+    "shaft": ("shaft_radius_m", "shaft_bottom_m"),
+}
+# A value, the one without which it means nothing, and the option that gives that.
+_NEEDS = (
+    ("gravity_sd_mgal", "gravity_mgal", "--gravity"),
+    ("portal_distance_m", "tunnel_radius_m", "--tunnel-radius"),
+    ("shaft_bottom_m", "shaft_radius_m", "--shaft-radius"),
+)
+
+
+@click.command("new")
+@survey_argument
+@click.option("--timezone", required=True, metavar="ZONE", help="Such as Asia/Manila or UTC+8.")
+@click.option("--crs", metavar="EPSG:n", help="The system of any eastings and northings.")
+def new_command(survey: Path, timezone: str, crs: str | None) -> None:
+    """Make an empty survey file."""
+    from tieback.logger.survey.settings import parse_settings
+    from tieback.logger.survey.store.definitions import define
+    from tieback.logger.survey.store.file import Store
+
+    settings = parse_settings({"timezone": timezone, "crs": crs or ""})
+    with Store.create(survey, "new") as store:
+        define(store, "setting", "survey", settings)
+    say(f"made {survey}")
+
+
+@click.command("set")
+@survey_argument
+@click.argument("changes", nargs=-1, metavar="[KEY=VALUE]...")
+@format_option
+def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
+    """Change settings, or list them with their meanings.
+
+    Example: tieback set v.db density=2500 tide=longman
+    """
+    from tieback.logger.methods import build_table
+    from tieback.logger.survey.settings import change_settings
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+
+    texts = pairs(changes)
+    with Store(survey, "set" if texts else None) as store:
+        snapshot = Snapshot(store)
+        if texts:
+            change_settings(store, texts)
+            say(snapshot.settings.stated(*texts))
+        else:
+            print_table(build_table(snapshot, "settings"), layout, snapshot.settings.zone)
+
+
+@click.command("instrument")
+@survey_argument
+@click.argument("name")
+@click.option("--driver", help="Its protocol; manual if not given.")
+@click.option("--kind", help="What it is, such as gravimeter, where the driver does not say.")
+@click.option("--port", help="A device, such as COM3 or /dev/ttyUSB0, or a pyserial URL.")
+@click.option("--role", type=click.Choice(["base", "rover"]), help="Whether it stays or travels.")
+@click.option(
+    "--table", "table_file", type=click.Path(path_type=Path), help="A model G calibration table."
+)
+@click.option("--factor", type=float, help="A model D's mGal per dial division.")
+@click.option("--scale", type=float, help="A scale factor on top of the calibration.")
+@click.option(
+    "--option",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="A driver option or port setting. KEY= removes it.",
+)
+def instrument_command(survey: Path, name: str, options: tuple[str, ...], **changes: Any) -> None:
+    """Add an instrument, or change one.
+
+    Example: tieback instrument v.db G565 --driver aliod --port COM3 --table G565.csv
+    """
+    from tieback.logger.recording.events import note_port_given
+    from tieback.logger.survey.instruments import save_instrument
+    from tieback.logger.survey.store.file import Store
+
+    with Store(survey, "instrument") as store, store.transaction():
+        saved = save_instrument(store, name, options=pairs(options), **changes)
+        if changes["port"] and saved.port:
+            note_port_given(store, saved.name, saved.port)
+    port = f" on {saved.port}" if saved.port else ""
+    say(f"{saved.name}: {saved.kind}, driver {saved.driver}{port}")
+
+
+def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Command]:
+    key = f"{option.removeprefix('--').replace('-', '_')}_m"
+    return click.option(option, key, type=float, metavar="M", help=meaning)
+
+
+@click.command("station")
+@survey_argument
+@click.argument("name")
+@click.option("--gravity", "gravity_mgal", type=float, metavar="MGAL", help="Makes it a base.")
+@click.option(
+    "--gravity-sd", "gravity_sd_mgal", type=float, metavar="MGAL", help="Without it, it is fixed."
+)
+@_metres("--elevation")
+@_metres("--elevation-sd")
+@click.option("--datum", "height_datum", help="What the elevation is above, such as MSL.")
+@click.option("--latitude", type=float, metavar="DEG", help="North is positive.")
+@click.option("--longitude", type=float, metavar="DEG", help="East is positive.")
+@click.option(
+    "--hammer",
+    multiple=True,
+    metavar="ZONE=HEIGHTS",
+    help="Metres above or below the station in each sector of zone B, C, D or E: B=1,0,-2,0",
+)
+@click.option(
+    "--sketch",
+    multiple=True,
+    metavar="D,H,SLOPE",
+    help="A feature within 20 m: at D metres the ground steps by H, then slopes in degrees.",
+)
+@_metres("--surface-elevation", "Of the ground above it. Makes it an underground station.")
+@_metres("--tunnel-radius", "Of the tunnel on whose floor it is.")
+@_metres("--portal-distance", "Along that tunnel to its mouth.")
+@_metres("--shaft-radius", "Of the shaft on whose axis it is.")
+@_metres("--shaft-bottom", "That shaft's lowest elevation, if it goes on down.")
+@click.option(
+    "--clear", multiple=True, type=click.Choice(list(_CLEARED)), help="Withdraw what was given."
+)
+def station_command(
+    survey: Path,
+    name: str,
+    clear: tuple[str, ...],
+    hammer: tuple[str, ...],
+    sketch: tuple[str, ...],
+    **given: Any,
+) -> None:
+    """Give what is known of a station.
+
+    Example: tieback station v.db VT001 --elevation 170
+    """
+    from tieback.logger.methods.gravity.explain import terrain_summary
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.stations import (
+        changed_zones,
+        parse_sketch,
+        read_stations,
+        save_station,
+    )
+    from tieback.logger.survey.store.file import Store
+
+    name = name.strip()
+    values: dict[str, Any] = {key: None for word in clear for key in _CLEARED[word]}
+    values |= {key: value for key, value in given.items() if value is not None}
+    with Store(survey, "station") as store:
+        with store.transaction():
+            if hammer:
+                kept = {} if "hammer" in clear else read_stations(store).get(name, {})
+                values["hammer"] = changed_zones(kept.get("hammer", {}), pairs(hammer)) or None
+            if sketch:
+                values["sketch"] = parse_sketch(";".join(sketch)) or None
+            save_station(store, name, values)
+            saved = read_stations(store)[name]
+            _require_sense(name, saved)
+        summary = terrain_summary(Snapshot(store), name)
+    stated = " ".join(f"{key}={saved[key]}" for key in given if key in saved)
+    if stated or not summary:
+        say(f"{name}: {stated or 'saved'}")
+    if summary:
+        say(summary)
+
+
+def _require_sense(name: str, saved: Mapping[str, Any]) -> None:
+    for key, needed, option in _NEEDS:
+        if key in saved and needed not in saved:
+            raise InputError(f"{name} has {key}, so it needs {option} too")
+    if (elevation_m := saved.get("elevation_m")) is not None:
+        if saved.get("surface_elevation_m", elevation_m) < elevation_m:
+            raise InputError(f"{name} is at {elevation_m:g} m, so its surface cannot be lower")
+        if saved.get("shaft_bottom_m", elevation_m) > elevation_m:
+            raise InputError(f"{name} is at {elevation_m:g} m, so its shaft cannot end higher")
+
+
+@click.command("sample")
+@survey_argument
+@click.argument("name")
+@click.option("--air", "in_air_g", type=float, metavar="G", help="Its weight in air.")
+@click.option("--water", "in_water_g", type=float, metavar="G", help="Its weight hanging in water.")
+@click.option("--sd", "balance_sd_g", type=float, metavar="G", help="Of the balance. Default 0.5.")
+@click.option("--remove", is_flag=True, help="Leave it out of the density table.")
+def sample_command(survey: Path, name: str, remove: bool, **weights_g: float | None) -> None:
+    """Give a rock sample's weights, for the density table.
+
+    Example: tieback sample v.db andesite-1 --air 1556.8 --water 928.5
+    """
+    from tieback.logger.methods.gravity.densities import remove_sample, save_sample
+    from tieback.logger.survey.store.file import Store
+
+    with Store(survey, "sample") as store:
+        if remove:
+            remove_sample(store, name)
+            say(f"removed sample {name}")
+        else:
+            density = save_sample(store, name, **weights_g).density
+            say(f"{name}: {density.kg_m3:.0f} ± {density.sd_kg_m3:.0f} kg/m³")

@@ -1,0 +1,1 @@
+"""Readings into a survey from files, and out of it again."""

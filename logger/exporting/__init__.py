@@ -1,1 +1,0 @@
-"""Results into the files that other programs read."""

@@ -1,1 +1,0 @@
-"""Joining the survey files of several laptops."""

@@ -1,0 +1,65 @@
+"""The methods there are. Each is a folder here, with whichever of these modules it needs.
+
+| Module   | Has                                                                      |
+|----------|--------------------------------------------------------------------------|
+| `checks` | `findings(snapshot)`, and perhaps `import_notes(readings)` for a new file |
+| `tables` | `TABLES`: a function of the snapshot for each table's name               |
+| `tab`    | `TAB`, its page of the field screen                                      |
+| `alarms` | `WATCH`: made from the recorder, with `alarms()` for headless logging     |
+| `report` | `SECTIONS`, and perhaps `conventions(snapshot)`                          |
+| `export` | `WRITERS`: file formats of its own                                       |
+
+Only `tab` may need Textual, and only `report` matplotlib.
+"""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from tieback.drivers import typed
+from tieback.logger.survey.findings import CURRENT_CHECK, Finding
+from tieback.logger.survey.formats import Table
+from tieback.logger.survey.snapshot import Snapshot, once
+
+NAMES = (
+    "gravity",
+    "heights",
+    "magnetics",
+    "resistivity",
+    "layered",
+    "geothermal",
+    "maps",
+    "sections",
+)
+# These have checks and tables that belong to no method.
+_SHARED = ("survey", "recording", "exchange")
+_VERDICTS = ("fail", "warn", "pass")
+
+
+def parts(module: str, name: str) -> Iterator[Any]:
+    """That name from that module of each folder that has it. They are loaded one by one."""
+    shared = _SHARED if module in ("checks", "tables") else ()
+    for folder in (*shared, *(f"methods.{method}" for method in NAMES)):
+        path = f"tieback.logger.{folder}.{module}"
+        if find_spec(path) and hasattr(loaded := import_module(path), name):
+            yield getattr(loaded, name)
+
+
+@once
+def check_survey(snapshot: Snapshot) -> list[Finding]:
+    """Every finding, the worst first. A danger to people goes before any failure."""
+    found = [one for findings in parts("checks", "findings") for one in findings(snapshot)]
+    return sorted(found, key=lambda one: (one.check != CURRENT_CHECK, _VERDICTS.index(one.verdict)))
+
+
+def table_names() -> list[str]:
+    return sorted(name for tables in parts("tables", "TABLES") for name in tables)
+
+
+def build_table(snapshot: Snapshot, name: str) -> Table:
+    for tables in parts("tables", "TABLES"):
+        build: Callable[[Snapshot], Table] | None = tables.get(name)
+        if build:
+            return build(snapshot)
+    return build_table(snapshot, typed.choice(name, "table", *table_names()))

@@ -1,0 +1,1 @@
+"""Gravity, from the dial to the complete Bouguer anomaly."""

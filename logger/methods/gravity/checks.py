@@ -1,0 +1,258 @@
+"""Gravity loops, the clock steps that spoil them, and the stations that they leave in doubt."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tieback.drivers.readings import Reading
+from tieback.logger.methods.gravity.anomalies import gravity
+from tieback.logger.methods.gravity.diagnosis.causes import refiled
+from tieback.logger.methods.gravity.diagnosis.faults import fault_findings
+from tieback.logger.methods.gravity.diagnosis.places import read_on_the_day
+from tieback.logger.methods.gravity.diagnosis.runs import readings_of
+from tieback.logger.methods.gravity.diagnosis.symptoms import (
+    closure_text,
+    loop_stations,
+    loop_title,
+)
+from tieback.logger.methods.gravity.loops import adjustment_options, loops, visits
+from tieback.logger.methods.gravity.observations import observations
+from tieback.logger.methods.gravity.terrain.checks import terrain_findings
+from tieback.logger.recording.checks import WHEN
+from tieback.logger.recording.events import CLOCK_STEP, describe_step, figure, last_reading_before
+from tieback.logger.survey.findings import Finding, Suggestion, Verdict, listed
+from tieback.logger.survey.snapshot import Snapshot, by_instrument
+from tieback.logger.survey.store.evidence import Event, read_events
+from tieback.logger.survey.store.readings import Saved
+from tieback.logger.survey.times import duration, local
+from tieback.reduce.gravity.loops import Loop
+from tieback.reduce.gravity.tide import longman_tide_mgal
+
+_STATION_FLAGS: dict[str, tuple[Verdict, str, str]] = {
+    "untied": ("fail", "tied to nothing, so without a value", "Read one of them and a base."),
+    "no-position": (
+        "warn",
+        "no position, so no anomaly",
+        "Import a station list, or use tieback station --latitude --longitude.",
+    ),
+    "no-height": (
+        "warn",
+        "no height, so no anomaly",
+        "Import a station list, or use tieback station --elevation.",
+    ),
+    "no-tide": ("warn", "no tide applied", "Give the base a position."),
+    "unsteady": ("warn", "saved before the feedback was steady", "Read again."),
+    "no-feedback": ("warn", "saved without feedback", "Read again, unless the beam was nulled."),
+    "dial-changed": (
+        "warn",
+        "read at another dial setting, which the meter's file leaves out of the value",
+        "Declare each change of the dial with tieback amend reset.",
+    ),
+}
+
+# The tide moves by at most 0.001 mGal in this long.
+STEP_LIMIT_S = 60.0
+_DAY_S = 12 * 3600.0
+# Meters differ in their tide factor and model by less than this; an hour of clock gives more.
+_TIDE_MGAL = 0.025
+
+
+def findings(snapshot: Snapshot) -> Iterator[Finding]:
+    yield from fault_findings(snapshot)
+    untied: set[str] = set()
+    for name, loop in loops(snapshot).named:
+        if snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s):
+            yield from _loop_findings(snapshot, name, loop)
+            untied.update(() if loops(snapshot).is_tied(loop) else loop_stations(loop))
+    yield from _unusable_readings(snapshot)
+    yield from _held_scales(snapshot)
+    yield from _clock_steps(snapshot)
+    yield from terrain_findings(snapshot)
+    read = read_on_the_day(snapshot)
+    stations = [one for one in gravity(snapshot).stations.values() if one.station in read]
+    for flag, (verdict, trouble, action) in _STATION_FLAGS.items():
+        told = untied if flag == "untied" else ()
+        names = tuple(
+            one.station for one in stations if flag in one.flags and one.station not in told
+        )
+        if names:
+            yield Finding(flag, verdict, names, f"{listed(names)}: {trouble}", action)
+
+
+def _unusable_readings(snapshot: Snapshot) -> Iterator[Finding]:
+    """One finding for each reason: a meter without a calibration spoils all its readings."""
+    by_trouble: dict[str, list[Saved]] = {}
+    for reading, trouble in observations(snapshot).unusable:
+        if snapshot.covers(reading.time_s):
+            by_trouble.setdefault(trouble, []).append(reading)
+    for trouble, (first, *others) in by_trouble.items():
+        stations = tuple(dict.fromkeys(str(one.station) for one in (first, *others)))
+        more = f"and {len(others)} more are" if others else "is"
+        message = f"Reading {first.id} at {first.station} {more} not used: {trouble}"
+        action = "Correct the reading with tieback amend, or the meter with tieback instrument."
+        yield Finding("gravity-reading", "fail", stations, message, action)
+
+
+def _held_scales(snapshot: Snapshot) -> Iterator[Finding]:
+    if snapshot.settings.fit_scale == "on":
+        for meter in dict.fromkeys(visit.meter for visit in visits(snapshot)):
+            if meter not in loops(snapshot).solution.scales:
+                message = f"The scale of {meter} is held as given: the readings cannot fix it"
+                action = "Read two stations of known gravity, far apart in value, in one loop."
+                yield Finding("scale-held", "warn", (), message, action)
+
+
+def _loop_findings(snapshot: Snapshot, name: str, loop: Loop) -> Iterator[Finding]:
+    """All but a misclosure, which is diagnosed."""
+    stations, title = loop_stations(loop), loop_title(snapshot, name, loop)
+    base, due_hours = stations[0], snapshot.settings.loop_hours
+    if not loops(snapshot).is_tied(loop):
+        message = f"{title} is tied to nothing, so there is no value for {listed(stations)}"
+        known = next(iter(loops(snapshot).given_mgal))
+        action = f"Read {known}, {base} and {known} again, or give {base} its gravity."
+        yield Finding("loop-untied", "fail", stations, message, action)
+    elif loop.misclosure_mgal is None and loop.has_step:
+        message = f"{title} has a tare or reset and no check on its drift: {listed(stations)}"
+        action = f"Read one of its stations from before the step again, then {base}."
+        yield Finding("loop-open", "warn", stations, message, action)
+    elif len(loop.visits) == 1:
+        message = f"{title} is open, with no station yet after {base}"
+        yield Finding("loop-open", "warn", stations, message, f"Read on, and end at {base}.")
+    elif loop.misclosure_mgal is None and _rests_on(snapshot, loop):
+        message = (
+            f"{title} is open after {duration(loop.hours * 3600)} (limit {due_hours:g} h), so its "
+            f"values are provisional: {listed(stations)}"
+        )
+        finding = Finding("loop-open", "warn", stations, message, f"Read {base} again to close it.")
+        suggestions = tuple(_misnamed_base(snapshot, loop))
+        yield replace(finding, value=loop.hours, limit=due_hours, suggestions=suggestions)
+    elif loop.verdict == "pass":
+        message = f"Loop {name} of {loop.meter} closes {closure_text(loop)}"
+        yield Finding(
+            "loop-closure", "pass", stations, message, "", loop.misclosure_mgal, loop.limit_mgal
+        )
+    if loop.hours > due_hours and loop.verdict != "open":
+        message = f"{title} took {duration(loop.hours * 3600)} (limit {due_hours:g} h)"
+        action = f"Return to {base} sooner."
+        yield Finding("loop-duration", "warn", stations, message, action, loop.hours, due_hours)
+
+
+def _rests_on(snapshot: Snapshot, loop: Loop) -> bool:
+    """Whether an open loop matters: it is the latest, or some value has nothing better."""
+    closed = loops(snapshot)
+    latest = next(one for _, one in reversed(closed.named) if one.meter == loop.meter)
+    return loop is latest or any(
+        closed.solution.grades.get(one) == "open" for one in loop_stations(loop)
+    )
+
+
+def _misnamed_base(snapshot: Snapshot, loop: Loop) -> Iterator[Suggestion]:
+    """The form offers the next name, so a closing reading is easily filed under it."""
+    first, last = loop.visits[0], loop.visits[-1]
+    limits = adjustment_options(snapshot).limits
+    limit_mgal = limits.closure_mgal + limits.drift_mgal(last.time_s - first.time_s)
+    is_new = sum(visit.station == last.station for visit in visits(snapshot)) == 1
+    # Where other stations read much like the base too, the likeness says nothing.
+    alike = [visit for visit in loop.visits[1:] if abs(visit.mgal - first.mgal) <= limit_mgal]
+    if len(loop.visits) > 2 and is_new and alike == [last]:
+        why = f", which would close the loop by {last.mgal - first.mgal:+.3f} mGal"
+        yield refiled(readings_of(snapshot, last), first.station, why)
+
+
+class _Spoiled(NamedTuple):
+    name: str
+    stations: tuple[str, ...]
+    remedy: str
+
+
+def _clock_steps(snapshot: Snapshot) -> Iterator[Finding]:
+    events = read_events(snapshot.store, *snapshot.span_s)
+    steps = [event for event in events if event.event == CLOCK_STEP]
+    small_s = [abs(figure(one)) for one in steps if abs(figure(one)) <= STEP_LIMIT_S]
+    limit = f"(limit {STEP_LIMIT_S:g} s)"
+    if small_s:
+        message = f"Small clock steps: {len(small_s)}, of up to {max(small_s):.0f} s {limit}"
+        yield Finding("clock-step", "pass", (), message, "", max(small_s), STEP_LIMIT_S)
+    for event in steps:
+        if abs(step_s := figure(event)) <= STEP_LIMIT_S:
+            continue
+        when = local(event.time_s, snapshot.settings.zone, WHEN)
+        message = f"The laptop's clock stepped {describe_step(step_s)}, to {when} {limit}"
+        spoiled = list(_spoiled_loops(snapshot, event))
+        for loop in spoiled:
+            text = f"{message}, which spoils the drift and tide of {loop.name}"
+            yield Finding(
+                "clock-step", "fail", loop.stations, text, loop.remedy, step_s, STEP_LIMIT_S
+            )
+        if not spoiled:
+            action = (
+                "an open loop will be spoiled; if the times before the step are wrong, "
+                "move them with tieback amend SURVEY shift"
+            )
+            text = f"{message}. No gravity loop is left across it"
+            yield Finding("clock-step", "warn", (), text, action, step_s, STEP_LIMIT_S)
+
+
+def _spoiled_loops(snapshot: Snapshot, step: Event) -> Iterator[_Spoiled]:
+    """Those with a reading on each side of the step, unless an amendment has undone it."""
+    step_s, last_id = figure(step), last_reading_before(snapshot.store, step)
+    live = [one for one in snapshot.readings("dial", "gravity") if one.line is None]
+    for readings in by_instrument(live).values():
+        index = bisect_right([one.id for one in readings], last_id)
+        if not 0 < index < len(readings):
+            continue
+        first, second = readings[index - 1 : index + 1]
+        if abs(step_s + _moved_s(snapshot, second) - _moved_s(snapshot, first)) <= STEP_LIMIT_S:
+            continue
+        for name, loop in loops(snapshot).named:
+            held = {number for visit in loop.visits for number in visit.reading_ids}
+            if {first.id, second.id} <= held:
+                stations = tuple(dict.fromkeys(visit.station for visit in loop.visits))
+                that_day = [one for one in readings if abs(one.time_s - first.time_s) < _DAY_S]
+                remedy = _remedy(snapshot, first, that_day, step_s)
+                yield _Spoiled(f"{loop.meter} loop {name}", stations, remedy)
+
+
+def _moved_s(snapshot: Snapshot, reading: Saved) -> float:
+    sql = "SELECT time_s FROM recorded WHERE id = ?"
+    return float(reading.time_s - snapshot.store.query(sql, (reading.id,)).fetchone()[0])
+
+
+def _remedy(snapshot: Snapshot, last: Saved, readings: Sequence[Saved], step_s: float) -> str:
+    lead = "read the loop again; or, if the clock is right now, "
+    end_s = last.time_s + 1
+    if any(one.id > last.id and one.time_s <= end_s for one in readings):
+        return (
+            f"{lead}take {-step_s:.0f} s off the time of each reading of {last.instrument} up to "
+            f"number {last.id}: tieback amend SURVEY correct ID time=..."
+        )
+    start, end = (
+        local(time_s, snapshot.settings.zone, "%Y-%m-%dT%H:%M:%S%z")
+        for time_s in (min(one.time_s for one in readings), end_s)
+    )
+    return (
+        f"{lead}tieback amend SURVEY shift {last.instrument} --hours {step_s / 3600:.4f} "
+        f"--start {start} --end {end} --reason clock"
+    )
+
+
+def import_notes(readings: Sequence[Reading]) -> Iterator[str]:
+    """A meter's tide shows what time and place it believed in."""
+    rows = []
+    for one in readings:
+        details = one.details or {}
+        place = details.get("meter_position") or (one.latitude, one.longitude)
+        if details.get("meter_tide_mgal") and None not in place:
+            rows.append((details["meter_tide_mgal"], one.time_s, *place))
+    if not rows:
+        return
+    theirs, times_s, latitudes, longitudes = zip(*rows, strict=True)
+    worst_mgal = abs(longman_tide_mgal(times_s, latitudes, longitudes) - theirs).max()
+    if worst_mgal <= _TIDE_MGAL:
+        yield "the meter's own tide was taken out"
+    else:
+        yield (
+            f"warning: the meter's own tide was taken out; it is up to {worst_mgal:.3f} mGal from "
+            "the tide at these times, so its clock, zone or position was set otherwise"
+        )

@@ -1,0 +1,175 @@
+"""One finding for each fault, however many symptoms it has and however many runs show it."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from tieback.logger.methods.gravity.diagnosis.advice import (
+    CLOCK_ACTION,
+    advised,
+    diagnose,
+    hidden_tide,
+    together,
+)
+from tieback.logger.methods.gravity.diagnosis.places import (
+    doubted_zones,
+    far_positions,
+    outlying_anomalies,
+)
+from tieback.logger.methods.gravity.diagnosis.runs import Case, Run, Stay, runs
+from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom, symptoms
+from tieback.logger.methods.gravity.loops import adjustment_options
+from tieback.logger.survey.findings import Finding, Shift, Suggestion
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.times import local
+from tieback.reduce.arrays import Floats
+from tieback.reduce.gravity.faults import Day
+
+# The most that a tide for the wrong place or time can put between two readings, and the usual.
+_WIDEST_TIDE_MGAL, _WRONG_TIDE_SD_MGAL = 0.6, 0.1
+_ANOTHER_TIDE_KM = 500.0
+_MOST_ROWS = 500
+
+_RECURRING = ("clock", "tide", "scale", "drift")
+
+_Key = tuple[str, float | None]
+
+
+def fault_findings(snapshot: Snapshot) -> Iterator[Finding]:
+    far = far_positions(snapshot)
+    yield from (one for one in far if (one.value or 0.0) < _ANOTHER_TIDE_KM)
+    # These spoil the tide, so the small symptoms of their readings are put down to them.
+    roots = {
+        ("station", one.stations[0]): one for one in far if (one.value or 0.0) >= _ANOTHER_TIDE_KM
+    }
+    roots |= {("meter", meter): one for meter, one in doubted_zones(snapshot).items()}
+    blamed: dict[tuple[str, str], list[Symptom]] = {key: [] for key in roots}
+    by_meter: dict[str, list[Finding]] = {}
+    doubts_mgal: dict[str, float] = {}
+    for run in runs(snapshot):
+        keys = [_root(stay, roots) for stay in run.stays]
+        rest: list[Symptom] = []
+        for symptom in symptoms(snapshot, run):
+            key = next(filter(None, (keys[row] for row in (*symptom.rows, *symptom.against))), None)
+            is_tide = key and abs(symptom.size_mgal) < _WIDEST_TIDE_MGAL
+            (blamed[key] if key and is_tide else rest).append(symptom)
+        worst_mgal = max((abs(one.size_mgal) for one in rest if not one.is_redone), default=0.0)
+        for station in (stay.row.station for stay in run.own):
+            doubts_mgal[station] = max(doubts_mgal.get(station, 0.0), worst_mgal)
+        rows = [
+            stay.row._replace(sd_mgal=_WRONG_TIDE_SD_MGAL) if key else stay.row
+            for stay, key in zip(run.stays, keys, strict=True)
+        ]
+        found = by_meter.setdefault(run.meter, [])
+        if len(rows) > _MOST_ROWS:
+            found += [symptom.finding for symptom in rest]
+        else:
+            day = Day(rows, adjustment_options(snapshot).limits)
+            found += _of_run(Case(snapshot, run, day), rest)
+    yield from (together(roots[key], blamed[key]) for key in roots)
+    yield from merge_shared(
+        one for found in by_meter.values() for one in merge_recurring(found, snapshot.settings.zone)
+    )
+    yield from outlying_anomalies(snapshot, {one.stations[0] for one in far}, doubts_mgal)
+
+
+def _root(stay: Stay, roots: Container[tuple[str, str]]) -> tuple[str, str] | None:
+    keys = [("station", stay.row.station)]
+    if stay.readings and "zone-doubt" in stay.readings[0].flags:
+        keys.append(("meter", stay.readings[0].reading.instrument))
+    return next((key for key in keys if key in roots), None)
+
+
+def _of_run(case: Case, shown: list[Symptom]) -> Iterator[Finding]:
+    if not any(abs(one.size_mgal) > case.snapshot.settings.closure_mgal for one in shown):
+        if clock := hidden_tide(case):
+            yield together(clock, shown)
+        elif shown:
+            yield advised(case, shown, None)
+    elif diagnosis := diagnose(case):
+        yield advised(case, shown, diagnosis)
+    else:
+        faults = case.day.separate_faults()
+        shares = [[_share(case.run, one, fault) for fault in faults] for one in shown]
+        unexplained = list(shown)
+        for number in range(len(faults)):
+            own = [one for one, its in zip(shown, shares, strict=True) if np.argmax(its) == number]
+            apart = replace(case, day=case.day.excusing(faults[:number] + faults[number + 1 :]))
+            if own and (diagnosis := diagnose(apart)):
+                yield advised(apart, own, diagnosis)
+                unexplained = [one for one in unexplained if one not in own]
+        if unexplained:
+            yield advised(case, unexplained, None)
+
+
+def _share(run: Run, symptom: Symptom, fault_mgal: Floats) -> float:
+    """How much of a symptom a fault accounts for: directly, or through a station's value."""
+    end, start = (
+        fault_mgal[list(rows)].mean() if rows else 0.0 for rows in (symptom.rows, symptom.against)
+    )
+    stations = {run.own[row].row.station for row in (*symptom.rows, *symptom.against)}
+    there_mgal = fault_mgal[[stay.row.station in stations for stay in run.stays]]
+    sizes = (abs(end - start) if symptom.against else 0.0, 0.9 * np.ptp(there_mgal))
+    wanted = abs(symptom.size_mgal)
+    return float(max(min(size, wanted) / max(size, wanted) for size in sizes))
+
+
+def merge_shared(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Join those that lead to one amendment, as when two days disagree about a station."""
+    groups: dict[object, list[Finding]] = {}
+    for number, finding in enumerate(findings):
+        proposal = finding.suggestions[0].proposal if finding.suggestions else None
+        groups.setdefault(tuple(proposal.words()) if proposal else number, []).append(finding)
+    return (
+        _joined(alike, "another day or meter") if alike[1:] else alike[0]
+        for alike in groups.values()
+    )
+
+
+def merge_recurring(findings: Sequence[Finding], zone: ZoneInfo) -> Iterator[Finding]:
+    """Given one meter's findings in order, join those of one clock, tide, scale or drift."""
+    votes: dict[_Key, float] = defaultdict(float)
+    lasting = [
+        one for one in findings if one.suggestions and one.suggestions[0].cause in _RECURRING
+    ]
+    for finding in lasting:
+        for rank, one in enumerate(finding.suggestions, start=1):
+            votes[_key(one)] += (one.cause in _RECURRING) / rank
+    key = max(votes, key=votes.__getitem__, default=None)
+    if key is None or votes[key] <= 1:
+        yield from findings
+        return
+    # The tide of one day often fits an hour more or less, so any clock is taken to be this one.
+    alike = [one for one in lasting if any(each.cause == key[0] for each in one.suggestions)]
+    yield from (one for one in findings if one not in alike)
+    offered = [each for one in alike for each in one.suggestions if each.cause == key[0]]
+    suggestion = next(one for one in offered if _key(one) == key)
+    if isinstance(suggestion.proposal, Shift):
+        shifts = [one.proposal for one in offered if isinstance(one.proposal, Shift)]
+        start_s, end_s = min(one.start_s for one in shifts), max(one.end_s for one in shifts)
+        first, last = (local(time_s, zone, "%Y-%m-%d") for time_s in (start_s, end_s))
+        suggestion = replace(
+            suggestion,
+            message=f"{suggestion.message}, from {first} to {last}",
+            proposal=replace(suggestion.proposal, start_s=start_s, end_s=end_s),
+        )
+    yield replace(
+        _joined(alike, f"{len(alike) - 1} more of the meter's findings"),
+        action=CLOCK_ACTION if key[0] == "clock" else "Deal with the cause below, and check again.",
+        suggestions=(suggestion,),
+    )
+
+
+def _joined(alike: Sequence[Finding], others: str) -> Finding:
+    lead = min(alike, key=lambda one: one.verdict != "fail")
+    stations = tuple(dict.fromkeys(name for one in alike for name in one.stations))
+    return replace(lead, stations=stations, message=f"{lead.message}. The same cause fits {others}")
+
+
+def _key(suggestion: Suggestion) -> _Key:
+    return suggestion.cause, suggestion.proposal.hours if isinstance(
+        suggestion.proposal, Shift
+    ) else None

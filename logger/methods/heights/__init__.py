@@ -1,0 +1,1 @@
+"""Levelling and barometric heighting in the field. The heights themselves are in `survey`."""

@@ -1,0 +1,251 @@
+"""The magnetics tab: base trace, entry form and corrected rover readings."""
+
+import math
+import sqlite3
+from contextlib import suppress
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.widgets import Static
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.readings import Reading
+from tieback.logger.methods.magnetics import panels
+from tieback.logger.methods.magnetics.alarms import BaseWatch
+from tieback.logger.methods.magnetics.base import Datums
+from tieback.logger.methods.magnetics.entry import Awaited, save_magnetic_entry, undo_magnetic_entry
+from tieback.logger.methods.magnetics.panels import MagneticTrace
+from tieback.logger.methods.magnetics.progress import Following, Progress
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.background import Background
+from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.tab import Tab
+from tieback.logger.survey.instruments import Instrument
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.reduce.magnetics.base import LONGEST_INTERVAL_S
+
+_FIELDS = (
+    (
+        Field("station", "Station", 11, "The station's name. F5 gives the base point's."),
+        Field(
+            "field", "Field nT", 10, "Type the field, or leave it empty to take the rover's own."
+        ),
+        Field("position", "Pos", None, "Latitude and longitude, or easting and northing."),
+    ),
+    (
+        Field("elevation", "Elev m ", 11, "The station's elevation, if it is known."),
+        Field("air_temperature", "Air °C  ", 10, "If empty, a thermometer's or the last hour's."),
+        Field("note", "Note", None, "Anything worth remembering."),
+    ),
+)
+# How soon results are derived again after new readings, and with none.
+_RESULTS_S, _IDLE_RESULTS_S = 1.0, 60.0
+
+
+class MagneticsTab(Tab):
+    TITLE, ORDER = "Magnetics", 20
+    HELP_TEXT = """\
+Start the base. Read the base point, then the stations, then the base point.
+Type the field and press Enter. With the rover on a cable, leave the field
+empty: Enter triggers it if it can, and files its next reading under the name.
+
+Ctrl-Z  voids the last reading. Nothing is erased.
+F4      shows the base's whole day, then the profile, then the table alone
+F5      puts the base point's name in the form    PgUp, PgDn  scroll the table
+F6      changes rover, or goes to a base that is read by eye
+
+no-base       no base reading lies near it in time, so it is not corrected
+storm         the base was disturbed: read it again when the base is QUIET
+base-spike    it was corrected with a spike, since base_spikes=keep
+poor-signal, no-signal   the console doubted it: read it again
+datum-due     the day's mean stands in for a moment, while the survey's is found
+no-position   there is no anomaly without one
+"""
+    DEFAULT_CSS = """
+    MagneticsTab #trace { height: 3fr; }
+    MagneticsTab #headings { height: 1; background: black; color: white; text-style: bold; }
+    MagneticsTab #readings { height: 2fr; text-wrap: nowrap; text-overflow: ellipsis; }
+    """
+    BINDINGS = [
+        Binding("ctrl+z", "undo", "Undo"),
+        Binding("f4", "view", "View"),
+        Binding("f5", "base", "Base"),
+        Binding("f6", "meter", "Meter"),
+        Binding("pageup", "page(-1)", show=False, priority=True),
+        Binding("pagedown", "page(1)", show=False, priority=True),
+    ]
+
+    def __init__(self, recorder: Recorder) -> None:
+        super().__init__(recorder)
+        self.form, self.table = Form(*_FIELDS), Static(id="readings")
+        self.state: Progress | None = None
+        self._watch, self._following = BaseWatch(recorder), Following()
+        self.trace = MagneticTrace(recorder, self._watch)
+        self._summing = Background(recorder.store, self._summed)
+        self._snapshot = Snapshot(recorder.store)
+        self._awaited: Awaited | None = None
+        self._saved_id: int | None = None
+        self._meter_index = self._first_row = self._streamed = 0
+        self._derived_s = -math.inf
+        self._offered = ""
+
+    @classmethod
+    def wanted(cls, snapshot: Snapshot) -> bool:
+        return bool(snapshot.instruments_of("magnetometer"))
+
+    @property
+    def meters(self) -> list[Instrument | None]:
+        """The rovers, then bases read by eye. Nothing is typed into a base unless it is chosen."""
+        own = [one for one in self.recorder.instruments.values() if one.kind == "magnetometer"]
+        rovers: list[Instrument | None] = [one for one in own if one.role != "base"]
+        return [*(rovers or [None]), *(one for one in own if one.role == "base" and not one.port)]
+
+    @property
+    def meter(self) -> Instrument | None:
+        return self.meters[self._meter_index % len(self.meters)]
+
+    def compose(self) -> ComposeResult:
+        yield self.trace
+        yield self.form
+        yield Static(panels.HEADINGS, id="headings")
+        yield self.table
+        yield self._summing
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "meter" or len(self.meters) > 1
+
+    def entered(self) -> None:
+        self.form.inputs["field"].focus()
+
+    def alarms(self) -> list[str]:
+        return self._watch.alarms()
+
+    def show_results(self, snapshot: Snapshot) -> None:
+        self._snapshot, self._first_row = snapshot, 0
+        state = self._derive()
+        if self.form.inputs["station"].value in ("", self._offered):
+            self._offered = state.next_station
+            self.form.fill({"station": self._offered})
+        for row in state.rows:
+            if row.reading.id == self._saved_id:
+                spoiled = set(row.flags) - {"no-position"}
+                self.form.say(panels.saved_message(row), trouble=bool(spoiled))
+        self._saved_id = None
+
+    def show_live(self) -> None:
+        if self.state is None:
+            return
+        if self._awaited:
+            self._take_awaited(self._awaited)
+        age_s = self.recorder.clock.elapsed_s() - self._derived_s
+        changed = self._streamed_count() != self._streamed
+        if age_s >= (_RESULTS_S if changed or self._base_is_due() else _IDLE_RESULTS_S):
+            self._derive()
+        self.trace.show_live()
+
+    def on_form_submitted(self, event: Form.Submitted) -> None:
+        texts, meter = self.form.texts(), self.meter  # as they are now, so a bounce saves once
+        with self.form.reporting():
+            if meter is None:
+                raise InputError("there is no rover magnetometer; add one with F2")
+            if texts["field"].strip():
+                self._save(meter, texts)
+            elif meter.port and event.key == "field" and self._awaited is None:
+                station = typed.name(texts["station"], "the station")
+                self._awaited = Awaited(self.recorder, meter, texts)
+                self.form.say(f"Waiting for {meter.name} to read {station}. Ctrl-Z cancels.")
+            else:
+                self.form.go_to("field")
+
+    def action_undo(self) -> None:
+        with self.form.reporting("NOT UNDONE"):
+            if self._awaited:
+                self._awaited = None
+                self.form.say("No longer waiting.")
+                return
+            meter = self.meter
+            if meter and meter.role == "base":
+                raise InputError("void a base reading with tieback amend")
+            rows = self.state.rows if self.state else []
+            own = [one.reading for one in rows if meter and one.reading.instrument == meter.name]
+            if not own:
+                raise InputError("there is no reading to undo")
+            self.form.fill(undo_magnetic_entry(self.recorder.store, own[0]))
+            self._offered = ""
+            self.form.say(f"Voided {own[0].station or 'the reading'}, {own[0].value:.2f} nT")
+            self.form.go_to("field")
+            self.post_message(self.Changed())
+
+    def action_base(self) -> None:
+        if self.state:
+            self.form.fill({"station": self.state.base_point})
+            self.form.go_to("field")
+
+    def action_meter(self) -> None:
+        self._meter_index += 1
+        self._awaited, meter = None, self.meter
+        self.form.say(f"Now reading {meter.name}, a {meter.role}" if meter else "No rover")
+
+    def action_view(self) -> None:
+        self.trace.next_view()
+        self._derive()
+        self.show_live()
+
+    def action_page(self, pages: int) -> None:
+        rows, zone = self.state.rows if self.state else [], self._snapshot.settings.zone
+        first = self._first_row + pages * self.table.size.height
+        self._first_row = max(0, min(first, len(rows) - 1))
+        shown = rows[self._first_row : self._first_row + self.app.size.height]
+        lines = [panels.reading_row(row, zone) for row in shown]
+        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
+
+    def _derive(self) -> Progress:
+        self._derived_s, self._streamed = self.recorder.clock.elapsed_s(), self._streamed_count()
+        with suppress(sqlite3.Error, OSError):  # the recorder raises that alarm
+            self.recorder.flush()
+        self.state = state = self._following.progress(self._snapshot, self.recorder.clock.utc_s())
+        with suppress(sqlite3.Error, OSError):
+            self._following.datums.remember(self._snapshot)
+        if self._following.datums.due and not self._summing.wanted:
+            self._summing.request(lambda store: Datums.summed(Snapshot(store)))
+        self.action_page(0)
+        self.trace.show_results(state, self._snapshot.settings.zone)
+        return state
+
+    def _summed(self, datums: Datums | None) -> None:
+        self._following.datums.catch_up(datums)
+        self.post_message(self.Changed())
+
+    def _streamed_count(self) -> int:
+        return sum(self.recorder.live[one.name].reading_count for one in self.meters if one)
+
+    def _base_is_due(self) -> bool:
+        """Whether a base has read since the latest rover reading, and the results lack that."""
+        if not (self.state and self.state.awaits_base):
+            return False
+        taken_s = self.state.rows[0].reading.time_s
+        latest = (self.recorder.live[name].last for name in self._watch.names)
+        return any(one and 0 <= one.time_s - taken_s <= LONGEST_INTERVAL_S for one in latest)
+
+    def _take_awaited(self, awaited: Awaited) -> None:
+        with self.form.reporting():
+            self._awaited = None
+            if reading := awaited.reading():
+                self._save(awaited.meter, awaited.form, reading)
+            else:
+                self._awaited = awaited
+
+    def _save(
+        self, meter: Instrument, texts: dict[str, str], reading: Reading | None = None
+    ) -> None:
+        self._saved_id = save_magnetic_entry(self.recorder, meter, texts, reading)[0]
+        self._awaited = None
+        self.form.fill(dict.fromkeys(texts, ""))
+        self.form.say(f"Saved a reading of {meter.name}")
+        self.form.go_to("field")
+        self.post_message(self.Changed())
+
+
+TAB = MagneticsTab

@@ -1,0 +1,283 @@
+"""What can be mapped: values at places, and an account of those that are not to be trusted."""
+
+import math
+import re
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets.headings import locate, parse_heading
+from tieback.logger.methods.geothermal import ground
+from tieback.logger.methods.geothermal.springs import analyses
+from tieback.logger.methods.gravity.anomalies import gravity
+from tieback.logger.methods.layered.datasets import Dataset, datasets
+from tieback.logger.methods.layered.inversion import Inversion
+from tieback.logger.methods.layered.stored import current_inversion
+from tieback.logger.methods.magnetics.rover import CONVENTIONS, corrected_readings
+from tieback.logger.methods.resistivity.points import Point
+from tieback.logger.methods.resistivity.soundings import Sounding, soundings
+from tieback.logger.survey.findings import listed
+from tieback.logger.survey.heights import heights
+from tieback.logger.survey.places import Position, positions
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.times import local
+
+# A value with one of these is known to be wrong. One with any other flag is mapped, and marked.
+SPOILING = {
+    *("loop-failed", "underground"),
+    *("no-base", "storm", "base-spike", "no-signal", "poor-signal"),
+    *("repeats-disagree", "noisy"),
+}
+_HARMLESS = {"no-time"}
+
+_POOR_CHI_SQUARED = 4.0
+_SAME_SPACING = 0.01
+_WIDEST_STEP = 2.5  # between two spacings, as a ratio, for a value to be read between them
+
+_IMPORTED = "value:"
+
+
+class Sample(NamedTuple):
+    name: str
+    position: Position | None
+    value: float | None
+    flags: tuple[str, ...] = ()
+    is_anomalous: bool = False
+
+
+@dataclass(frozen=True)
+class Subject:
+    title: str
+    unit: str
+    samples: list[Sample]
+    notes: list[str] = field(default_factory=list)
+    is_logarithmic: bool = False  # kriged and coloured by its logarithm
+    is_exact: bool = False  # a lone high value is what the survey looks for, not noise
+
+    def sifted(self, keep_doubtful: bool = False) -> tuple[list[Sample], dict[str, list[str]]]:
+        """Those to map, and the names of the rest by reason."""
+        kept, left_out = [], defaultdict(list)
+        for one in self.samples:
+            spoiled = [flag for flag in one.flags if flag in SPOILING and not keep_doubtful]
+            if one.position is None:
+                left_out["no position"].append(one.name)
+            elif one.value is None:
+                left_out[" ".join(one.flags) or "no value"].append(one.name)
+            elif spoiled:
+                left_out[spoiled[0]].append(one.name)
+            else:
+                kept.append(one._replace(flags=tuple(f for f in one.flags if f not in _HARMLESS)))
+        return kept, left_out
+
+
+def by_reason(names: Iterable[tuple[str, list[str]]]) -> str:
+    return "; ".join(f"{len(own)} {why} ({listed(tuple(own), 3)})" for why, own in names)
+
+
+def at_spacing(snapshot: Snapshot, ab2_m: float) -> Subject:
+    located = positions(snapshot)
+    samples = [
+        _on_curve(one, located.get(name), ab2_m) for name, one in soundings(snapshot).items()
+    ]
+    title = f"Apparent resistivity at AB/2 = {ab2_m:g} m"
+    return Subject(title, "ohm m", samples, is_logarithmic=True)
+
+
+def at_depth(snapshot: Snapshot, depth_m: float) -> Subject:
+    """A site with several methods takes the first that sees so deep: DC, then TEM, then MT."""
+    samples: dict[str, Sample] = {}
+    methods = set()
+    for (name, method), dataset in datasets(snapshot).items():
+        if name not in samples or samples[name].value is None:
+            samples[name] = _in_model(snapshot, dataset, depth_m)
+            methods |= {method.upper()} if samples[name].value else set()
+    notes = [f"From layered models of {', '.join(sorted(methods))} soundings."]
+    title = f"Resistivity at a depth of {depth_m:g} m"
+    return Subject(title, "ohm m", list(samples.values()), notes, is_logarithmic=True)
+
+
+def common_spacing_m(snapshot: Snapshot) -> float | None:
+    """The middle one of the spacings that most soundings have."""
+    counts = Counter(ab2_m for one in soundings(snapshot).values() for ab2_m in _curve(one))
+    most = max(counts.values(), default=0)
+    shared = sorted(ab2_m for ab2_m in counts if counts[ab2_m] == most)
+    return shared[len(shared) // 2] if shared else None
+
+
+def _in_model(snapshot: Snapshot, dataset: Dataset, depth_m: float) -> Sample:
+    name, position = dataset.name, positions(snapshot).get(dataset.name)
+    if position is None or dataset.refusal or not dataset.is_sounding:
+        return Sample(name, position, None, ("with no layered model",))
+    model = current_inversion(snapshot, dataset)
+    if depth_m > _reach_m(model):
+        return Sample(name, position, None, ("too short to see that deep",))
+    value = model.resistivities_ohm_m[bisect_right(model.tops_m, depth_m) - 1]
+    return Sample(name, position, value, ("poor-fit",) * (model.chi_squared > _POOR_CHI_SQUARED))
+
+
+def _reach_m(model: Inversion) -> float:
+    """Half the widest spacing; the diffusion depth of the last gate; or the deepest skin depth."""
+    own = [one for one in model.points if one.curve == model.method and one.used]
+    if model.method == "dc":
+        return max(point.x for point in own) / 2
+    factor = 503 if model.method == "mt" else 1262
+    return factor * math.sqrt(max((one.modelled_ohm_m or 0) * one.x for one in own))
+
+
+def _curve(sounding: Sounding) -> dict[float, Point]:
+    """Where an AB/2 was read with several MN, the widest that is sound."""
+    if sounding.kind != "sounding" or not sounding.is_symmetric:
+        return {}
+    ranked = [
+        ((SPOILING.isdisjoint(point.flags), point.layout.mn2_m or 0), point.layout.spacing_m, point)
+        for point in sounding.points
+        if point.layout and (point.apparent_ohm_m or 0) > 0
+    ]
+    return {round(ab2_m, 3): point for _, ab2_m, point in sorted(ranked, key=lambda row: row[0])}
+
+
+def _on_curve(sounding: Sounding, position: Position | None, ab2_m: float) -> Sample:
+    curve = _curve(sounding)
+    if not curve:
+        return Sample(sounding.name, position, None, ("with no curve against AB/2",))
+    before_m = max((one for one in curve if one <= ab2_m * (1 + _SAME_SPACING)), default=0)
+    after_m = min((one for one in curve if one >= ab2_m * (1 - _SAME_SPACING)), default=math.inf)
+    if after_m > _WIDEST_STEP * before_m:
+        return Sample(sounding.name, position, None, ("not read near that AB/2",))
+    before, after = curve[before_m], curve[after_m]
+    share = math.log(ab2_m / before_m, after_m / before_m) if after_m > before_m else 0
+    value = before.on_curve.apparent_ohm_m ** (1 - share) * after.on_curve.apparent_ohm_m**share
+    return Sample(sounding.name, position, value, tuple(dict.fromkeys(before.flags + after.flags)))
+
+
+def find_subject(
+    snapshot: Snapshot, name: str, ab2_m: float | None = None, depth_m: float | None = None
+) -> Subject:
+    """One of ours, or an imported column by its heading. `value:HEADING` is always the column."""
+    own = name.strip().lower().replace("_", "-")
+    if own == "resistivity":
+        if ab2_m is not None and depth_m is None:
+            return at_spacing(snapshot, ab2_m)
+        if depth_m is not None and ab2_m is None:
+            return at_depth(snapshot, depth_m)
+        raise InputError("a map of resistivity needs one of --ab2 and --depth")
+    if ab2_m is not None or depth_m is not None:
+        raise InputError("--ab2 and --depth are for a map of resistivity")
+    built = _BUILT_IN[own](snapshot) if own in _BUILT_IN else None
+    if built and _has_values(built):
+        return built
+    imported = _imported(snapshot)
+    headings = [parse_heading(heading) for heading in imported]
+    wanted = name.removeprefix(_IMPORTED)
+    if found := locate(wanted, headings):
+        heading = headings[found[0]].text
+        if heading == wanted or not wanted.isdecimal():  # a column's number means nothing here
+            bracketed = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", heading)
+            title, unit = bracketed.groups() if bracketed else (heading, "")
+            return Subject(title, unit, imported[heading])
+    if built and built.samples:
+        return built  # its flags say why it has no values
+    offered = ", ".join(subject_names(snapshot)) or "nothing yet"
+    raise InputError(f"the survey has no {name!r} to map; it has {offered}")
+
+
+def subject_names(snapshot: Snapshot) -> list[str]:
+    own = [name for name, build in _BUILT_IN.items() if _has_values(build(snapshot))]
+    own += ["resistivity"] * bool(datasets(snapshot))
+    return own + [_IMPORTED * (name.lower() in own) + name for name in _imported(snapshot)]
+
+
+def default_subjects(snapshot: Snapshot) -> list[Subject]:
+    """One for each method that has values."""
+    simple, complete = (_BUILT_IN[name](snapshot) for name in ("bouguer", "complete-bouguer"))
+    is_complete = len(complete.sifted()[0]) == len(simple.sifted()[0])
+    found = [complete if is_complete else simple, _magnetic(snapshot), _temperature(snapshot)]
+    if ab2_m := common_spacing_m(snapshot):
+        found.append(at_spacing(snapshot, ab2_m))
+    return list(filter(_has_values, found))
+
+
+def _has_values(subject: Subject) -> bool:
+    return any(sample.value is not None for sample in subject.samples)
+
+
+def _anomaly(title: str, column: str, snapshot: Snapshot) -> Subject:
+    result = gravity(snapshot)
+    samples = [
+        Sample(
+            name,
+            one.position,
+            getattr(one, column),
+            one.flags + ("underground",) * (one.depth_m > 0),
+        )
+        for name, one in result.stations.items()
+    ]
+    keys = ("density", "tide", "normal_gravity", "free_air", "bouguer", "atmosphere")
+    notes = [f"With {snapshot.settings.stated(*keys)}."]
+    if result.relative_to:
+        notes.append(f"Relative to {result.relative_to}.")
+    return Subject(title, "mGal", samples, notes)
+
+
+def _magnetic(snapshot: Snapshot) -> Subject:
+    samples = []
+    for one in corrected_readings(snapshot):
+        reading = one.reading
+        name = reading.station or local(reading.time_s, snapshot.settings.zone, "%H:%M:%S")
+        # Without a base, the diurnal stays in. Its flag keeps it off the map unless asked for.
+        field_nt = reading.value if one.corrected_nt is None else one.corrected_nt
+        value = None if one.igrf_nt is None else field_nt - one.igrf_nt
+        samples.append(Sample(name, one.position, value, one.flags))
+    notes = [f"From IGRF-14, with {snapshot.settings.stated(*CONVENTIONS)}."]
+    return Subject("Magnetic anomaly", "nT", samples, notes)
+
+
+def _temperature(snapshot: Snapshot) -> Subject:
+    result, located = ground.ground(snapshot), positions(snapshot)
+    samples = [
+        Sample(
+            name, located.get(name), hole.corrected_c, hole.flags, bool(result.is_anomalous(hole))
+        )
+        for name, hole in result.holes.items()
+    ]
+    return Subject("Ground temperature", "°C", samples, ground.notes(snapshot), is_exact=True)
+
+
+def _elevation(snapshot: Snapshot) -> Subject:
+    located = positions(snapshot)
+    samples = [
+        Sample(name, located.get(name), height.elevation_m, tuple(height.flags))
+        for name, height in heights(snapshot).stations.items()
+    ]
+    return Subject("Elevation", "m", samples)
+
+
+def _imported(snapshot: Snapshot) -> dict[str, list[Sample]]:
+    found: dict[str, list[Sample]] = {}
+    for name, given in snapshot.stations.items():
+        for key in given:
+            if key.startswith(_IMPORTED):
+                sample = Sample(name, positions(snapshot).get(name), given[key])
+                found.setdefault(key.removeprefix(_IMPORTED), []).append(sample)
+    for one in analyses(snapshot):
+        for key, value in one.values.items():
+            found.setdefault(key, []).append(Sample(one.sample, one.position, value))
+        for key in one.undetected:
+            found.setdefault(key, []).append(
+                Sample(one.sample, one.position, None, ("below detection",))
+            )
+    return found
+
+
+_BUILT_IN: dict[str, Callable[[Snapshot], Subject]] = {
+    "bouguer": partial(_anomaly, "Bouguer anomaly", "bouguer_mgal"),
+    "complete-bouguer": partial(_anomaly, "Complete Bouguer anomaly", "complete_bouguer_mgal"),
+    "free-air": partial(_anomaly, "Free-air anomaly", "free_air_mgal"),
+    "magnetic": _magnetic,
+    "ground-temperature": _temperature,
+    "elevation": _elevation,
+}

@@ -1,0 +1,1 @@
+"""DC resistivity: soundings, traverses and multi-electrode lines."""

@@ -1,0 +1,93 @@
+"""An operator's resistivity entry: where the electrodes stand, and any value that was typed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.readings import Reading
+from tieback.logger.methods.resistivity.plan import Step, parse_step
+from tieback.logger.methods.resistivity.points import ELECTRODE_KEYS, QUANTITIES
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.recording.stamps import stamped
+from tieback.logger.survey import amending
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.resistivity.geometry import Layout, Position, geometric_factor_m, lay_out
+
+VALUE_FIELDS = ("resistance", "repeat", "millivolts", "milliamperes")
+_REMOTE = ("", "-", "inf", "remote")
+_LARGEST = 1e9
+
+
+def blank_reading(recorder: Recorder, array: str, form: Mapping[str, str]) -> Reading:
+    """All of a reading but its value. A bad form is refused here, before any current flows."""
+    details: dict[str, Any] = {"array": array}
+    if array == "general":
+        layout = Layout(*(_parse_position(form[key], key.upper()) for key in "abmn"))
+    else:
+        details["step"] = step = parse_step(array, form["spacing"], form["dipole"], form["centre"])
+        layout = lay_out(array, *step)
+    try:
+        geometric_factor_m(*layout)
+    except ValueError as error:
+        raise InputError(f"check the positions: {error}") from error
+    details |= {key: place for key, place in zip(ELECTRODE_KEYS, layout, strict=True) if place}
+    stamp = stamped(recorder, "resistance", 0.0, form)
+    return stamp._replace(details={**(stamp.details or {}), **details})
+
+
+def save_typed(recorder: Recorder, meter: str, blank: Reading, form: Mapping[str, str]) -> None:
+    filled = {key: form[key] for key in VALUE_FIELDS if form[key].strip()}
+    if filled.keys() <= {"resistance", "repeat"}:
+        ohms = [typed.number(text, "R", -_LARGEST, _LARGEST) for text in filled.values()]
+        readings = [blank._replace(value=value) for value in ohms]
+    elif filled.keys() == {"millivolts", "milliamperes"}:
+        millivolts = typed.number(filled["millivolts"], "V in mV", -_LARGEST, _LARGEST)
+        milliamperes = typed.number(filled["milliamperes"], "I in mA", 1e-6, 1e6)
+        measured = {"voltage_v": millivolts / 1000, "current_a": milliamperes / 1000}
+        details = {**(blank.details or {}), **measured}
+        readings = [blank._replace(value=millivolts / milliamperes, details=details)]
+    else:
+        raise InputError("type either R, or both V and I")
+    recorder.save_entry(meter, form, readings)
+
+
+def taken_here(snapshot: Snapshot) -> list[Saved]:
+    """The readings that were typed or triggered, not imported."""
+    return [reading for reading in snapshot.readings(*QUANTITIES) if reading.line is None]
+
+
+def steps_read(readings: Sequence[Saved], array: str) -> list[Step]:
+    details = [one.details for one in readings if one.details.get("array") == array]
+    return [Step(*one["step"]) for one in details if "step" in one]
+
+
+def step_texts(step: Step | None) -> dict[str, str]:
+    if step is None:
+        return {"spacing": "", "dipole": ""}
+    return dict(zip(("spacing", "dipole", "centre"), (f"{one:.10g}" for one in step), strict=True))
+
+
+def undo_last(snapshot: Snapshot, name: str) -> dict[str, str]:
+    """Void a sounding's latest entry or measurement, and give the form that would retake it."""
+    taken = [reading for reading in taken_here(snapshot) if reading.station == name]
+    if not taken:
+        raise InputError(f"no reading of {name!r} was taken here; void imports with tieback amend")
+    details = taken[-1].details
+    if "trigger_s" not in details:
+        return amending.undo_entry(snapshot.store, taken[-1])
+    ids = [one.id for one in taken if one.details.get("trigger_s") == details["trigger_s"]]
+    amending.void(snapshot.store, ids, "undone on the field screen")
+    if "step" in details:
+        return step_texts(Step(*details["step"]))
+    return {key[0]: " ".join(f"{x:.10g}" for x in details.get(key, ())) for key in ELECTRODE_KEYS}
+
+
+def _parse_position(text: str, electrode: str) -> Position | None:
+    if text.strip().lower() in _REMOTE and electrode in "BN":
+        return None
+    parts = [part.strip(",") for part in text.split()]
+    if not 1 <= len(parts) <= 3:
+        raise InputError(f"{electrode}: give x, or x y, or x y z, in metres")
+    return (*(typed.number(part, electrode, -1e7, 1e7) for part in parts), 0.0, 0.0)[:3]

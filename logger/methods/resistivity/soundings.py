@@ -1,0 +1,162 @@
+"""Each sounding, traverse or multi-electrode line, with the doubts about its points."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from tieback.logger.methods.resistivity.points import (
+    Doubt,
+    Point,
+    StatedFigures,
+    gather_points,
+    measurements,
+)
+from tieback.logger.survey.snapshot import Snapshot, once
+from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.resistivity import curve
+from tieback.reduce.resistivity.geometry import Layout
+
+Kind = Literal["sounding", "traverse", "line"]
+
+_SAME_CENTRE_M = 0.05
+_MOST_TRAVERSE_SPACINGS = 3
+
+REPEAT_PERCENT = 5.0
+WEAK_V = 0.001
+# Stands in for a current that was not written down.
+USUAL_CURRENT_A = 0.2
+
+
+@dataclass(frozen=True)
+class Sounding:
+    name: str
+    kind: Kind  # a sounding keeps its centre; a traverse moves a few fixed spacings
+    array: str  # `general` if its layouts are of several arrays
+    points: list[Point]
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether AB/2 and MN/2 describe its layouts."""
+        return self.array in ("schlumberger", "wenner")
+
+    def place(self, point: Point) -> str:
+        """Where a point is, as the crew would say it."""
+        layout, first = point.layout, point.readings[0]
+        if layout is None or self.kind == "line":
+            return f"reading {first.id}" if first.line is None else f"file line {first.line}"
+        words = "AB/2" if self.is_symmetric else "spacing"
+        words += f" {layout.spacing_m:g}" + (f" MN/2 {layout.mn2_m:g}" if layout.mn2_m else "")
+        return words if self.kind == "sounding" else f"{words} at {layout.centre[0]:g} m"
+
+
+@once
+def soundings(snapshot: Snapshot) -> dict[str, Sounding]:
+    stations = measurements(snapshot).by_station
+    return {name: reduce_sounding(name, readings) for name, readings in stations.items()}
+
+
+def reduce_sounding(name: str, readings: Sequence[Saved]) -> Sounding:
+    points = gather_points(readings)
+    layouts = [point.layout for point in points if point.layout]
+    kind, array = _kind(layouts, bool(points)), _array(layouts, readings)
+    stated = StatedFigures(readings)
+    for point in points:
+        point.doubts += [*point_doubts(point, kind != "line"), *stated.doubts(point)]
+    if kind == "sounding":
+        for point, doubt in curve_doubts([point for point in points if point.layout], array):
+            point.doubts.append(doubt)
+    return Sounding(name, kind, array, points)
+
+
+def _kind(layouts: Sequence[Layout], has_points: bool) -> Kind:
+    if not layouts:
+        return "line" if has_points else "sounding"
+    centre = layouts[0].centre[:2]
+    if all(math.dist(centre, layout.centre[:2]) <= _SAME_CENTRE_M for layout in layouts):
+        return "sounding"
+    shapes = {(round(one.spacing_m, 2), round(one.mn2_m or 0, 2)) for one in layouts}
+    return "traverse" if len(shapes) <= _MOST_TRAVERSE_SPACINGS else "line"
+
+
+def _array(layouts: Sequence[Layout], readings: Sequence[Saved]) -> str:
+    arrays = {layout.array for layout in layouts}
+    # Wenner is the Schlumberger layout with MN = AB/3, which many soundings pass through.
+    named = {reading.details.get("array") for reading in readings} if len(layouts) == 1 else set()
+    if "wenner" in arrays and "schlumberger" in arrays | named:
+        arrays = arrays - {"wenner"} | {"schlumberger"}
+    return arrays.pop() if len(arrays) == 1 else "general"
+
+
+class Advice(NamedTuple):
+    title: str
+    action: str
+
+
+ADVICE = {
+    "negative": Advice("value negative", "Look for swapped leads or a leaking cable; read again."),
+    "repeats-disagree": Advice(
+        "repeats disagree", "Check the contacts, read again, and void the odd reading."
+    ),
+    "noisy": Advice("stack noisy", "Water the electrodes or raise the current; read again."),
+    "weak-signal": Advice("signal too weak", "Widen MN or raise the current, and read again."),
+    "too-steep": Advice(
+        "curve rises faster than 45°", "Check the tape and look for leakage; read both again."
+    ),
+    "no-overlap": Advice("overlap missing", "Read one spacing with both MN."),
+    "overlap-jump": Advice("overlap jumps", "Check where M and N stand; read both again."),
+    "stated-differs": Advice(
+        "written resistivity does not follow",
+        "The recomputed value is used. If the slip is in R, mend it with tieback amend.",
+    ),
+    "k-differs": Advice(
+        "written K does not follow", "Ours is used. Check the spacings, and MN against MN/2."
+    ),
+    "r-differs": Advice("written R is not V/I", "Check the units; mend it with tieback amend."),
+    "no-geometry": Advice(
+        "cannot be recomputed", "Export it again with the positions of the electrodes."
+    ),
+}
+
+
+def point_doubts(point: Point, assume_current: bool) -> Iterator[Doubt]:
+    apparent = point.apparent_ohm_m
+    if apparent is not None and apparent <= 0:
+        yield Doubt("negative", f"{apparent:.4g} ohm m (must be above 0)", apparent, 0.0)
+    limit = f"(limit {REPEAT_PERCENT:g} %)"
+    if (spread := point.spread_percent or 0) > REPEAT_PERCENT:
+        ordered = sorted(point.readings, key=lambda reading: reading.value)
+        ends = " and ".join(f"{one.value:.5g} (id {one.id})" for one in (ordered[0], ordered[-1]))
+        text = f"{ends} differ by {spread:.1f} % {limit}"
+        yield Doubt("repeats-disagree", text, spread, REPEAT_PERCENT)
+    if (scatter := point.mean_detail("sd_percent") or 0) > REPEAT_PERCENT:
+        yield Doubt("noisy", f"scatter {scatter:.1f} % {limit}", scatter, REPEAT_PERCENT)
+    yield from _weak_signal(point, assume_current)
+
+
+def _weak_signal(point: Point, assume_current: bool) -> Iterator[Doubt]:
+    volts, current_a = point.mean_detail("voltage_v"), point.mean_detail("current_a")
+    assumed = ""
+    if volts is None and point.resistance_ohm is not None:
+        if not current_a and assume_current and point.readings[0].quantity == "resistance":
+            current_a, assumed = USUAL_CURRENT_A, f" if {1000 * USUAL_CURRENT_A:g} mA flowed"
+        volts = abs(point.resistance_ohm) * current_a if current_a else None
+    if volts is not None and volts < WEAK_V:
+        text = f"{1000 * volts:.2g} mV{assumed} (at least {1000 * WEAK_V:g} mV)"
+        yield Doubt("weak-signal", text, 1000 * volts, 1000 * WEAK_V)
+
+
+def curve_doubts(points: Sequence[Point], array: str) -> Iterator[tuple[Point, Doubt]]:
+    """For a sounding. A dipole-dipole curve obeys none of these rules."""
+    if array in ("dipole-dipole", "general"):
+        return
+    owner = {point.on_curve: point for point in points}
+    for point, before, degrees, limit in curve.steep_rises(list(owner)):
+        text = f"{degrees:.0f}° up from {before.spacing_m:g} m (limit {limit:g}°)"
+        yield owner[point], Doubt("too-steep", text, degrees, limit)
+    for point, before in curve.missing_overlaps(list(owner)):
+        text = f"no spacing shared with MN/2 {before.mn2_m:g}, last read at {before.spacing_m:g} m"
+        yield owner[point], Doubt("no-overlap", text, 0, 1)
+    for point, before, percent, limit in curve.overlap_jumps(list(owner)):
+        text = f"{percent:+.0f} % from MN/2 {before.mn2_m:g} (limit {limit:+.0f} %)"
+        yield owner[point], Doubt("overlap-jump", text, percent, limit)

@@ -1,0 +1,214 @@
+"""The parts of the resistivity tab: its two forms, its curve, and the layers that fit so far."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.message import Message
+from textual.widgets import Input, Label, Static
+from textual.worker import Worker, WorkerState
+
+from tieback.drivers.errors import InputError
+from tieback.logger.methods.layered import words
+from tieback.logger.methods.layered.datasets import Dataset, dc_dataset
+from tieback.logger.methods.layered.inversion import Inversion, Options, invert
+from tieback.logger.methods.resistivity import panels
+from tieback.logger.methods.resistivity.plan import LABELS, ROWS, parse_array, usual_rows
+from tieback.logger.methods.resistivity.soundings import Sounding
+from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.plot import Plot
+
+_PLACE = "x, or x y, or x y z, in metres."
+_REMOTE = f"{_PLACE} Empty is remote."
+
+_LEAST_SPACINGS = 5
+
+_VIEWS = ("both", "plot", "table")
+
+
+def _relabel(form: Form, labels: Mapping[str, str]) -> None:
+    """A field without a label is hidden."""
+    for (key, box), label in zip(form.inputs.items(), form.query(Label), strict=True):
+        if key in labels:
+            label.update(labels[key])
+            label.display = box.display = bool(labels[key])
+
+
+class EntryForm(Form):
+    def __init__(self) -> None:
+        super().__init__(
+            (
+                Field("station", "Name", 14, "A new name starts a new sounding. Enter goes to R."),
+                Field("spacing", "", 8, "The spacing. PgUp and PgDn step through the plan."),
+                Field("dipole", "", 7, "In metres. Type over it to leave the plan."),
+                Field("centre", "", 8, "Metres along the line. It stays put in a sounding."),
+                Field("a", "", 11, f"Current electrode A: {_PLACE}"),
+                Field("b", "", 11, f"Current electrode B: {_REMOTE}"),
+                Field("m", "", 11, f"Potential electrode M: {_PLACE}"),
+                Field("n", "", 11, f"Potential electrode N: {_REMOTE}"),
+            ),
+            (
+                # No hint: it would hide a warning whenever the tab came back to the front.
+                Field("resistance", "R ohm", 9),
+                Field("repeat", "R2", 9, "A second reading of R, if there is one."),
+                Field("millivolts", "V mV", 8, "With its sign, and without the self potential."),
+                Field("milliamperes", "I mA", 7, "The current, in milliamperes."),
+                Field("air_temperature", "°C", 4, "If empty, a live or the last hour's is used."),
+                Field("position", "Pos", None, "Latitude and longitude, or easting and northing."),
+            ),
+        )
+
+    def show_array(self, array: str) -> None:
+        spacing, dipole = LABELS[array]
+        places = {key: "" if spacing else key.upper() for key in "abmn"}
+        centre = "Centre m" if spacing else ""
+        _relabel(self, {"spacing": spacing, "dipole": dipole, "centre": centre, **places})
+
+
+class PlanForm(Form):
+    def __init__(self) -> None:
+        super().__init__(
+            (
+                Field("array", "Array", 16, f"{', '.join(LABELS)} (any four positions)"),
+                Field("move", "Move m", 8, "Empty for a sounding. For a traverse, its step."),
+            ),
+            *(
+                (
+                    Field(f"dipole_{row}", "", 7, "In metres, for the spacings beside it."),
+                    Field(f"spacings_{row}", "", None, "Separate the spacings with blanks."),
+                )
+                for row in range(1, ROWS + 1)
+            ),
+        )
+        self._kind: tuple[str, bool] | None = None
+        self._drafts: dict[tuple[str, bool], dict[str, str]] = {}
+
+    def open(self, texts: Mapping[str, str]) -> None:
+        self._kind = None
+        self.fill(texts)
+        self._follow_array()
+        self.inputs["array"].focus()
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        event.stop()
+        self._follow_array()
+
+    def _follow_array(self) -> None:
+        """Another array, or a traverse in place of a sounding, has spacings of its own."""
+        texts = self.texts()
+        try:
+            kind = (parse_array(texts.pop("array")), bool(texts.pop("move").strip()))
+        except InputError:
+            return
+        if kind == self._kind:
+            return
+        if self._kind:
+            self._drafts[self._kind] = texts
+            self.fill(self._drafts.get(kind) or usual_rows(*kind))
+        self._kind = kind
+        spacing, dipole = LABELS[kind[0]]
+        _relabel(self, {key: dipole if key.startswith("dipole") else spacing for key in texts})
+
+
+class LayersLine(Static):
+    """Hidden until there is a fit. One runs at a time, and nothing is stored."""
+
+    DEFAULT_CSS = "LayersLine { display: none; height: auto; max-height: 2; padding: 0 1; }"
+
+    class Fitted(Message):
+        pass
+
+    def __init__(self) -> None:
+        super().__init__(markup=False)
+        self.inversion: Inversion | None = None
+        self._wanted: Dataset | None = None
+        self._started: Dataset | None = None
+
+    def follow(self, sounding: Sounding) -> None:
+        dataset = dc_dataset(sounding) if sounding.kind == "sounding" else None
+        if dataset and len({datum.x for datum in dataset.data}) < _LEAST_SPACINGS:
+            dataset = None
+        if dataset == self._wanted:
+            return
+        self._wanted = dataset
+        # The last fit of this sounding stays for the moment that the next takes, to spare a blink.
+        if dataset is None or (self.inversion and self.inversion.sounding != dataset.name):
+            self._show(None)
+        if self._started is None:
+            self._start()
+
+    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
+        if event.state not in (WorkerState.SUCCESS, WorkerState.ERROR):
+            return
+        if self._started != self._wanted:
+            self._start()
+            return
+        self._started = None
+        self._show(event.worker.result, f"No layers: {event.worker.error}")
+        self.post_message(self.Fitted())
+
+    def _start(self) -> None:
+        self._started = self._wanted
+        if self._wanted:
+            work = partial(invert, self._wanted, Options(), with_ranges=False)
+            self.run_worker(work, "layers", description="fit", thread=True, exit_on_error=False)
+
+    def _show(self, inversion: Inversion | None, otherwise: str = "") -> None:
+        self.inversion = inversion
+        self.update(words.in_a_line(inversion) if inversion else otherwise)
+        self.display = bool(inversion or otherwise)
+
+
+class SoundingView(Vertical):
+    DEFAULT_CSS = """
+    SoundingView { height: 1fr; }
+    SoundingView > Horizontal { height: 1fr; }
+    SoundingView #points { width: 1fr; }
+    SoundingView #points Static { text-wrap: nowrap; text-overflow: ellipsis; }
+    SoundingView #point-headings { background: black; color: white; text-style: bold; }
+    SoundingView Plot { width: 1fr; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.curve, self.profile = Plot("curve", logarithmic=True), Plot("along")
+        self._headings, self._rows = Static(id="point-headings"), Static()
+        self._table = Vertical(self._headings, self._rows, id="points")
+        self._view_index = 0
+        self.layers_line = LayersLine()
+        self._sounding = Sounding("", "sounding", "general", [])
+
+    def compose(self) -> ComposeResult:
+        yield Horizontal(self._table, self.curve, self.profile)
+        yield self.layers_line
+
+    def show(self, sounding: Sounding) -> None:
+        self._headings.update(panels.headings(sounding))
+        self._rows.update(Text("\n").join(panels.rows(sounding)[: self.app.size.height]))
+        self._sounding = sounding
+        self.layers_line.follow(sounding)
+        self._draw()
+        self._arrange()
+
+    def on_layers_line_fitted(self) -> None:
+        self._draw()
+
+    def next_view(self) -> None:
+        self._view_index += 1
+        self._arrange()
+
+    def _draw(self) -> None:
+        if self._sounding.kind == "sounding":
+            fit = self.layers_line.inversion
+            self.curve.show(*panels.curve(self._sounding, fit), least_span=0.5)
+        else:
+            self.profile.show(*panels.profile(self._sounding), least_span=1)
+
+    def _arrange(self) -> None:
+        expanding = self._sounding.kind == "sounding"
+        view = _VIEWS[self._view_index % len(_VIEWS)]
+        self._table.display = view != "plot"
+        self.curve.display = view != "table" and expanding
+        self.profile.display = view != "table" and not expanding

@@ -1,1 +1,0 @@
-"""Taking resistivity readings: the plan, the entry form and the transmitter."""

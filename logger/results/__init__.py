@@ -1,1 +1,0 @@
-"""Results derived from a survey file. Screens, commands and reports only show these."""

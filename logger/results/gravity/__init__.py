@@ -1,1 +1,0 @@
-"""Gravity results, from the reading to the anomaly."""

@@ -1,1 +1,0 @@
-"""Magnetic results, worked out a day at a time so that a long season costs nothing extra."""

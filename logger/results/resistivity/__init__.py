@@ -1,1 +1,0 @@
-"""Apparent resistivities, by sounding or line, with the doubts about each."""

@@ -1,0 +1,171 @@
+"""The import tab: read a dump or a sheet while the streams go on recording."""
+
+import sqlite3
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import VerticalScroll
+from textual.widgets import Static
+from textual.worker import Worker, WorkerState
+
+from tieback.drivers.errors import InputError
+from tieback.logger.exchange.importing.files import column_pairs, complete_path, matching_paths
+from tieback.logger.exchange.importing.importer import Options, import_file, undo_import
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.tab import Tab
+from tieback.logger.survey.formats import printable
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.imports import Import, read_imports
+from tieback.logger.survey.times import local
+
+_FIELDS = (
+    (Field("file", "File", None, "Its path; * takes several. F4 completes it. Enter reads it."),),
+    (
+        Field("instrument", "Instrument", 12, "Only if the file does not say. It may be new."),
+        Field("role", "Role", 6, "base or rover, if the file does not show it."),
+        Field("date", "Date", 11, "The first day, as 2007-05-02, if the file lacks it."),
+        Field("date_order", "Date order", None, "dmy or mdy, for dates such as 05/04/2019."),
+    ),
+    (
+        Field("timezone", "Timezone", 14, "The zone of its times, if not the survey's."),
+        Field("format", "Format", 9, "Only if the file is not recognised."),
+        Field("columns", "Column", None, "OURS=THEIRS, with ; between: dial=A; station=Name"),
+    ),
+)
+_LISTED = 5
+
+
+class ImportTab(Tab):
+    TITLE, ORDER = "Import", 85
+    HELP_TEXT = """\
+Type a file's path and press Enter. It is recognised by its content, and goes
+in whole or not at all. Nothing is added twice. Recording goes on meanwhile.
+
+The other fields are the options of tieback import. Leave them empty unless
+a message asks for one, such as --date.
+
+F4      completes the path, and lists the files that it could be
+Ctrl-Z  twice, undoes the latest import. Its bytes stay in the survey.
+PgUp, PgDn  scroll the report
+
+A file of over 250,000 readings is refused here, since saving it would hold
+up the recording. Use tieback import for it once logging is over.
+"""
+    DEFAULT_CSS = """
+    ImportTab VerticalScroll { height: 1fr; padding: 0 1; }
+    ImportTab #imports { height: 5; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    """
+    BINDINGS = [
+        Binding("ctrl+z", "undo", "Undo"),
+        Binding("f4", "complete", "Complete"),
+        Binding("pageup", "page(-1)", show=False, priority=True),
+        Binding("pagedown", "page(1)", show=False, priority=True),
+    ]
+
+    def __init__(self, recorder: Recorder) -> None:
+        super().__init__(recorder)
+        self.form = Form(*_FIELDS)
+        self.report, self.listing = Static(markup=False), Static(id="imports", markup=False)
+        self._scroll = VerticalScroll(self.report, can_focus=False)
+        self._latest: Import | None = None
+        self._to_undo: Import | None = None  # asked about, and not yet confirmed
+        self._busy = False
+        self._count = 0  # written by the worker
+
+    def compose(self) -> ComposeResult:
+        yield self.form
+        yield self._scroll
+        yield Static("Latest imports", classes="heading")
+        yield self.listing
+
+    def entered(self) -> None:
+        self._to_undo = None
+        self.form.inputs["file"].focus()
+
+    def show_results(self, snapshot: Snapshot) -> None:
+        standing = [one for one in read_imports(snapshot.store) if not one.undone]
+        self._latest = standing[-1] if standing else None
+        zone = snapshot.settings.zone
+        lines = [
+            printable(f"{local(one.time_s, zone, '%m-%d %H:%M')}  {one.name}: {one.summary}")
+            for one in standing[::-1][:_LISTED]
+        ]
+        self.listing.update("\n".join(lines) or "None yet.")
+
+    def show_live(self) -> None:
+        if self._busy and self._count:
+            self.form.say(f"Working: {self._count:,} readings so far")
+
+    def on_form_submitted(self, event: Form.Submitted) -> None:
+        with self.form.reporting("NOT IMPORTED"):
+            options = Options.parse(event.texts, column_pairs(event.texts["columns"]))
+            paths = matching_paths(event.texts["file"])
+            self._start(partial(self._import, paths, options, event.texts["format"].strip()))
+
+    def action_undo(self) -> None:
+        latest = self._latest
+        if latest is None:
+            self.form.say("There is no import to undo.")
+        elif self._to_undo != latest:
+            self._to_undo = latest
+            self.form.say(f"Press Ctrl-Z again to undo {latest.name}: {latest.summary}")
+        else:
+            self._start(lambda: (undo_import(self.recorder.store, latest, recording=True), []))
+
+    def action_complete(self) -> None:
+        box = self.form.inputs["file"]
+        with self.form.reporting("NOT LISTED"):
+            box.value, names = complete_path(box.value)
+            box.cursor_position = len(box.value)
+            self._show(names or ["Nothing begins so."])
+
+    def action_page(self, step: int) -> None:
+        self._scroll.scroll_relative(y=step * self._scroll.size.height, animate=False)
+
+    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
+        if event.state not in (WorkerState.SUCCESS, WorkerState.ERROR):
+            return
+        self._busy = False
+        lines, refusals = event.worker.result or ([], [str(event.worker.error)])
+        self._show([*refusals, *lines])
+        if refusals:
+            self.form.say("NOT DONE: the reason is below.", trouble=True)
+            self.app.bell()
+        else:
+            warned = any(line.startswith("  warning") for line in lines)
+            self.form.say("Done, with WARNINGS below." if warned else "Done.")
+            # Options that lingered would misread the next file.
+            self.form.fill({key: "" for key in self.form.inputs if key != "file"})
+        self.post_message(self.Changed())
+
+    def _start(self, work: Callable[[], tuple[list[str], list[str]]]) -> None:
+        if not self._busy:
+            self._busy, self._count, self._to_undo = True, 0, None
+            self.form.say("Working...")
+            self.run_worker(work, "import", thread=True, exit_on_error=False)
+
+    def _import(
+        self, paths: Sequence[Path], options: Options, format_name: str
+    ) -> tuple[list[str], list[str]]:
+        lines, refusals = [], []
+        for path in paths:
+            try:
+                lines += import_file(
+                    self.recorder.store,
+                    path,
+                    options,
+                    format_name,
+                    progress=partial(setattr, self, "_count"),
+                    recording=True,
+                )
+            except (InputError, sqlite3.Error) as error:
+                refusals.append(str(error))
+        return lines, refusals
+
+    def _show(self, lines: Sequence[str]) -> None:
+        self.report.update("\n".join(map(printable, lines)))
+        self._scroll.scroll_home(animate=False)

@@ -1,1 +1,0 @@
-"""One module per tab, each naming its class as TAB."""

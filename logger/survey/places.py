@@ -1,0 +1,109 @@
+"""Where each station is, and which were read on the day of interest."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tieback.logger.survey.snapshot import Snapshot, by_station, once
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import find_channels, in_channels
+from tieback.reduce.arrays import Floats, floats
+from tieback.reduce.distance import EARTH_RADIUS_M, distance_m
+from tieback.reduce.strays import middle
+
+# Places scattered less widely than this, for their length, are a line.
+_LINE_WIDTH = 0.2
+
+
+class Position(NamedTuple):
+    latitude: float
+    longitude: float
+
+
+@once
+def positions(snapshot: Snapshot) -> dict[str, Position]:
+    """A station's given position, or else the one stamped on its latest reading."""
+    return stamped_positions(snapshot) | {
+        station: Position(given["latitude"], given["longitude"])
+        for station, given in snapshot.stations.items()
+        if "latitude" in given
+    }
+
+
+@by_station
+def stamped_positions(store: Store, from_id: int) -> Iterator[tuple[str, Position]]:
+    channels = in_channels(find_channels(store, streams=False), from_id)
+    stamped = store.query(
+        f"SELECT station, latitude, longitude FROM amended WHERE {channels} "
+        "AND NOT voided AND latitude IS NOT NULL AND longitude IS NOT NULL ORDER BY id"
+    )
+    return ((station, Position(latitude, longitude)) for station, latitude, longitude in stamped)
+
+
+class Places(NamedTuple):
+    near: dict[str, Position]
+    remote_km: dict[str, float]  # from the middle of the rest
+
+
+@once
+def stations_read(snapshot: Snapshot) -> dict[str, set[str]]:
+    """The quantities read at each station on the day of interest, in the order first read."""
+    channels = find_channels(snapshot.store, streams=False)
+    found: dict[str, set[str]] = {}
+    for station, channel in snapshot.store.query(
+        f"SELECT station, channel_id FROM amended WHERE channel_id IN ({_listed(snapshot)}) "
+        "AND NOT voided AND time_s >= ? AND time_s < ? GROUP BY 1, 2 ORDER BY min(id)",
+        snapshot.span_s,
+    ):
+        found.setdefault(station, set()).add(channels[channel][1])
+    return found
+
+
+@once
+def station_places(snapshot: Snapshot) -> Places:
+    """The stations read. One far from all the others would shrink them to a dot on a picture."""
+    known = positions(snapshot)
+    places = {name: known[name] for name in stations_read(snapshot) if name in known}
+    out_km = dict(zip(places, remote_distances_km(list(places.values())), strict=True))
+    near = {name: one for name, one in places.items() if not out_km[name]}
+    return Places(near, {name: km for name, km in out_km.items() if km})
+
+
+def remote_distances_km(places: Sequence[Position]) -> list[float]:
+    """Each one's distance from the middle if it is remote, and otherwise zero."""
+    if len(places) < 4:
+        return [0.0] * len(places)
+    latitude, longitude = np.transpose(places)
+    centre, limit_m = middle(latitude, longitude)
+    out_m = distance_m(latitude, longitude, *centre)
+    return [one / 1000 if one > limit_m else 0.0 for one in out_m.tolist()]
+
+
+def _listed(snapshot: Snapshot) -> str:
+    return ", ".join(map(str, find_channels(snapshot.store, streams=False)))
+
+
+class Profile(NamedTuple):
+    along_km: Floats
+    bearing_deg: float | None  # None where it follows the route, as over an area
+
+    @property
+    def label(self) -> str:
+        if self.bearing_deg is None:
+            return "km along the route, in the order first read"
+        return f"km along the line, bearing {self.bearing_deg:03.0f}°"
+
+
+def profile_of(places: Sequence[Position]) -> Profile:
+    """Places near one straight line are projected on it, whatever the order they were read in."""
+    latitude, longitude = np.transpose(places)
+    east = np.unwrap(longitude, period=360) * np.cos(np.radians(latitude.mean()))
+    plane_km = np.radians([east - east.mean(), latitude - latitude.mean()]) * EARTH_RADIUS_M / 1000
+    (across, along), axes = np.linalg.eigh(plane_km @ plane_km.T)
+    if across >= _LINE_WIDTH**2 * along:
+        legs_m = distance_m(latitude[:-1], longitude[:-1], latitude[1:], longitude[1:])
+        return Profile(floats(np.cumsum([0, *legs_m])) / 1000, None)
+    way = axes[:, 1] * (-1 if axes[:, 1] @ plane_km[:, 0] > 0 else 1)  # away from the first
+    along_km = way @ plane_km
+    return Profile(along_km - along_km.min(), float(np.degrees(np.arctan2(*way)).round() % 360))

@@ -1,0 +1,134 @@
+"""A survey's settings: their defaults, their meanings and how they are typed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from tieback.drivers import typed
+from tieback.drivers.coordinates import transformer
+from tieback.drivers.driver import between, one_of
+from tieback.drivers.errors import InputError
+from tieback.logger.survey.store.definitions import define, read_definitions
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.times import parse_zone, zone_name
+
+
+def _setting(default: Any, meaning: str, parse: Callable[[str, str], Any]) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "parse": parse})
+
+
+def parse_density(text: str, what: str) -> float:
+    value = typed.number(text, what, 0, 6000)
+    if 6 < value < 500:
+        raise InputError(f"{what}: give kg/m³ (2670) or g/cm³ (2.67), not {text}")
+    return round(value * 1000, 6) if value < 10 else value
+
+
+def _crs(text: str, what: str) -> str | None:
+    if text.strip().lower() in ("", "none"):
+        return None
+    crs = f"EPSG:{text.strip()}" if text.strip().isdigit() else text.strip().upper()
+    transformer(crs)
+    return crs
+
+
+def _hole(text: str, what: str) -> str | None:
+    return None if text.strip().lower() in ("", "none") else typed.name(text, what)
+
+
+def _word_or_number(low: float, high: float, *words: str) -> Callable[[str, str], str | float]:
+    def parse(text: str, what: str) -> str | float:
+        if text.strip().lower() in words:
+            return text.strip().lower()
+        return typed.number(text, f"{what} ({', '.join(words)} or a number)", low, high)
+
+    return parse
+
+
+@dataclass(frozen=True)
+class Settings:
+    timezone: str = _setting("UTC", "zone of the crew's clocks", lambda text, _: zone_name(text))
+    crs: str | None = _setting(None, "system of eastings and northings, as EPSG:n", _crs)
+    density: float = _setting(2670.0, "rock density, kg/m³ (under 10: g/cm³)", parse_density)
+    tide: str = _setting(
+        "ephemeris", "ephemeris, longman or none", one_of("ephemeris", "longman", "none")
+    )
+    tide_factor: float = _setting(1.16, "what Longman's tide is multiplied by", between(0.5, 2))
+    normal_gravity: str = _setting(
+        "grs80", "grs80, wgs84, grs67 or igf1930", one_of("grs80", "wgs84", "grs67", "igf1930")
+    )
+    free_air: str | float = _setting(
+        "second-order",
+        "second-order, or a gradient in mGal/m",
+        _word_or_number(0.1, 0.5, "second-order"),
+    )
+    bouguer: str = _setting("slab", "slab, or cap to 166.7 km", one_of("slab", "cap"))
+    atmosphere: str = _setting("off", "on adds it to both anomalies", one_of("off", "on"))
+    closure_mgal: float = _setting(0.05, "misclosure allowed in any loop", between(0, 100))
+    drift_mgal_per_day: float = _setting(0.1, "more allowed per day it lasts", between(0, 100))
+    loop_hours: float = _setting(3.0, "when the base is due", between(0.01, 1000))
+    weights: str = _setting(
+        "occupation", "occupation (by its scatter), or equal", one_of("occupation", "equal")
+    )
+    drift: str = _setting(
+        "linear", "in each loop: linear or quadratic", one_of("linear", "quadratic")
+    )
+    fit_scale: str = _setting("off", "on solves a scale factor per meter", one_of("off", "on"))
+    diurnal: str = _setting(
+        "linear", "base between samples: linear or nearest", one_of("linear", "nearest")
+    )
+    magnetic_datum: str | float = _setting(
+        "survey-mean",
+        "survey-mean, daily-mean or a field in nT",
+        _word_or_number(0, 100_000, "survey-mean", "daily-mean"),
+    )
+    base_spikes: str = _setting(
+        "skip", "in the magnetic base: skip or keep", one_of("skip", "keep")
+    )
+    reference_hole: str | None = _setting(None, "the hole that gives the daily change", _hole)
+    ground_gradient: float = _setting(
+        0.0, "°C per 100 m of height to take out; about -0.45", between(-2, 0)
+    )
+    warm_ground: str | float = _setting(
+        "auto", "anomalous ground: auto, or from this °C", _word_or_number(-50, 150, "auto")
+    )
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return parse_zone(self.timezone)
+
+    @property
+    def driver_options(self) -> dict[str, Any]:
+        """For instruments whose clocks name no zone, or whose positions name no system."""
+        return {"survey_zone": self.zone, "survey_crs": self.crs}
+
+    def text(self, key: str) -> str:
+        value = getattr(self, key)
+        return f"{value:.10g}" if isinstance(value, float) else str(value or "none")
+
+    def stated(self, *keys: str) -> str:
+        """The named settings, or all, as they would be typed."""
+        return " ".join(f"{key}={self.text(key)}" for key in keys or MEANINGS)
+
+
+MEANINGS = {setting.name: setting.metadata["meaning"] for setting in fields(Settings)}
+
+
+def parse_settings(texts: Mapping[str, str]) -> dict[str, Any]:
+    parsers = {setting.name: setting.metadata["parse"] for setting in fields(Settings)}
+    for key in texts.keys() - parsers.keys():
+        near = get_close_matches(key, parsers, n=1)
+        hint = f"did you mean {near[0]}?" if near else f"there are: {', '.join(parsers)}"
+        raise InputError(f"there is no setting {key!r}; {hint}")
+    return {key: parsers[key](text, key) for key, text in texts.items()}
+
+
+def change_settings(store: Store, texts: Mapping[str, str]) -> None:
+    define(store, "setting", "survey", parse_settings(texts))
+
+
+def read_settings(store: Store) -> Settings:
+    values = read_definitions(store, "setting").get("survey", {})
+    return Settings(**{key: value for key, value in values.items() if key in MEANINGS})

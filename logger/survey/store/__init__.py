@@ -1,0 +1,1 @@
+"""The survey file. All SQL is in this folder."""

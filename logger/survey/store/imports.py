@@ -1,0 +1,117 @@
+"""The record of each imported file: how it was read, what it gave, and whether it was undone."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tieback.drivers.readings import Reading
+from tieback.logger.survey.store.definitions import define
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import find_channels
+
+_TWIN_S = 1.5  # between a live reading and the same one in a dump
+
+
+class Import(NamedTuple):
+    evidence_id: int
+    time_s: float
+    name: str
+    sha256: str
+    format: str
+    hints: Mapping[str, Any]  # all that the reader was told, so that it can be run again
+    instruments: list[str | None]  # where each part of the file went
+    summary: str
+    repeats: int  # readings left out because the survey had them
+    undone: bool = False
+
+
+def record_import(store: Store, evidence_id: int, name: str, **values: Any) -> None:
+    define(store, "import", name, values, evidence_id)
+
+
+def read_imports(store: Store) -> list[Import]:
+    rows = store.query(
+        "SELECT evidence_id, evidence.time_s, evidence.name, sha256, key, value FROM definitions "
+        "JOIN evidence ON evidence.id = evidence_id WHERE subject = 'import' "
+        "ORDER BY definitions.id"
+    )
+    found: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for *file, key, value in rows:
+        found.setdefault(tuple(file), {})[key] = json.loads(value)
+    return [Import(*file, **values) for file, values in found.items()]
+
+
+def undone_evidence(store: Store) -> set[int]:
+    return {one.evidence_id for one in read_imports(store) if one.undone}
+
+
+def unvoided_ids(store: Store, evidence_id: int) -> Iterator[int]:
+    sql = "SELECT id FROM amended WHERE evidence_id = ? AND NOT voided"
+    return (number for (number,) in store.query(sql, (evidence_id,)))
+
+
+def has_readings(store: Store, instrument: str) -> bool:
+    sql = (
+        "SELECT 1 FROM amended WHERE NOT voided "
+        "AND channel_id IN (SELECT id FROM channels WHERE instrument = ?) LIMIT 1"
+    )
+    return store.query(sql, (instrument,)).fetchone() is not None
+
+
+def was_logged_live(store: Store, instrument: str) -> bool:
+    sql = "SELECT 1 FROM evidence WHERE instrument = ? AND kind != 'file' LIMIT 1"
+    return store.query(sql, (instrument,)).fetchone() is not None
+
+
+class Given(NamedTuple):
+    value: Any
+    evidence_id: int | None
+
+
+def histories(store: Store, subject: str) -> dict[str, dict[str, list[Given]]]:
+    """Every value ever given, oldest first, by name and key."""
+    sql = "SELECT name, key, value, evidence_id FROM definitions WHERE subject = ? ORDER BY id"
+    found: dict[str, dict[str, list[Given]]] = {}
+    for name, key, value, evidence_id in store.query(sql, (subject,)):
+        given = Given(None if value is None else json.loads(value), evidence_id)
+        found.setdefault(name, {}).setdefault(key, []).append(given)
+    return found
+
+
+def without_repeats(store: Store, instrument: str, readings: Sequence[Reading]) -> list[Reading]:
+    """Drop each total field whose time, clock and value have been recorded, voided or not."""
+    fresh, seen = [], set()
+    for reading in readings:
+        if reading.quantity == "total_field" and reading.instrument_time is not None:
+            key = (reading.time_s, reading.instrument_time, reading.value)
+            if key in seen or _is_recorded(store, instrument, key):
+                continue
+            seen.add(key)
+        fresh.append(reading)
+    return fresh
+
+
+def _is_recorded(store: Store, instrument: str, key: tuple[float, str, float]) -> bool:
+    channels = ", ".join(map(str, find_channels(store, ("total_field",), instrument)))
+    undone = ", ".join(map(str, undone_evidence(store)))
+    sql = (
+        f"SELECT 1 FROM recorded WHERE channel_id IN ({channels}) "
+        f"AND time_s = ? AND instrument_time = ? AND value = ? AND evidence_id NOT IN ({undone})"
+    )
+    return store.query(sql, key).fetchone() is not None
+
+
+def not_yet_held(store: Store, instrument: str, readings: Iterable[Reading]) -> Iterator[Reading]:
+    """A magnetometer may have sent its memory twice, or its dump may have been imported since."""
+    undone = ", ".join(map(str, undone_evidence(store)))
+    where = (
+        "channel_id IN (SELECT id FROM channels WHERE instrument = ?1 AND quantity = ?2) "
+        f"AND time_s BETWEEN ?3 - {_TWIN_S} AND ?3 + {_TWIN_S} AND value = ?4 "
+        f"AND (line IS NOT NULL OR time_s = ?3 AND instrument_time = ?5) "
+        f"AND evidence_id NOT IN ({undone})"
+    )
+    sql = f"SELECT 1 FROM recorded WHERE {where} UNION ALL SELECT 1 FROM revisions WHERE {where}"
+    for one in readings:
+        twin = (instrument, one.quantity, one.time_s, one.value, one.instrument_time)
+        if not store.query(sql, twin).fetchall():
+            yield one

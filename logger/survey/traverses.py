@@ -1,0 +1,409 @@
+"""Levelled and barometric traverses, gathered from the readings."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from statistics import fmean
+
+import numpy as np
+
+from tieback.drivers.units import PLAUSIBLE, QUANTITY_OF_KIND
+from tieback.logger.survey.instruments import Instrument
+from tieback.logger.survey.snapshot import Snapshot, by_instrument, once
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import Saved, find_channels, in_channels, readings_by_id
+from tieback.reduce.arrays import Floats, floats
+from tieback.reduce.heights.barometric import (
+    SCALE_C,
+    barometric_section,
+    based_stops,
+    pressure_rise_m,
+    shown_height_m,
+)
+from tieback.reduce.heights.levelling import levelled_section
+from tieback.reduce.heights.sections import Section, split_at_ties
+
+# Doubts about a known height that pass to every height measured from it.
+_INHERITED = ("assumed-datum", "no-geoid", "misclosed", "provisional")
+
+SIGHTS = ("backsight", "foresight", "intermediate_sight")
+UNMEASURED_SETUP_M = 100.0
+
+LONGEST_GAP_S = 3600.0
+# A sample this close to a stop will do by itself.
+_NEAR_S = 120.0
+_REACHES_S = (1.0, 15.0, _NEAR_S, LONGEST_GAP_S)
+_SAMPLES = (
+    "SELECT time_s, value FROM amended WHERE channel_id = ? AND time_s BETWEEN ? AND ? "
+    "AND NOT voided AND flags = ''"
+)
+
+# A pause as long as a night ends a traverse, since the weather does not wait.
+_BREAK_S = 8 * 3600.0
+# In a book without times, every leg is taken to last this long.
+_UNTIMED_LEG_S = 900.0
+# Those taken standing on a station that needs a height, as a magnetometer's many stops do not.
+ON_STATION = ("dial", "gravity", "altimeter", "pressure")
+
+
+@dataclass(frozen=True, slots=True)
+class Height:
+    elevation_m: float
+    sd_m: float | None
+    source: str
+    datum: str | None = None
+    flags: tuple[str, ...] = ()  # the gravest first
+
+
+@dataclass(frozen=True)
+class HeightClosure:
+    """A section of a traverse. While it is open it has no misclosure and no limit."""
+
+    instrument: str
+    source: str
+    run: str | None
+    stations: tuple[str, ...]  # from the known height on
+    start_s: float
+    end_s: float
+    distance_m: float | None
+    misclosure_m: float | None
+    limit_m: float | None
+    worst_sd_m: float  # the most that it adds to the uncertainty of a height
+    flags: tuple[str, ...]
+
+    @property
+    def verdict(self) -> str:
+        """Weather can spoil a barometric closure, but only a mistake spoils a levelled one."""
+        if self.misclosure_m is None or self.limit_m is None:
+            return "open"
+        if abs(self.misclosure_m) <= self.limit_m:
+            return "pass"
+        return "fail" if self.source == "levelled" else "warn"
+
+
+@dataclass(frozen=True)
+class Traverse(ABC):
+    instrument: str
+    source: str
+    run: str | None
+    stops: list[Saved]
+
+    @property
+    def stations(self) -> list[str]:
+        return [str(stop.station) for stop in self.stops]
+
+    @abstractmethod
+    def section(self, stops: range, rise_m: float | None, rise_sd_m: float) -> Section: ...
+
+    @abstractmethod
+    def flags(self, stops: range, closed: bool) -> list[tuple[str, ...]]:
+        """The doubts about each of those stops."""
+
+    def distance_m(self, stops: range) -> float | None:
+        return None
+
+    def assumed_start_m(self) -> float:
+        """The first stop's height, where nothing better is known."""
+        return 0.0
+
+
+def reduce_traverse(
+    traverse: Traverse, known: Mapping[str, Height]
+) -> tuple[list[tuple[str, Height]], list[HeightClosure]]:
+    """A height for every stop that is not known, and how each section closed."""
+    names = traverse.stations
+    found, closures = [], []
+    for stops in split_at_ties([name in known for name in names]):
+        first, last = names[stops[0]], names[stops[-1]]
+        if len(stops) == 2 and first == last:
+            continue
+        start, closed = known[first], last in known
+        end = known.get(last, start)
+        tie_sd_m = max(start.sd_m or 0.0, end.sd_m or 0.0)
+        rise_m = end.elevation_m - start.elevation_m if closed else None
+        section = traverse.section(stops, rise_m, 0.0 if first == last else tie_sd_m)
+        doubts = traverse.flags(stops, closed)
+        measured = range(1, len(stops) - closed)
+        times_s = [traverse.stops[index].time_s for index in stops]
+        closure = HeightClosure(
+            traverse.instrument,
+            traverse.source,
+            traverse.run,
+            tuple(names[index] for index in stops),
+            min(times_s),
+            max(times_s),
+            traverse.distance_m(stops),
+            section.misclosure_m,
+            section.limit_m,
+            max((float(section.sds_m[index]) for index in measured), default=0.0),
+            tuple(dict.fromkeys(flag for own in doubts for flag in own)),
+        )
+        closures.append(closure)
+        raised = {*start.flags, *end.flags}
+        if closure.verdict != "pass":
+            raised.add("misclosed" if closed else "provisional")
+        shared = tuple(flag for flag in _INHERITED if flag in raised)
+        for index in measured:
+            elevation_m = start.elevation_m + float(section.heights_m[index])
+            sd_m = math.hypot(section.sds_m[index], tie_sd_m)
+            flags = (*shared, *doubts[index])
+            height = Height(elevation_m, sd_m, traverse.source, start.datum or end.datum, flags)
+            found.append((closure.stations[index], height))
+    return found, closures
+
+
+@dataclass(frozen=True)
+class LevelledTraverse(Traverse):
+    """The first stop is a backsight, and each later one a sight forward."""
+
+    levels_m: list[float]
+    along_m: list[float]
+    unmeasured: list[bool]  # whether the stop's setup had no distances
+
+    def section(self, stops: range, rise_m: float | None, rise_sd_m: float) -> Section:
+        levels_m = [self.levels_m[index] for index in stops]
+        return levelled_section(levels_m, [self.along_m[index] for index in stops], rise_m)
+
+    def flags(self, stops: range, closed: bool) -> list[tuple[str, ...]]:
+        guessed = any(self.unmeasured[index] for index in sorted(stops)[1:])
+        return [("no-distance",) if guessed else ()] * len(stops)
+
+    def distance_m(self, stops: range) -> float:
+        return abs(self.along_m[stops[-1]] - self.along_m[stops[0]])
+
+
+@dataclass(frozen=True)
+class Levelling:
+    traverses: list[LevelledTraverse]
+    unused: list[Saved]  # sights that lack the other half of their setup
+
+
+@once
+def levelling(snapshot: Snapshot) -> Levelling:
+    runs: dict[tuple[str, str | None], list[Saved]] = {}
+    for instrument, sights in by_instrument(snapshot.readings(*SIGHTS)).items():
+        for sight in sights:
+            runs.setdefault((instrument, sight.details.get("run")), []).append(sight)
+    found = Levelling([], [])
+    for (instrument, run), sights in runs.items():
+        chain = None
+        for back, *ahead in _setups(sights):
+            if back.quantity != "backsight" or not ahead:
+                found.unused.extend([back, *ahead])
+                continue
+            if chain is None or chain.stops[-1].station != back.station:
+                chain = LevelledTraverse(instrument, "levelled", run, [back], [0.0], [0.0], [False])
+                found.traverses.append(chain)
+            _add_setup(chain, back, ahead)
+    return found
+
+
+def _setups(sights: Sequence[Saved]) -> Iterator[list[Saved]]:
+    """Each backsight with the sights that follow it, the foresight last."""
+    ordered: list[Saved] = []
+    for sight in sights:
+        # A book's row for a turning point lists the backsight first, though it was read second.
+        turning = (
+            sight.quantity == "foresight"
+            and bool(ordered)
+            and ordered[-1].quantity == "backsight"
+            and _row(ordered[-1]) == _row(sight)
+        )
+        ordered.insert(len(ordered) - turning, sight)
+    setups: list[list[Saved]] = []
+    for sight in ordered:
+        if sight.quantity == "backsight" or not setups:
+            setups.append([])
+        setups[-1].append(sight)
+    for first, *ahead in setups:
+        yield [first, *sorted(ahead, key=lambda sight: sight.quantity == "foresight")]
+
+
+def _row(sight: Saved) -> tuple[object, ...]:
+    return sight.evidence_id, sight.line, sight.station
+
+
+def _add_setup(chain: LevelledTraverse, back: Saved, ahead: Sequence[Saved]) -> None:
+    collimation_m, start_m = chain.levels_m[-1] + back.value, chain.along_m[-1]
+    back_m, fore_m = (sight.details.get("distance_m") or 0.0 for sight in (back, ahead[-1]))
+    unmeasured = not back_m + fore_m
+    if unmeasured:
+        back_m = fore_m = UNMEASURED_SETUP_M / 2
+    for sight in ahead:
+        chain.stops.append(sight)
+        chain.levels_m.append(collimation_m - sight.value)
+        # A side shot takes the correction of the place where the level stood.
+        chain.along_m.append(start_m + back_m + (fore_m if sight is ahead[-1] else 0.0))
+        chain.unmeasured.append(unmeasured)
+
+
+@once
+def base_channels(snapshot: Snapshot) -> dict[int, str]:
+    """The quantity of each base record, streamed or typed."""
+    bases = {one.name for one in snapshot.instruments.values() if one.role == "base"}
+    channels = find_channels(snapshot.store, ("pressure", "altimeter"))
+    return {number: quantity for number, (name, quantity) in channels.items() if name in bases}
+
+
+def base_shown_m(snapshot: Snapshot, times_s: Sequence[float]) -> Floats:
+    """From the record that covers most of the times; NaN at those that it does not cover."""
+    best = np.full(len(times_s), np.nan)
+    for channel, quantity in base_channels(snapshot).items():
+        values = floats([_value_at(snapshot.store, channel, time_s) for time_s in times_s])
+        if np.isnan(values).sum() < np.isnan(best).sum():
+            best = shown_height_m(values) if quantity == "pressure" else values
+        if not np.isnan(best).any():
+            break
+    return best
+
+
+def _value_at(store: Store, channel: int, time_s: float) -> float:
+    """Look no farther than the samples on either side, since a season's record has millions."""
+    for reach_s in _REACHES_S:
+        samples = store.query(_SAMPLES, (channel, time_s - reach_s, time_s + reach_s)).fetchall()
+        before = max((one for one in samples if one[0] <= time_s), default=None)
+        after = min((one for one in samples if one[0] >= time_s), default=None)
+        if before and after and (gap_s := after[0] - before[0]) <= LONGEST_GAP_S:
+            share = (time_s - before[0]) / gap_s if gap_s else 0.0
+            return float(before[1] + share * (after[1] - before[1]))
+    near = (one[1] for one in (before, after) if one and abs(one[0] - time_s) <= _NEAR_S)
+    return float(next(near, math.nan))
+
+
+@dataclass(frozen=True)
+class BarometricTraverse(Traverse):
+    times_s: Floats
+    shown_m: Floats
+    air_c: Floats | None
+    base_m: Floats
+    has_base: bool
+    step_m: float
+    doubts: tuple[str, ...]
+
+    def section(self, stops: range, rise_m: float | None, rise_sd_m: float) -> Section:
+        chosen = list(stops)
+        return barometric_section(
+            self.times_s[chosen],
+            self.shown_m[chosen],
+            None if self.air_c is None else self.air_c[chosen],
+            self.base_m[chosen],
+            rise_m,
+            aneroid=self.source == "altimeter",
+            rise_sd_m=rise_sd_m,
+            step_m=self.step_m,
+        )
+
+    def flags(self, stops: range, closed: bool) -> list[tuple[str, ...]]:
+        unbased = (*self.doubts, "base-gap" if self.has_base else "no-base")
+        based = based_stops(self.base_m[list(stops)], closed)
+        return [self.doubts if corrected else unbased for corrected in based]
+
+    def assumed_start_m(self) -> float:
+        return float(self.shown_m[0])
+
+
+@once
+def barometric_traverses(snapshot: Snapshot) -> list[BarometricTraverse]:
+    stamps = [
+        one._replace(quantity="pressure", value=one.pressure_hpa)
+        for one in stamped_readings(snapshot)
+        if one.pressure_hpa is not None
+    ]
+    read = snapshot.readings("pressure")
+    entries = {(one.evidence_id, one.line, one.time_s) for one in read}
+    stamps = [one for one in stamps if (one.evidence_id, one.line, one.time_s) not in entries]
+    low_hpa, high_hpa = PLAUSIBLE["pressure"]
+    pressures = sorted(one for one in read + stamps if low_hpa <= one.value <= high_hpa)
+    found = []
+    for source, quantity, readings in (
+        ("altimeter", "altimeter", snapshot.readings("altimeter")),
+        ("barometric", "pressure", pressures),
+    ):
+        for name, own in by_instrument(_by_rover(snapshot, quantity, readings)).items():
+            stops = list(_row_means(own))
+            pauses_s = np.diff([stop.time_s for stop in stops])
+            cuts = np.flatnonzero(np.abs(pauses_s) > _BREAK_S) + 1
+            for start, end in pairwise([0, *cuts, len(stops)]):
+                found.append(_traverse(snapshot, name, source, stops[start:end]))
+    return found
+
+
+def instruments_reading(snapshot: Snapshot, quantity: str) -> list[Instrument]:
+    """Those made for it, and then those that stream it on the side, as a GPS may."""
+    every = snapshot.instruments.values()
+    made = [one for one in every if QUANTITY_OF_KIND.get(str(one.kind)) == quantity]
+    channels = find_channels(snapshot.store, (quantity,), streams=True).values()
+    return made + [one for one in every if (one.name, quantity) in channels and one not in made]
+
+
+def _by_rover(snapshot: Snapshot, quantity: str, readings: Iterable[Saved]) -> Iterator[Saved]:
+    """Name the instrument that was read, which for a gravity entry is not the gravimeter."""
+    bases = {one.name for one in snapshot.instruments.values() if one.role == "base"}
+    rovers = [one for one in instruments_reading(snapshot, quantity) if one.name not in bases]
+    names = [one.name for one in rovers]
+    # A pressure is stamped by a barometer on a cable, if there is one.
+    wired = [one.name for one in rovers if one.port and quantity == "pressure"]
+    made = [one.name for one in rovers if QUANTITY_OF_KIND.get(str(one.kind)) == quantity]
+    likely = wired[:1] or made or names
+    for one in readings:
+        if one.instrument in bases:
+            continue
+        borrowed = one.line is None and one.instrument not in names and len(likely) == 1
+        yield one._replace(instrument=likely[0]) if borrowed else one
+
+
+def _row_means(readings: Iterable[Saved]) -> Iterator[Saved]:
+    """A book's row may hold two aneroids, whose zeros differ. Their mean is one stop."""
+    for _, row in groupby(readings, lambda one: (one.evidence_id, one.line or -one.id)):
+        first, *more = row
+        yield first._replace(value=fmean(one.value for one in (first, *more))) if more else first
+
+
+def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) -> BarometricTraverse:
+    doubts = []
+    if any("no-time" in stop.flags.split() for stop in stops):
+        times_s = floats(np.arange(len(stops)) * _UNTIMED_LEG_S)
+        base_m = np.full(len(stops), np.nan)
+        doubts.append("no-time")
+    else:
+        stamped_s = [stop.time_s for stop in stops]
+        base_m = base_shown_m(snapshot, stamped_s)
+        times_s = floats(np.maximum.accumulate(stamped_s))  # the clock may have stepped back
+    air_c = floats([stop.air_temperature_c for stop in stops])  # type: ignore[arg-type]
+    measured = ~np.isnan(air_c)
+    if measured.any():
+        air_c = np.where(measured, air_c, np.interp(times_s, times_s[measured], air_c[measured]))
+    else:
+        doubts.append("no-temperature")
+    values = floats([stop.value for stop in stops])
+    step_hpa, step_m = max(stop.details.get("pressure_step_hpa", 0.0) for stop in stops), 0.0
+    if step_hpa and source == "barometric":
+        step_m = float(pressure_rise_m(values[0] + step_hpa, values[0], SCALE_C))
+        doubts.append("coarse")
+    return BarometricTraverse(
+        name,
+        source,
+        None,
+        stops,
+        times_s,
+        values if source == "altimeter" else shown_height_m(values),
+        air_c if measured.any() else None,
+        base_m,
+        bool(base_channels(snapshot)),
+        step_m,
+        tuple(doubts),
+    )
+
+
+@once
+def stamped_readings(snapshot: Snapshot) -> list[Saved]:
+    """One reading from each entry that has either stamp."""
+    channels = find_channels(snapshot.store, ON_STATION, streams=False)
+    rows = snapshot.store.query(
+        f"SELECT min(id) FROM amended WHERE {in_channels(channels, snapshot.from_id)} "
+        "AND NOT voided AND coalesce(pressure_hpa, gps_height_m) IS NOT NULL "
+        "GROUP BY evidence_id, line, station, time_s"
+    )
+    return readings_by_id(snapshot.store, [number for (number,) in rows])
