@@ -9,14 +9,16 @@ import re
 import threading
 from collections import Counter
 from contextlib import suppress
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from serial.tools import list_ports
 
-_TEXT = re.compile(r"USB (\S+), serial number (.*), socket (.*)")
+from tieback.drivers.protocol import Notice
+
 # What a whole batch leaves the factory with: 0001 on a CP2102, A50285BI on copies of the FT232R.
 _STOCK_NUMBER = re.compile(r"0*\w?|(\w)\1+|0?123456?7?8?9?0?[A-F]*|A50285BI", re.IGNORECASE)
 _LISTING_TRIES = 3
+ADAPTER = "adapter"
 
 
 class Adapter(NamedTuple):
@@ -28,16 +30,14 @@ class Adapter(NamedTuple):
         number, socket = self.serial_number or "none", self.socket or "none"
         return f"USB {self.model}, serial number {number}, socket {socket}"
 
-    @classmethod
-    def parse(cls, text: str) -> Self | None:
-        found = _TEXT.fullmatch(text)
-        return cls(*("" if part == "none" else part for part in found.groups())) if found else None
-
     @property
     def label(self) -> tuple[str, str, str]:
         """What stays the same in any socket."""
         # The ports of one multi-port adapter differ only in the interface, after the colon.
         return self.model, self.serial_number, self.socket.partition(":")[2]
+
+    def notice(self, port: str) -> Notice:
+        return Notice(ADAPTER, f"{port} is {self}", {"port": port, "adapter": list(self)})
 
 
 class UnknownAdapter(OSError):
@@ -161,17 +161,17 @@ class Adapters:
         if instrument not in self._known:
             raise UnknownAdapter(f"{doubt}. Put that back, or {_naming(instrument, device)}")
         # One in a strange socket shows that plugs were moved, and perhaps more than that one.
-        if strays := self._strays(there):
+        if unclaimed := self._unclaimed(there):
             raise UnknownAdapter(
-                f"{doubt}. Put each in its own, or unplug {' and '.join(strays)}, "
+                f"{doubt}. Put each in its own, or unplug {' and '.join(unclaimed)}, "
                 f"or {_naming(absent[0])}"
             )
 
     def _missing(self, instrument: str) -> UnknownAdapter:
         own, given = self._known[instrument], _plain(self._ports[instrument])
-        if strays := self._strays(own):
+        if unclaimed := self._unclaimed(own):
             return UnknownAdapter(
-                f"its adapter has no serial number of its own, so {' or '.join(strays)} may be "
+                f"its adapter has no serial number of its own, so {' or '.join(unclaimed)} may be "
                 f"another. Put it back in its USB socket ({own.socket or 'the first one'}), "
                 f"or {_naming(instrument)}"
             )
@@ -189,7 +189,7 @@ class Adapters:
             found = [device for device in found if device == _plain(self._ports[instrument])]
         return found[0] if len(found) == 1 else None
 
-    def _strays(self, adapter: Adapter) -> list[str]:
+    def _unclaimed(self, adapter: Adapter) -> list[str]:
         """The devices that look like it, and are no instrument's."""
         taken = {self._device_of(name) for name in self._known}
         alike = {name for name, one in self._present.items() if self._look_alike(adapter, one)}

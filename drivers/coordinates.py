@@ -18,6 +18,16 @@ _ANGLE = re.compile(
     rf"(?:(?: ?['′’M:] ?|[ -]){_FIGURES})?)?[ °º˚'′’\"″”]*([NSEWO]?)"
 )
 _MARGIN_DEGREES = 4  # surveys do run over the edge of a zone
+_BETWEEN = (
+    r"(?<=[\d'′\"″°][NSns])[ ,;]*(?=\d)|(?<= [NSns])[ ,;]+(?=\d)",
+    r"[ ,;]+(?=[EWew] ?\d)",
+    r";|/|, ",
+    r" +",
+    ",",
+)
+_ZONE_FIRST = re.compile(r"(?:(\d\d? ?[C-Xc-x]) +(?=\d{5}))?(.*)", re.DOTALL)
+_PLANE = re.compile(r"([-+]?\d+(?:[.,]\d*)?) ?m? ?[EN]?", re.IGNORECASE)
+_LARGEST_ANGLE = 360
 
 
 @cache
@@ -65,20 +75,46 @@ def parse_angle(text: str, what: str, packed: bool = False) -> float:
         cause = "O may be east or west" if side == "O" else "minutes and seconds run to 60"
         raise InputError(f"{what}: {text!r} is not an angle; {cause}")
     degrees = sum(part / 60**place for place, part in enumerate(parts))
-    if degrees > (90 if what == "latitude" else 360):
+    if degrees > (limit := 90 if what == "latitude" else 360):
         raise InputError(
-            f"{what}: {text} is too large; are the two swapped? If it is degrees and minutes run "
-            "together, put (ddmm) in the heading"
+            f"{what}: {text} is too large: it lies between -{limit} and {limit}. Are the two "
+            "swapped? If a sheet runs degrees and minutes together, put (ddmm) in the heading"
         )
     return -degrees if match[2] == "-" or (side and side in negative) else degrees
 
 
-def parse_pair(text: str) -> tuple[float, float]:
-    """A latitude and then a longitude."""
-    for between in (r"(?<=[NSns])[ ,;]+(?=\d)", r"[ ,;]+(?=[EWew] ?\d)", r";|/|, ", r" +", ","):
-        if len(halves := re.split(between, text.strip())) == 2:
-            return parse_angle(halves[0], "latitude"), parse_angle(halves[1], "longitude")
-    raise InputError(f"{text!r} is not a latitude and a longitude")
+def parse_position(text: str, crs: str | None = None) -> tuple[float, float]:
+    """Latitude and longitude, from those, or from an easting and a northing with any UTM zone.
+
+    >>> [parse_position(text) for text in ("16 45 N 120 30 E", "N16°45' E120°30'", "16,75 120,5")]
+    [(16.75, 120.5), (16.75, 120.5), (16.75, 120.5)]
+    """
+    zone, rest = _ZONE_FIRST.fullmatch(text.strip()).groups()  # type: ignore[union-attr]
+    words = rest.split()
+    halves = [" ".join(words[: len(words) // 2]), " ".join(words[len(words) // 2 :])]
+    splits = (re.split(between, rest) for between in _BETWEEN)
+    first, second = next((one for one in splits if len(one) == 2), halves)
+    if not first or len(words) % 2 and [first, second] == halves:
+        raise InputError(
+            f"{text!r} is not a latitude and a longitude, or an easting and a northing"
+        )
+    plane = [_PLANE.fullmatch(half.strip(" ,")) for half in (first, second)]
+    if plane[0] and plane[1]:
+        x, y = (typed.printed_number(one[1], "position") for one in (plane[0], plane[1]))
+        if max(abs(x), abs(y)) > _LARGEST_ANGLE:
+            return unproject_near(x, y, utm_system(zone, crs) if zone else crs)
+    return parse_angle(first.strip(" ,"), "latitude"), parse_angle(second, "longitude")
+
+
+def unproject_near(easting: float, northing: float, crs: str | None) -> tuple[float, float]:
+    """Like `unproject`, but it refuses a place far outside the system's own area."""
+    position = unproject(easting, northing, crs)
+    if crs and not lies_near(crs, *position):
+        raise InputError(
+            f"{easting:.10g}, {northing:.10g} falls far outside {crs}; are easting and northing "
+            "swapped, or is the survey's crs wrong?"
+        )
+    return position
 
 
 def utm_system(zone: str, crs: str | None) -> str:

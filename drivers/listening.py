@@ -10,7 +10,7 @@ from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.protocol import Now
 from tieback.drivers.readings import Reading
 from tieback.drivers.registry import NAMES, load_driver
-from tieback.drivers.serial_port import PORT_ERRORS, open_port, port_trouble
+from tieback.drivers.serial_port import PORT_ERRORS, describe_port_error, open_port
 
 # The commonest first.
 BAUD_RATES = (9600, 4800, 115200, 19200, 38400, 57600, 2400, 1200, 28800, 600, 300)
@@ -48,7 +48,7 @@ def listen(url: str, seconds: float) -> Heard:
 
             return search_rates(hear, BAUD_RATES if has_rate else (None,))
     except PORT_ERRORS as error:
-        return Heard(remark=f"cannot listen: {port_trouble(error)}")
+        return Heard(remark=f"cannot listen: {describe_port_error(error)}")
 
 
 def search_rates(hear: Callable[[int | None], bytes], rates: tuple[int | None, ...]) -> Heard:

@@ -11,14 +11,15 @@ _SLOWEST_REOPEN_S = 60.0
 
 def gap_notice(length_s: float, cause: str) -> Notice:
     """Its event has the time at which the gap ended."""
-    return Notice(GAP, f"{length_s:.1f} s without data, up to this time: {cause}")
+    detail = f"{length_s:.1f} s without data, up to this time: {cause}"
+    return Notice(GAP, detail, {"length_s": round(length_s, 1), "cause": cause})
 
 
 class Outage:
     """Each method returns the events that it gives rise to."""
 
     def __init__(self, rhythm: Rhythm, speaks_first: bool) -> None:
-        self.trouble = ""
+        self.problem = ""
         self.is_silent = False
         self._rhythm, self._speaks_first = rhythm, speaks_first
         self._gap: tuple[float, str] | None = None  # its start and its cause
@@ -28,14 +29,14 @@ class Outage:
         self._opened_s = now_s
         if self.is_silent:
             return []
-        self.trouble = ""
+        self.problem = ""
         return [] if self._rhythm.usual_s else self.ended(now_s)  # a stream's ends with its bytes
 
-    def lost(self, trouble: str, now_s: float) -> list[Notice]:
-        is_news = self.is_silent or not self.trouble
-        self.trouble, self.is_silent = trouble, False
-        self.began(trouble, now_s)
-        return [Notice(DISCONNECTED, trouble)] if is_news else []
+    def lost(self, problem: str, now_s: float) -> list[Notice]:
+        is_news = self.is_silent or not self.problem
+        self.problem, self.is_silent = problem, False
+        self.began(problem, now_s)
+        return [Notice(DISCONNECTED, problem)] if is_news else []
 
     def began(self, cause: str, now_s: float) -> None:
         heard_s = self._rhythm.heard_s if self._rhythm.usual_s else None
@@ -43,7 +44,7 @@ class Outage:
 
     def ended(self, now_s: float) -> list[Notice]:
         gap, self._gap = self._gap, None
-        self.trouble, self.is_silent = "", False
+        self.problem, self.is_silent = "", False
         return [gap_notice(now_s - gap[0], gap[1])] if gap else []
 
     def needs_reopening(self, now_s: float) -> bool:
@@ -60,9 +61,9 @@ class Outage:
         if self.is_silent:
             return []
         if usual_s := self._rhythm.usual_s:
-            self.trouble = f"it spoke every {usual_s:.3g} s or less; check its power and its cable"
+            self.problem = f"it spoke every {usual_s:.3g} s or less; check its power and its cable"
         else:
-            self.trouble = "nothing heard yet; is it on, set to send, and on the right cable?"
+            self.problem = "nothing heard yet; is it on, set to send, and on the right cable?"
         self.is_silent = True
         self.began("the port was open but silent", self._opened_s)
-        return [Notice(SILENT, self.trouble)]
+        return [Notice(SILENT, self.problem)]

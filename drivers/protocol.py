@@ -4,9 +4,9 @@ The transport makes a new one for every connection, so nothing carries across a 
 a line nor a command that was under way.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from tieback.drivers.readings import Reading
 
@@ -29,12 +29,25 @@ class Rejected:
     reason: str
 
 
+class EventData(TypedDict, total=False):
+    """What the program reads back from an event. Its sentence is only for people."""
+
+    length_s: float  # of a gap
+    count: int  # of rejected lines
+    cause: str  # of either
+    step_s: float  # of the clock
+    after_s: float  # the time of the gravity reading that the step came after
+    port: str
+    adapter: Sequence[str]  # the fields of the `Adapter` on that port
+
+
 @dataclass(frozen=True)
 class Notice:
     """Something for the operator and the `events` table."""
 
     event: str
     detail: str
+    data: EventData | None = None
 
 
 Output: TypeAlias = Reading | Send | Rejected | Notice

@@ -1,7 +1,7 @@
 """A reading, as every driver, file reader and form hands it over."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 # Each quantity has one unit. Whoever makes a reading converts to it; the evidence keeps the rest.
 UNITS = {
@@ -41,12 +41,32 @@ KINDS = (
 )
 
 
-# A sample with one of these flags is kept, but no stamp or mean is taken from it.
-_DOUBTING_FLAGS = ("unstable", "unconfirmed", "error-mark")
+# Each is a reason to doubt a reading, given by whatever made it.
+Flag = Literal[
+    "assumed-time",
+    "no-date",
+    "no-time",
+    "zone-doubt",
+    "error-mark",
+    "unconfirmed",
+    "unstable",
+    "coarse",
+    "no-count",
+    "no-geoid",
+    "dial-changed",
+    "no-feedback",
+    "unsteady",
+    "no-signal",
+    "poor-signal",
+    "no-mn",
+    "marked-invalid",
+    "overload",
+    "rejected",
+]
 
 
-def is_sound(flags: str) -> bool:
-    return not any(word in _DOUBTING_FLAGS for word in flags.split())
+# A sample with one of these is kept, but no stamp, mean or base record is taken from it.
+UNSOUND: tuple[Flag, ...] = ("unstable", "unconfirmed", "error-mark")
 
 
 class Reading(NamedTuple):
@@ -68,3 +88,6 @@ class Reading(NamedTuple):
     flags: str = ""  # words joined by blanks, each a reason for doubt
     details: Mapping[str, Any] | None = None  # what belongs to this quantity alone, as JSON
     line: int | None = None  # where in an imported file
+
+    def has(self, *flags: Flag) -> bool:
+        return bool(self.flags) and any(flag in self.flags.split() for flag in flags)

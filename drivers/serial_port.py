@@ -112,7 +112,7 @@ def _gather(data: bytearray, port: serial.Serial) -> None:
         data += port.read(waiting)
 
 
-def port_trouble(error: Exception) -> str:
+def describe_port_error(error: Exception) -> str:
     """The likely cause and its remedy. pyserial's own messages give neither."""
     if isinstance(error, SharedPort | UnknownAdapter):
         return str(error)

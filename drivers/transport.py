@@ -19,12 +19,12 @@ from tieback.drivers.port_sharing import SharedPort
 from tieback.drivers.protocol import Notice, Now, Output, Protocol, Rejected, Send
 from tieback.drivers.readings import Reading
 from tieback.drivers.rhythm import Rhythm
-from tieback.drivers.serial_port import PORT_ERRORS, open_port, port_trouble, read_into
+from tieback.drivers.serial_port import PORT_ERRORS, describe_port_error, open_port, read_into
 
-CONNECTED, ADAPTER = "connected", "adapter"
 _RETRY_S = 0.5
 # The port is looked at many times a second. A pause this long means that nothing was running.
 _SLEPT_S = 5.0
+CONNECTED = "connected"
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,13 +71,13 @@ class Link:
         self._thread = threading.Thread(target=self._run, name=f"link {instrument}", daemon=True)
 
     @property
-    def trouble(self) -> str:
-        return self.outage.trouble
+    def problem(self) -> str:
+        return self.outage.problem
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> dict[str, str]:
         protocol = self.protocol
-        return list(protocol.warnings.values()) if protocol else []
+        return dict(protocol.warnings) if protocol else {}
 
     def start(self) -> None:
         self._thread.start()
@@ -101,10 +101,10 @@ class Link:
                 self._connect()
                 continue
             except PORT_ERRORS as error:
-                trouble = port_trouble(error)
+                problem = describe_port_error(error)
             except Exception as error:  # a driver's bug must not end the day's recording
-                trouble = f"driver fault: {error!r}"
-            self._note(self.outage.lost(f"{self.url}: {trouble}", real_s()))
+                problem = f"driver fault: {error!r}"
+            self._note(self.outage.lost(f"{self.url}: {problem}", real_s()))
             self._stopping.wait(_RETRY_S)
         self._note(self.outage.ended(real_s()))
 
@@ -117,8 +117,7 @@ class Link:
                 news = [] if self.outage.is_silent else [Notice(CONNECTED, device)]
                 self._begin(port, self._now(), news + self.outage.opened(real_s()))
                 if adapter:
-                    noted = [Notice(ADAPTER, f"{self.url} is {adapter}")]
-                    self._pass_on(port, "note", self._now(), b"", noted)
+                    self._pass_on(port, "note", self._now(), b"", [adapter.notice(self.url)])
                 self._converse(port)
             except SharedPort as shared:
                 if shared.data:

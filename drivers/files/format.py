@@ -1,10 +1,11 @@
 """What a file reader is given, and what it gives back. Readers see bytes, never paths."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, tzinfo
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from tieback.drivers.readings import Reading
 
@@ -14,15 +15,25 @@ class Hints:
     """What the user and the survey can add to a file."""
 
     name: str  # the file's name without its ending; it names a sounding that has no other
-    survey_zone: ZoneInfo
+    survey_zone: tzinfo
     now_s: float  # stamps rows that have neither date nor time
-    zone: ZoneInfo | None = None  # --timezone: it overrides whatever the file says
+    zone: tzinfo | None = None  # --timezone: it overrides whatever the file says
     day: date | None = None  # --date: the first day, where the file lacks it or its year
     day_first: bool | None = None  # --date-order
     crs: str | None = None
     instrument: str | None = None  # --instrument
     columns: Mapping[str, str] = field(default_factory=dict)  # --column, ours to theirs
     role: str | None = None  # --role: base or rover
+    # K of electrodes A, B, M and N. With it, a sheet's own K can show its array or its MN.
+    geometric_factor_m: Callable[..., float] | None = None
+
+    def k_m(self, electrodes: Sequence[Sequence[float] | None]) -> float:
+        """NaN where they have no geometric factor."""
+        with suppress(ValueError):
+            return (
+                abs(self.geometric_factor_m(*electrodes)) if self.geometric_factor_m else math.nan
+            )
+        return math.nan
 
 
 @dataclass

@@ -6,8 +6,8 @@ from typing import Any
 
 from tieback.drivers.driver import Option, between
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.moments import DAY_S, LocalTime
 from tieback.drivers.protocol import Now
+from tieback.drivers.times import DAY_S, LocalTime
 
 CLOCK_EVENT, DUMP_EVENT = "console clock", "dump"
 # How the owner names a clock's zone: to `import`, and on a cable.

@@ -1,15 +1,18 @@
 """What makes a total-field reading believable."""
 
-# What a GSM-19 can read. Over an iron ore the field is far from the Earth's usual one.
-FIELD_RANGE_NT = (15_000.0, 120_000.0)
-NO_FIELD = "the field is outside 15000 to 120000 nT; is there a signal?"
+from tieback.drivers.units import PLAUSIBLE
+
+NO_FIELD = "the field is outside {:g} to {:g} nT; is there a signal?".format(
+    *PLAUSIBLE["total_field"]
+)
 # A base named so is an observatory, and serves only where the survey's own base has nothing.
 OBSERVATORY_PREFIX = "IAGA-"
 _GOOD_GRADE = "7"
 
 
 def checked_field_nt(field_nt: float) -> float:
-    if not FIELD_RANGE_NT[0] <= field_nt <= FIELD_RANGE_NT[1]:
+    low_nt, high_nt = PLAUSIBLE["total_field"]
+    if not low_nt <= field_nt <= high_nt:
         raise ValueError(NO_FIELD)
     return field_nt
 

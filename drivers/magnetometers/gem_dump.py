@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, timedelta, timezone, tzinfo
 
-from tieback.drivers.files.moments import DAY_S, LocalTime, RunningDay
 from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
 from tieback.drivers.magnetometers.gem_header import Header
 from tieback.drivers.magnetometers.gem_rows import (
@@ -16,6 +15,7 @@ from tieback.drivers.magnetometers.gem_rows import (
     unnamed_columns,
 )
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import DAY_S, LocalTime, RunningDay
 from tieback.drivers.typed import is_number
 
 _BASE_COLUMNS = ("time", "field", "quality")

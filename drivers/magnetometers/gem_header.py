@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from datetime import date
 
-from tieback.drivers.files.moments import full_year
+from tieback.drivers.times import full_year
 
 BANNER = re.compile(r"gem systems?\W+(?:gsm|gem)-?19\S*(?:\s+(\d+))?", re.IGNORECASE)
 _MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")

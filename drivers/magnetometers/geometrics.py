@@ -4,10 +4,10 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from tieback.drivers.files.moments import DAY_S
 from tieback.drivers.magnetometers.console_clock import clock_seconds
 from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import DAY_S
 
 LOST_START = "the record has lost its start"
 _CLOCK_COLUMN = 9

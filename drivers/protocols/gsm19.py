@@ -9,7 +9,6 @@ from typing import Any
 
 from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.moments import DAY_S
 from tieback.drivers.magnetometers.arrivals import keeps_pace
 from tieback.drivers.magnetometers.console_clock import (
     AGREEMENT_S,
@@ -25,6 +24,7 @@ from tieback.drivers.protocol import Notice, Now, Output, Send
 from tieback.drivers.protocols.gem import GemProtocol
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.magnetic import SIMULATION_OPTIONS, MagnetometerSimulator
+from tieback.drivers.times import DAY_S
 
 # A dump has no end mark. It is over after this long without a line.
 _DUMP_PAUSE_S = 5.0

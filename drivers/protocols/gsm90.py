@@ -5,17 +5,18 @@ from datetime import date
 
 from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.magnetometers.console_clock import CLOCK_OPTIONS
-from tieback.drivers.magnetometers.field import FIELD_RANGE_NT, checked_field_nt
+from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.magnetometers.gem_header import Header
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.protocols.gem import GemProtocol
 from tieback.drivers.readings import Reading
 from tieback.drivers.simulation.magnetic import SIMULATION_OPTIONS, MagnetometerSimulator
+from tieback.drivers.units import PLAUSIBLE
 
 _DATE = re.compile(r"(\d\d)-(\d\d)-(\d{4})")
 _FIELD_ALONE = re.compile(r"\d{5,6}\.\d{2,3}")
 # What is left of the strongest field without its first digit.
-_LARGEST_CUT_NT = FIELD_RANGE_NT[1] - 100_000
+_LARGEST_CUT_NT = PLAUSIBLE["total_field"][1] - 100_000
 
 
 class Gsm90(GemProtocol):

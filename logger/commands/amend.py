@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from tieback.logger.commands.shared import pairs, say, survey_argument
+from tieback.logger.commands.shared import Typed, pairs, say, survey_argument
 
 _MOST_IDS = 10_000
 
@@ -101,8 +101,8 @@ def rename(survey: Path, old: str, new: str, reason: str) -> None:
 
 @command.command()
 @click.argument("station")
-@click.option("--latitude", type=float, required=True, metavar="DEG")
-@click.option("--longitude", type=float, required=True, metavar="DEG")
+@click.option("--latitude", type=Typed("latitude"), required=True, metavar="DEG")
+@click.option("--longitude", type=Typed("longitude"), required=True, metavar="DEG")
 @reason_option
 @click.pass_obj
 def move(survey: Path, station: str, latitude: float, longitude: float, reason: str) -> None:
@@ -116,8 +116,8 @@ def move(survey: Path, station: str, latitude: float, longitude: float, reason: 
 
 @command.command()
 @click.argument("instrument")
-@click.option("--hours", type=float, default=0.0, help="To add; may be negative.")
-@click.option("--seconds", type=float, default=0.0, help="To add; may be negative.")
+@click.option("--hours", type=Typed(), default=0.0, help="To add; may be negative.")
+@click.option("--seconds", type=Typed(), default=0.0, help="To add; may be negative.")
 @click.option("--start", metavar="TIME", help="Only readings from this time, as now shown.")
 @click.option("--end", metavar="TIME", help="Only readings up to this time.")
 @reason_option
@@ -155,7 +155,9 @@ def _step_command(kind: str, meaning: str) -> None:
         """,
     )
     @id_argument
-    @click.option("--size", type=float, metavar="MGAL", help="What it added to the readings.")
+    @click.option(
+        "--size", type=Typed("gravity"), metavar="MGAL", help="What it added to the readings."
+    )
     @click.option("--withdraw", is_flag=True, help="Take back what was declared there.")
     @reason_option
     @click.pass_obj

@@ -8,14 +8,23 @@ import click
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.logger.commands.shared import format_option, pairs, print_table, say, survey_argument
+from tieback.logger.commands.shared import (
+    Typed,
+    format_option,
+    pairs,
+    print_table,
+    say,
+    survey_argument,
+)
 
 
 @click.command("terrain")
 @survey_argument
 @click.argument("dems", metavar="[DEM]...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--inner", type=float, metavar="M", help="Where the grids begin: half a cell.")
-@click.option("--outer", type=float, metavar="M", help="Where they end: 166735.")
+@click.option(
+    "--inner", type=Typed("length"), metavar="M", help="Where the grids begin: half a cell."
+)
+@click.option("--outer", type=Typed("length"), metavar="M", help="Where they end: 166735.")
 @click.option("--flat-earth", is_flag=True, help="Leave out the Earth's curvature.")
 @click.option("--detach", is_flag=True, help="Stop using grids.")
 def terrain_command(
@@ -147,8 +156,8 @@ def invert_command(
     found = [inversion for _, inversion in done]
     try:
         save_each(survey, done)
-    except InputError as trouble:  # the field screen may hold the file
-        say(f"Shown, but NOT STORED: {trouble}")
+    except InputError as problem:  # the field screen may hold the file
+        say(f"Shown, but NOT STORED: {problem}")
     print_table(layers_table(found), layout, zone)
     for path in save_pictures(found, sites, plot) if plot else ():
         say(f"Wrote {path}")

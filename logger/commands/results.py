@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tieback.logger.commands.shared import (
+    Typed,
     day_option,
     format_option,
     print_table,
@@ -95,12 +96,16 @@ def report_command(survey: Path, day: str | None, output: Path | None) -> None:
 
 
 @click.command("tide")
-@click.option("--latitude", type=float, required=True, metavar="DEG", help="North is positive.")
-@click.option("--longitude", type=float, required=True, metavar="DEG", help="East is positive.")
-@click.option("--height", "height_m", type=float, default=0.0, metavar="M")
+@click.option(
+    "--latitude", type=Typed("latitude"), required=True, metavar="DEG", help="North is positive."
+)
+@click.option(
+    "--longitude", type=Typed("longitude"), required=True, metavar="DEG", help="East is positive."
+)
+@click.option("--height", "height_m", type=Typed("length"), default=0.0, metavar="M")
 @click.option("--start", required=True, metavar="TIME", help="Such as 2007-05-02T13:00+07:00.")
-@click.option("--hours", type=float, default=24.0, show_default=True)
-@click.option("--step", type=float, default=60.0, show_default=True, metavar="MINUTES")
+@click.option("--hours", type=Typed(), default=24.0, show_default=True)
+@click.option("--step", type=Typed(), default=60.0, show_default=True, metavar="MINUTES")
 @click.option("--timezone", metavar="ZONE", default="UTC", help="For times without an offset.")
 @click.option("--model", type=click.Choice(["ephemeris", "longman"]), default="ephemeris")
 @click.option("--factor", default="1.16", show_default=True, help="What Longman is multiplied by.")
@@ -118,8 +123,8 @@ def tide_command(
     layout: str,
 ) -> None:
     """Print the Earth tide, as the correction to add to a reading."""
+    from tieback.drivers import typed
     from tieback.drivers.errors import InputError
-    from tieback.drivers.typed import number
     from tieback.logger.methods.gravity.observations import tide_correction_mgal
     from tieback.logger.survey.formats import Column, Table
     from tieback.logger.survey.settings import Settings, parse_settings
@@ -129,10 +134,8 @@ def tide_command(
     settings = Settings(
         **parse_settings({"timezone": timezone, "tide": model, "tide_factor": factor})
     )
-    number(str(latitude), "--latitude", *LIMITS["latitude"])
-    number(str(longitude), "--longitude", *LIMITS["longitude"])
-    number(str(height_m), "--height", *LIMITS["elevation_m"])
-    steps = number(str(hours), "--hours", 0, 1e5) * 60 / number(str(step), "--step", 0.01, 1e6)
+    typed.within(height_m, "--height", *LIMITS["elevation_m"])
+    steps = typed.within(hours, "--hours", 0, 1e5) * 60 / typed.within(step, "--step", 0.01, 1e6)
     if steps > 1e6:
         raise InputError("that is over a million rows; use a longer --step")
     start_s = parse_time(start, settings.zone)

@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from tieback.drivers.errors import InputError
-from tieback.logger.commands.shared import format_option, pairs, print_table, say, survey_argument
+from tieback.logger.commands.shared import (
+    Typed,
+    format_option,
+    pairs,
+    print_table,
+    say,
+    survey_argument,
+)
 
 _Command = Callable[..., None]
 _CLEARED = {
@@ -78,8 +85,8 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
 @click.option(
     "--table", "table_file", type=click.Path(path_type=Path), help="A model G calibration table."
 )
-@click.option("--factor", type=float, help="A model D's mGal per dial division.")
-@click.option("--scale", type=float, help="A scale factor on top of the calibration.")
+@click.option("--factor", type=Typed(), help="A model D's mGal per dial division.")
+@click.option("--scale", type=Typed(), help="A scale factor on top of the calibration.")
 @click.option(
     "--option",
     "options",
@@ -106,21 +113,27 @@ def instrument_command(survey: Path, name: str, options: tuple[str, ...], **chan
 
 def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Command]:
     key = f"{option.removeprefix('--').replace('-', '_')}_m"
-    return click.option(option, key, type=float, metavar="M", help=meaning)
+    return click.option(option, key, type=Typed("length"), metavar="M", help=meaning)
 
 
 @click.command("station")
 @survey_argument
 @click.argument("name")
-@click.option("--gravity", "gravity_mgal", type=float, metavar="MGAL", help="Makes it a base.")
 @click.option(
-    "--gravity-sd", "gravity_sd_mgal", type=float, metavar="MGAL", help="Without it, it is fixed."
+    "--gravity", "gravity_mgal", type=Typed("gravity"), metavar="MGAL", help="Makes it a base."
+)
+@click.option(
+    "--gravity-sd",
+    "gravity_sd_mgal",
+    type=Typed("gravity"),
+    metavar="MGAL",
+    help="Without it, it is fixed.",
 )
 @_metres("--elevation")
 @_metres("--elevation-sd")
 @click.option("--datum", "height_datum", help="What the elevation is above, such as MSL.")
-@click.option("--latitude", type=float, metavar="DEG", help="North is positive.")
-@click.option("--longitude", type=float, metavar="DEG", help="East is positive.")
+@click.option("--latitude", type=Typed("latitude"), metavar="DEG", help="North is positive.")
+@click.option("--longitude", type=Typed("longitude"), metavar="DEG", help="East is positive.")
 @click.option(
     "--hammer",
     multiple=True,
@@ -198,9 +211,13 @@ def _require_sense(name: str, saved: Mapping[str, Any]) -> None:
 @click.command("sample")
 @survey_argument
 @click.argument("name")
-@click.option("--air", "in_air_g", type=float, metavar="G", help="Its weight in air.")
-@click.option("--water", "in_water_g", type=float, metavar="G", help="Its weight hanging in water.")
-@click.option("--sd", "balance_sd_g", type=float, metavar="G", help="Of the balance. Default 0.5.")
+@click.option("--air", "in_air_g", type=Typed(), metavar="G", help="Its weight in air.")
+@click.option(
+    "--water", "in_water_g", type=Typed(), metavar="G", help="Its weight hanging in water."
+)
+@click.option(
+    "--sd", "balance_sd_g", type=Typed(), metavar="G", help="Of the balance. Default 0.5."
+)
 @click.option("--remove", is_flag=True, help="Leave it out of the density table.")
 def sample_command(survey: Path, name: str, remove: bool, **weights_g: float | None) -> None:
     """Give a rock sample's weights, for the density table.

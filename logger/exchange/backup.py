@@ -8,10 +8,7 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
 from tieback.logger.survey.output import is_companion
 from tieback.logger.survey.settings import read_settings
-from tieback.logger.survey.store.copies import (
-    copy_verified,
-    one_moment,
-)
+from tieback.logger.survey.store.copies import copy_verified, one_moment
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.times import local
 

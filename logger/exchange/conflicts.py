@@ -11,6 +11,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from tieback.logger.survey.store.definitions import (
+    Definition,
+    add_definition,
+    every_definition,
+    has_rivals,
+)
 from tieback.logger.survey.store.file import Store
 
 
@@ -68,42 +74,34 @@ def merge_definitions(
         marks = {one: "past" for one in new if one not in standing}
         marks |= {**dict.fromkeys(rivals, "rival"), held: "held"}
         for value, mark in marks.items():
-            store.insert(
-                "definitions",
-                **key._asdict(),
-                time_s=value.time_s,
-                value=None if value.text == "null" else value.text,
-                evidence_id=(ours.known | new)[value],
-                merged=mark,
-            )
+            text = None if value.text == "null" else value.text
+            source = (ours.known | new)[value]
+            add_definition(store, Definition(*key, value.time_s, text, source, mark))
         if held.text != (ours.standing[-1].text if ours.standing else "null"):
             changed.append(key)
     return changed
 
 
 def read_conflicts(store: Store) -> list[Conflict]:
-    if not store.query("SELECT 1 FROM definitions WHERE merged = 'rival' LIMIT 1").fetchall():
+    if not has_rivals(store):
         return []
     conflicts = []
     for key, history in _histories(store).items():
         *texts, held = (one.text for one in history.standing)
         rivals = {text for text in texts if json.loads(text) != json.loads(held)}
-        if telling := sorted(text for text in rivals if not _says_nothing(key, text)):
-            conflicts.append(Conflict(key, held, telling))
+        if differing := sorted(text for text in rivals if not _says_nothing(key, text)):
+            conflicts.append(Conflict(key, held, differing))
     return sorted(conflicts)
 
 
 def _histories(store: Store) -> dict[Key, History]:
     """Imports go with their evidence. A port is left behind: here it may be another instrument."""
-    rows = store.query(
-        "SELECT subject, name, key, time_s, coalesce(value, 'null'), evidence_id, merged "
-        "FROM definitions WHERE subject != 'import' AND (subject, key) != ('instrument', 'port') "
-        "ORDER BY id"
-    )
     found: dict[Key, History] = defaultdict(History)
     rivals: dict[Key, list[Value]] = defaultdict(list)
-    for subject, name, part, time_s, text, evidence_id, merged in rows:
-        key, value = Key(subject, name, part), Value(time_s, text)
+    for subject, name, part, time_s, text, evidence_id, merged in every_definition(store):
+        if subject == "import" or (subject, part) == ("instrument", "port"):
+            continue
+        key, value = Key(subject, name, part), Value(time_s, text or "null")
         found[key].known[value] = evidence_id
         if merged is None:
             found[key].own.add(value)

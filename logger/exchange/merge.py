@@ -52,7 +52,11 @@ def merge_surveys(
             if path.exists() and path.samefile(store.path):
                 lines.append(f"{path}: this is the survey itself; nothing to merge")
                 continue
-            with Store(path) as other, one_moment(other) as connection, scratch_tables(store):
+            with (
+                Store(path, keep_format=True) as other,
+                one_moment(other) as connection,
+                scratch_tables(store),
+            ):
                 if (count := last_reading_id(other)) > 100_000:
                     progress(f"{path}: comparing {count:,} readings")
                 _require_sound(path, connection)

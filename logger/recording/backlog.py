@@ -12,7 +12,7 @@ from tieback.drivers.protocol import Notice
 from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
 from tieback.logger.survey.store.evidence import Event, add_event, add_traffic
-from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.file import Store, savepoint
 from tieback.logger.survey.store.imports import without_repeats
 from tieback.logger.survey.store.readings import add_readings
 
@@ -90,16 +90,15 @@ def _readings(item: Traffic | Event) -> list[Reading]:
 
 
 def _commit(store: Store, batch: Sequence[Traffic | Event]) -> None:
-    with store.transaction() as connection:
-        connection.execute("SAVEPOINT batch")
+    with savepoint(store) as take_back:
         try:
             for item in batch:
                 _write(store, item)
         except Exception as error:
-            if isinstance(error, OSError) or not connection.in_transaction or _is_disk(error):
+            if isinstance(error, OSError) or _is_disk(error):
                 raise
             # A reading that cannot be stored must not hold up all that comes after it.
-            connection.execute("ROLLBACK TO batch")
+            take_back()
             if len(batch) > 1:
                 for item in batch:
                     _commit(store, [item])
@@ -122,4 +121,4 @@ def _write(store: Store, item: Traffic | Event) -> None:
         add_readings(store, name, evidence_id, without_repeats(store, name, readings))
     for output in item.outputs:
         if isinstance(output, Notice):
-            add_event(store, Event(time_s, name, output.event, output.detail))
+            add_event(store, Event.of(time_s, name, output))

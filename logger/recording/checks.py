@@ -9,17 +9,13 @@ from tieback.drivers.protocols.nmea.clock import TOLERANCE_S, describe_offset
 from tieback.drivers.transport import CONNECTED
 from tieback.logger.recording.backlog import FAULT
 from tieback.logger.recording.disk import LOW_DISK_MB, free_mb
-from tieback.logger.recording.events import (
-    CLOCK_STEP,
-    REJECTED,
-    figure,
-    span,
-)
+from tieback.logger.recording.events import CLOCK_STEP, REJECTED, span
 from tieback.logger.survey.findings import Finding, Verdict, listed
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.evidence import Event, read_events
 from tieback.logger.survey.store.inspection import is_writable
-from tieback.logger.survey.store.readings import find_channels, read_readings
+from tieback.logger.survey.store.readings import read_readings
+from tieback.logger.survey.store.series import count_recorded
 from tieback.logger.survey.times import local
 
 GAP_LIMIT_S = 5.0
@@ -51,21 +47,23 @@ def findings(snapshot: Snapshot) -> list[Finding]:
 
 
 def _gaps(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iterator[Finding]:
-    gaps = [(one.time_s - figure(one), one.time_s, one) for one in events if one.event == GAP]
+    gaps = [
+        (one.time_s - one.data["length_s"], one.time_s, one) for one in events if one.event == GAP
+    ]
     gaps = [gap for gap in gaps if snapshot.covers(*gap[:2])]
     zone = snapshot.settings.zone
     if gaps:
-        start_s, _, longest = max(gaps, key=lambda gap: figure(gap[2]))
-        length_s = figure(longest)
+        start_s, _, longest = max(gaps, key=lambda gap: gap[2].data["length_s"])
+        length_s = longest.data["length_s"]
         message = f"{name} has a gap of {span(length_s)} from {local(start_s, zone, WHEN)}"
-        message += f" (limit {GAP_LIMIT_S:g} s): {longest.detail.partition(': ')[2]}"
+        message += f" (limit {GAP_LIMIT_S:g} s): {longest.data['cause']}"
         if len(gaps) > 1:
-            total_s = sum(figure(gap[2]) for gap in gaps)
+            total_s = sum(gap[2].data["length_s"] for gap in gaps)
             message += f". It is the longest of {len(gaps)}, {span(total_s)} in all"
         if length_s <= GAP_LIMIT_S:
             yield Finding("link-gap", "pass", (), message, "", length_s, GAP_LIMIT_S)
         else:
-            long = [gap[:2] for gap in gaps if figure(gap[2]) > GAP_LIMIT_S]
+            long = [gap[:2] for gap in gaps if gap[2].data["length_s"] > GAP_LIMIT_S]
             stations = _read_during(snapshot, long)
             action = f"secure the cable and power of {name}, and keep the laptop awake"
             if stations:
@@ -98,19 +96,15 @@ def _rejected(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iterato
     tallies = [one for one in events if one.event == REJECTED and snapshot.covers(one.time_s)]
     if not tallies:
         return
-    channels = ", ".join(map(str, find_channels(snapshot.store, instrument=name)))
-    (readings,) = snapshot.store.query(
-        f"SELECT count(*) FROM recorded WHERE channel_id IN ({channels}) "
-        "AND time_s >= ? AND time_s < ?",
-        snapshot.span_s,
-    ).fetchone()
-    count = round(sum(map(figure, tallies)))
+    readings = count_recorded(snapshot.store, name, snapshot.span_s)
+    count = sum(one.data["count"] for one in tallies)
+    worst = max(tallies, key=lambda one: one.data["count"])
     percent = 100 * count / (count + readings)
     is_bad = percent > REJECTED_PERCENT and (count > _CUT_LINES or not readings)
     message = (
         f"{name} had {count} of its lines rejected, beside {readings} readings: {percent:.1f} % "
         f"(limit {REJECTED_PERCENT:g} %, or {_CUT_LINES} lines): "
-        f"{max(tallies, key=figure).detail.partition(': ')[2]}"
+        f"{worst.data['cause']}"
     )
     action = "check its cable, baud rate and options; after a change of option, tieback reparse"
     verdict: Verdict = "warn" if is_bad else "pass"
@@ -141,10 +135,10 @@ def _disk(snapshot: Snapshot) -> Iterator[Finding]:
 def gps_findings(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iterator[Finding]:
     """The largest disagreement of the day, from the fixes that raised it."""
     offsets_s = [
-        (fix.details["clock_offset_s"], event.time_s)
+        (one.fix["clock_offset_s"], event.time_s)
         for event in events
         if event.event == "clock disagrees"
-        for fix in read_readings(
+        for one in read_readings(
             snapshot.store,
             ("gps_fix",),
             instrument=name,
@@ -152,7 +146,7 @@ def gps_findings(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iter
             start_s=event.time_s,
             end_s=event.time_s + 1,
         )
-        if "clock_offset_s" in fix.details
+        if "clock_offset_s" in one.fix
     ]
     if offsets_s:
         offset_s, time_s = max(offsets_s, key=lambda pair: abs(pair[0]))

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path, PurePath
 
 from tieback.drivers.clock import real_s
+from tieback.logger.recording.live import Alarm
 
 # Ten days of a 1 s base record, and room for the system to breathe.
 LOW_DISK_MB = 200.0
@@ -46,7 +47,7 @@ def free_mb(path: Path) -> float:
 
 class DiskWatch:
     def __init__(self) -> None:
-        self.alarms: list[str] = []
+        self.alarms: list[Alarm] = []
         self._due_s = -math.inf
 
     def look(self, path: Path) -> None:
@@ -56,7 +57,9 @@ class DiskWatch:
         with suppress(OSError):  # a disk that is gone has its own alarm
             left_mb = free_mb(path)
             low = left_mb < LOW_DISK_MB
-            self.alarms = [f"LOW DISK: {left_mb:.0f} MB left; make room"] if low else []
+            self.alarms = (
+                [Alarm(f"LOW DISK: {left_mb:.0f} MB left; make room", "disk")] if low else []
+            )
 
 
 def folder_warning(survey: Path) -> str | None:

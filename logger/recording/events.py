@@ -2,16 +2,16 @@
 
 import math
 import threading
-from datetime import datetime
 
-from tieback.drivers.adapters import Adapter, adapter_on
+from tieback.drivers.adapters import ADAPTER, Adapter, adapter_on
 from tieback.drivers.clock import real_s
 from tieback.drivers.outage import gap_notice
-from tieback.drivers.transport import ADAPTER
-from tieback.logger.recording.live import Live
-from tieback.logger.survey.store.evidence import Event, add_event, last_event
+from tieback.drivers.protocol import EventData
+from tieback.drivers.typed import counted
+from tieback.logger.recording.live import Alarm, Live
+from tieback.logger.survey.store.evidence import Event, add_event, last_event, recent_traffic
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import find_channels
+from tieback.logger.survey.store.series import last_live_reading
 from tieback.logger.survey.times import duration, utc
 
 REJECTED = "rejected"
@@ -20,15 +20,9 @@ _TALLY_S = 60.0
 CLOCK_STEP = "clock step"
 LEAST_STEP_S = 2.0
 _STEP_ALARM_S = 300.0
-_AFTER = "; after the gravity reading of "
 
-# Evidence has no index by instrument, so only its end is looked at.
-_ROWS = 2000
 ADAPTER_FORGOTTEN = "adapter forgotten"
-
-
-def figure(event: Event) -> float:
-    return float(event.detail.partition(" ")[0])
+_GRAVITY = ("dial", "gravity")
 
 
 def span(seconds: float) -> str:
@@ -48,8 +42,9 @@ class RejectedTally:
         if not new or not live.last_rejected or (real_s() - told_s < _TALLY_S and not is_last):
             return None
         self._told[name] = live, count, real_s()
-        lines = "line" if new == 1 else "lines"
-        return Event(now_s, name, REJECTED, f"{new} {lines}; the last: {live.last_rejected.reason}")
+        cause = live.last_rejected.reason
+        detail = f"{counted(new, 'line')}; the last: {cause}"
+        return Event(now_s, name, REJECTED, detail, {"count": new, "cause": cause})
 
 
 def describe_step(step_s: float) -> str:
@@ -63,24 +58,17 @@ def describe_step(step_s: float) -> str:
 def step_event(store: Store, now_s: float, step_s: float, when: str = "to this time") -> Event:
     """Times alone cannot place a step in an hour that came twice, and a merge changes ids."""
     detail = f"{step_s:+.1f} s: the laptop's clock went {describe_step(step_s)}, {when}"
-    sql = f"SELECT time_s, max(id) FROM recorded WHERE {_live_gravity(store)}"
-    if (last_s := store.query(sql).fetchone()[0]) is not None:
-        detail += f"{_AFTER}{utc(last_s).isoformat()}"
-    return Event(now_s, None, CLOCK_STEP, detail)
+    data: EventData = {"step_s": round(step_s, 1)}
+    if last := last_live_reading(store, _GRAVITY):
+        data["after_s"] = last[1]
+        detail += f"; after the gravity reading of {utc(last[1]).isoformat()}"
+    return Event(now_s, None, CLOCK_STEP, detail, data)
 
 
 def last_reading_before(store: Store, step: Event) -> int:
     """The id of the gravity reading that the step came after, or 0."""
-    if not (text := step.detail.partition(_AFTER)[2]):
-        return 0
-    time_s = datetime.fromisoformat(text).timestamp()
-    sql = f"SELECT max(id) FROM recorded WHERE {_live_gravity(store)} AND time_s BETWEEN ? AND ?"
-    return store.query(sql, (time_s - 1e-5, time_s + 1e-5)).fetchone()[0] or 0
-
-
-def _live_gravity(store: Store) -> str:
-    channels = find_channels(store, ("dial", "gravity"), streams=False)
-    return f"channel_id IN ({', '.join(map(str, channels))}) AND line IS NULL"
+    found = "after_s" in step.data and last_live_reading(store, _GRAVITY, step.data["after_s"])
+    return found[0] if found else 0
 
 
 class ClockWatch:
@@ -102,20 +90,16 @@ class ClockWatch:
             self._step_s, self._stepped_s = self._offset_s - before_s, real_s()
             return step_event(self._store, utc_s, self._step_s)
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         if real_s() - self._stepped_s > _STEP_ALARM_S:
             return []
-        return [f"CLOCK STEPPED {describe_step(self._step_s)}: check what it spoils before leaving"]
+        step = describe_step(self._step_s)
+        return [Alarm(f"CLOCK STEPPED {step}: check what it spoils before leaving")]
 
 
 def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:
     """A gap for each instrument in `recording` whose port was never closed, or a clock set back."""
-    rows = store.query(
-        "SELECT instrument, kind, time_s FROM "
-        "(SELECT id, instrument, kind, time_s, run FROM evidence ORDER BY id DESC LIMIT ?) "
-        "WHERE run = 0 AND kind NOT IN ('file', 'sent') ORDER BY id",
-        (_ROWS,),
-    ).fetchall()
+    rows = recent_traffic(store)
     now_s = store.clock.utc_s()
     if rows and (step_s := now_s - rows[-1][2]) < -LEAST_STEP_S:
         return [step_event(store, now_s, step_s, "or more, while nothing was recording")]
@@ -124,22 +108,20 @@ def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:
     for name, (kind, time_s) in last.items():
         if kind != "closed" and name in recording:
             gap = gap_notice(now_s - time_s, "the recorder was killed, or the laptop lost power")
-            events.append(Event(now_s, name, gap.event, gap.detail))
+            events.append(Event.of(now_s, name, gap))
     return events
 
 
 def last_adapter(store: Store, instrument: str, port: str) -> Adapter | None:
     """None if the instrument has been given another port since."""
     found = last_event(store, instrument, (ADAPTER, ADAPTER_FORGOTTEN))
-    if not found or found.event == ADAPTER_FORGOTTEN:
-        return None
-    return Adapter.parse(found.detail.removeprefix(f"{port} is "))
+    return Adapter(*found.data["adapter"]) if found and found.data.get("port") == port else None
 
 
 def note_port_given(store: Store, instrument: str, port: str) -> None:
     """Giving a port is the owner's word that the adapter there now is this instrument's."""
     now_s = store.clock.utc_s()
     if adapter := adapter_on(port):
-        add_event(store, Event(now_s, instrument, ADAPTER, f"{port} is {adapter}"))
+        add_event(store, Event.of(now_s, instrument, adapter.notice(port)))
     elif last_adapter(store, instrument, port):
         add_event(store, Event(now_s, instrument, ADAPTER_FORGOTTEN, f"it was given {port} anew"))

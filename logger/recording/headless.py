@@ -1,12 +1,12 @@
 """Record the streams with no screen, for as long as a day, with nobody watching."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 
 from tieback.drivers.errors import InputError
 from tieback.logger.methods import parts
 from tieback.logger.recording.link_status import LinkStatus, link_statuses
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.survey.settings import read_settings
@@ -25,13 +25,11 @@ class Commentary:
         self._recorder = recorder
         self._watches = [watch(recorder) for watch in parts("alarms", "WATCH")]
         self._status_due_s = recorder.clock.elapsed_s() + FIRST_STATUS_S
-        self._alarms: dict[str, str] = {}
+        self._alarms: dict[str, Alarm] = {}
 
     def news(self) -> list[str]:
-        # A changing figure does not make a new alarm.
         sources = (self._recorder, *self._watches)
-        texts = [alarm for source in sources for alarm in source.alarms()]
-        alarms = {_without_figures(alarm): alarm for alarm in texts}
+        alarms = {alarm.kind: alarm for source in sources for alarm in source.alarms()}
         lines = [f"over: {alarm}" for key, alarm in self._alarms.items() if key not in alarms]
         lines += [f"! {alarm}" for key, alarm in alarms.items() if key not in self._alarms]
         self._alarms = alarms
@@ -61,15 +59,10 @@ def record_headless(recorder: Recorder, stopping: Stopping, say: Callable[[str],
     tell(commentary.status())
 
 
-def _without_figures(alarm: str) -> str:
-    name, _, rest = alarm.partition(": ")
-    return f"{name}: {re.sub(r'[-+.0-9]+', '', rest)}"
-
-
 def _line(link: LinkStatus) -> str:
     parts = [f"{link.instrument.name}: {link.readings} readings, {link.rejected} lines rejected"]
     if link.values:
         parts.append(f"last {', '.join(link.values)}, {link.age} ago")
-    if link.state.isupper():
+    if link.needs_operator:
         parts.append(f"{link.state}: {link.remark}")
     return "; ".join(parts)

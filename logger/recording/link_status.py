@@ -14,12 +14,13 @@ _LAYOUTS = {"pressure": ".2f", "air_temperature": ".1f", "total_field": ".2f", "
 @dataclass(frozen=True)
 class LinkStatus:
     instrument: Instrument
-    state: str  # in capitals where it needs the operator
+    state: str
+    needs_operator: bool
     values: list[str]  # the last of each quantity
     age_s: float | None  # of the last reading
     readings: int
     rejected: int
-    remark: str  # the present trouble, or else the last notice
+    remark: str  # the present problem, or else the last notice
 
     @property
     def age(self) -> str:
@@ -44,10 +45,10 @@ def _status(recorder: Recorder, instrument: Instrument) -> LinkStatus:
     remark = f"{live.notice.event}: {live.notice.detail}" if live.notice else ""
     if link is None:
         state, remark = "by eye" if instrument.driver == "manual" else "no port", ""
-    elif link.trouble:
-        state, remark = "SILENT" if link.outage.is_silent else "NO LINK", link.trouble
+    elif link.problem:
+        state, remark = "SILENT" if link.outage.is_silent else "NO LINK", link.problem
     elif warnings := link.warnings:
-        state, remark = "WARNING", warnings[0]
+        state, remark = "WARNING", next(iter(warnings.values()))
     elif unread := live.unread:
         state, remark = "UNREAD", unread
     elif age_s is None:
@@ -56,7 +57,8 @@ def _status(recorder: Recorder, instrument: Instrument) -> LinkStatus:
         state = "quiet" if age_s > _QUIET_S else "live"
     values = [describe_value(reading) for reading in live.latest().values()]
     counts = live.reading_count, live.rejected_count
-    return LinkStatus(instrument, state, values, age_s, *counts, remark)
+    needs_operator = bool(link and (link.problem or link.warnings or live.unread))
+    return LinkStatus(instrument, state, needs_operator, values, age_s, *counts, remark)
 
 
 def describe_value(reading: Reading) -> str:

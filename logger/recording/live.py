@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from typing import Literal, Self
 
 from tieback.drivers.clock import real_s
 from tieback.drivers.protocol import Notice, Rejected
@@ -108,3 +109,17 @@ class Live:
     def traffic(self) -> list[Traffic]:
         with self._lock:
             return list(self._traffic)
+
+
+class Alarm(str):
+    """Its text, with what a screen needs to know so that it never reads that text."""
+
+    kind: str  # the same for as long as it is one alarm, whatever its figures
+    urgency: Literal["danger", "dire", "usual"]  # a danger goes first; a dire one rings again
+
+    def __new__(
+        cls, text: str, kind: str = "", urgency: Literal["danger", "dire", "usual"] = "usual"
+    ) -> Self:
+        alarm = super().__new__(cls, text)
+        alarm.kind, alarm.urgency = kind or text, urgency
+        return alarm

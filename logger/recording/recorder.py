@@ -19,11 +19,10 @@ from tieback.logger.recording.events import (
     ClockWatch,
     RejectedTally,
     events_since_last_run,
-    figure,
     last_adapter,
     note_port_given,
 )
-from tieback.logger.recording.live import Live
+from tieback.logger.recording.live import Alarm, Live
 from tieback.logger.recording.rescue import Entry, Removal, rescue
 from tieback.logger.recording.surroundings import with_surroundings
 from tieback.logger.survey.instruments import Instrument, read_instruments
@@ -32,7 +31,6 @@ from tieback.logger.survey.store.evidence import Event
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.inspection import describe_error
 
-NOT_SAVING = "NOT SAVING"
 _COMMIT_S = 0.5
 # What a rover's instrument sends of these is a measurement of the place where it stands.
 _STAMPED_STREAMS = ("total_field", "resistance")
@@ -50,7 +48,7 @@ class Recorder:
         self._clock_watch, self._disk_watch = ClockWatch(store), DiskWatch()
         self._removal, self._folder_warning = Removal(store), folder_warning(store.path)
         self._tally = RejectedTally()
-        self._write_trouble = ""
+        self._write_error = ""
         self._of_survey = read_settings(store).driver_options
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
@@ -144,27 +142,33 @@ class Recorder:
             if one.kind == "resistivity":
                 self.command(one.name, "stop")
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         """What the operator must know now, the worst first."""
         alarms, backlog = [], self._backlog
         if backlog.is_losing:
-            cause = self._write_trouble or "the disk cannot keep up"
-            alarms.append(f"{NOT_SAVING}, and {backlog.lost_readings} readings LOST: {cause}")
-        elif self._write_trouble:
-            held = f"{backlog.held_readings} readings wait in memory"
-            alarms.append(f"{NOT_SAVING}: {self._write_trouble}. {held}")
+            cause = self._write_error or "the disk cannot keep up"
+            text = f"NOT SAVING, and {backlog.lost_readings} readings LOST: {cause}"
+            alarms.append(Alarm(text, "losing", "dire"))
+        elif self._write_error:
+            text = (
+                f"NOT SAVING: {self._write_error}. {backlog.held_readings} readings wait in memory"
+            )
+            alarms.append(Alarm(text, self._write_error, "dire"))
         if gone := self._removal.alarm:
-            alarms.append(gone)
+            alarms.append(Alarm(gone))
         for name, link in list(self.links.items()):
-            if trouble := link.trouble:
-                state = "SILENT" if link.outage.is_silent else "NO LINK"
-                alarms.append(f"{name} {state}: {trouble}")
+            if problem := link.problem:
+                alarms.append(
+                    Alarm(f"{name} {'SILENT' if link.outage.is_silent else 'NO LINK'}: {problem}")
+                )
             elif warnings := link.warnings:
-                alarms += [f"{name}: {warning}" for warning in warnings]
+                alarms += [
+                    Alarm(f"{name}: {text}", f"{name} {key}") for key, text in warnings.items()
+                ]
             elif unread := self.live[name].unread:
-                alarms.append(f"{name} UNREAD: {unread}")
+                alarms.append(Alarm(f"{name} UNREAD: {unread}", f"{name} unread"))
         alarms += self._clock_watch.alarms() + self._disk_watch.alarms
-        return [*alarms, self._folder_warning] if self._folder_warning else alarms
+        return [*alarms, Alarm(self._folder_warning)] if self._folder_warning else alarms
 
     def flush(self) -> None:
         """Commit what is waiting. It stays waiting if that fails."""
@@ -189,9 +193,9 @@ class Recorder:
                 self._watch()
                 self.flush()
             except Exception as error:  # whatever it is, say so and keep trying
-                self._write_trouble = describe_error(error)
+                self._write_error = describe_error(error)
             else:
-                self._write_trouble = ""
+                self._write_error = ""
 
     def _watch(self, is_last: bool = False) -> None:
         self._disk_watch.look(self.store.path)
@@ -204,7 +208,7 @@ class Recorder:
         if step := self._clock_watch.look():
             self._backlog.add(step)
             for live in list(self.live.values()):
-                live.follow_clock(figure(step))
+                live.follow_clock(step.data["step_s"])
 
 
 def _stop(links: Sequence[Link]) -> None:

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
+from typing import cast
 
 from tieback.drivers import typed
-from tieback.drivers.coordinates import unproject
-from tieback.drivers.errors import InputError
+from tieback.drivers.coordinates import parse_position
+from tieback.drivers.details import GravityDetails
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.surroundings import with_surroundings
 from tieback.logger.survey.instruments import Instrument, volts_to_mgal
 from tieback.logger.survey.settings import read_settings
-from tieback.logger.survey.stations import LIMITS
 from tieback.logger.survey.store.readings import read_readings
 from tieback.reduce.gravity.steadiness import steadiness
 
@@ -71,7 +70,7 @@ def _with_earlier_temperature(recorder: Recorder, reading: Reading, role: str) -
     elsewhere = {name for name, one in recorder.instruments.items() if one.role != role}
     recent = read_readings(recorder.store, start_s=reading.time_s - CARRY_TEMPERATURE_S)
     for earlier in reversed(list(recent)):
-        measured = "temperature_age_s" not in earlier.details
+        measured = "temperature_age_s" not in earlier.stamps
         age_s = round(reading.time_s - earlier.time_s)
         near = earlier.instrument not in elsewhere and abs(age_s) <= CARRY_TEMPERATURE_S
         if earlier.air_temperature_c is not None and measured and near:
@@ -80,28 +79,17 @@ def _with_earlier_temperature(recorder: Recorder, reading: Reading, role: str) -
     return reading
 
 
-def parse_position(text: str, crs: str | None) -> tuple[float, float]:
-    """Latitude and longitude in degrees, or an easting and a northing in the survey's system."""
-    parts = [part.strip(",") for part in text.replace(";", " ").split() if part.strip(",")]
-    parts = parts[0].split(",") if len(parts) == 1 else parts
-    if len(parts) != 2:
-        raise InputError("position: give latitude and longitude, or easting and northing")
-    first, second = (typed.number(part, "position") for part in parts)
-    if max(abs(first), abs(second)) > 360:
-        return unproject(first, second, crs)
-    return typed.number(parts[0], "latitude", *LIMITS["latitude"]), second
-
-
-def feedback_fields(meter: Instrument, window: Sequence[Reading]) -> tuple[str, dict[str, Any]]:
+def feedback_fields(meter: Instrument, window: Sequence[Reading]) -> tuple[str, GravityDetails]:
     """The flag and the details that a dial takes from these samples."""
     last = window[-1]
     in_volts = last.quantity == "feedback_voltage"
     values_mgal = [volts_to_mgal(meter, one.value) if in_volts else one.value for one in window]
     state = steadiness(values_mgal, meter.option_values["steady_mgal"])
-    return "" if state.steady else "unsteady", {
-        **(last.details or {}),
-        "feedback_v" if in_volts else "feedback_mgal": fmean(sample.value for sample in window),
+    details = cast(GravityDetails, dict(last.details or {}))
+    details["feedback_v" if in_volts else "feedback_mgal"] = fmean(one.value for one in window)
+    details |= {
         "sd_mgal": state.scatter_mgal,
         "samples": state.samples,
         "window_s": [window[0].time_s, last.time_s],
     }
+    return "" if state.steady else "unsteady", details

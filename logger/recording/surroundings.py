@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from tieback.drivers.protocols.nmea.epoch import NO_GEOID
-from tieback.drivers.readings import Reading, is_sound
+from tieback.drivers.readings import UNSOUND, Reading
 from tieback.drivers.units import QUANTITY_OF_KIND
 from tieback.logger.survey.traverses import ON_STATION
 
@@ -32,7 +32,7 @@ def live_reading(recorder: "Recorder", quantity: str, role: str = "rover") -> Re
             recent = live.since(quantity, reading.time_s - _SAME_FIX_S)
             heighted = [fix for fix in recent if fix.gps_height_m is not None]
             reading = heighted[-1] if heighted else reading
-        if reading and is_sound(reading.flags):
+        if reading and not reading.has(*UNSOUND):
             return reading
     return None
 

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from datetime import tzinfo
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -88,7 +88,7 @@ def title(axes: Axes, words: str) -> None:
     axes.set_title(words, loc="left", fontsize=9, fontweight="bold")
 
 
-def clock_axis(axes: Axes, zone: ZoneInfo) -> None:
+def clock_axis(axes: Axes, zone: tzinfo) -> None:
     """For times plotted in days since 1970, which is what `in_days` gives."""
     locator = AutoDateLocator(zone, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)

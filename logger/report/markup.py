@@ -5,10 +5,9 @@ import html
 import io
 import warnings
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from itertools import islice
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -55,7 +54,7 @@ def badge(verdict: str) -> str:
     return f'<b class="badge {verdict}">{verdict.upper()}</b>'
 
 
-def block_html(block: Block, zone: ZoneInfo) -> str:
+def block_html(block: Block, zone: tzinfo) -> str:
     if isinstance(block, Picture):
         caption = text(block.caption)
         image = f'<img alt="{caption}" src="{_data_url(block.figure)}">'
@@ -65,7 +64,7 @@ def block_html(block: Block, zone: ZoneInfo) -> str:
     return f"<p>{text(block)}</p>"
 
 
-def _listing_html(listing: Listing, zone: ZoneInfo) -> str:
+def _listing_html(listing: Listing, zone: tzinfo) -> str:
     """Without the columns that are empty throughout, and nothing at all without rows."""
     table, remaining = listing.table, iter(listing.table.rows)
     rows = list(islice(remaining, listing.most_rows))
@@ -90,7 +89,7 @@ def _listing_html(listing: Listing, zone: ZoneInfo) -> str:
     )
 
 
-def _column_html(column: Column, values: Sequence[Any], zone: ZoneInfo) -> list[str]:
+def _column_html(column: Column, values: Sequence[Any], zone: tzinfo) -> list[str]:
     cells = [_cell_html(column, value, zone) for value in values]
     if not any(cells):
         return []
@@ -104,7 +103,7 @@ def _column_html(column: Column, values: Sequence[Any], zone: ZoneInfo) -> list[
     return [heading, *(f"<td{kind}>{cell}</td>" for cell in cells)]
 
 
-def _cell_html(column: Column, value: Any, zone: ZoneInfo) -> str:
+def _cell_html(column: Column, value: Any, zone: tzinfo) -> str:
     if isinstance(value, datetime):
         seconds = ":%S" if column.name == "time" else ""
         return value.astimezone(zone).strftime(f"%Y-%m-%d %H:%M{seconds}")

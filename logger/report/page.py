@@ -10,15 +10,13 @@ from pathlib import Path
 from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
 from tieback.logger.methods import check_survey, parts
-from tieback.logger.methods.magnetics.base import days_with_readings
 from tieback.logger.report.markup import badge, block_html, text
 from tieback.logger.report.section import SECTIONS
 from tieback.logger.survey.findings import Finding, Suggestion, amend_command
 from tieback.logger.survey.output import replacing
-from tieback.logger.survey.places import (
-    _listed,
-)
-from tieback.logger.survey.snapshot import Snapshot, day_of
+from tieback.logger.survey.snapshot import Snapshot, day_of, days_recorded
+from tieback.logger.survey.store.readings import find_channels
+from tieback.logger.survey.store.series import quarter_hours_s
 from tieback.logger.survey.times import local
 
 _PAGE = """<!DOCTYPE html>
@@ -120,10 +118,6 @@ def _cause_html(suggestion: Suggestion, survey: str) -> str:
 
 def field_days(snapshot: Snapshot) -> list[date]:
     """The days with readings at stations, or of a magnetometer."""
-    quarters = snapshot.store.query(
-        f"SELECT DISTINCT CAST(time_s / 900 AS INTEGER) FROM amended WHERE channel_id IN "
-        f"({_listed(snapshot)}) AND NOT voided AND flags NOT LIKE '%no-time%'"
-    )
-    days = {day_of(snapshot, 900 * quarter) for (quarter,) in quarters}
-    magnetometers = [one.name for one in snapshot.instruments_of("magnetometer")]
-    return sorted(days.union(days_with_readings(snapshot, *magnetometers)))
+    days = {day_of(snapshot, time_s) for time_s in quarter_hours_s(snapshot.store)}
+    fields = find_channels(snapshot.store, ("total_field",))
+    return sorted(days.union(days_recorded(snapshot, fields)))

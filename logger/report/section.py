@@ -9,7 +9,7 @@ from tieback.drivers.typed import counted
 from tieback.logger.methods import build_table, check_survey, parts
 from tieback.logger.survey.formats import Column, Table
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.store.amendments import read_amendments
+from tieback.logger.survey.store.amendments import amendments_within, read_amendments
 
 
 class Picture(NamedTuple):
@@ -87,8 +87,7 @@ def amendment_ids(snapshot: Snapshot) -> set[int]:
     made = {one.id for one in read_amendments(snapshot.store) if snapshot.covers(one.time_s)}
     if snapshot.day is None:
         return made
-    sql = "SELECT DISTINCT amendment_id FROM revisions WHERE time_s >= ? AND time_s < ?"
-    return made | {number for (number,) in snapshot.store.query(sql, snapshot.span_s)}
+    return made | amendments_within(snapshot.store, snapshot.span_s)
 
 
 SECTIONS = [

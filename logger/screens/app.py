@@ -22,7 +22,8 @@ from textual.widgets import Input, Static
 
 from tieback.drivers.clock import real_s
 from tieback.logger.methods import parts
-from tieback.logger.recording.recorder import NOT_SAVING, Recorder
+from tieback.logger.recording.live import Alarm
+from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.screens.check_tab import CheckTab
 from tieback.logger.screens.dialogs import HelpScreen, TabChooser, tab_titles
@@ -107,9 +108,9 @@ class Faults:
         self._standing: dict[str, tuple[str, float]] = {}  # by place: what, and until when
         self.reported: set[str] = set()
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         return [
-            f"FAULT in {place}: do not trust what it shows. Recording goes on. {what}"
+            Alarm(f"FAULT in {place}: do not trust what it shows. Recording goes on. {what}")
             for place, (what, until_s) in self._standing.items()
             if real_s() < until_s
         ]
@@ -223,7 +224,7 @@ class FieldApp(KeysInOrder):
             with self.faults.caught(f"the alarms of {tab.TITLE}"):
                 of_tabs += tab.alarms()
         alarms = [*self.recorder.alarms(), *self.faults.alarms(), *of_tabs]
-        is_dire = any(alarm.startswith(NOT_SAVING) for alarm in alarms)
+        is_dire = any(alarm.urgency == "dire" for alarm in alarms)
         if self.alarm_line.show(alarms) or (is_dire and real_s() > self._rung_s + _RING_AGAIN_S):
             self._rung_s = real_s()
             self.bell()

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, cast
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.widget import Widget
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
-from textual.worker import Worker, WorkerState
 
 from tieback.drivers.errors import InputError
 from tieback.logger.methods import check_survey
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.screens.background import in_background
+from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Form
 from tieback.logger.screens.tab import Tab
 from tieback.logger.survey.findings import (
@@ -41,24 +40,22 @@ _KEEPS_IN_VIEW_S, _KEEPS_S = 30.0, 600.0
 _STYLES = {"fail": "bold", "warn": "", "pass": "dim"}
 
 
-class CheckWorker(Widget):
-    """Never seen. Its tab asks it to keep up, and shows its findings."""
+class CheckWorker(Background[tuple[date | None, list[Finding]]]):
+    """Its tab asks it to keep up, and shows its findings."""
 
-    DEFAULT_CSS = "CheckWorker { display: none; }"
     # Behind another tab it waits for this pause after a change, while the crew packs up.
     PAUSE_S = 3.0
 
     def __init__(self, recorder: Recorder) -> None:
-        super().__init__()
+        super().__init__(self._checked_now, self._not_checked)
         self.findings: list[Finding] = []
         self.day: date | None = None
-        self.trouble = ""
+        self.error = ""
         self.whole_survey = False
         self._recorder = recorder
         self._latest: Snapshot | None = None  # the app makes a new one for every change
         self._changes = self._checking = self._checked = 0
         self._changed_s = self._checked_s = 0.0
-        self._busy = False
 
     @property
     def is_current(self) -> bool:
@@ -76,21 +73,18 @@ class CheckWorker(Widget):
             is_due = now_s - self._checked_s > (_KEEPS_IN_VIEW_S if in_view else _KEEPS_S)
         else:
             is_due = in_view or now_s - self._changed_s >= self.PAUSE_S
-        if is_due and not self._busy:
-            self._busy, self._checking = True, self._changes
+        if is_due and not self.wanted:
+            self._checking = self._changes
             today = utc(self._recorder.clock.utc_s()).astimezone(snapshot.settings.zone).date()
             check = partial(_check, None if self.whole_survey else today, in_view)
-            work = partial(in_background, self._recorder.store, check)
-            self.run_worker(work, "check", thread=True, exit_on_error=False)
+            self.request(with_own_file(self._recorder.store, check))
 
-    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
-        if event.state == WorkerState.ERROR:
-            self.findings, self.trouble = [], str(event.worker.error)
-        elif event.state == WorkerState.SUCCESS and event.worker.result:
-            (self.day, self.findings), self.trouble = event.worker.result, ""
-        else:
-            return
-        self._busy, self._checked, self._checked_s = False, self._checking, time.monotonic()
+    def _checked_now(self, result: tuple[date | None, list[Finding]], error: str = "") -> None:
+        (self.day, self.findings), self.error = result, error
+        self._checked, self._checked_s = self._checking, time.monotonic()
+
+    def _not_checked(self, error: str) -> None:
+        self._checked_now((self.day, []), error)
 
 
 def _check(day: date | None, in_view: bool, store: Store) -> tuple[date | None, list[Finding]]:
@@ -160,16 +154,17 @@ A new failure shows on the alarm line of every tab until you have looked here.
     def show_results(self, snapshot: Snapshot) -> None:
         self.worker.keep_up(in_view=True)
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         self.worker.keep_up(in_view=bool(self.display))
-        if self.worker.trouble:
-            return [f"NO CHECK: {self.worker.trouble}"]
+        if self.worker.error:
+            return [Alarm(f"NO CHECK: {self.worker.error}")]
         failed = {
             (one.check, one.stations[:1]) for one in self.worker.findings if one.verdict == "fail"
         }
         self._seen = failed if self.display else self._seen & failed
         if failed - self._seen:
-            return [f"CHECK FAILS ({len(failed)}): press Ctrl-T, then C, for the cause and remedy"]
+            advice = "press Ctrl-T, then C, for the cause and remedy"
+            return [Alarm(f"CHECK FAILS ({len(failed)}): {advice}")]
         return []
 
     def show_live(self) -> None:

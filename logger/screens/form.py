@@ -18,11 +18,11 @@ from textual.screen import Screen
 from textual.widgets import Footer, Input, Label, Static
 
 from tieback.drivers.errors import InputError
+from tieback.logger.recording.live import Alarm
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.store.inspection import describe_error
 
 _ROWS = 3
-_DANGER = "DANGER"
 
 
 class Field(NamedTuple):
@@ -94,10 +94,10 @@ class Form(Vertical):
         self.inputs[key].focus()
         self.inputs[key].select_all()
 
-    def say(self, message: str, trouble: bool = False) -> None:
+    def say(self, message: str, is_alarm: bool = False) -> None:
         text, (width, height) = printable(message), self.status.size
         self.status.update(text, layout=height != 1 or cell_len(text) > width)
-        self.status.set_class(trouble, "trouble")
+        self.status.set_class(is_alarm, "alarm")
 
     @contextmanager
     def reporting(self, failure: str = "NOT SAVED") -> Iterator[None]:
@@ -105,7 +105,7 @@ class Form(Vertical):
         try:
             yield
         except (InputError, OSError, sqlite3.Error) as error:
-            self.say(f"{failure}: {describe_error(error)}", trouble=True)
+            self.say(f"{failure}: {describe_error(error)}", is_alarm=True)
             self.app.bell()
 
 
@@ -113,11 +113,18 @@ class AlarmLine(Static):
     def __init__(self) -> None:
         super().__init__(markup=False)
         self.display = False
+        self.alarms: Sequence[Alarm] = ()
         self._counts = (0, 0)
 
-    def show(self, alarms: Sequence[str]) -> bool:
+    def on_mount(self) -> None:
+        """A dialog shows at once what the screen beneath it shows."""
+        for line in self.app.screen_stack[0].query(AlarmLine):
+            self.show(line.alarms)
+
+    def show(self, alarms: Sequence[Alarm]) -> bool:
         """True if there is a new one, to ring the bell for."""
-        ordered = sorted(alarms, key=lambda alarm: not alarm.startswith(_DANGER))
+        self.alarms = alarms
+        ordered = sorted(alarms, key=lambda alarm: alarm.urgency != "danger")
         lines = [f"! {printable(alarm)}" for alarm in ordered]
         if len(lines) > _ROWS:
             lines[_ROWS - 1 :] = [f"(+{len(lines) - _ROWS} more) {lines[_ROWS - 1]}"]
@@ -127,7 +134,7 @@ class AlarmLine(Static):
             self.update(text)
             self.display = bool(text)
         before = self._counts
-        self._counts = len(alarms), sum(alarm.startswith(_DANGER) for alarm in alarms)
+        self._counts = len(alarms), sum(alarm.urgency == "danger" for alarm in alarms)
         return any(now > then for now, then in zip(self._counts, before, strict=True))
 
 

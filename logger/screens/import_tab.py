@@ -4,19 +4,21 @@ import sqlite3
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import VerticalScroll
 from textual.widgets import Static
-from textual.worker import Worker, WorkerState
 
 from tieback.drivers.errors import InputError
 from tieback.logger.exchange.importing.files import column_pairs, complete_path, matching_paths
 from tieback.logger.exchange.importing.importer import Options, import_file, undo_import
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.tab import Tab
+from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.imports import Import, read_imports
@@ -37,6 +39,11 @@ _FIELDS = (
     ),
 )
 _LISTED = 5
+
+
+class _Outcome(NamedTuple):
+    lines: list[str]
+    refusals: list[str]
 
 
 class ImportTab(Tab):
@@ -73,7 +80,9 @@ up the recording. Use tieback import for it once logging is over.
         self._scroll = VerticalScroll(self.report, can_focus=False)
         self._latest: Import | None = None
         self._to_undo: Import | None = None  # asked about, and not yet confirmed
-        self._busy = False
+        self._work: Background[_Outcome] = Background(
+            self._finished, lambda error: self._finished(_Outcome([], [error]))
+        )
         self._count = 0  # written by the worker
 
     def compose(self) -> ComposeResult:
@@ -81,6 +90,7 @@ up the recording. Use tieback import for it once logging is over.
         yield self._scroll
         yield Static("Latest imports", classes="heading")
         yield self.listing
+        yield self._work
 
     def entered(self) -> None:
         self._to_undo = None
@@ -97,7 +107,7 @@ up the recording. Use tieback import for it once logging is over.
         self.listing.update("\n".join(lines) or "None yet.")
 
     def show_live(self) -> None:
-        if self._busy and self._count:
+        if self._work.wanted and self._count:
             self.form.say(f"Working: {self._count:,} readings so far")
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
@@ -114,7 +124,9 @@ up the recording. Use tieback import for it once logging is over.
             self._to_undo = latest
             self.form.say(f"Press Ctrl-Z again to undo {latest.name}: {latest.summary}")
         else:
-            self._start(lambda: (undo_import(self.recorder.store, latest, recording=True), []))
+            self._start(
+                lambda: _Outcome(undo_import(self.recorder.store, latest, recording=True), [])
+            )
 
     def action_complete(self) -> None:
         box = self.form.inputs["file"]
@@ -126,31 +138,26 @@ up the recording. Use tieback import for it once logging is over.
     def action_page(self, step: int) -> None:
         self._scroll.scroll_relative(y=step * self._scroll.size.height, animate=False)
 
-    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
-        if event.state not in (WorkerState.SUCCESS, WorkerState.ERROR):
-            return
-        self._busy = False
-        lines, refusals = event.worker.result or ([], [str(event.worker.error)])
+    def _finished(self, outcome: _Outcome) -> None:
+        lines, refusals = outcome
         self._show([*refusals, *lines])
         if refusals:
-            self.form.say("NOT DONE: the reason is below.", trouble=True)
+            self.form.say("NOT DONE: the reason is below.", is_alarm=True)
             self.app.bell()
         else:
-            warned = any(line.startswith("  warning") for line in lines)
+            warned = any(isinstance(line, Caution) for line in lines)
             self.form.say("Done, with WARNINGS below." if warned else "Done.")
             # Options that lingered would misread the next file.
             self.form.fill({key: "" for key in self.form.inputs if key != "file"})
         self.post_message(self.Changed())
 
-    def _start(self, work: Callable[[], tuple[list[str], list[str]]]) -> None:
-        if not self._busy:
-            self._busy, self._count, self._to_undo = True, 0, None
+    def _start(self, work: Callable[[], _Outcome]) -> None:
+        if not self._work.wanted:
+            self._count, self._to_undo = 0, None
             self.form.say("Working...")
-            self.run_worker(work, "import", thread=True, exit_on_error=False)
+            self._work.request(work)
 
-    def _import(
-        self, paths: Sequence[Path], options: Options, format_name: str
-    ) -> tuple[list[str], list[str]]:
+    def _import(self, paths: Sequence[Path], options: Options, format_name: str) -> _Outcome:
         lines, refusals = [], []
         for path in paths:
             try:
@@ -164,7 +171,7 @@ up the recording. Use tieback import for it once logging is over.
                 )
             except (InputError, sqlite3.Error) as error:
                 refusals.append(str(error))
-        return lines, refusals
+        return _Outcome(lines, refusals)
 
     def _show(self, lines: Sequence[str]) -> None:
         self.report.update("\n".join(map(printable, lines)))

@@ -1,7 +1,7 @@
 """The links tab: every instrument's state, and the raw traffic of one."""
 
 from collections.abc import Iterator, Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -153,7 +153,7 @@ def _row(link: LinkStatus, chosen: bool) -> Text:
     rejected = link.rejected if link.instrument.port else ""
     cells = (name, link.state, value, link.age, rejected, printable(link.remark))
     row = Text(_ROW.format(">" if chosen else "", *cells), no_wrap=True, overflow="ellipsis")
-    row.stylize("bold white on #b00000" if link.state.isupper() else "bold" if chosen else "")
+    row.stylize("bold white on #b00000" if link.needs_operator else "bold" if chosen else "")
     return row
 
 
@@ -163,9 +163,7 @@ def _update(part: Static, content: str | Text) -> None:
         part.update(content)
 
 
-def monitor_lines(
-    history: Sequence[Traffic], zone: ZoneInfo, width: int, as_hex: bool
-) -> list[str]:
+def monitor_lines(history: Sequence[Traffic], zone: tzinfo, width: int, as_hex: bool) -> list[str]:
     """Every byte is shown, and under it whatever was made of it."""
     lines, room = [], max(12, width - _MARGIN) // 3 * 3
     for traffic in _joined(history):

@@ -13,12 +13,12 @@ from textual.screen import Screen
 from textual.widgets import Footer, Input, Static
 
 from tieback.drivers import typed
+from tieback.drivers.coordinates import parse_position
 from tieback.drivers.driver import PORT_OPTIONS, Driver
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import KINDS
 from tieback.drivers.registry import NAMES, load_driver
-from tieback.drivers.units import QUANTITY_OF_KIND, unit_names
-from tieback.logger.recording.stamps import parse_position
+from tieback.drivers.units import QUANTITY_OF_KIND, typed_value, unit_names
 from tieback.logger.screens.form import AlarmLine, Field, Form
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.instruments import Instrument, save_instrument
@@ -61,7 +61,7 @@ def _fields() -> list[Field]:
 
 def _calibration(text: str) -> dict[str, Any]:
     if typed.is_number(text.replace(",", ".")):
-        return {"factor": typed.number(text, "factor")}
+        return {"factor": typed.number(text, "factor", 0.001, 1000)}
     return {} if text in ("", "(table)") else {"table_file": Path(text.strip('"')).expanduser()}
 
 
@@ -214,7 +214,7 @@ class SetupScreen(Screen[bool]):
             crs = read_settings(self._store).crs
             values["latitude"], values["longitude"] = parse_position(texts["position"], crs)
         for key, unit in (("gravity", "mgal"), ("elevation", "m")):
-            values[f"{key}_{unit}"] = typed.number(texts[key], key) if texts[key] else None
+            values[f"{key}_{unit}"] = typed_value(texts[key], key) if texts[key] else None
         save_station(self._store, texts["base"], values)
 
 

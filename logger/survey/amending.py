@@ -7,10 +7,12 @@ from operator import attrgetter
 from typing import Any
 
 from tieback.drivers import typed
+from tieback.drivers.coordinates import parse_angle
 from tieback.drivers.errors import InputError
+from tieback.drivers.units import PLAUSIBLE, typed_value
 from tieback.logger.survey.instruments import find_instrument
 from tieback.logger.survey.settings import read_settings
-from tieback.logger.survey.stations import LIMITS, read_stations, save_station
+from tieback.logger.survey.stations import read_stations, save_station
 from tieback.logger.survey.store.amendments import add_amendment
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import evidence_bytes
@@ -18,16 +20,17 @@ from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, read_readings, readings_by_id
 from tieback.logger.survey.times import parse_time
 
+# The quantity of each that is a number. Those of a position are angles.
 _NUMBER_COLUMNS = {
-    "value": (-math.inf, math.inf),
-    "air_temperature_c": (-90.0, 70.0),
-    "pressure_hpa": (300.0, 1200.0),
-    "latitude": LIMITS["latitude"],
-    "longitude": LIMITS["longitude"],
-    "gps_height_m": LIMITS["elevation_m"],
+    "value": "",
+    "air_temperature_c": "air_temperature",
+    "pressure_hpa": "pressure",
+    "latitude": "",
+    "longitude": "",
+    "gps_height_m": "elevation",
 }
 # Details that may be added to a reading that lacks them. Any that it has may be corrected.
-_NUMBER_DETAILS = ("instrument_height_m", "feedback_mgal")
+_NUMBER_DETAILS = {"instrument_height_m": "length", "feedback_mgal": "feedback"}
 _TEXT_DETAILS = ("loop", "note")
 
 
@@ -75,7 +78,7 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
             changes[key] = " ".join(text.split())
         elif key in _NUMBER_COLUMNS:
             cleared = not text and key != "value"
-            changes[key] = None if cleared else typed.number(text, key, *_NUMBER_COLUMNS[key])
+            changes[key] = None if cleared else _number(reading, key, text)
         else:
             changes.setdefault("details", {})[key] = _detail(reading, key, text)
     if not changes:
@@ -169,7 +172,7 @@ def declare_step(
         )
     size = ""
     if size_mgal is not None:
-        size = f" of {typed.number(str(size_mgal), 'the size in mGal', -1e4, 1e4):+.10g} mGal"
+        size = f" of {typed.within(size_mgal, 'the size in mGal', -1e4, 1e4):+.10g} mGal"
     summary = f"of {reading.instrument}{size} before {_describe(reading)}"
     details = {"step": kind, "step_mgal": size_mgal}
     add_amendment(store, kind, [reading_id], {"details": details}, reason, summary)
@@ -178,9 +181,9 @@ def declare_step(
 
 def withdraw_step(store: Store, reading_id: int, reason: str) -> str:
     (reading,) = _existing(store, [reading_id])
-    if "step" not in reading.details:
+    if "step" not in reading.gravity:
         raise InputError(f"no tare or reset is declared before reading {reading_id}")
-    summary = f"the {reading.details['step']} before {_describe(reading)}"
+    summary = f"the {reading.gravity['step']} before {_describe(reading)}"
     details = {"step": None, "step_mgal": None}
     add_amendment(store, "withdraw", [reading_id], {"details": details}, reason, summary)
     return f"withdrew {summary}"
@@ -223,6 +226,15 @@ def _detail(reading: Saved, key: str, text: str) -> float | str | None:
     if key in _TEXT_DETAILS or isinstance(reading.details.get(key), str):
         return text.strip() or None
     if key in _NUMBER_DETAILS or isinstance(reading.details.get(key), int | float):
-        return typed.number(text, key) if text else None
+        return _number(reading, key, text) if text else None
     fields = ["station", "time", "flags", *_NUMBER_COLUMNS, *_NUMBER_DETAILS, *_TEXT_DETAILS]
     raise InputError(f"a reading has no field {key!r}; it has {', '.join(fields)}")
+
+
+def _number(reading: Saved, key: str, text: str) -> float:
+    if key in ("latitude", "longitude"):
+        return parse_angle(text, key)
+    quantity = reading.quantity if key == "value" else (_NUMBER_COLUMNS | _NUMBER_DETAILS).get(key)
+    if quantity in PLAUSIBLE:
+        return typed_value(text, str(quantity), what=key)
+    return typed.number(text, key)

@@ -234,3 +234,7 @@ def _record(suggestion: Suggestion, survey: Path | str) -> dict[str, Any]:
         "readings": list(suggestion.readings),
         "command": amend_command(suggestion, survey),
     }
+
+
+class Caution(str):
+    """A line of a command's report that the user must not miss."""

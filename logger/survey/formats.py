@@ -6,10 +6,9 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from itertools import chain, islice
 from typing import Any, NamedTuple, TextIO
-from zoneinfo import ZoneInfo
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _LAID_OUT_ROWS = 10_000
@@ -46,7 +45,7 @@ def records(table: Table) -> Iterator[dict[str, Any]]:
         yield dict(zip(names, map(_plain, row), strict=True))
 
 
-def write_table(table: Table, layout: str, zone: ZoneInfo, output: TextIO) -> None:
+def write_table(table: Table, layout: str, zone: tzinfo, output: TextIO) -> None:
     if layout == "json":
         write_json(table, output)
     elif layout == "csv":
@@ -68,7 +67,7 @@ def write_csv(table: Table, output: TextIO) -> None:
     writer.writerows([_csv_cell(cell) for cell in row] for row in table.rows)
 
 
-def text_lines(table: Table, zone: ZoneInfo) -> Iterator[str]:
+def text_lines(table: Table, zone: tzinfo) -> Iterator[str]:
     """Aligned columns, without those that are empty throughout.
 
     A very long table is laid out by its first rows, and keeps every column.
@@ -100,7 +99,7 @@ def text_lines(table: Table, zone: ZoneInfo) -> Iterator[str]:
         yield from textwrap.wrap(printable(note), 80)
 
 
-def text_cell(value: Any, decimals: int | None, zone: ZoneInfo) -> str:
+def text_cell(value: Any, decimals: int | None, zone: tzinfo) -> str:
     if value is None or value is False:
         return ""
     if value is True:

@@ -118,8 +118,8 @@ def _checked(
     if changes.get("port") and driver.protocol is None:
         raise InputError(f"driver {driver.name} has no port; choose another with --driver")
     if instrument.factor is not None:
-        typed.number(str(instrument.factor), "factor", 0.001, 1000)
-    typed.number(str(instrument.scale), "scale", 0.5, 2)
+        typed.within(instrument.factor, "factor", 0.001, 1000)
+    typed.within(instrument.scale, "scale", 0.5, 2)
     # A change of driver drops the options that only the old one had.
     kept = {key: text for key, text in instrument.options.items() if key in driver.all_options}
     merged = {key: text for key, text in {**kept, **options}.items() if text != ""}

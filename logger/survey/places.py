@@ -1,16 +1,17 @@
 """Where each station is, and which were read on the day of interest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from tieback.logger.survey.snapshot import Snapshot, by_station, once
-from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import find_channels, in_channels
+from tieback.logger.survey.snapshot import Snapshot, kept_while, once
+from tieback.logger.survey.store.readings import Saved, last_reading_id
+from tieback.logger.survey.store.series import position_stamps, quantities_by_station
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.distance import EARTH_RADIUS_M, distance_m
-from tieback.reduce.strays import middle
+from tieback.reduce.outliers import middle
 
 # Places scattered less widely than this, for their length, are a line.
 _LINE_WIDTH = 0.2
@@ -31,14 +32,15 @@ def positions(snapshot: Snapshot) -> dict[str, Position]:
     }
 
 
-@by_station
-def stamped_positions(store: Store, from_id: int) -> Iterator[tuple[str, Position]]:
-    channels = in_channels(find_channels(store, streams=False), from_id)
-    stamped = store.query(
-        f"SELECT station, latitude, longitude FROM amended WHERE {channels} "
-        "AND NOT voided AND latitude IS NOT NULL AND longitude IS NOT NULL ORDER BY id"
-    )
-    return ((station, Position(latitude, longitude)) for station, latitude, longitude in stamped)
+@once
+def stamped_positions(snapshot: Snapshot) -> dict[str, Position]:
+    """Each station's latest. A renewed snapshot reads only the readings added since."""
+    stamps, last_id = _stamps(snapshot), last_reading_id(snapshot.store)
+    if last_id > stamps.last_id:
+        added = position_stamps(snapshot.store, stamps.last_id + 1)
+        stamps.found = stamps.found | {name: Position(*place) for name, *place in added}
+        stamps.last_id = last_id
+    return stamps.found
 
 
 class Places(NamedTuple):
@@ -46,18 +48,31 @@ class Places(NamedTuple):
     remote_km: dict[str, float]  # from the middle of the rest
 
 
+def position_of(snapshot: Snapshot, reading: Saved) -> Position | None:
+    """The station's given position, else the reading's own, else the station's last stamped."""
+    given = snapshot.stations.get(reading.station or "", {})
+    if "latitude" in given:
+        return Position(given["latitude"], given["longitude"])
+    if reading.latitude is not None and reading.longitude is not None:
+        return Position(reading.latitude, reading.longitude)
+    return stamped_positions(snapshot).get(reading.station) if reading.station else None
+
+
+@dataclass
+class _Stamps:
+    last_id: int
+    found: dict[str, Position]
+
+
+@kept_while(lambda snapshot: snapshot.edition.last_amendment)
+def _stamps(snapshot: Snapshot) -> _Stamps:
+    return _Stamps(0, {})
+
+
 @once
 def stations_read(snapshot: Snapshot) -> dict[str, set[str]]:
     """The quantities read at each station on the day of interest, in the order first read."""
-    channels = find_channels(snapshot.store, streams=False)
-    found: dict[str, set[str]] = {}
-    for station, channel in snapshot.store.query(
-        f"SELECT station, channel_id FROM amended WHERE channel_id IN ({_listed(snapshot)}) "
-        "AND NOT voided AND time_s >= ? AND time_s < ? GROUP BY 1, 2 ORDER BY min(id)",
-        snapshot.span_s,
-    ):
-        found.setdefault(station, set()).add(channels[channel][1])
-    return found
+    return quantities_by_station(snapshot.store, snapshot.span_s)
 
 
 @once
@@ -78,10 +93,6 @@ def remote_distances_km(places: Sequence[Position]) -> list[float]:
     centre, limit_m = middle(latitude, longitude)
     out_m = distance_m(latitude, longitude, *centre)
     return [one / 1000 if one > limit_m else 0.0 for one in out_m.tolist()]
-
-
-def _listed(snapshot: Snapshot) -> str:
-    return ", ".join(map(str, find_channels(snapshot.store, streams=False)))
 
 
 class Profile(NamedTuple):

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from datetime import tzinfo
 from difflib import get_close_matches
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from tieback.drivers import typed
 from tieback.drivers.coordinates import transformer
 from tieback.drivers.driver import between, one_of
 from tieback.drivers.errors import InputError
+from tieback.drivers.times import parse_zone, zone_name
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.times import parse_zone, zone_name
+from tieback.reduce.gravity.anomaly import Reduction
 
 
 def _setting(default: Any, meaning: str, parse: Callable[[str, str], Any]) -> Any:
@@ -20,7 +21,7 @@ def _setting(default: Any, meaning: str, parse: Callable[[str, str], Any]) -> An
 
 
 def parse_density(text: str, what: str) -> float:
-    value = typed.number(text, what, 0, 6000)
+    value = typed.printed_number(text, what, 0, 6000)  # 2,670 is the same rock either way
     if 6 < value < 500:
         raise InputError(f"{what}: give kg/m³ (2670) or g/cm³ (2.67), not {text}")
     return round(value * 1000, 6) if value < 10 else value
@@ -96,7 +97,7 @@ class Settings:
     )
 
     @property
-    def zone(self) -> ZoneInfo:
+    def zone(self) -> tzinfo:
         return parse_zone(self.timezone)
 
     @property
@@ -111,6 +112,12 @@ class Settings:
     def stated(self, *keys: str) -> str:
         """The named settings, or all, as they would be typed."""
         return " ".join(f"{key}={self.text(key)}" for key in keys or MEANINGS)
+
+    @property
+    def reduction(self) -> Reduction:
+        gradient = None if isinstance(self.free_air, str) else self.free_air
+        is_cap, has_atmosphere = self.bouguer == "cap", self.atmosphere == "on"
+        return Reduction(self.density, self.normal_gravity, gradient, is_cap, has_atmosphere)
 
 
 MEANINGS = {setting.name: setting.metadata["meaning"] for setting in fields(Settings)}

@@ -1,31 +1,23 @@
 """A survey at one moment. Every result is a function of one of these."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from datetime import date
 from functools import cached_property, wraps
 from heapq import merge
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from tieback.logger.survey.instruments import Instrument, read_instruments
 from tieback.logger.survey.settings import Settings, read_settings
 from tieback.logger.survey.stations import read_stations
+from tieback.logger.survey.store.definitions import read_edition
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import (
-    Saved,
-    last_reading_id,
-    read_readings,
-)
+from tieback.logger.survey.store.readings import Saved, read_readings
+from tieback.logger.survey.store.series import first_time_s
 from tieback.logger.survey.times import day_span, utc
 
 Result = TypeVar("Result")
-
-
-class Edition(NamedTuple):
-    """While this stays the same, the survey has only gained readings."""
-
-    last_amendment: int | None
-    last_definition: int | None
+Compute = TypeVar("Compute", bound=Callable[..., Any])
 
 
 class Snapshot:
@@ -37,33 +29,30 @@ class Snapshot:
 
     def __init__(self, store: Store, day: date | None = None, from_id: int = 0) -> None:
         self.store, self.day, self.from_id = store, day, from_id
-        last_ids = "SELECT (SELECT max(id) FROM amendments), (SELECT max(id) FROM definitions)"
-        self.edition = Edition(*store.query(last_ids).fetchone())
-        self.results: dict[Callable[..., Any], Any] = {}
-        self._readings: dict[tuple[str, ...], list[Saved]] = {}
-        self.tallies: dict[Callable[..., Any], tuple[int, dict[str, Any]]] = {}
+        self.edition = read_edition(store)
+        self.results: dict[Hashable, _Kept] = {}
 
     def renewed(self, from_id: int = 0) -> "Snapshot":
-        """The survey as it is now, without reading again what cannot have changed."""
+        """The survey as it is now, with those results that `kept_while` lets it carry over."""
         new = Snapshot(self.store, self.day, from_id)
-        if new.edition.last_amendment == self.edition.last_amendment:
-            new.tallies = self.tallies
-        if new.edition.last_definition == self.edition.last_definition:
-            kept = vars(self).keys() & {"settings", "instruments", "stations"}
-            vars(new).update({name: vars(self)[name] for name in kept})
+        new.results = {
+            key: kept
+            for key, kept in self.results.items()
+            if kept.version and kept.version(new) == kept.version(self)
+        }
         return new
 
     @cached_property
     def settings(self) -> Settings:
-        return read_settings(self.store)
+        return _defined(self, read_settings)
 
     @cached_property
     def instruments(self) -> dict[str, Instrument]:
-        return read_instruments(self.store)
+        return _defined(self, read_instruments)
 
     @cached_property
     def stations(self) -> dict[str, dict[str, Any]]:
-        return read_stations(self.store)
+        return _defined(self, read_stations)
 
     @cached_property
     def span_s(self) -> tuple[float, float]:
@@ -75,47 +64,46 @@ class Snapshot:
 
     def readings(self, *quantities: str) -> list[Saved]:
         """Every day's unvoided readings at stations, in the order they were saved."""
-        if quantities not in self._readings:
-            saved = read_readings(self.store, quantities, from_id=self.from_id)
-            self._readings[quantities] = across_laptops(saved)
-        return self._readings[quantities]
+        return _readings(self, quantities)
 
     def instruments_of(self, *kinds: str) -> list[Instrument]:
         return [one for one in self.instruments.values() if one.kind in kinds]
 
 
-def once(compute: Callable[[Snapshot], Result]) -> Callable[[Snapshot], Result]:
+class _Kept(NamedTuple):
+    result: Any
+    version: Callable[[Snapshot], object] | None
+
+
+def kept_while(version: Callable[[Snapshot], object] | None) -> Callable[[Compute], Compute]:
+    """The one cache of results. Renewed snapshots keep a result while `version` is unchanged."""
+
+    def decorate(compute: Compute) -> Compute:
+        @wraps(compute)
+        def kept(snapshot: Snapshot, *arguments: Hashable) -> Any:
+            key = (compute, *arguments)
+            if key not in snapshot.results:
+                snapshot.results[key] = _Kept(compute(snapshot, *arguments), version)
+            return snapshot.results[key].result
+
+        return cast(Compute, kept)
+
+    return decorate
+
+
+def once(compute: Compute) -> Compute:
     """Keep a result for as long as its snapshot lives."""
-
-    @wraps(compute)
-    def kept(snapshot: Snapshot) -> Result:
-        if compute not in snapshot.results:
-            snapshot.results[compute] = compute(snapshot)
-        result: Result = snapshot.results[compute]
-        return result
-
-    return kept
+    return kept_while(None)(compute)
 
 
-def by_station(
-    read: Callable[[Store, int], Iterable[tuple[str, Result]]],
-) -> Callable[[Snapshot], dict[str, Result]]:
-    """Each station's latest value. Renewed snapshots read only the readings added since.
+@kept_while(lambda snapshot: snapshot.edition.last_definition)
+def _defined(snapshot: Snapshot, read: Callable[[Store], Result]) -> Result:
+    return read(snapshot.store)
 
-    `read` gives stations and values, in the order saved, from the given reading on.
-    """
 
-    @once
-    @wraps(read)
-    def latest(snapshot: Snapshot) -> dict[str, Result]:
-        last_id = last_reading_id(snapshot.store)
-        read_id, found = snapshot.tallies.get(read, (0, {}))
-        if last_id > read_id:
-            found = found | dict(read(snapshot.store, read_id + 1))
-            snapshot.tallies[read] = last_id, found
-        return found
-
-    return latest
+@once
+def _readings(snapshot: Snapshot, quantities: tuple[str, ...]) -> list[Saved]:
+    return across_laptops(read_readings(snapshot.store, quantities, from_id=snapshot.from_id))
 
 
 def in_taken_order(readings: Iterable[Saved]) -> list[Saved]:
@@ -153,3 +141,12 @@ def by_instrument(readings: Iterable[Saved]) -> dict[str, list[Saved]]:
 
 def day_of(snapshot: Snapshot, time_s: float) -> date:
     return utc(time_s).astimezone(snapshot.settings.zone).date()
+
+
+def days_recorded(snapshot: Snapshot, channels: Collection[int]) -> list[date]:
+    """It hops through the index from one day to the next. A day may hold only voided readings."""
+    days, from_s = [], -math.inf
+    while (first_s := first_time_s(snapshot.store, channels, from_s)) is not None:
+        days.append(day_of(snapshot, first_s))
+        from_s = max(day_span(days[-1], snapshot.settings.zone)[1], first_s + 1e-3)
+    return list(dict.fromkeys(days))

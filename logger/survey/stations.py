@@ -10,6 +10,7 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
+from tieback.drivers.units import PLAUSIBLE
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
 from tieback.reduce.terrain.near import HAMMER_ZONES, SKETCH_RADIUS_M
@@ -17,15 +18,15 @@ from tieback.reduce.terrain.near import HAMMER_ZONES, SKETCH_RADIUS_M
 LIMITS = {
     "latitude": (-90.0, 90.0),
     "longitude": (-180.0, 360.0),
-    "elevation_m": (-5000.0, 9000.0),
+    "elevation_m": PLAUSIBLE["elevation"],
     "elevation_sd_m": (0.0, 1000.0),
-    "surface_elevation_m": (-5000.0, 9000.0),
-    "gravity_mgal": (-1e6, 1e6),
+    "surface_elevation_m": PLAUSIBLE["elevation"],
+    "gravity_mgal": PLAUSIBLE["gravity"],
     "gravity_sd_mgal": (0.0, 100.0),
     "tunnel_radius_m": (0.1, 50.0),
     "portal_distance_m": (0.0, 100_000.0),
     "shaft_radius_m": (0.1, 50.0),
-    "shaft_bottom_m": (-5000.0, 9000.0),
+    "shaft_bottom_m": PLAUSIBLE["elevation"],
 }
 
 Hammer = Mapping[str, Sequence[float]]
@@ -51,7 +52,7 @@ def save_station(
     name = typed.name(name, "a station")
     for key, value in values.items():
         if key in LIMITS and value is not None:
-            typed.number(str(value), f"{key} of {name}", *LIMITS[key])
+            typed.within(value, f"{key} of {name}", *LIMITS[key])
     if (values.get("latitude") is None) != (values.get("longitude") is None):
         raise InputError(f"{name} needs both a latitude and a longitude, or neither")
     check_estimates(values.get("hammer") or {}, values.get("sketch") or [])
@@ -102,12 +103,12 @@ def check_estimates(hammer: Hammer, sketch: Sketch) -> None:
                 f"zone {zone} has {sectors} sectors, not {len(heights_m)}: give a height for each"
             )
         for height_m in heights_m:
-            typed.number(str(height_m), f"zone {zone}", -2000, 2000)
+            typed.within(height_m, f"zone {zone}", -2000, 2000)
     for feature in sketch:
         if len(feature) != len(_FEATURE_LIMITS):
             raise InputError("sketch: give each feature's distance, step and slope, such as 2 3 30")
         for value, (what, limits) in zip(feature, _FEATURE_LIMITS.items(), strict=True):
-            typed.number(str(value), f"sketch {what}", *limits)
+            typed.within(value, f"sketch {what}", *limits)
 
 
 def _numbers(text: str, what: str) -> list[float]:
@@ -115,7 +116,7 @@ def _numbers(text: str, what: str) -> list[float]:
     words = re.split(r"[,;]?\s+|;", text.strip())
     if len(words) == 1:
         words = words[0].split(",")
-    return [typed.number(word, what) for word in words if word]
+    return [typed.number(word, what, -2000, 2000) for word in words if word]
 
 
 def following_name(name: str, taken: Container[str]) -> str:

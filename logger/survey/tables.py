@@ -58,7 +58,7 @@ def readings_table(snapshot: Snapshot) -> Table:
 
 def events_table(snapshot: Snapshot) -> Table:
     events = read_events(snapshot.store, *snapshot.span_s)
-    return Table(_EVENT_COLUMNS, [(utc(one.time_s), *one[1:]) for one in events])
+    return Table(_EVENT_COLUMNS, [(utc(one.time_s), *one[1:4]) for one in events])
 
 
 def amendments_table(snapshot: Snapshot) -> Table:

@@ -1,8 +1,7 @@
 """Levelled and barometric traverses, gathered from the readings."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from statistics import fmean
@@ -13,7 +12,8 @@ from tieback.drivers.units import PLAUSIBLE, QUANTITY_OF_KIND
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot, by_instrument, once
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import Saved, find_channels, in_channels, readings_by_id
+from tieback.logger.survey.store.readings import Saved, find_channels
+from tieback.logger.survey.store.series import height_stamps, unflagged_samples
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.heights.barometric import (
     SCALE_C,
@@ -23,10 +23,8 @@ from tieback.reduce.heights.barometric import (
     shown_height_m,
 )
 from tieback.reduce.heights.levelling import levelled_section
-from tieback.reduce.heights.sections import Section, split_at_ties
-
-# Doubts about a known height that pass to every height measured from it.
-_INHERITED = ("assumed-datum", "no-geoid", "misclosed", "provisional")
+from tieback.reduce.heights.network import Traverse
+from tieback.reduce.heights.sections import Section
 
 SIGHTS = ("backsight", "foresight", "intermediate_sight")
 UNMEASURED_SETUP_M = 100.0
@@ -35,10 +33,6 @@ LONGEST_GAP_S = 3600.0
 # A sample this close to a stop will do by itself.
 _NEAR_S = 120.0
 _REACHES_S = (1.0, 15.0, _NEAR_S, LONGEST_GAP_S)
-_SAMPLES = (
-    "SELECT time_s, value FROM amended WHERE channel_id = ? AND time_s BETWEEN ? AND ? "
-    "AND NOT voided AND flags = ''"
-)
 
 # A pause as long as a night ends a traverse, since the weather does not wait.
 _BREAK_S = 8 * 3600.0
@@ -48,114 +42,20 @@ _UNTIMED_LEG_S = 900.0
 ON_STATION = ("dial", "gravity", "altimeter", "pressure")
 
 
-@dataclass(frozen=True, slots=True)
-class Height:
-    elevation_m: float
-    sd_m: float | None
-    source: str
-    datum: str | None = None
-    flags: tuple[str, ...] = ()  # the gravest first
-
-
 @dataclass(frozen=True)
-class HeightClosure:
-    """A section of a traverse. While it is open it has no misclosure and no limit."""
-
-    instrument: str
-    source: str
-    run: str | None
-    stations: tuple[str, ...]  # from the known height on
-    start_s: float
-    end_s: float
-    distance_m: float | None
-    misclosure_m: float | None
-    limit_m: float | None
-    worst_sd_m: float  # the most that it adds to the uncertainty of a height
-    flags: tuple[str, ...]
-
-    @property
-    def verdict(self) -> str:
-        """Weather can spoil a barometric closure, but only a mistake spoils a levelled one."""
-        if self.misclosure_m is None or self.limit_m is None:
-            return "open"
-        if abs(self.misclosure_m) <= self.limit_m:
-            return "pass"
-        return "fail" if self.source == "levelled" else "warn"
-
-
-@dataclass(frozen=True)
-class Traverse(ABC):
-    instrument: str
-    source: str
-    run: str | None
+class _ReadTraverse(Traverse):
     stops: list[Saved]
 
     @property
     def stations(self) -> list[str]:
         return [str(stop.station) for stop in self.stops]
 
-    @abstractmethod
-    def section(self, stops: range, rise_m: float | None, rise_sd_m: float) -> Section: ...
-
-    @abstractmethod
-    def flags(self, stops: range, closed: bool) -> list[tuple[str, ...]]:
-        """The doubts about each of those stops."""
-
-    def distance_m(self, stops: range) -> float | None:
-        return None
-
-    def assumed_start_m(self) -> float:
-        """The first stop's height, where nothing better is known."""
-        return 0.0
-
-
-def reduce_traverse(
-    traverse: Traverse, known: Mapping[str, Height]
-) -> tuple[list[tuple[str, Height]], list[HeightClosure]]:
-    """A height for every stop that is not known, and how each section closed."""
-    names = traverse.stations
-    found, closures = [], []
-    for stops in split_at_ties([name in known for name in names]):
-        first, last = names[stops[0]], names[stops[-1]]
-        if len(stops) == 2 and first == last:
-            continue
-        start, closed = known[first], last in known
-        end = known.get(last, start)
-        tie_sd_m = max(start.sd_m or 0.0, end.sd_m or 0.0)
-        rise_m = end.elevation_m - start.elevation_m if closed else None
-        section = traverse.section(stops, rise_m, 0.0 if first == last else tie_sd_m)
-        doubts = traverse.flags(stops, closed)
-        measured = range(1, len(stops) - closed)
-        times_s = [traverse.stops[index].time_s for index in stops]
-        closure = HeightClosure(
-            traverse.instrument,
-            traverse.source,
-            traverse.run,
-            tuple(names[index] for index in stops),
-            min(times_s),
-            max(times_s),
-            traverse.distance_m(stops),
-            section.misclosure_m,
-            section.limit_m,
-            max((float(section.sds_m[index]) for index in measured), default=0.0),
-            tuple(dict.fromkeys(flag for own in doubts for flag in own)),
-        )
-        closures.append(closure)
-        raised = {*start.flags, *end.flags}
-        if closure.verdict != "pass":
-            raised.add("misclosed" if closed else "provisional")
-        shared = tuple(flag for flag in _INHERITED if flag in raised)
-        for index in measured:
-            elevation_m = start.elevation_m + float(section.heights_m[index])
-            sd_m = math.hypot(section.sds_m[index], tie_sd_m)
-            flags = (*shared, *doubts[index])
-            height = Height(elevation_m, sd_m, traverse.source, start.datum or end.datum, flags)
-            found.append((closure.stations[index], height))
-    return found, closures
+    def time_s(self, stop: int) -> float:
+        return self.stops[stop].time_s
 
 
 @dataclass(frozen=True)
-class LevelledTraverse(Traverse):
+class LevelledTraverse(_ReadTraverse):
     """The first stop is a backsight, and each later one a sight forward."""
 
     levels_m: list[float]
@@ -185,7 +85,7 @@ def levelling(snapshot: Snapshot) -> Levelling:
     runs: dict[tuple[str, str | None], list[Saved]] = {}
     for instrument, sights in by_instrument(snapshot.readings(*SIGHTS)).items():
         for sight in sights:
-            runs.setdefault((instrument, sight.details.get("run")), []).append(sight)
+            runs.setdefault((instrument, sight.sight.get("run")), []).append(sight)
     found = Levelling([], [])
     for (instrument, run), sights in runs.items():
         chain = None
@@ -227,7 +127,7 @@ def _row(sight: Saved) -> tuple[object, ...]:
 
 def _add_setup(chain: LevelledTraverse, back: Saved, ahead: Sequence[Saved]) -> None:
     collimation_m, start_m = chain.levels_m[-1] + back.value, chain.along_m[-1]
-    back_m, fore_m = (sight.details.get("distance_m") or 0.0 for sight in (back, ahead[-1]))
+    back_m, fore_m = (sight.sight.get("distance_m") or 0.0 for sight in (back, ahead[-1]))
     unmeasured = not back_m + fore_m
     if unmeasured:
         back_m = fore_m = UNMEASURED_SETUP_M / 2
@@ -262,7 +162,7 @@ def base_shown_m(snapshot: Snapshot, times_s: Sequence[float]) -> Floats:
 def _value_at(store: Store, channel: int, time_s: float) -> float:
     """Look no farther than the samples on either side, since a season's record has millions."""
     for reach_s in _REACHES_S:
-        samples = store.query(_SAMPLES, (channel, time_s - reach_s, time_s + reach_s)).fetchall()
+        samples = unflagged_samples(store, channel, time_s - reach_s, time_s + reach_s)
         before = max((one for one in samples if one[0] <= time_s), default=None)
         after = min((one for one in samples if one[0] >= time_s), default=None)
         if before and after and (gap_s := after[0] - before[0]) <= LONGEST_GAP_S:
@@ -273,7 +173,7 @@ def _value_at(store: Store, channel: int, time_s: float) -> float:
 
 
 @dataclass(frozen=True)
-class BarometricTraverse(Traverse):
+class BarometricTraverse(_ReadTraverse):
     times_s: Floats
     shown_m: Floats
     air_c: Floats | None
@@ -363,7 +263,7 @@ def _row_means(readings: Iterable[Saved]) -> Iterator[Saved]:
 
 def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) -> BarometricTraverse:
     doubts = []
-    if any("no-time" in stop.flags.split() for stop in stops):
+    if any(stop.has("no-time") for stop in stops):
         times_s = floats(np.arange(len(stops)) * _UNTIMED_LEG_S)
         base_m = np.full(len(stops), np.nan)
         doubts.append("no-time")
@@ -378,7 +278,7 @@ def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) ->
     else:
         doubts.append("no-temperature")
     values = floats([stop.value for stop in stops])
-    step_hpa, step_m = max(stop.details.get("pressure_step_hpa", 0.0) for stop in stops), 0.0
+    step_hpa, step_m = max(stop.stamps.get("pressure_step_hpa", 0.0) for stop in stops), 0.0
     if step_hpa and source == "barometric":
         step_m = float(pressure_rise_m(values[0] + step_hpa, values[0], SCALE_C))
         doubts.append("coarse")
@@ -399,11 +299,5 @@ def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) ->
 
 @once
 def stamped_readings(snapshot: Snapshot) -> list[Saved]:
-    """One reading from each entry that has either stamp."""
-    channels = find_channels(snapshot.store, ON_STATION, streams=False)
-    rows = snapshot.store.query(
-        f"SELECT min(id) FROM amended WHERE {in_channels(channels, snapshot.from_id)} "
-        "AND NOT voided AND coalesce(pressure_hpa, gps_height_m) IS NOT NULL "
-        "GROUP BY evidence_id, line, station, time_s"
-    )
-    return readings_by_id(snapshot.store, [number for (number,) in rows])
+    """One reading from each entry that has a pressure or a GPS height."""
+    return height_stamps(snapshot.store, ON_STATION, snapshot.from_id)

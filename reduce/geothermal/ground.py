@@ -44,6 +44,8 @@ def background(values_c: Sequence[float], warm_from_c: float | None = None) -> B
 
     It starts from the coolest three quarters, and takes the next warmest for as long as that is
     within three standard deviations. So hot holes never widen the limit that should catch them.
+
+    Temperatures are in °C. The search is that of Atkinson and Riani (2000).
     """
     ordered = sorted(values_c)
     if warm_from_c is not None:

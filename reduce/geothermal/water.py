@@ -31,24 +31,28 @@ def _within(kelvin: float, divisor: float, low_c: float, high_c: float) -> float
 
 
 def quartz_c(sio2: float) -> float | None:
-    """Cooled by conduction, from 0 to 250 °C."""
+    """T = 1315 / (5.205 − log SiO₂) in kelvin, for conductive cooling (Truesdell 1976)."""
     return _within(1315, 5.205 - log10(sio2), 0, 250)
 
 
 def quartz_adiabatic_c(sio2: float) -> float | None:
-    """Cooled by boiling down to 100 °C, from up to 250 °C."""
+    """T = 1533.5 / (5.768 − log SiO₂) in kelvin, for boiling to 100 °C (Truesdell 1976)."""
     return _within(1533.5, 5.768 - log10(sio2), 100, 250)
 
 
 def na_k_c(na: float, k: float, ca: float | None = None) -> float | None:
-    """Truesdell's, from 100 to 275 °C, and not where molal √Ca/Na is over 1."""
+    """T = 855.6 / (log(Na/K) + 0.8573) in kelvin (Truesdell 1976). Not for molal √Ca/Na over 1."""
     if ca and _root_ca_over_na(ca, na) > 1:
         return None
     return _within(855.6, log10(na / k) + 0.8573, 100, 275)
 
 
 def na_k_ca_c(na: float, k: float, ca: float) -> float | None:
-    """Fournier and Truesdell (1973), from 4 to 340 °C."""
+    """T = 1647 / (log(Na/K) + β log(√Ca/Na) + 2.24) in kelvin, from molal concentrations.
+
+    β is 4/3 if that gives under 100 °C and √Ca/Na is over 1, and otherwise 1/3 (Fournier and
+    Truesdell 1973).
+    """
     alkalis, calcium = log10(_molal("Na", na) / _molal("K", k)), log10(_root_ca_over_na(ca, na))
     cool = alkalis + 4 / 3 * calcium + 2.24
     is_cool = calcium > 0 and cool > 1647 / (100 + _ZERO_C)
@@ -62,7 +66,11 @@ def magnesium_percent(k: float, ca: float, mg: float) -> float:
 
 
 def less_magnesium_c(na_k_ca: float, percent: float) -> float | None:
-    """Fournier and Potter's correction, for R from 5 to 50 and over 70 °C. It only ever cools."""
+    """The Na-K-Ca temperature in °C less the correction of Fournier and Potter (1979).
+
+    ΔT = 10.66 − 4.7415 R + L² (325.87 − 1.032e5/T − 1.968e7/T² + 1.605e7 L/T²), with L = log R and
+    T in kelvin. It holds for R from 5 to 50 and over 70 °C, and is never negative.
+    """
     if not 5 <= percent <= MOST_MG_PERCENT or na_k_ca <= 70:
         return None
     log_r, kelvin = log10(percent), na_k_ca + _ZERO_C
@@ -85,7 +93,7 @@ def water_type(ions: Mapping[str, float]) -> str:
 
 
 def charge_balance_percent(ions: Mapping[str, float]) -> float:
-    """100 (cations − anions) / (cations + anions)"""
+    """100 (cations − anions) / (cations + anions), in equivalents (Hem 1985)."""
     cations, anions = (sum(side.values()) for side in _sides(ions))
     return 100 * (cations - anions) / (cations + anions)
 
@@ -95,7 +103,7 @@ def molar_ratio(one: str, one_mg_l: float, other: str, other_mg_l: float) -> flo
 
 
 def oxygen_shift_permil(d18o: float, dd: float) -> float:
-    """How far δ¹⁸O lies to the right of the meteoric line δD = 8 δ¹⁸O + 10."""
+    """How far δ¹⁸O lies right of the meteoric line δD = 8 δ¹⁸O + 10, in ‰ (Craig 1961)."""
     return d18o - (dd - 10) / 8
 
 

@@ -4,6 +4,10 @@ free-air anomaly = gravity - normal gravity + free-air correction (+ atmosphere)
 Bouguer anomaly = free-air anomaly - slab or cap
 """
 
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,6 +21,10 @@ CAP_RADIUS_M = 166735.0
 
 def normal_gravity_mgal(latitude: ArrayLike, formula: str = "grs80") -> Floats:
     """Gravity on the ellipsoid by `grs80`, `wgs84`, `grs67` or `igf1930`.
+
+    With s = sin²φ and the latitude φ in degrees, GRS80 and WGS84 use Somigliana's γ = γe (1 + k s)
+    / √(1 − e² s) (Moritz 1980). GRS67 is 978031.846 (1 + 0.005278895 s + 0.000023462 s²), and the
+    1930 formula 978049 (1 + 0.0052884 s − 0.0000059 sin²2φ).
 
     >>> round(float(normal_gravity_mgal(90)), 3)
     983218.637
@@ -42,7 +50,10 @@ def normal_gravity_mgal(latitude: ArrayLike, formula: str = "grs80") -> Floats:
 def free_air_correction_mgal(
     elevation_m: ArrayLike, latitude: ArrayLike, gradient_mgal_per_m: float | None = None
 ) -> Floats:
-    """What to add for a station's height: second order on GRS80, unless a gradient is given."""
+    """What to add for a station's height: second order on GRS80, unless a gradient is given.
+
+    (0.3087691 − 0.0004398 sin²φ) h − 7.2125e-8 h², with h in metres (Hinze et al. 2005).
+    """
     height = floats(elevation_m)
     if gradient_mgal_per_m is not None:
         return floats(gradient_mgal_per_m * height)
@@ -51,13 +62,18 @@ def free_air_correction_mgal(
 
 
 def atmosphere_correction_mgal(elevation_m: ArrayLike) -> Floats:
-    """What to add for the air above the station, which normal gravity counts as below it."""
+    """What to add for the air above the station, which normal gravity counts as below it.
+
+    0.874 − 9.9e-5 h + 3.56e-9 h², with h in metres (Hinze et al. 2005).
+    """
     height = floats(elevation_m)
     return floats(0.874 - 9.9e-5 * height + 3.56e-9 * height**2)
 
 
 def bouguer_slab_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> Floats:
     """The pull of an endless slab, 2πGρh. Land below sea level is land: the value is negative.
+
+    h is in metres and ρ in kg/m³ (Telford, Geldart and Sheriff 1990).
 
     >>> round(float(bouguer_slab_mgal(100)), 3)
     11.197
@@ -69,6 +85,9 @@ def overburden_mgal(depth_m: ArrayLike, density_kg_m3: float, cap: bool) -> Floa
     """The upward pull of the slab or cap that lies above an underground station.
 
     A cap ends, and its rim dips below the station, so it pulls a little less than the slab.
+
+    For a slab it is 2πGρd, with the depth d in metres (Hammer 1950). A cap has 1 − sin(α/2) − d/2S
+    of that, where S is its radius and α the angle that S spans at the centre of the Earth.
     """
     depth = floats(depth_m)
     lost = np.sin(CAP_RADIUS_M / EARTH_RADIUS_M / 2) + depth / (2 * CAP_RADIUS_M)
@@ -76,7 +95,11 @@ def overburden_mgal(depth_m: ArrayLike, density_kg_m3: float, cap: bool) -> Floa
 
 
 def bouguer_cap_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> Floats:
-    """The pull of a spherical cap of radius 166.735 km, in the closed form of LaFehr (1991)."""
+    """The pull of a spherical cap of radius 166.735 km, in the closed form of LaFehr (1991).
+
+    2πGρ ((1 + μ) h − λ R), with h in metres, R the distance from the centre of the Earth, and the
+    factors μ and λ of that paper.
+    """
     height = floats(elevation_m)
     radius = EARTH_RADIUS_M + height
     eta, delta = height / radius, EARTH_RADIUS_M / radius
@@ -91,3 +114,95 @@ def bouguer_cap_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> F
         - 3 * sine2 * cosine * logarithm
     ) / 3
     return bouguer_slab_mgal((1 + eta**2 / 3 - eta) * height - curvature * radius, density_kg_m3)
+
+
+@dataclass(frozen=True, slots=True)
+class AnomalyTerms:
+    """Each is signed, to be added to gravity."""
+
+    normal_mgal: float
+    free_air_mgal: float
+    atmosphere_mgal: float
+    rock_mgal: float  # below the station
+    overburden_mgal: float  # above it, if it is underground
+
+    def __sub__(self, base: "AnomalyTerms") -> "AnomalyTerms":
+        return AnomalyTerms(
+            self.normal_mgal - base.normal_mgal,
+            self.free_air_mgal - base.free_air_mgal,
+            self.atmosphere_mgal - base.atmosphere_mgal,
+            self.rock_mgal - base.rock_mgal,
+            self.overburden_mgal - base.overburden_mgal,
+        )
+
+    def free_air_anomaly_mgal(self, gravity_mgal: float) -> float:
+        """g − γ + free air + atmosphere (Hinze et al. 2005)."""
+        return gravity_mgal + self.normal_mgal + self.free_air_mgal + self.atmosphere_mgal
+
+    def bouguer_anomaly_mgal(self, gravity_mgal: float) -> float:
+        """The free-air anomaly less the pull of the rock below, plus that of any rock above."""
+        return self.free_air_anomaly_mgal(gravity_mgal) + self.rock_mgal + self.overburden_mgal
+
+
+class Budget(NamedTuple):
+    """Standard deviations in mGal. None is unknown, never zero."""
+
+    reading: float | None
+    height: float | None
+    position: float | None
+    terrain: float | None
+
+    @property
+    def total_mgal(self) -> float:
+        """Of those that are known, taken as independent."""
+        return math.hypot(*(part for part in self if part is not None))
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """The conventions of an anomaly."""
+
+    density_kg_m3: float
+    normal_gravity: str
+    gradient_mgal_per_m: float | None  # None is the second-order formula
+    is_cap: bool
+    has_atmosphere: bool
+
+    def terms(
+        self, latitudes: ArrayLike, elevations_m: ArrayLike, depths_m: ArrayLike = 0.0
+    ) -> list[AnomalyTerms]:
+        rock = bouguer_cap_mgal if self.is_cap else bouguer_slab_mgal
+        columns = (
+            -normal_gravity_mgal(latitudes, self.normal_gravity),
+            free_air_correction_mgal(elevations_m, latitudes, self.gradient_mgal_per_m),
+            atmosphere_correction_mgal(elevations_m) * self.has_atmosphere,
+            -rock(elevations_m, self.density_kg_m3),
+            overburden_mgal(depths_m, self.density_kg_m3, self.is_cap),
+        )
+        return [AnomalyTerms(*row) for row in np.transpose(np.broadcast_arrays(*columns)).tolist()]
+
+    def mgal_per_metre(self, is_underground: bool = False) -> float:
+        """|F − 2πGρ|: what a metre of height is worth. Underground the slab counts twice."""
+        slab_mgal = float(bouguer_slab_mgal(1.0 + is_underground, self.density_kg_m3))
+        return abs((self.gradient_mgal_per_m or FREE_AIR_MGAL_PER_M) - slab_mgal)
+
+    def budget(
+        self,
+        reading_sd_mgal: float | None,
+        height_sd_m: float | None,
+        latitude: float | None,
+        position_sd_m: float,
+        terrain_unit_sd_mgal: float | None,
+        is_underground: bool,
+    ) -> Budget:
+        """Each error times the anomaly's slope with it: |F − 2πGρ| σh, |∂γ/∂y| σy, and ρ σT."""
+        height = position = terrain = None
+        if height_sd_m is not None:
+            height = self.mgal_per_metre(is_underground) * height_sd_m
+        if latitude is not None:
+            there = abs(latitude) - math.degrees(position_sd_m / EARTH_RADIUS_M)
+            normal = normal_gravity_mgal([abs(latitude), there], self.normal_gravity)
+            position = abs(float(normal[0] - normal[1]))
+        if terrain_unit_sd_mgal is not None:
+            terrain = terrain_unit_sd_mgal * self.density_kg_m3
+        return Budget(reading_sd_mgal, height, position, terrain)

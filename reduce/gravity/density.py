@@ -1,11 +1,13 @@
 """Rock density from weighed samples and from a survey's own gravity, in kg/m³."""
 
+import math
 from math import hypot
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import floats
+from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 
 _WATER_KG_M3 = 1000.0
 
@@ -16,7 +18,7 @@ class Density(NamedTuple):
 
 
 def sample_density(in_air_g: float, in_water_g: float, balance_sd_g: float) -> Density:
-    """From a sample's weights in air and hanging in water.
+    """ρ = ρw Wa / (Wa − Ww), from the weights in air and in water: Archimedes' principle.
 
     >>> round(sample_density(1556.80, 928.50, 0.5).kg_m3)
     2478
@@ -27,14 +29,20 @@ def sample_density(in_air_g: float, in_water_g: float, balance_sd_g: float) -> D
 
 
 def parasnis_density(free_air_mgal: ArrayLike, unit_rock_mgal: ArrayLike) -> Density | None:
-    """The slope of the free-air anomaly on the pull of the rock per kg/m³ (slab less terrain)."""
+    """The slope of the free-air anomaly on the pull of the rock per kg/m³ (slab less terrain).
+
+    free-air anomaly = ρ (2πGh − T) + constant, in mGal, by least squares (Parasnis 1952).
+    """
     return _uncorrelated(free_air_mgal, unit_rock_mgal, unit_rock_mgal)
 
 
 def nettleton_density(
     free_air_mgal: ArrayLike, unit_rock_mgal: ArrayLike, elevation_m: ArrayLike
 ) -> Density | None:
-    """The density whose Bouguer anomaly has no correlation with height."""
+    """The density whose Bouguer anomaly has no correlation with height.
+
+    ρ = cov(free-air anomaly, h) / cov(2πGh − T, h), in mGal and metres (Nettleton 1939).
+    """
     return _uncorrelated(free_air_mgal, unit_rock_mgal, elevation_m)
 
 
@@ -52,3 +60,29 @@ def _uncorrelated(free_air: ArrayLike, rock: ArrayLike, against: ArrayLike) -> D
     return Density(
         float(density), float((left @ left / (count - 2) * (probe @ probe)) ** 0.5 / abs(lever))
     )
+
+
+class PairStation(NamedTuple):
+    elevation_m: float
+    free_air_mgal: float
+    unit_rock_mgal: float  # every correction that grows with density, per kg/m³
+    sd_mgal: float
+    height_sd_m: float
+    terrain_unit_sd_mgal: float
+
+
+def pair_density(top: PairStation, below: PairStation) -> Density:
+    """The density between two stations, one above the other (Hammer 1950).
+
+    ρ = (F ΔH − Δg) / (4πG ΔH − Δτ) gives both the same complete Bouguer anomaly. F is the free-air
+    gradient, and Δτ what terrain adds to Δg for each kg/m³. No density is assumed.
+    """
+    per_density = below.unit_rock_mgal - top.unit_rock_mgal
+    density = (top.free_air_mgal - below.free_air_mgal) / per_density
+    mgal_per_m = FREE_AIR_MGAL_PER_M - density * per_density / (top.elevation_m - below.elevation_m)
+    errors_mgal = [
+        error
+        for one in (top, below)
+        for error in (one.sd_mgal, mgal_per_m * one.height_sd_m, density * one.terrain_unit_sd_mgal)
+    ]
+    return Density(density, math.hypot(*errors_mgal) / abs(per_density))

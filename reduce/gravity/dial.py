@@ -10,6 +10,8 @@ def dial_to_mgal(dial: float, table: Sequence[Sequence[float]]) -> float:
     Each row of `table` is (counter, mGal, interval factor), in rising order. The last row holds
     for one more interval; a factor of 0 there marks the table's end instead.
 
+    mGal = value + (dial − counter) × factor, as in LaCoste & Romberg's manual for the model G.
+
     >>> round(dial_to_mgal(2014.965, [(2000, 2036.61, 1.01901), (2100, 2138.51, 1.0191)]), 4)
     2051.8595
     """

@@ -66,8 +66,8 @@ class Day:
         solve = np.linalg.pinv(whiten @ design, rcond=_NEGLIGIBLE)
         strengths = np.linalg.svd(whiten @ design, compute_uv=False)
         strengths = strengths[strengths > _NEGLIGIBLE * strengths[0]]
-        # Looser rows fit anything better, and pay for it here.
-        self._sharpness = float(np.log(np.diag(whiten)).sum() - np.log(strengths).sum())
+        # The log-determinant term of the likelihood. Without it, larger errors would always win.
+        self._log_determinant = float(np.log(np.diag(whiten)).sum() - np.log(strengths).sum())
         self._to_stations = (solve @ whiten)[: len(self.names)]
         self._to_residuals = whiten - whiten @ design @ solve @ whiten
         self.freedom = round(len(rows) - float(np.trace(solve @ whiten @ design)))
@@ -133,7 +133,7 @@ class Day:
     def _judged(self, residuals: Floats, freedom: int) -> Trial:
         misfit = float(residuals @ residuals)
         score = -(self.freedom + _SCATTER_FREEDOM) / 2 * log1p(misfit / _SCATTER_FREEDOM)
-        return Trial(score + self._sharpness, misfit <= _WORST_SCATTER**2 * (freedom + 1))
+        return Trial(score + self._log_determinant, misfit <= _WORST_SCATTER**2 * (freedom + 1))
 
 
 def size_chance(size: float, least: float, most: float) -> float:
@@ -142,13 +142,13 @@ def size_chance(size: float, least: float, most: float) -> float:
     return -log(2 * log(most / least) * max(abs(size), least) * beyond)
 
 
-def telling_station(chances: ArrayLike, readings_mgal: ArrayLike, apart_mgal: float) -> int | None:
+def deciding_station(chances: ArrayLike, readings_mgal: ArrayLike, apart_mgal: float) -> int | None:
     """Which station, read again, would best tell rival faults apart; None if none would.
 
     `readings_mgal` is what each fault, in rows, predicts at each station, in columns. It is the
     station that leaves the least chance that two rivals both fit, and the last of equals.
 
-    >>> telling_station([0.5, 0.5], [[1, 5, 9], [1, 6, 9]], 0.05)
+    >>> deciding_station([0.5, 0.5], [[1, 5, 9], [1, 6, 9]], 0.05)
     1
     """
     weights, predicted = floats(chances), floats(readings_mgal)

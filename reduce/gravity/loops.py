@@ -4,6 +4,8 @@ A loop runs from one visit to a station of known value to the next such visit by
 Known means given, or fixed by an earlier loop that passed: a failed loop fixes nothing, so that
 reading its stations again makes a fresh loop. A return to the first station always closes a loop,
 and a label on the visits overrides all of this.
+
+In mGal: misclosure = (reading at the end − reading at the start) − (known end − known start).
 """
 
 from collections.abc import Container, Mapping, Sequence

@@ -4,6 +4,9 @@
 
 A term that the readings cannot fix is left out and reported as NaN, and so is a station that they
 do not join to a known one.
+
+Readings are in mGal and times in seconds. It is weighted least squares, with known stations fixed
+or weighted, as in Hwang, Wang and Lee (2002).
 """
 
 from collections.abc import Mapping

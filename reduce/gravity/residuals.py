@@ -16,7 +16,9 @@ FALSE_ALARMS = 0.05  # the chance that a sound survey shows any outlier at all
 
 
 def sd_factor(weighted_squares: ArrayLike, spare: ArrayLike) -> Floats:
-    """The standard deviation of unit weight.
+    """The standard deviation of unit weight, √(Σ w v² / degrees of freedom).
+
+    With few degrees of freedom it is drawn toward 1, and it has a floor.
 
     >>> sd_factor([0, 40], [0, 10])
     array([1., 2.])
@@ -33,6 +35,8 @@ def outlier_scores(
 
     The scatter is estimated without the reading under test, and never taken as less than stated.
     A reading that nothing checks scores NaN.
+
+    score = v / (σ √r), with r the redundancy: the test of Baarda (1968), with Student's t.
     """
     checked = redundancy > _SMALLEST_REDUNDANCY
     normalised = residual_mgal / sd_mgal

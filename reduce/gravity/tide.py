@@ -20,6 +20,9 @@ def tide_mgal(
     `time_s` is UTC in seconds since 1970; `longitude` is east-positive degrees. The exact tidal
     acceleration along the ellipsoid's normal is scaled by 1.16 (degree 2) and 1.07 (the rest).
     Two terms then leave the permanent tide unscaled and allow for the K1 resonance.
+
+    A body of mass M at d pulls with GM ((d − r)/|d − r|³ − d/|d|³) at the station r. The factors
+    are rounded from those of Dehant, Defraigne and Wahr (1999). The result is in mGal.
     """
     days, north, east, height = np.broadcast_arrays(
         floats(time_s) / 86400, latitude_radians(latitude), np.radians(longitude), floats(height_m)

@@ -53,6 +53,8 @@ def _tide(hours: Floats) -> NDArray[np.complex128]:
 def pressure_rise_m(from_hpa: ArrayLike, to_hpa: ArrayLike, air_temperature_c: ArrayLike) -> Floats:
     """The rise from one pressure to another, through air of that mean temperature.
 
+    Δh = 18464 log₁₀(p₁/p₂) (1 + 0.003665 T), in metres with T in °C: Laplace's formula.
+
     >>> round(float(pressure_rise_m(1000, 900, 20)), 2)
     906.8
     """
@@ -66,6 +68,9 @@ def shown_height_m(pressure_hpa: ArrayLike) -> Floats:
 
 def temperature_factor(air_temperature_c: ArrayLike, aneroid: bool) -> Floats:
     """What a difference of shown heights is multiplied by.
+
+    For an aneroid it is 1 + 0.0036 (T − 10), the rule for the American Paulin altimeter. For a
+    pressure it is the ratio of the last factor of `pressure_rise_m` at T and at 10 °C.
 
     >>> round(float(temperature_factor(35, aneroid=True)), 4)
     1.09

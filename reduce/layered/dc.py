@@ -25,6 +25,8 @@ def layered_apparent_ohm_m(
     A layout is the positions of A, B, M and N in metres, with None for a remote electrode.
     The potential at r is ∫ T(k) J0(kr) dk / 2π, where T is the resistivity transform.
 
+    The transform and its recursion are those of Koefoed (1979). Resistivities are in ohm m.
+
     >>> wenner = [(0, 0), (30, 0), (10, 0), (20, 0)]
     >>> layered_apparent_ohm_m([100, 10], [5], [wenner]).round(3)
     array([33.867])

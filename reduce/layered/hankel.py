@@ -16,7 +16,7 @@ _DIVISORS = np.array([math.prod(int(j - k) for k in _NODES if k != j) for j in _
 
 
 def hankel_weights(order: Literal[0, 1], distances_m: Floats) -> tuple[Floats, Floats]:
-    """Wavenumbers k, and W such that W @ f(k) = ∫ f(k) J(kr) dk at each distance r.
+    """Wavenumbers k in 1/m, and W such that W @ f(k) = ∫ f(k) J(kr) dk at each distance r.
 
     A filter's wavenumbers are evenly spaced in ln k, so distances with that same spacing can share
     them. The transform at any other distance is a Lagrange interpolation between those.

@@ -57,17 +57,21 @@ def mt_problem(
 
 
 def apparent_ohm_m(impedances: Numbers, frequencies_hz: Floats) -> Floats:
+    """ρa = 0.2 |Z|² / f, with Z in mV/km/nT and f in Hz (Cagniard 1953)."""
     return floats(0.2 * np.abs(impedances) ** 2 / frequencies_hz)
 
 
 def determinant(tensors: Numbers) -> Numbers:
-    """√(Zxx Zyy − Zxy Zyx), which no rotation changes. A missing diagonal counts for nothing."""
+    """√(Zxx Zyy − Zxy Zyx), which no rotation changes. A missing diagonal counts for nothing.
+
+    It is the effective impedance of Berdichevsky and Dmitriev (1976).
+    """
     diagonal = np.nan_to_num(tensors[..., 0, 0] * tensors[..., 1, 1])
     return np.asarray(np.sqrt(diagonal - tensors[..., 0, 1] * tensors[..., 1, 0]))
 
 
 def skew(tensors: Numbers) -> Floats:
-    """Swift's |Zxx + Zyy| / |Zxy − Zyx|: zero over ground of one or two dimensions."""
+    """|Zxx + Zyy| / |Zxy − Zyx|: zero over ground of one or two dimensions (Swift 1967)."""
     across = np.abs(tensors[..., 0, 1] - tensors[..., 1, 0])
     trace = np.abs(tensors[..., 0, 0] + tensors[..., 1, 1])
     return floats(trace / np.where(across > 0, across, np.nan))
@@ -78,6 +82,8 @@ def strike_deg(tensors: Numbers, rotation_deg: Floats) -> Floats:
 
     The strike is that or 90° more. `rotation_deg` is the azimuth of the tensor's own x axis.
     NaN where every direction is alike, as over flat layers.
+
+    tan 4θ = 2 Re((Zxx − Zyy)(Zxy + Zyx)*) / (|Zxx − Zyy|² − |Zxy + Zyx|²) (Swift 1967).
     """
     along = tensors[..., 0, 0] - tensors[..., 1, 1]
     across = tensors[..., 0, 1] + tensors[..., 1, 0]

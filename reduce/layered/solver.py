@@ -47,6 +47,8 @@ def solve(
 
     The cost is the sum of squares. If `robust`, it is −2 ln of the likelihood of Student's t,
     whose scale is estimated along with each model.
+
+    Each step solves (JᵀJ + λI) δ = Jᵀr for the logarithms of the model (Marquardt 1963).
     """
     lower, upper, rows, targets = limits
     columns = rows.swapaxes(-1, -2)

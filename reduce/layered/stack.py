@@ -1,4 +1,7 @@
-"""The recursion up through the layers, which DC, MT and TEM share."""
+"""The recursion up through the layers, which DC, MT and TEM share.
+
+It is that of Wait (1954) for an impedance, and of Koefoed (1979) for the resistivity transform.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias

@@ -47,7 +47,10 @@ def layered_transient(
 
 
 def late_time_ohm_m(gates: Sequence[Gate], voltages: ArrayLike) -> Floats:
-    """ρa = μ0 / (4πt) × (2 μ0 A / (5 t v))^⅔, with A the loop's area times its turns."""
+    """ρa = μ0 / (4πt) × (2 μ0 A / (5 t v))^⅔, with A the loop's area times its turns.
+
+    t is in seconds, A in m² and v in V/(A m²) (Spies and Frischknecht 1991).
+    """
     times_s = floats([gate.time_s for gate in gates])
     moments = floats([gate.area_m2 * gate.turns for gate in gates])
     ratio = 2 * MU_0 * moments / (5 * times_s * floats(voltages))
@@ -65,7 +68,10 @@ def tem_problem(gates: Sequence[Gate], voltages: Floats, errors: Floats) -> Prob
 
 
 def tem_response(gates: Sequence[Gate]) -> Response:
-    """Hz = (a/2) ∫ r k J1(ka) dk, with r the ground's reflection at each of Laplace's s."""
+    """Hz = (a/2) ∫ r k J1(ka) dk, with r the ground's reflection at each of Laplace's s.
+
+    a is the radius of the loop in metres, and k is in 1/m (Ward and Hohmann 1988).
+    """
     loops = list(dict.fromkeys(gate.loop_m for gate in gates))
     wavenumbers, by_loop = _loop_weights(loops)
     nodes, by_gate = _time_weights(gates)

@@ -178,3 +178,23 @@ def _storms(time_s: Floats, field_nt: Floats, chord_s: float) -> list[Stretch]:
         for burst in bursts
         if len(burst)
     ]
+
+
+class CorrectedField(NamedTuple):
+    """In nT. None where something that it needs is missing."""
+
+    diurnal_nt: float | None
+    corrected_nt: float | None
+    anomaly_nt: float | None
+
+
+def corrected_field(
+    field_nt: float, base_nt: float | None, datum_nt: float | None, main_nt: float | None
+) -> CorrectedField:
+    """corrected = rover − (base − datum), and anomaly = corrected − main field (Breiner 1973)."""
+    if base_nt is None or datum_nt is None:
+        return CorrectedField(None, None, None)
+    corrected_nt = field_nt - (diurnal_nt := base_nt - datum_nt)
+    return CorrectedField(
+        diurnal_nt, corrected_nt, None if main_nt is None else corrected_nt - main_nt
+    )

@@ -23,6 +23,9 @@ def igrf_nt(
     Positions are geodetic, in degrees on WGS 84. `time_s` is UTC in seconds since 1970. The
     coefficients vary linearly between the model's five-yearly epochs.
 
+    B = −∇V, with V = a Σ (a/r)ⁿ⁺¹ (g cos mλ + h sin mλ) Pₙᵐ(cos θ) to degree 13 (Alken et al.
+    2021).
+
     >>> round(float(igrf_nt(40.137, -105.236, 1682, 1_414_800_000)))
     52498
     """

@@ -9,16 +9,16 @@ from scipy.spatial import Delaunay, KDTree
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.maps.nodes import Nodes
 
-_STRAY_RADII = 6.0
+_REMOTE_RADII = 6.0
 _ROUTE_LENGTHS = 1.45  # just over that of a right-angled bend
 _SAME_PLACE = 1e-4  # of the survey's size
 
 
-def strays(points_m: Floats) -> NDArray[np.bool_]:
+def remote_points(points_m: Floats) -> NDArray[np.bool_]:
     """Those so far out that the rest would be a dot: a distant base, or a mistyped position."""
     radii_m = np.linalg.norm(points_m - np.median(points_m, axis=0), axis=1)
     usual_m = np.quantile(radii_m, 0.9, method="lower")
-    return np.asarray((radii_m > _STRAY_RADII * usual_m) & (usual_m > 0))
+    return np.asarray((radii_m > _REMOTE_RADII * usual_m) & (usual_m > 0))
 
 
 def breadth(points_m: Floats) -> float:

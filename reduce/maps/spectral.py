@@ -10,7 +10,10 @@ from tieback.reduce.arrays import Floats, floats
 
 
 def high_cut(wavenumber: Floats, wavelength_m: float) -> Floats:
-    """The Gaussian response exp(−λk²), with the λ that halves waves of this length."""
+    """The Gaussian response exp(−λk²), with the λ that halves waves of this length.
+
+    k is in radians per metre (Blakely 1995).
+    """
     return floats(0.5 ** ((wavenumber * wavelength_m / (2 * math.pi)) ** 2))
 
 

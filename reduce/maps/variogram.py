@@ -46,7 +46,10 @@ def trend_terms(points_m: Floats, station_count: int) -> Floats:
 
 
 def fit_variogram(points_m: Floats, values: Floats, exact: bool = False) -> Variogram:
-    """By restricted maximum likelihood. If `exact`, it has no nugget."""
+    """By restricted maximum likelihood. If `exact`, it has no nugget.
+
+    The method is that of Patterson and Thompson (1971). Distances are in metres.
+    """
     size_m = float(np.hypot(*np.ptp(points_m, axis=0)))
     chosen = _telling_stations(points_m, values)
     points_m, values = points_m[chosen] - points_m.mean(axis=0), values[chosen] - values.mean()

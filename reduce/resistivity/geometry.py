@@ -22,6 +22,8 @@ def geometric_factor_m(
     in metres, or None for a remote electrode, whose terms are left out. K keeps its sign.
     Raises ValueError where uniform ground would give no voltage, or an infinite one.
 
+    K is in metres (Telford, Geldart and Sheriff 1990).
+
     >>> round(geometric_factor_m((0, 0, 0), (30, 0, 0), (10, 0, 0), (20, 0, 0)), 3)  # 2πa
     62.832
     """

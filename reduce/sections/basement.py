@@ -23,6 +23,8 @@ def basement_relief_m(
 
     The anomaly is continued down by exp(kd), high-cut, and divided by 2πGΔρ. That takes the
     relief as a thin sheet, so it holds while the relief is small beside the depth.
+
+    It is the first term of the series of Parker (1973). k is in radians per metre.
     """
     from scipy.interpolate import CubicSpline
 

@@ -15,7 +15,10 @@ _NEAREST_M = 1e-9  # keeps a station on a face or corner off the formulas' 0 × 
 
 
 def sphere_mgal(stations_m: ArrayLike, centre_m: ArrayLike, radius_m: float) -> Floats:
-    """G M z / r³, where inside the sphere only the mass nearer to its centre pulls."""
+    """G M z / r³, where inside the sphere only the mass nearer to its centre pulls.
+
+    z is the depth of its centre below the station (Telford, Geldart and Sheriff 1990).
+    """
     apart = floats(stations_m) - floats(centre_m)
     share = radius_m / np.maximum(np.linalg.norm(apart, axis=1), radius_m)
     return floats(4 / 3 * np.pi * _G_MGAL * apart[:, 2] * share**3)

@@ -36,6 +36,8 @@ def ring_mgal(
 ) -> float:
     """A ring of equal flat-topped sectors (Hammer, 1939).
 
+    Each of n sectors gives (2πG/n) (r₂ − r₁ + √(r₁² + z²) − √(r₂² + z²)), with lengths in metres.
+
     >>> round(2670 * ring_mgal(0, 20, [5, 0]), 5)
     0.24546
     """
@@ -49,6 +51,9 @@ def ring_mgal(
 
 def feature_mgal(distance_m: float, step_m: float, slope_deg: float, depth_m: float = 0.0) -> float:
     """A straight cliff or bank within the sketch: the ground steps, and then slopes away.
+
+    G ∫ from D to R of 2 (asinh(y/x) − asinh(y/√(x² + h²))) dx, with y = √(R² − x²) and h = H + (x −
+    D) tan β. This is Newton's law summed over thin strips; lengths are in metres.
 
     >>> round(2670 * feature_mgal(2, 3, 30), 5)
     0.12879

@@ -4,6 +4,8 @@ Each ring is cut into sectors as wide as they are long, and each sector has its 
 the station they are far smaller than a cell, and so trace its flat-topped prism. Farther off each
 stands for a block of cells, as two columns at the block's mean height plus and minus its standard
 deviation. A sector goes to the finest grid that has it, so no ground can count twice.
+
+A sector's pull is that of `near.ring_mgal` (Hammer 1939), in mGal per kg/m³.
 """
 
 import math

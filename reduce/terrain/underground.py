@@ -10,6 +10,9 @@ def tunnel_mgal(radius_m: float, portal_distance_m: float | None = None) -> floa
 
     The fading is that of a line mass on the axis: exact at the portal, and far from it.
 
+    −2πGa (1 + x/√(x² + a²)) / 2, for a radius a and a distance x in metres. The endless cylinder is
+    in Telford, Geldart and Sheriff (1990).
+
     >>> round(2670 * tunnel_mgal(2), 3), round(2670 * tunnel_mgal(2, 0), 3)
     (-0.224, -0.112)
     """
@@ -20,5 +23,8 @@ def tunnel_mgal(radius_m: float, portal_distance_m: float | None = None) -> floa
 
 
 def shaft_mgal(radius_m: float, above_m: float, below_m: float) -> float:
-    """For a station on the axis of a vertical cylinder that reaches so far above and below it."""
+    """For a station on the axis of a vertical cylinder that reaches so far above and below it.
+
+    Each part is the ring of Hammer (1939) with no inner radius.
+    """
     return ring_mgal(0, radius_m, [below_m]) - ring_mgal(0, radius_m, [above_m])

@@ -27,6 +27,7 @@ from tieback.drivers.simulation.world import World
 from tieback.logger.exchange.importing.files import known_formats
 from tieback.logger.exchange.importing.saving import cross_checks
 from tieback.logger.survey.times import utc
+from tieback.reduce import geometric_factor_m
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 DECODERS = [name for name in NAMES if load_driver(name).protocol]
@@ -39,7 +40,14 @@ JUNK = [
 _MEASURE = {"reading": Reading("resistance", 0.0, NOW.utc_s, "S1", details={})._asdict()}
 _HINTS = (
     Hints("f", ZoneInfo("UTC"), 1e9),
-    Hints("f", ZoneInfo("Europe/Oslo"), 1e9, day=date(2024, 3, 31), crs="EPSG:32648"),
+    Hints(
+        "f",
+        ZoneInfo("Europe/Oslo"),
+        1e9,
+        day=date(2024, 3, 31),
+        crs="EPSG:32648",
+        geometric_factor_m=geometric_factor_m,
+    ),
 )
 
 

@@ -56,8 +56,8 @@ def position(latitude: str, longitude: str) -> list[float] | None:
     if not (latitude.strip("-") and longitude.strip("-")):
         return None
     degrees = [
-        typed.number(latitude, "latitude", -90, 90),
-        typed.number(longitude, "longitude", -180, 360),
+        typed.printed_number(latitude, "latitude", -90, 90),
+        typed.printed_number(longitude, "longitude", -180, 360),
     ]
     if degrees[1] > 180:
         degrees[1] -= 360
@@ -71,7 +71,7 @@ def station_number(text: str) -> str:
     ('80006', '200', '12.5E')
     """
     figures = text.rstrip("NSEW")
-    return f"{typed.number(figures, 'station'):z.15g}{text[len(figures) :]}"
+    return f"{typed.printed_number(figures, 'station'):z.15g}{text[len(figures) :]}"
 
 
 def utc_stamp(clock: datetime, hints: Hints, warnings: list[str]) -> Stamp:

@@ -96,7 +96,7 @@ def figure(row: Mapping[str, str], *names: str, scale: float = 1.0) -> float | N
     name, text = next(((name, row[name]) for name in names if name in row), ("", ""))
     if text.lower() in _MISSING or "inf" in text.lower():
         return None
-    value = typed.number(text, name)
+    value = typed.printed_number(text, name)
     # Rounded, since a stray last digit would hide how the source rounded it.
     return (
         None if abs(value) > _LARGEST else value if scale == 1 else float(f"{value * scale:.15g}")
@@ -134,7 +134,7 @@ def numbered_place(text: str, known: Mapping[int, Place]) -> Place:
 
 
 def whole(text: str, what: str) -> int:
-    value = typed.number(text, what, 0, 1e9)
+    value = typed.printed_number(text, what, 0, 1e9)
     if not value.is_integer():
         raise InputError(f"{what}: {text} is not a whole number")
     return int(value)

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, time, timedelta, tzinfo
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.moments import LocalTime, date_order, full_year, parse_clock, parse_day
 from tieback.drivers.files.text import at_line, numbered_lines
+from tieback.drivers.times import LocalTime, date_order, full_year, parse_clock, parse_day
 
 _LONGEST_LINE = 20_000
 _STRAY_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,\S*,")

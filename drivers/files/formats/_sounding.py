@@ -7,7 +7,8 @@ from datetime import date, datetime, time
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Hints
 from tieback.drivers.files.formats._rows import seconds
-from tieback.drivers.files.moments import parse_day
+from tieback.drivers.times import parse_day
+from tieback.drivers.units import PLAUSIBLE
 
 _GPS_SD_M = 10.0
 
@@ -28,7 +29,7 @@ def unquoted(text: str) -> str:
 def site(latitude: float, longitude: float, height_m: float) -> dict[str, float]:
     """A station's given values. A height of zero stands for none; any other is a plain GPS's."""
     place = {"latitude": latitude, "longitude": longitude}
-    is_given = height_m and -5000 < height_m < 9000
+    is_given = height_m and PLAUSIBLE["elevation"][0] < height_m < PLAUSIBLE["elevation"][1]
     return place | ({"elevation_m": height_m, "elevation_sd_m": _GPS_SD_M} if is_given else {})
 
 

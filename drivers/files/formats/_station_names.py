@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Hints
-from tieback.drivers.files.moments import DAY_S
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import DAY_S
 
 # More than a meter drifts in a day, so two readings this far apart are of two places.
 _ANOTHER_PLACE_MGAL = 0.5

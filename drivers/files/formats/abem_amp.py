@@ -89,7 +89,8 @@ def _add(
     found.add(
         line,
         places(row, "{electrode}({axis})"),
-        start and start + timedelta(seconds=typed.number(row.get("time", ""), "Time", 0, 1e8)),
+        start
+        and start + timedelta(seconds=typed.printed_number(row.get("time", ""), "Time", 0, 1e8)),
         figure(row, "res.", *["app.r."] * is_resistance),
         voltage_v=figure(row, "voltage(v)"),
         current_a=figure(row, "i(ma)", scale=0.001),

@@ -96,20 +96,22 @@ def _reading(
     """The reading, and whether its ObsG leaves the dial out, as the Android program's can."""
     if len(names) < 2 or len(cells) < len(_NUMBERS):
         raise InputError(f"a Burris row needs a station, meter, date, time, {', '.join(_NUMBERS)}")
-    row = {name: typed.number(cell, name) for name, cell in zip(_NUMBERS, cells, strict=False)}
+    row = {
+        name: typed.printed_number(cell, name) for name, cell in zip(_NUMBERS, cells, strict=False)
+    }
     _, sd, _, *note = [*cells[len(_NUMBERS) :], "", "", ""]
     reading = gravity_reading(
         line,
         " ".join(names[:-2] or names[:1]),  # the operator may be absent
         stamp,
         row["ObsG"],
-        typed.number(cells[3], "tide", -1, 1),
+        typed.printed_number(cells[3], "tide", -1, 1),
         position(*cells[9:11]),
         dial=row["dial"],
         meter_feedback_mgal=row["feedback"],
-        instrument_height_m=typed.number(cells[7], "height in metres", -5, 5) or None,
+        instrument_height_m=typed.printed_number(cells[7], "height in metres", -5, 5) or None,
         meter_elevation_m=row["elevation"],
-        sd_mgal=typed.number(sd, "standard deviation") if sd else None,
+        sd_mgal=typed.printed_number(sd, "standard deviation") if sd else None,
         note=" ".join(note).strip().removeprefix("No notes."),
     )
     dial_mgal = reading.value - row["feedback"] - row["level"] - row["temperature"]

@@ -73,17 +73,17 @@ def _reading(
     hints: Hints,
     warnings: list[str],
 ) -> Reading:
-    east = -typed.number(header.get("west", "0"), "longitude", -360, 360)
+    east = -typed.printed_number(header.get("west", "0"), "longitude", -360, 360)
     home = position(header.get("latitude", ""), str(east + 360 if east < -180 else east))
-    gmt_diff_h = typed.number(header["GMT Difference"], "GMT Difference", -24, 24)
+    gmt_diff_h = typed.printed_number(header["GMT Difference"], "GMT Difference", -24, 24)
     return gravity_reading(
         line,
         station_number(row["station"]),
         scintrex_stamp(clock, gmt_diff_h, home[1] if home else None, hints, warnings),
-        typed.number(row["Grav."], "Grav."),
-        typed.number(row["E.T.C."], "E.T.C.", -1, 1) if row["E.T.C."] else None,
-        sd_mgal=typed.number(row["SD."], "SD."),
-        duration_s=typed.number(row["Dur"], "Dur"),
+        typed.printed_number(row["Grav."], "Grav."),
+        typed.printed_number(row["E.T.C."], "E.T.C.", -1, 1) if row["E.T.C."] else None,
+        sd_mgal=typed.printed_number(row["SD."], "SD."),
+        duration_s=typed.printed_number(row["Dur"], "Dur"),
         survey_line=station_number(header["line"]) if "line" in header else None,
         meter_position=home,
     )

@@ -112,14 +112,16 @@ class _Dump:
         row = named(self.title or _untitled(cells, home), cells)
         if "gmt diff" not in self.header and self.hints.zone is None:
             raise InputError("no header gives GMT DIFF; give the clock's zone with --timezone")
-        gmt_diff_h = typed.number(self.header.get("gmt diff", "0"), "GMT DIFF", -24, 24)
+        gmt_diff_h = typed.printed_number(self.header.get("gmt diff", "0"), "GMT DIFF", -24, 24)
         clock, date_flag = self._clock(row)
         stamp = scintrex_stamp(
             clock, gmt_diff_h, home[1] if home else None, self.hints, self.messages.warnings
         )
         flags = f"{stamp.flags} {date_flag} {self._terrain_flag(row)}".split()
-        mgal = typed.number(row["GRAV"], "GRAV")
-        tide_mgal = typed.number(row["TIDE"], "TIDE", -1, 1) if self._tide_applied() else None
+        mgal = typed.printed_number(row["GRAV"], "GRAV")
+        tide_mgal = (
+            typed.printed_number(row["TIDE"], "TIDE", -1, 1) if self._tide_applied() else None
+        )
         place = position(row["LAT"], row["LONG"]) if "LAT" in row else None
         if "LAT" in row:
             station = self._station_at(place, mgal - (tide_mgal or 0))
@@ -135,8 +137,8 @@ class _Dump:
             mgal,
             tide_mgal,
             place,
-            sd_mgal=typed.number(row["SD"], "SD"),
-            duration_s=typed.number(row["DUR"], "DUR"),
+            sd_mgal=typed.printed_number(row["SD"], "SD"),
+            duration_s=typed.printed_number(row["DUR"], "DUR"),
             instrument_height_m=self._height_m(),
             survey_line=station_number(survey_line) if survey_line else None,
             meter_position=None if place else home,
@@ -160,7 +162,7 @@ class _Dump:
 
     def _terrain_flag(self, row: Mapping[str, str]) -> str:
         is_on = self.header.get("terrain corr", "").upper() == "YES"
-        if not (is_on and typed.number(row["TERRAIN"], "TERRAIN")):
+        if not (is_on and typed.printed_number(row["TERRAIN"], "TERRAIN")):
             return ""
         self.warn("the meter's own terrain correction was on, and is still in the readings")
         return "meter-terrain"
@@ -169,7 +171,7 @@ class _Dump:
         if "DATE" in row:
             return year_first(row["DATE"], row["TIME"]), ""
         # DEC.TIME+DATE is no true date, but within a month its whole part counts days.
-        day_number = math.floor(typed.number(row["DECTIME+DATE"], "DEC.TIME+DATE", 0, 1e5))
+        day_number = math.floor(typed.printed_number(row["DECTIME+DATE"], "DEC.TIME+DATE", 0, 1e5))
         if self.first_day_number is None:
             self.first_day_number = day_number
         first_day = str(self.hints.day or self.header.get("date", ""))
@@ -206,13 +208,13 @@ class _Dump:
             )
             return None
         typed.choice(self.hints.columns["instrument_height"], "--column instrument_height", "note")
-        top_cm = typed.number(last, "the height in the note", -1000, 1000)
+        top_cm = typed.printed_number(last, "the height in the note", -1000, 1000)
         return round(top_cm / 100 - _SENSOR_BELOW_TOP_M, 6)
 
 
 def _untitled(cells: Sequence[str], home: list[float] | None) -> list[str]:
     """Without a title line, the first two columns are a position if it is near the header's."""
-    first = [typed.number(cell, "the first two columns") for cell in cells[:2]]
+    first = [typed.printed_number(cell, "the first two columns") for cell in cells[:2]]
     is_near = home is not None and len(first) == 2 and math.dist(first, home) < 10
     is_position = is_near and not all(value.is_integer() for value in first)
     return _PLACES[is_position] + (_VALUES[:-1] if len(cells) == 14 else _VALUES)

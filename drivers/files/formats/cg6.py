@@ -84,7 +84,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
 
 def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
     def optional(column: str) -> float | None:
-        return typed.number(row[column], column) if row.get(column, "").strip("-") else None
+        return typed.printed_number(row[column], column) if row.get(column, "").strip("-") else None
 
     # Drift, temperature, unused, tide, tilt. A spreadsheet drops the leading zeros.
     if not re.fullmatch("[01]{1,5}", row["corrections"]):
@@ -95,8 +95,8 @@ def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
         line,
         row["station"],
         stamp,
-        typed.number(row["corrgrav"], "CorrGrav"),
-        typed.number(row["tidecorr"], "TideCorr", -1, 1) if has_tide else None,
+        typed.printed_number(row["corrgrav"], "CorrGrav"),
+        typed.printed_number(row["tidecorr"], "TideCorr", -1, 1) if has_tide else None,
         fix,
         sd_mgal=optional("stddev"),
         duration_s=optional("measurdur"),

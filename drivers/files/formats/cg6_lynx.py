@@ -93,7 +93,7 @@ def _row(cells: list[str], titles: Sequence[str], header: Mapping[str, str]) -> 
 
 def _clock(row: Mapping[str, str]) -> datetime:
     parts = [row[name] for name in _CLOCK]
-    milliseconds = typed.number(parts[6], "MilliSec", 0, 999)
+    milliseconds = typed.printed_number(parts[6], "MilliSec", 0, 999)
     clock = year_first("-".join(parts[:3]), ":".join(part.zfill(2) for part in parts[3:6]))
     return clock + timedelta(milliseconds=milliseconds)
 
@@ -106,7 +106,7 @@ def _reading(
     height_unit_m: float,
 ) -> Reading:
     def optional(column: str) -> float | None:
-        return typed.number(row[column], column) if column in row else None
+        return typed.printed_number(row[column], column) if column in row else None
 
     def applied(correction: str) -> bool:
         return header.get(f"{correction} correction", "").lower() != "disabled"
@@ -118,8 +118,8 @@ def _reading(
         line,
         row["station"],
         stamp,
-        typed.number(row["corrgravity"], "CorrGravity"),
-        typed.number(row["tidalcorr"], "TidalCorr", -1, 1) if applied("tidal") else None,
+        typed.printed_number(row["corrgravity"], "CorrGravity"),
+        typed.printed_number(row["tidalcorr"], "TidalCorr", -1, 1) if applied("tidal") else None,
         fix or given,
         sd_mgal=optional("sd"),
         duration_s=optional("duration"),

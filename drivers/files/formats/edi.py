@@ -162,7 +162,7 @@ def _elements(
 def _number(text: str, what: str, empty: float | None) -> float | None:
     if text.lower().lstrip("+-") in ("nan", "inf") or not text.strip("*"):
         return None
-    value = typed.number(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", text), what)
+    value = typed.printed_number(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", text), what)
     return None if abs(value) > _LARGEST or (value == empty and empty != 0) else value
 
 

@@ -8,11 +8,11 @@ from itertools import islice
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._magnetometer import LeftOut
-from tieback.drivers.files.moments import LocalTime
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import zone_warning
 from tieback.drivers.magnetometers.geometrics import LOST_START, RECORD, parse_record
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import LocalTime
 
 
 def recognises(text: str) -> bool:

@@ -12,12 +12,12 @@ from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._magnetometer import LeftOut
-from tieback.drivers.files.moments import LocalTime, date_order, parse_clock, parse_day
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
 from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.magnetometers.gem_header import plain_number
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import LocalTime, date_order, parse_clock, parse_day
 
 _NEEDED = {"DATE", "TIME", "MAGFIELD"}
 _OWN_COLUMNS = {"TRUNCATION", "GPSSTATUS"}
@@ -106,7 +106,7 @@ def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Itera
 
 
 def _field_nt(text: str) -> float:
-    return float(text) if _PLAIN_FIELD.fullmatch(text) else typed.number(text, "MAGFIELD")
+    return float(text) if _PLAIN_FIELD.fullmatch(text) else typed.printed_number(text, "MAGFIELD")
 
 
 def _clock_s(text: str) -> float:
@@ -121,8 +121,8 @@ def _place(row: _Row) -> dict[str, Any]:
     }
     latitude, longitude = row.get("GPSLAT", ""), row.get("GPSLON", "")
     if latitude and longitude and re.search("[1-9]", latitude + longitude):  # else it had no fix
-        place["latitude"] = typed.number(latitude, "GPSLAT", -90, 90)
-        place["longitude"] = typed.number(longitude, "GPSLON", -180, 360)
+        place["latitude"] = typed.printed_number(latitude, "GPSLAT", -90, 90)
+        place["longitude"] = typed.printed_number(longitude, "GPSLON", -180, 360)
     return place
 
 

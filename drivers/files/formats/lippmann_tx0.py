@@ -9,8 +9,8 @@ from tieback.drivers.files.arrays import Place
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._resistivity import Line, figure, numbered_place, place
 from tieback.drivers.files.formats._rows import add_once, clock_time, lines, named, need
-from tieback.drivers.files.moments import RunningDay, parse_clock
 from tieback.drivers.files.text import at_line
+from tieback.drivers.times import RunningDay, parse_clock
 
 _ELECTRODE = re.compile(r"electrode\s*\[\s*(\d{1,9})\]\s*x y z \(m\)\s*=\s*(\S+)\s+(\S+)\s+(\S+)")
 

@@ -41,11 +41,11 @@ def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
         line,
         row["stat_id"],
         stamp,
-        typed.number(row["grav"], "Grav"),
+        typed.printed_number(row["grav"], "Grav"),
         None,  # the tide is in TC_Grav alone
         position(row.get("lat", ""), row.get("long", "")),
-        dial=typed.number(row.get("counter") or "0", "Counter"),
-        meter_height=typed.number(row.get("height") or "0", "Height") or None,
+        dial=typed.printed_number(row.get("counter") or "0", "Counter"),
+        meter_height=typed.printed_number(row.get("height") or "0", "Height") or None,
         loop=row.get("loop"),
     )
 

@@ -47,7 +47,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     for index in range(header.row_count):
         line, cells = file.cells(f"row {index + 1} of {header.row_count}")
         with at_line(line):
-            values = [typed.number(cell, "a value", -1e15, 1e15) for cell in cells]
+            values = [typed.printed_number(cell, "a value", -1e15, 1e15) for cell in cells]
             rows.append(
                 _Row(line, *(_general if header.code == _GENERAL else _index)(values, header))
             )
@@ -203,7 +203,7 @@ def _topography(file: _File) -> tuple[list[tuple[float, float]], int]:
         with at_line(line):
             if len(pair) not in (2, 3):  # a point may begin with its number
                 raise InputError("a topography point needs x and z")
-            x, z = (typed.number(cell, "topography", -1e8, 1e8) for cell in pair[-2:])
+            x, z = (typed.printed_number(cell, "topography", -1e8, 1e8) for cell in pair[-2:])
         listed.append((x, z))
     return sorted(listed), int(cells[0])
 

@@ -16,8 +16,8 @@ from tieback.drivers.files.formats._rows import (
     need,
     split,
 )
-from tieback.drivers.files.moments import date_order
 from tieback.drivers.files.text import at_line
+from tieback.drivers.times import date_order
 
 _MARKS = (r"Spa\.1\b|\bxA ?\(m\)", r"Spa\.4\b|\bxN ?\(m\)", r"Spa\.2\b|\bVMN ?\(mV\)|Rho ?\(Ohm\.m")
 _OLD_NAMES = {

@@ -40,7 +40,7 @@ class _Sweep:
         cells = figures(self.keys.get(key, ""))
         if self.keys.get("DUMMY") in cells:
             return []
-        return [typed.number(cell, f"/{key}", low, high) for cell in cells]
+        return [typed.printed_number(cell, f"/{key}", low, high) for cell in cells]
 
     def number(self, key: str, low: float = 0.0, high: float = 1e9) -> float:
         """Zero if it is absent."""
@@ -162,7 +162,7 @@ def _gates(sweep: _Sweep, blank: Reading, scale: float) -> Iterator[Reading]:
         with at_line(line):
             texts = named(sweep.columns, cells)
             row = {
-                column: typed.number(texts[column], column, -1e9, 1e9)
+                column: typed.printed_number(texts[column], column, -1e9, 1e9)
                 for column in ("TIME", "VOLTAGE", "ST_DEV", "ERROR_BAR", "QUALITY", "MASK")
                 if column in texts and texts[column] != sweep.keys.get("DUMMY")
             }

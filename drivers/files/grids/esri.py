@@ -59,7 +59,7 @@ def _heights(line: str, number: int) -> NDArray[np.float32]:
 def _number(header: dict[str, str], key: str, low: float = -np.inf) -> float:
     if key not in header:
         raise InputError(f"its header lacks {key}")
-    return typed.number(header[key], key, low)
+    return typed.printed_number(header[key], key, low)
 
 
 def _placement(header: dict[str, str], row_count: int) -> Placement:

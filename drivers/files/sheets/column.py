@@ -1,38 +1,21 @@
 """One column of a sheet: its cells as text, or as numbers in our unit."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
-from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.sheets.headings import Field, is_remark
-from tieback.drivers.files.sheets.units import KNOWN, plain
+from tieback.drivers.units import UNIT_SPELLINGS, Size, plain, read_value
 
 Cells = Sequence[str]
 
 _MISSING = re.compile(r"[-–—.*?]*|#?n/?a|n\.a\.|nan|nd|null|none|nil|#[a-z/0]+[!?]", re.IGNORECASE)
 _DUMMY = re.compile(r"-9{3,}([.,]9*0*)?|-99[.,]9+0*|99999([.,]9*0*)?")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a fraction, or thousands
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-_DECIMAL = re.compile(r"[+-]?[\d.,' ]*?\d*([.,])\d+([eE][+-]?\d+)?")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
-_WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\d.,]+)")
 
 
 def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text) is not None
-
-
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark that these cells prove to be the decimal one, if they agree."""
-    marks = set()
-    for text in texts:
-        if (found := _DECIMAL.fullmatch(text)) and not _EITHER_WAY.fullmatch(text):
-            if text.count(found[1]) == 1:
-                marks.add(found[1])
-            elif _GROUPED.fullmatch(text):
-                marks.add("." if found[1] == "," else ",")
-    return marks.pop() if len(marks) == 1 else None
 
 
 class Column:
@@ -53,8 +36,7 @@ class Column:
         self._unit_index, self._decimal, self._warn = unit_index, decimal, warn
         self.has_unit = unit in field.units or unit_index is not None
         self._low, self._high = field.limits
-        self._factor, self._offset = self._size(unit)
-        self._is_plain = unit_index is None and (self._factor, self._offset) == (1, 0)
+        self._is_plain = self._size(unit) == 1 and unit_index is None
         self._other_mark = "." if decimal == "," else ","
 
     def __bool__(self) -> bool:
@@ -90,16 +72,18 @@ class Column:
         return value
 
     def parse(self, text: str, unit: str) -> float | None:
-        figures = text.lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
         if is_missing(text):
             return None
-        if (own := _WITH_UNIT.fullmatch(figures)) and plain(own[2]) in self.field.units:
-            figures, unit = own[1], plain(own[2])
-        figures = self._ungrouped(figures.rstrip("°"))
-        if not typed.is_number(figures):
-            raise InputError(f"{self.heading}: {text!r} is not a number")
-        factor, offset = self._size(unit)
-        value = float(f"{float(figures) * factor + offset:.15g}")
+        field = self.field
+        value, figures = read_value(
+            text,
+            self.heading,
+            field.units,
+            self._size(unit),
+            field.limits,
+            self._decimal,
+            self._warn,
+        )
         fits = self._low <= value <= self._high
         if _DUMMY.fullmatch(figures) and (value <= -999 or value >= 99_999 or not fits):
             return None
@@ -112,37 +96,19 @@ class Column:
             )
         return value
 
-    def _ungrouped(self, text: str) -> str:
-        if either := _EITHER_WAY.fullmatch(text):
-            fraction, whole = text.replace(",", "."), text.replace(either[1], "")
-            if either[1] == (self._decimal or "."):
-                return fraction
-            possible = [
-                one
-                for one in (fraction, whole)
-                if self._low <= float(one) * self._factor + self._offset <= self._high
-            ]
-            if len(possible) == 1:
-                return possible[0]
-            if self._decimal is None:
-                raise InputError(
-                    f"{self.heading}: {text} may be {fraction} or {whole}; write it as one of those"
-                )
-            self._warn(f"in {self.heading}, {either[1]!r} is taken to mark thousands")
-            return whole
-        if grouped := _GROUPED.fullmatch(text):
-            text = text.replace(grouped[1], "")
-        return text.replace(",", ".")
-
-    def _size(self, unit: str) -> tuple[float, float]:
+    def _size(self, unit: str) -> Size:
         units = self.field.units
-        if units and unit and unit not in units and not (is_remark(unit) and unit not in KNOWN):
-            if unit in KNOWN or self._unit_index is not None:
+        if (
+            units
+            and unit
+            and unit not in units
+            and not (is_remark(unit) and unit not in UNIT_SPELLINGS)
+        ):
+            if unit in UNIT_SPELLINGS or self._unit_index is not None:
                 raise InputError(
                     f"{self.heading}: {unit!r} is no unit of {self.field.name}; mend it, or say "
                     "what the column holds with --column"
                 )
             usual = self.field.usual_unit or next(iter(units))
             self._warn(f"the unit of {self.heading} is not known, and is taken as {usual}")
-        size = units.get(unit, units.get(self.field.usual_unit, 1))
-        return size if isinstance(size, tuple) else (size, 0)
+        return units.get(unit, units.get(self.field.usual_unit, 1))

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Callable
 from typing import Any
 
 from tieback.drivers import typed
@@ -13,17 +12,17 @@ from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.files.sheets.spreads import centre_column, stated_array
 
 ELECTRODES = ("c1", "c2", "p1", "p2")
-# Each array's name as people write it, and its K divided by pi a.
-_ARRAYS: dict[str, tuple[str, Callable[[float], float]]] = {
-    "dipole-dipole": (r"dipol\w*\W+dipol", lambda n: n * (n + 1) * (n + 2)),
-    "pole-dipole": (r"\bpol\w*\W+dipol", lambda n: 2 * n * (n + 1)),
-    "pole-pole": (r"\bpol\w*\W+pol", lambda n: 2 * n),
-    "wenner-schlumberger": ("schlum", lambda n: n * (n + 1)),
+# Each array's name as people write it.
+_ARRAYS = {
+    "dipole-dipole": r"dipol\w*\W+dipol",
+    "pole-dipole": r"\bpol\w*\W+dipol",
+    "pole-pole": r"\bpol\w*\W+pol",
+    "wenner-schlumberger": "schlum",
 }
 
 
 def _known(stated: str) -> str | None:
-    return next((name for name, (spelt, _) in _ARRAYS.items() if re.search(spelt, stated)), None)
+    return next((name for name, spelt in _ARRAYS.items() if re.search(spelt, stated)), None)
 
 
 def has_levels(sheet: Sheet) -> bool:
@@ -68,12 +67,14 @@ class Levels:
         sheet = self._sheet
         columns = [sheet[name] for name in ("a", "n", "k")]
         rows = [[one.number(cells) for one in columns] for cells in sheet.sample_rows]
-        ratios = [(n, abs(k_m) / math.pi / a_m) for a_m, n, k_m in rows if a_m and n and k_m]
+        stated = [(a_m, n, abs(k_m)) for a_m, n, k_m in rows if a_m and n and k_m]
+
+        def fits(array: str, a_m: float, n: float, k_m: float) -> bool:
+            places = array_places(array, a_m * n if array == "pole-pole" else a_m, n, 0, False)
+            return math.isclose(sheet.hints.k_m(places), k_m, rel_tol=0.02)
+
         fitting = [
-            name
-            for name, (_, factor) in _ARRAYS.items()
-            if sum(math.isclose(factor(n), ratio, rel_tol=0.02) for n, ratio in ratios)
-            > 0.7 * len(ratios)
+            name for name in _ARRAYS if sum(fits(name, *row) for row in stated) > 0.7 * len(stated)
         ]
         if len(fitting) != 1:
             raise InputError(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from tieback.drivers.files.sheets.units import KNOWN, Units, plain, plain_words
+from tieback.drivers.units import UNIT_SPELLINGS, Units, plain, plain_words
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 # Words that end a heading without changing what it names.
@@ -64,12 +64,12 @@ def parse_heading(text: str) -> Heading:
     halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^.*\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
     halved = re.sub(r"(UTC|GMT) ?[+-][\d:]+", r"\1", halved, flags=re.I)
     inside = [plain(re.sub(r"^in | (above|over) .*", "", one)) for one in _BRACKETS.findall(halved)]
-    bracketed = next((one for one in inside if one in KNOWN), "".join(inside))
+    bracketed = next((one for one in inside if one in UNIT_SPELLINGS), "".join(inside))
     words = plain_words(_BRACKETS.sub(" ", halved))
     readings = [("".join(words), bracketed)]
     for cut in range(len(words) - 1, 0, -1):
         tail = words[cut + (words[cut] in ("in", "en") and cut < len(words) - 1) :]
-        if "".join(tail) in KNOWN or all(map(_QUALIFIERS.fullmatch, tail)):
+        if "".join(tail) in UNIT_SPELLINGS or all(map(_QUALIFIERS.fullmatch, tail)):
             readings.append(("".join(words[:cut]), bracketed or "".join(tail)))
     return Heading(text, readings)
 

@@ -9,7 +9,7 @@ from itertools import dropwhile, zip_longest
 from tieback.drivers.files.sheets.grid import BLANKS, Grid, Row
 from tieback.drivers.files.sheets.headings import is_remark, parse_heading
 from tieback.drivers.files.sheets.remarks import facts_in, is_comment, is_figure
-from tieback.drivers.files.sheets.units import KNOWN, plain
+from tieback.drivers.units import UNIT_SPELLINGS, plain
 
 SAMPLE_ROWS = 300
 _DEEPEST_HEADING = 100
@@ -113,7 +113,7 @@ def rejoin(words: list[str], width: int, ends_in_note: bool) -> list[str]:
 
 def _are_units(cells: Sequence[str]) -> bool:
     units = [plain(cell) for cell in cells if plain(cell)]
-    known = sum(unit in KNOWN or is_remark(unit) for unit in units)
+    known = sum(unit in UNIT_SPELLINGS or is_remark(unit) for unit in units)
     return known >= max(len(units) / 2, 1) and not any(map(is_figure, cells))
 
 

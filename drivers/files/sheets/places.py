@@ -2,14 +2,13 @@
 
 import re
 
-from tieback.drivers import coordinates, typed
+from tieback.drivers import coordinates, typed, units
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.sheets import units
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.readings import Reading
-from tieback.drivers.units import FOOT_M
+from tieback.drivers.units import FOOT_M, PLAUSIBLE
 
 STATION = Field(
     "station",
@@ -24,23 +23,26 @@ ELEVATION = Field(
     "elev ele orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
     "hohe rl reducedlevel altitude alt height altura ht z h",
     units.LENGTH,
-    (-5000, 9000),
+    PLAUSIBLE["elevation"],
     wordy="(elevation|height|altitude)above(mean)?(sealevel|msl)",
 )
 AIR_TEMPERATURE = Field(
     "air_temperature",
     "airtemp tair temperature temp temperatura temperatur suhu drybulb drytemp air t",
     units.TEMPERATURE,
-    (-90, 70),
+    PLAUSIBLE["air_temperature"],
 )
 PRESSURE = Field(
     "pressure",
     "airpressure barometricpressure barometer baro press presion pression druck p",
     units.PRESSURE,
-    (300, 1200),
+    PLAUSIBLE["pressure"],
 )
 ALTIMETER = Field(
-    "altimeter", "altimeterreading altim aneroid altimetro altimetre", units.LENGTH, (-1000, 9000)
+    "altimeter",
+    "altimeterreading altim aneroid altimetro altimetre",
+    units.LENGTH,
+    PLAUSIBLE["altimeter"],
 )
 
 
@@ -151,7 +153,9 @@ class Positions:
         latitude, longitude = self._angle("latitude", cells), self._angle("longitude", cells)
         if latitude is None and longitude is None:
             if not is_missing(self._both.text(cells)):
-                latitude, longitude = coordinates.parse_pair(self._both.text(cells))
+                latitude, longitude = coordinates.parse_position(
+                    self._both.text(cells), self._sheet.hints.crs
+                )
             elif self._plane:
                 latitude, longitude = self._unprojected(*self._plane, cells)
         if not latitude and not longitude:  # a receiver without a fix gives 0, 0
@@ -203,7 +207,7 @@ class Positions:
         if x is None or y is None:
             raise InputError("it has only half of a position")
         if self._in_degrees:
-            return coordinates.parse_pair(f"{y} {x}")
+            return coordinates.parse_position(f"{y} {x}")
         zone = (self._zone.text(cells) if self._zone else "") or self._sheet.facts.get("utm_zone")
         crs = coordinates.utm_system(zone, self._sheet.hints.crs) if zone else self._sheet.hints.crs
         if crs and east.unit in units.LENGTH:
@@ -213,10 +217,4 @@ class Positions:
                 FOOT_M if east.unit in ("ft", "feet") and abs(size_m - FOOT_M) < 1e-5 else size_m
             )
             x, y = x / size_m, y / size_m
-        position = coordinates.unproject(x, y, crs)
-        if crs and not coordinates.lies_near(crs, *position):
-            raise InputError(
-                f"{x:.10g}, {y:.10g} falls far outside {crs}; are easting and northing swapped, "
-                "or is the survey's crs wrong?"
-            )
-        return position
+        return coordinates.unproject_near(x, y, crs)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.moments import parse_day
 from tieback.drivers.files.sheets.headings import parse_heading
-from tieback.drivers.files.sheets.units import plain
+from tieback.drivers.times import parse_day
+from tieback.drivers.units import plain
 
 _LABELS = {
     label: fact

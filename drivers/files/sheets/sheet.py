@@ -10,11 +10,12 @@ from typing import TypeVar
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
 from tieback.drivers.files.sheets import remarks
-from tieback.drivers.files.sheets.column import Cells, Column, decimal_mark, is_missing
+from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.grid import BLANKS, Row
 from tieback.drivers.files.sheets.headings import Field, match, parse_heading
 from tieback.drivers.files.sheets.layout import Layout, rejoin
-from tieback.drivers.files.sheets.units import plain
+from tieback.drivers.typed import decimal_mark
+from tieback.drivers.units import plain
 
 Result = TypeVar("Result")
 

@@ -82,8 +82,8 @@ class Spreads:
         mn2_m = self._mn2_m
         if mn2_m is None and self._is_wenner:
             mn2_m = ab2_m / 3
-        elif mn2_m is None and k_m:  # K = pi (L^2 - l^2) / 2l, solved for l
-            mn2_m = float(f"{math.hypot(k_m / math.pi, ab2_m) - k_m / math.pi:.3g}")
+        elif mn2_m is None and k_m:
+            mn2_m = self._mn2_from_k_m(ab2_m, k_m)
             self._sheet.warn("it gives no MN, which is worked out from K")
         elif mn2_m is None:
             if self._inner or self._sheet.has("resistance", "voltage"):
@@ -109,9 +109,21 @@ class Spreads:
         )
         return details | {"array": "wenner" if is_wenner else "schlumberger"}, doubt
 
+    def _k_m(self, ab2_m: float, mn2_m: float) -> float:
+        return self._sheet.hints.k_m([[x, 0.0, 0.0] for x in (-ab2_m, ab2_m, -mn2_m, mn2_m)])
+
+    def _mn2_from_k_m(self, ab2_m: float, k_m: float) -> float:
+        """By halving, since K falls steadily as MN widens."""
+        low_m, high_m = 0.0, ab2_m
+        for _ in range(40):
+            middle_m = (low_m + high_m) / 2
+            is_too_wide = self._k_m(ab2_m, middle_m) < k_m
+            low_m, high_m = (low_m, middle_m) if is_too_wide else (middle_m, high_m)
+        return float(f"{high_m:.3g}")
+
     def _require_whole_mn(self, ab2_m: float, mn2_m: float, k_m: float) -> None:
         """Crews often write MN over MN/2. Their K shows it."""
-        if_half_m = math.pi * (ab2_m**2 - 4 * mn2_m**2) / (4 * mn2_m)
+        if_half_m = self._k_m(ab2_m, 2 * mn2_m)
         is_said = "mn" in self._sheet.chosen
         if self._shares[1] < 1 and not is_said and math.isclose(k_m, if_half_m, rel_tol=0.02):
             raise InputError(

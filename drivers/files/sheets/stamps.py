@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.moments import DAY_S, parse_clock
+from tieback.drivers.times import DAY_S, parse_clock, utc_offset
 
 _STAMP = re.compile(
     r"(?:(.*?\w\.?)(?:[T_]|,? +(?:at +)?))??"
@@ -14,7 +14,6 @@ _STAMP = re.compile(
     r" ?((?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?|[A-Z]{1,5})?",
     re.IGNORECASE,
 )
-_OFFSET = re.compile(r"([+-]) ?(\d\d?)(?::?(\d\d))?")
 _NUMBER = re.compile(r"(\d*)(?:[.,](\d+))?")
 
 
@@ -23,15 +22,7 @@ def stated_zone(text: str) -> tzinfo | None:
     named = re.search(r"(?<![a-z])(utc|gmt|ut|zulu)(?![a-z])( ?[+-] ?[\d:]+)?", text, re.IGNORECASE)
     if not named:
         return None
-    return _offset(named[2]) if named[2] else UTC
-
-
-def _offset(text: str) -> tzinfo:
-    match = _OFFSET.search(text)
-    if not match or int(match[2]) > 14:
-        raise InputError(f"{text!r} is not an offset from UTC")
-    size = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-    return timezone(size if match[1] == "+" else -size)
+    return utc_offset(named[2]) if named[2] else UTC
 
 
 def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinfo | None]:
@@ -62,8 +53,8 @@ def _own_zone(text: str | None, usual: tzinfo) -> tzinfo | None:
         return None
     if text.upper() in ("Z", "UT", "UTC", "GMT"):
         return UTC
-    if _OFFSET.search(text):
-        return _offset(text)
+    if re.search("[+-]", text):
+        return utc_offset(text)
     return named_zone(text, usual)
 
 
@@ -104,7 +95,7 @@ def clock_reader(
             f"{heading} is counted from midnight; if it counts from the first reading, move the "
             "times with tieback amend shift, or the tide and any base record will not fit"
         )
-        return lambda text: typed.number(text, heading, 0) * size_s
+        return lambda text: typed.printed_number(text, heading, 0) * size_s
     if not numbers or len(numbers[-1][0]) > 4:
         return parse_clock
     if any(len(whole) > 2 for whole, _ in numbers):
@@ -136,7 +127,7 @@ def _by_number(read: Callable[[float, str], float]) -> Callable[[str], float]:
     def clock(text: str) -> float:
         if not _NUMBER.fullmatch(text):
             return parse_clock(text)
-        value = typed.number(text, "time")
+        value = typed.printed_number(text, "time")
         clock_s = read(value, re.sub(r"[.,]0+$", "", text) if value >= 100 else text)
         if clock_s >= 2 * DAY_S:
             raise InputError(f"{text!r} is not a time of day")

@@ -4,16 +4,23 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta, tzinfo
 from functools import lru_cache, partial
-from zoneinfo import ZoneInfo
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files import moments
-from tieback.drivers.files.moments import DAY_S, LocalTime, parse_clock, plain_clock_s
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.files.sheets.stamps import clock_reader, named_zone, split_stamp, stated_zone
+from tieback.drivers.times import (
+    DAY_S,
+    LocalTime,
+    date_order,
+    full_year,
+    parse_clock,
+    parse_day,
+    parse_zone,
+    plain_clock_s,
+)
 
 _PARTS = (
     Field("year", "yyyy yr ano annee"),
@@ -127,8 +134,8 @@ class Timeline:
         if parts.get("month") and parts.get("day"):
             day = self._from_parts(parts, f"{parts['month']}-{parts['day']}")
         elif parts.get("day_of_year"):
-            new_year = moments.parse_day(self._from_parts(parts, "1-1"))
-            days = typed.number(parts["day_of_year"], "day of the year", 1, 366)
+            new_year = parse_day(self._from_parts(parts, "1-1"))
+            days = typed.printed_number(parts["day_of_year"], "day of the year", 1, 366)
             day = (new_year + timedelta(days - 1)).isoformat()
         elif parts.get("day") and not day:
             day = parts["day"]
@@ -142,7 +149,7 @@ class Timeline:
         year = parts.get("year") or (str(self._day.year) if self._day else "")
         if not year.isdecimal():
             raise InputError("the date has no year; give the first day with --date YYYY-MM-DD")
-        return f"{moments.full_year(int(year))}-{rest}"
+        return f"{full_year(int(year))}-{rest}"
 
     def _split(self, day_text: str, clock_text: str) -> tuple[str, str, tzinfo | None]:
         """Either cell may hold both a date and a time."""
@@ -169,7 +176,7 @@ class Timeline:
     def _day_from(self, text: str) -> date:
         if self._day_first is None and not re.match(r"\d{4}", text):
             self._day_first = self._stated_order()
-        return moments.parse_day(text, self._day_first, self._hints.day)
+        return parse_day(text, self._day_first, self._hints.day)
 
     def _stated_order(self) -> bool | None:
         heading = (self._date.heading or self._time.heading).lower()
@@ -183,7 +190,7 @@ class Timeline:
             if re.match(r"\d\d?[-/. ]\d\d?([-/. ]|$)", column.text(cells))
             if column is self._date or len(column.text(cells)) > 8
         )
-        return moments.date_order(texts, self._hints.day)
+        return date_order(texts, self._hints.day)
 
     def _clock_texts(self) -> Iterator[str]:
         column = self._time or self._parts.get("hour")
@@ -232,8 +239,8 @@ class Timeline:
             return zone
         if title and "local" not in title.lower():
             try:
-                return ZoneInfo(title)
-            except (KeyError, ValueError, OSError):
+                return parse_zone(title)
+            except InputError:
                 raise InputError(f"its zone {title!r} is not known; give --timezone") from None
         if usual and not re.search("local", " ".join(headings), re.IGNORECASE):
             self._sheet.warn(

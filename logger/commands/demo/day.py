@@ -170,7 +170,7 @@ class Day:
             )
             due_s = now_s - now_s % (tap.simulator.interval_s or _STEP_S)
             given_up_s = time.monotonic() + _PATIENCE_S
-            while link and not link.trouble:
+            while link and not link.problem:
                 if tap.spoke_s >= due_s and live.byte_count >= tap.byte_count:
                     break
                 if time.monotonic() > given_up_s:

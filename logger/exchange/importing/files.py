@@ -5,11 +5,10 @@ import json
 import os
 from collections.abc import Hashable, Mapping
 from dataclasses import fields
-from datetime import date
+from datetime import date, tzinfo
 from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -20,9 +19,11 @@ from tieback.drivers.files.refusals import refuse_if_known
 from tieback.drivers.files.sheets import reader
 from tieback.drivers.files.text import HEAD_BYTES, decode
 from tieback.drivers.readings import Reading
+from tieback.drivers.times import parse_zone
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import read_imports
+from tieback.reduce.resistivity.geometry import geometric_factor_m
 
 LARGEST_FILE_BYTES = 500_000_000  # a month of 1 s IAGA-2002 is 190 MB
 MOST_READINGS = 10_000_000  # that month has 2.7 million
@@ -69,19 +70,20 @@ def find_format(data: bytes, name: str | None) -> Format:
 
 def hints_to_json(hints: Hints) -> dict[str, Any]:
     values = {field.name: getattr(hints, field.name) for field in fields(hints)}
+    del values["geometric_factor_m"]
     return {
-        key: str(value) if isinstance(value, ZoneInfo | date) else value
+        key: str(value) if isinstance(value, tzinfo | date) else value
         for key, value in values.items()
     }
 
 
 def hints_from_json(kept: Mapping[str, Any]) -> Hints:
     parsed: dict[str, Any] = {
-        "survey_zone": ZoneInfo(kept["survey_zone"]),
-        "zone": kept["zone"] and ZoneInfo(kept["zone"]),
+        "survey_zone": parse_zone(kept["survey_zone"]),
+        "zone": kept["zone"] and parse_zone(kept["zone"]),
         "day": kept["day"] and date.fromisoformat(kept["day"]),
     }
-    return Hints(**{**kept, **parsed})
+    return Hints(**{**kept, **parsed}, geometric_factor_m=geometric_factor_m)
 
 
 def matching_paths(text: str) -> list[Path]:
@@ -146,5 +148,5 @@ def _readings(data: bytes, hints: Hints) -> list[Reading]:
 
 def _key(reading: Reading) -> Hashable:
     details = {key: one for key, one in (reading.details or {}).items() if key != "note"}
-    time_s = 0.0 if "no-time" in reading.flags else reading.time_s
+    time_s = 0.0 if reading.has("no-time") else reading.time_s
     return reading._replace(time_s=time_s, line=None, details=None), json.dumps(details)

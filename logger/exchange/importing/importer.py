@@ -3,15 +3,15 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, tzinfo
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self
-from zoneinfo import ZoneInfo
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.times import parse_zone
 from tieback.drivers.typed import counted
 from tieback.logger.exchange.importing.files import (
     find_format,
@@ -21,6 +21,7 @@ from tieback.logger.exchange.importing.files import (
     refuse_if_corrected,
 )
 from tieback.logger.exchange.importing.saving import Saving, attribute, prepare_instrument, role_of
+from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.settings import read_settings
 from tieback.logger.survey.store import imports
 from tieback.logger.survey.store.amendments import add_amendment
@@ -28,7 +29,8 @@ from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import add_file, evidence_bytes
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Given, Import, read_imports, record_import
-from tieback.logger.survey.times import parse_date, parse_zone
+from tieback.logger.survey.times import parse_date
+from tieback.reduce.resistivity.geometry import geometric_factor_m
 
 # While a file is saved, streams wait in memory. This many readings keep that to a few seconds.
 MOST_WHILE_RECORDING = 250_000
@@ -42,7 +44,7 @@ class Options:
     role: str | None = None
     day: date | None = None
     day_first: bool | None = None
-    zone: ZoneInfo | None = None
+    zone: tzinfo | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -75,7 +77,14 @@ def import_file(
     """
     settings = read_settings(store)
     now_s = store.clock.utc_s()
-    hints = Hints(path.stem, settings.zone, now_s, crs=settings.crs, **vars(options))
+    hints = Hints(
+        path.stem,
+        settings.zone,
+        now_s,
+        crs=settings.crs,
+        geometric_factor_m=geometric_factor_m,
+        **vars(options),
+    )
     try:
         hints = replace(hints, role=hints.role or role_of(store, hints.instrument))
         data = load(path)
@@ -114,9 +123,9 @@ def import_file(
     notes = [
         *_first(saving.notes, 40),
         *_first([f"left out: {text}" for part in parts for text in part.left_out]),
-        *_first([f"warning: {text}" for part in parts for text in part.warnings]),
+        *_first([Caution(f"warning: {text}") for part in parts for text in part.warnings]),
     ]
-    return [f"{path}: {summary} ({reader.name})", *(f"  {note}" for note in notes)]
+    return [f"{path}: {summary} ({reader.name})", *(type(note)(f"  {note}") for note in notes)]
 
 
 def _require_same_options(earlier: Import, options: Options, hints: Hints) -> None:

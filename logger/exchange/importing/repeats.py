@@ -9,11 +9,12 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from tieback.drivers.readings import Reading
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import undone_evidence, was_logged_live
+from tieback.logger.survey.store.imports import Held, held_readings, was_logged_live
 from tieback.logger.survey.store.readings import find_channels, last_reading_id
 
 # How far the time of a reading logged live may lie from that of its twin in a file.
@@ -24,23 +25,13 @@ _CLOCK = re.compile(r"(\d\d?):?(\d\d):?(\d\d)(?:\.\d*)?$")
 _PLACE_DETAILS = ("a_m", "b_m", "m_m", "n_m", "run")
 
 
-class _Held(NamedTuple):
-    id: int
-    time_s: float
-    value: float
-    station: str | None
-    instrument_time: str | None
-    details: str | None
-
-
 class Repeats:
     """Sifts one instrument's readings, a batch at a time, in bounded memory."""
 
     def __init__(self, store: Store, instrument: str, undated_s: float, newest: int) -> None:
         """`undated_s` is the stamp of rows with no date; `newest` the last id to compare with."""
         self._store, self._instrument = store, instrument
-        self._undated_s, self._newest = undated_s, newest
-        self._undone = ", ".join(map(str, undone_evidence(store)))
+        self._undated_s, self._held = undated_s, partial(held_readings, store, last_id=newest)
         self._used = bytearray(last_reading_id(store) + 1)
         self._was_live = was_logged_live(store, instrument)
         self.rival_lines: list[int | None] = []  # rows that give a held reading another value
@@ -49,7 +40,7 @@ class Repeats:
         """The readings that are new, in their order."""
         groups: dict[tuple[str, bool], dict[int, Reading]] = defaultdict(dict)
         for index, reading in enumerate(batch):
-            groups[reading.quantity, "no-time" in reading.flags][index] = reading
+            groups[reading.quantity, reading.has("no-time")][index] = reading
         repeated: set[int] = set()
         for (quantity, is_untimed), readings in groups.items():
             repeated.update((self._untimed if is_untimed else self._timed)(quantity, readings))
@@ -62,11 +53,11 @@ class Repeats:
         start_s, end_s = min(times_s), max(times_s)
         channels = find_channels(self._store, (quantity,), self._instrument)
         imported = _grouped(
-            (one for one in self._held(channels, start_s, end_s) if one.time_s in times_s),
+            (one for one in self._held(channels, (start_s, end_s)) if one.time_s in times_s),
             lambda held: held.time_s,
         )
         span_s = (start_s - _SAME_CLOCK_S, end_s + _SAME_CLOCK_S)
-        logged = self._held(channels, *span_s, "line IS NULL") if self._was_live else ()
+        logged = self._held(channels, span_s, only_live=True) if self._was_live else ()
         live = _grouped(logged, lambda held: held.value)
         if not imported and not live:
             return
@@ -85,7 +76,7 @@ class Repeats:
     def _untimed(self, quantity: str, readings: Mapping[int, Reading]) -> Iterator[int]:
         """With no time to go by, a reading is known by its station and layout."""
         channels = find_channels(self._store, (quantity,), streams=False)
-        held = _grouped(self._held(channels, -math.inf, math.inf), _held_place)
+        held = _grouped(self._held(channels, (-math.inf, math.inf)), _held_place)
         unmatched = []
         for index, reading in readings.items():
             rivals = [
@@ -99,40 +90,22 @@ class Repeats:
                 unmatched.append((reading, rivals))
         self._note_rivals(unmatched)
 
-    def _claim(self, candidates: Iterable[_Held], reading: Reading) -> bool:
+    def _claim(self, candidates: Iterable[Held], reading: Reading) -> bool:
         for held in candidates:
             if not self._used[held.id] and math.isclose(held.value, reading.value, rel_tol=1e-12):
                 self._used[held.id] = True
                 return True
         return False
 
-    def _note_rivals(self, unmatched: Iterable[tuple[Reading, list[_Held]]]) -> None:
+    def _note_rivals(self, unmatched: Iterable[tuple[Reading, list[Held]]]) -> None:
         self.rival_lines += [
             reading.line
             for reading, rivals in unmatched
             if not all(self._used[one.id] for one in rivals)
         ]
 
-    def _held(
-        self, channels: Iterable[int], start_s: float, end_s: float, only: str = "1"
-    ) -> Iterator[_Held]:
-        # The plus sign keeps SQLite on the index by time.
-        where = (
-            f"channel_id IN ({', '.join(map(str, channels))}) AND time_s BETWEEN ?1 AND ?2 "
-            f"AND +id <= ?3 AND {only}"
-        )
-        columns = ", ".join(_Held._fields)
-        sql = (
-            f"SELECT {columns} FROM recorded WHERE {where} AND evidence_id NOT IN ({self._undone}) "
-            f"UNION ALL SELECT {columns} FROM revisions WHERE {where} AND NOT EXISTS ("
-            "SELECT 1 FROM revisions later WHERE later.id = revisions.id "
-            "AND later.amendment_id > revisions.amendment_id) "
-            f"AND NOT (voided AND evidence_id IN ({self._undone}))"
-        )
-        return map(_Held._make, self._store.query(sql, (start_s, end_s, self._newest)))
 
-
-def _grouped(rows: Iterable[_Held], key: Callable[[_Held], Hashable]) -> dict[Any, list[_Held]]:
+def _grouped(rows: Iterable[Held], key: Callable[[Held], Hashable]) -> dict[Any, list[Held]]:
     groups = defaultdict(list)
     for held in rows:
         groups[key(held)].append(held)
@@ -143,7 +116,7 @@ def _place(reading: Reading) -> tuple[Any, ...]:
     return _layout(reading.station, reading.details or {})
 
 
-def _held_place(held: _Held) -> tuple[Any, ...]:
+def _held_place(held: Held) -> tuple[Any, ...]:
     return _layout(held.station, json.loads(held.details or "{}"))
 
 
@@ -152,7 +125,7 @@ def _layout(station: str | None, details: Mapping[str, Any]) -> tuple[Any, ...]:
     return (station, *(tuple(part) if isinstance(part, list) else part for part in parts))
 
 
-def _logged_live(held: _Held, reading: Reading) -> bool:
+def _logged_live(held: Held, reading: Reading) -> bool:
     """A live reading has the laptop's time, and its twin in a dump has the instrument's."""
     apart_s = abs(held.time_s - reading.time_s)
     ours, theirs = _clock(held.instrument_time), _clock(reading.instrument_time)

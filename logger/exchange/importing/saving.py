@@ -15,6 +15,7 @@ from tieback.drivers.readings import Reading
 from tieback.logger.exchange.importing.files import MOST_READINGS
 from tieback.logger.exchange.importing.repeats import Repeats
 from tieback.logger.methods import parts
+from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal, read_instruments
 from tieback.logger.survey.stations import read_stations, save_station
 from tieback.logger.survey.store.definitions import define
@@ -61,7 +62,7 @@ class Saving:
                 _check(fresh, meter)
                 self.added += len(add_readings(self._store, instrument, self._evidence_id, fresh))
                 counts.update([reading.quantity for reading in fresh])
-                times_s = [one.time_s for one in fresh if "no-time" not in one.flags]
+                times_s = [one.time_s for one in fresh if not one.has("no-time")]
                 ends_s += [min(times_s), max(times_s)] if times_s else []
         if counts:
             what = ", ".join(f"{count} {quantity}" for quantity, count in counts.items())
@@ -70,14 +71,18 @@ class Saving:
             self.notes += cross_checks(list(part.readings))
         if counts["dial"] and not (meter.table or meter.factor):
             self.notes.append(
-                f"warning: {instrument} has no calibration, so its dial gives no gravity yet; "
-                "use tieback instrument with --table or --factor"
+                Caution(
+                    f"warning: {instrument} has no calibration, so its dial gives no gravity yet; "
+                    "use tieback instrument with --table or --factor"
+                )
             )
         if lines := sieve.rival_lines:
             self.notes.append(
-                f"warning: the survey has other values for {len(lines)} of these readings, first "
-                f"at line {lines[0]}, and both are kept; if this file corrects an earlier one, "
-                "take that out with --undo"
+                Caution(
+                    f"warning: the survey has other values for {len(lines)} of these readings, "
+                    f"first at line {lines[0]}, and both are kept; if this file corrects an "
+                    "earlier one, take that out with --undo"
+                )
             )
             lines.clear()
 
@@ -101,7 +106,7 @@ class Saving:
         self.notes.append(f"station values: {', '.join(keys)}")
         if changed:
             more = f"; and {len(changed) - 3} more" if changed[3:] else ""
-            self.notes.append(f"warning: {'; '.join(changed[:3])}{more}")
+            self.notes.append(Caution(f"warning: {'; '.join(changed[:3])}{more}"))
 
     def _batches(self, part: Contents) -> Iterator[list[Reading]]:
         readings = iter(part.readings)
@@ -180,8 +185,10 @@ def prepare_instrument(
     elif meter.role != role and not hints.role:
         if role == "base" and part.kind != "gravimeter":
             notes.append(
-                f"warning: this looks like a base record, but {name} is a rover; if it is one, "
-                "undo this and give --role base"
+                Caution(
+                    f"warning: this looks like a base record, but {name} is a rover; if it is one, "
+                    "undo this and give --role base"
+                )
             )
     elif meter.role != role:
         if has_readings(store, name):
@@ -194,7 +201,7 @@ def prepare_instrument(
     if part.table:
         define(store, "instrument", name, {"table": part.table, "factor": None}, evidence_id)
         if meter and (meter.factor or meter.table not in (None, [*map(list, part.table)])):
-            notes.append(f"warning: this replaces the calibration that {name} had")
+            notes.append(Caution(f"warning: this replaces the calibration that {name} had"))
     return notes
 
 

@@ -1,11 +1,10 @@
 """Readings that took something from a stream follow it: means, copies and stamps."""
 
-import json
 from collections.abc import Iterator
 from statistics import fmean
 from typing import Any
 
-from tieback.drivers.readings import Reading, is_sound
+from tieback.drivers.readings import UNSOUND, Reading
 from tieback.logger.exchange.reparsing.ledger import Ledger, as_reading
 from tieback.logger.exchange.reparsing.streams import POSITION, STAMPED_STREAMS
 from tieback.logger.recording.stamps import feedback_fields
@@ -13,8 +12,8 @@ from tieback.logger.recording.surroundings import FRESH_S, geoid_details
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.amendments import recorded_state
-from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import Saved, find_channels, readings_by_id
+from tieback.logger.survey.store.readings import Saved, find_channels
+from tieback.logger.survey.store.replaying import arrived_samples, stamped_live
 from tieback.logger.survey.traverses import ON_STATION, SIGHTS
 
 _PRESENT_S = 60.0  # a reading from longer ago came in a memory dump
@@ -53,15 +52,7 @@ def _followers(snapshot: Snapshot) -> Iterator[tuple[Saved, float, dict[str, str
     rovers = {one.name for one in snapshot.instruments.values() if one.role == "rover"}
     stamped = find_channels(store, STAMPED_STREAMS)
     channels = [number for number, (name, _) in stamped.items() if name in rovers]
-    rows = store.query(
-        "SELECT recorded.id, evidence.time_s, iif(kind = 'typed', data, '{}') FROM recorded "
-        "JOIN evidence ON evidence.id = evidence_id WHERE kind = 'typed' "
-        f"OR kind != 'file' AND channel_id IN ({', '.join(map(str, channels))}) "
-        "AND abs(recorded.time_s - evidence.time_s) <= ?",
-        (_PRESENT_S,),
-    )
-    for number, time_s, form in rows:
-        yield readings_by_id(store, [number])[0], time_s, json.loads(form)
+    return stamped_live(store, channels, _PRESENT_S)
 
 
 def _instrument(snapshot: Snapshot, reading: Saved) -> Instrument:
@@ -76,11 +67,11 @@ def _with_feedback(ledger: Ledger, meter: Instrument, dial: Reading, time_s: flo
         return dial
     span_s = details.get("window_s") or (time_s - meter.option_values["average_s"], time_s)
     quantity = "feedback_voltage" if "mgal_per_volt" in meter.option_values else "feedback"
-    window = _samples(ledger.store, meter.name, quantity, *span_s)
-    if not ledger.has_touched(one.id for one in window):
+    window = arrived_samples(ledger.store, meter.name, quantity, *span_s)
+    if not ledger.touched.has_any(one.id for one in window):
         return dial
     details = {key: value for key, value in details.items() if key not in _MEAN_DETAILS}
-    standing = [as_reading(one) for one in window if not one.voided and is_sound(one.flags)]
+    standing = [as_reading(one) for one in window if not one.voided and not one.has(*UNSOUND)]
     flag, taken = feedback_fields(meter, standing) if standing else ("no-feedback", {})
     flags = [flag, *(word for word in flags if word not in _FEEDBACK_FLAGS)]
     details |= {**taken, "window_s": list(span_s)}
@@ -90,10 +81,10 @@ def _with_feedback(ledger: Ledger, meter: Instrument, dial: Reading, time_s: flo
 def _with_mean(ledger: Ledger, held: Saved, time_s: float) -> tuple[Reading, bool]:
     """A barometer's entry that is the mean of its last samples; and whether it is void."""
     start_s = time_s - 2 * FRESH_S["pressure"]
-    recent = _samples(ledger.store, held.instrument, held.quantity, start_s, time_s)
-    stable = [one for one in recent if is_sound(one.flags)]
+    recent = arrived_samples(ledger.store, held.instrument, held.quantity, start_s, time_s)
+    stable = [one for one in recent if not one.has(*UNSOUND)]
     window = stable[-held.details["samples"] :]
-    if not ledger.has_touched(one.id for one in window):
+    if not ledger.touched.has_any(one.id for one in window):
         return as_reading(held), held.voided
     values = [one.value for one in window if not one.voided]
     return as_reading(held)._replace(value=fmean(values or [held.value])), not values
@@ -133,7 +124,7 @@ def _restamped(
     for sample, (before, after) in ledger.changes(quantity, time_s - FRESH_S[quantity] - 1, time_s):
         if sample.station is not None or (_instrument(snapshot, sample).role, sample.run) != here:
             continue
-        if values(before) == stamp and (before or after and is_sound(after.flags)):
+        if values(before) == stamp and (before or after and not after.has(*UNSOUND)):
             changes = dict(zip(stamps, values(after), strict=True))
             if quantity == "pressure" and after:  # a coarse source's details say how coarse
                 changes["details"] = {**(reading.details or {}), **(after.details or {})}
@@ -141,17 +132,3 @@ def _restamped(
                 changes["details"] = {**(reading.details or {}), **geoid_details(after)}
             return reading._replace(**changes)
     return reading
-
-
-def _samples(
-    store: Store, instrument: str, quantity: str, start_s: float, end_s: float
-) -> list[Saved]:
-    """By the times at which they arrived, voided or not."""
-    channels = find_channels(store, (quantity,), instrument, streams=True)
-    rows = store.query(
-        f"SELECT id FROM recorded WHERE channel_id IN ({', '.join(map(str, channels))}) "
-        "AND time_s BETWEEN ? AND ? AND line IS NULL",
-        (start_s, end_s),
-    )
-    samples = readings_by_id(store, [number for (number,) in rows])
-    return sorted(samples, key=lambda one: one.evidence_id)

@@ -1,8 +1,7 @@
 """What a reparse changes: written as revisions, under one amendment for each source."""
 
-import json
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
@@ -22,6 +21,7 @@ from tieback.logger.survey.store.amendments import (
 )
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, readings_by_id
+from tieback.logger.survey.store.replaying import Touched
 
 _OUTCOMES = ("changed", "added", "voided", "restored", "unchanged")
 _READING_FIELDS = attrgetter(*Reading._fields)
@@ -61,8 +61,7 @@ class Ledger:
         self.store, self._progress, self._count = store, progress, 0
         self.accounts: dict[str, Account] = {}
         self.has_changed = False
-        store.query("CREATE TEMP TABLE touched (id INTEGER PRIMARY KEY, time_s REAL, before TEXT)")
-        store.query("CREATE INDEX touched_by_time ON touched (time_s)")
+        self.touched = Touched(store)
 
     def account(self, source: str) -> Account:
         return self.accounts.setdefault(source, Account(source))
@@ -97,7 +96,7 @@ class Ledger:
         account.counts["overruled"] += after.get("value") != wanted.get("value")
         if how == "changed" and not account.example:
             account.example = _example(held, before, after)
-        self._touch(range(held.id, held.id + 1), json.dumps(before))
+        self._touch(range(held.id, held.id + 1), before)
 
     def drop(self, account: Account, held: Saved) -> None:
         self.revise(account, held, as_reading(held), voided=True)
@@ -106,37 +105,22 @@ class Ledger:
         account.counts["added"] += len(ids)
         self._touch(ids, None)
 
-    def has_touched(self, ids: Iterable[int]) -> bool:
-        sql = f"SELECT 1 FROM touched WHERE id IN ({', '.join(map(str, ids))}) LIMIT 1"
-        return bool(self.store.query(sql).fetchall())
-
     def changes(
         self, quantity: str, start_s: float, end_s: float
     ) -> Iterator[tuple[Saved, Change]]:
         """The live readings that were touched, the latest first, by their recorded times."""
-        rows = self.store.query(
-            "SELECT touched.id, before FROM touched CROSS JOIN recorded USING (id) "
-            "WHERE touched.time_s BETWEEN ? AND ? AND line IS NULL AND +channel_id IN "
-            "(SELECT id FROM channels WHERE quantity = ?) ORDER BY touched.time_s DESC, 1 DESC",
-            (start_s, end_s, quantity),
-        )
-        for number, text in rows.fetchall():
+        for number, state in self.touched.live(quantity, start_s, end_s):
             (now,) = readings_by_id(self.store, [number])
-            state = json.loads(text) if text else {"voided": True}
-            before = None if state["voided"] else reading_of(quantity, state)
+            before = None if not state or state["voided"] else reading_of(quantity, state)
             yield now, Change(before, None if now.voided else as_reading(now))
 
     def _parses_anew(self, held: Saved, wanted: State) -> bool:
         first = recorded_state(self.store, held.id)
         return any(first[key] != wanted[key] for key in ("value", "time_s", "voided"))
 
-    def _touch(self, ids: range, before: str | None) -> None:
+    def _touch(self, ids: range, before: State | None) -> None:
         self.has_changed |= bool(ids)
-        self.store.query(
-            "INSERT OR IGNORE INTO touched SELECT id, time_s, ? FROM recorded "
-            "WHERE id >= ? AND id < ?",
-            (before, ids.start, ids.stop),
-        )
+        self.touched.add(ids, before)
 
     def _amendment_id(self, account: Account) -> int:
         if account.amendment_id is None:

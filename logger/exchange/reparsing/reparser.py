@@ -20,7 +20,7 @@ from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.amendments import read_amendments
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import Event, add_event, evidence_bytes
-from tieback.logger.survey.store.file import Store, all_or_nothing, scratch_tables
+from tieback.logger.survey.store.file import Store, savepoint, scratch_tables
 from tieback.logger.survey.store.imports import Import, histories, not_yet_held, read_imports
 from tieback.logger.survey.store.readings import add_readings, last_reading_id
 from tieback.logger.survey.store.replaying import Matcher, connections, without_a_start
@@ -36,7 +36,7 @@ def reparse(
     """Return lines that say what changed. `progress` hears the count of readings so far."""
     if instrument:
         find_instrument(store, instrument)
-    with all_or_nothing(store, keep=not dry_run), scratch_tables(store):
+    with savepoint(store) as take_back, scratch_tables(store):
         snapshot, ledger, matcher = Snapshot(store, day), Ledger(store, progress), Matcher(store)
         imports = {one.evidence_id: one for one in read_imports(store) if not one.undone}
         for connection in connections(store):
@@ -67,6 +67,8 @@ def reparse(
             ]
         headings = "; ".join(account.lines()[0] for account in ledger.accounts.values())
         add_event(store, Event(store.clock.utc_s(), instrument, "reparsed", headings))
+        if dry_run:
+            take_back()
     return lines + ["this was a dry run; nothing was written"] * dry_run
 
 

@@ -26,9 +26,9 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
         for name, hole in result.holes.items()
         if any(snapshot.covers(reading.time_s) for reading in hole.readings)
     }
-    for flag, (trouble, action) in _ADVICE.items():
+    for flag, (problem, action) in _ADVICE.items():
         if names := tuple(name for name, hole in today.items() if flag in hole.flags):
-            message = f"Ground temperature at {listed(names)}: {trouble}"
+            message = f"Ground temperature at {listed(names)}: {problem}"
             yield Finding(f"ground-{flag}", "warn", names, message, action, len(names), 0)
     if today and not snapshot.settings.reference_hole:
         message = "Ground temperature has no reference hole, so its daily change stays in"

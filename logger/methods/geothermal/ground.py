@@ -96,11 +96,11 @@ def _reference(readings: Sequence[Saved]) -> Callable[[Saved], float | None]:
     by_time = _grouped(readings, lambda one: one.time_s)
     values_c = {time_s: fmean(one.value for one in own) for time_s, own in by_time.items()}
     mean_c = fmean(values_c.values()) if values_c else 0.0
-    times_s = sorted({one.time_s for one in readings if "no-date" not in one.flags})
+    times_s = sorted({one.time_s for one in readings if not one.has("no-date")})
     dated_c = [values_c[time_s] for time_s in times_s]
 
     def change_c(reading: Saved) -> float | None:
-        if "no-date" in reading.flags:  # it has the time of its import, as has its own sheet's
+        if reading.has("no-date"):  # it has the time of its import, as has its own sheet's
             found_c = values_c.get(reading.time_s)
         else:
             found_c = reference_at(times_s, dated_c, reading.time_s)

@@ -1,5 +1,8 @@
 """The ground temperature tab: an entry form, and the holes with the warm ones marked."""
 
+from collections.abc import Mapping
+from functools import partial
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Static
@@ -10,7 +13,7 @@ from tieback.logger.methods.geothermal.entry import save_ground_entry
 from tieback.logger.methods.geothermal.ground import QUANTITY, Ground, ground, summary
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.form import Field, Form
-from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey import amending
 from tieback.logger.survey.formats import fixed, printable
 from tieback.logger.survey.instruments import Instrument
@@ -35,8 +38,9 @@ _ROW = " {:<12.12} {:<11} {:>8} {:>6} {:>6} {:>9}  {}"
 _HEADINGS = _ROW.format("Hole", "Last read", "Measured", "Change", "Height", "Corrected", "")
 
 
-class GroundTab(Tab):
+class GroundTab(EntryTab):
     TITLE, ORDER = "Ground", 45
+    FIRST_FIELD = "station"
     HELP_TEXT = """\
 Read each 1 m hole once its temperature is steady. Read one reference hole at
 the start and end of every day: its change is taken out of all the others.
@@ -52,25 +56,18 @@ no-height       ground_gradient is set, and the hole has no elevation
 repeats-differ  its readings are over 1 °C apart
 """
     DEFAULT_CSS = """
-    GroundTab #holes { height: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
     GroundTab #summary { height: 2; padding: 0 1; text-style: bold; }
     """
     BINDINGS = [
-        Binding("ctrl+z", "undo", "Undo"),
         Binding("f5", "reference", "Reference"),
         Binding("f6", "make_reference", "Make ref."),
-        Binding("pageup", "page(-1)", show=False, priority=True),
-        Binding("pagedown", "page(1)", show=False, priority=True),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.form = Form(*_FIELDS)
         self.summary = Static(id="summary", markup=False)
-        self.table = Static(id="holes", markup=False)
-        self._snapshot = Snapshot(recorder.store)
-        self._lines: list[str] = []
-        self._first_row = 0
+        self.headings.update(_HEADINGS)
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -79,74 +76,55 @@ repeats-differ  its readings are over 1 °C apart
     def compose(self) -> ComposeResult:
         yield self.summary
         yield self.form
-        yield Static(_HEADINGS[1:], classes="heading")
+        yield self.headings
         yield self.table
 
-    def entered(self) -> None:
-        self.form.inputs["station"].focus()
-
     def show_results(self, snapshot: Snapshot) -> None:
-        self._snapshot, result = snapshot, ground(snapshot)
+        self.snapshot, result = snapshot, ground(snapshot)
         reference = snapshot.settings.reference_hole or "none; type its name and press F6"
         self.summary.update(f"Reference hole: {printable(reference)}\n{summary(result)}")
         latest = sorted(result.holes, key=lambda name: -result.holes[name].readings[-1].id)
-        self._lines, self._first_row = [self._line(result, name) for name in latest], 0
-        self.action_page(0)
+        self.show_rows(latest, partial(self._line, result))
 
     def _line(self, result: Ground, name: str) -> str:
-        hole, zone = result.holes[name], self._snapshot.settings.zone
+        hole, zone = result.holes[name], self.snapshot.settings.zone
         last = hole.readings[-1]
         return _ROW.format(
             printable(name),
-            "" if "no-time" in last.flags else local(last.time_s, zone, "%m-%d %H:%M"),
+            "" if last.has("no-time") else local(last.time_s, zone, "%m-%d %H:%M"),
             *(fixed(one, 2) for one in (hole.measured_c, hole.change_c, hole.height_c)),
             fixed(hole.corrected_c, 2),
             " ".join(("WARM",) * bool(result.is_anomalous(hole)) + hole.flags),
         )
 
-    def on_form_submitted(self) -> None:
-        texts = self.form.texts()  # as they are now, so that a bouncing Enter saves once
-        if empty := [key for key in ("station", "temperature") if not texts[key].strip()]:
-            self.form.inputs[empty[0]].focus()
-            return
-        with self.form.reporting():
-            if (meter := _thermometer(self._snapshot)) is None:
-                raise InputError("the survey has no thermometer; add one with F2")
-            ids = save_ground_entry(self.recorder, meter, texts)
-            saved = readings_by_id(self.recorder.store, ids)[0]
-            self._done(f"Saved {saved.station}, {saved.value:.2f} °C", {})
+    def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
+        return next((one for one in ("station", "temperature") if not texts[one].strip()), None)
 
-    def action_undo(self) -> None:
-        with self.form.reporting("NOT UNDONE"):
-            own = [one for one in self._snapshot.readings(QUANTITY) if one.line is None]
-            if not own:
-                raise InputError("no hole was typed here")
-            texts = amending.undo_entry(self.recorder.store, last := own[-1])
-            self._done(f"Voided {last.station}, {last.value:.2f} °C. Enter takes it anew.", texts)
+    def save(self, texts: dict[str, str]) -> None:
+        if (meter := _thermometer(self.snapshot)) is None:
+            raise InputError("the survey has no thermometer; add one with F2")
+        ids = save_ground_entry(self.recorder, meter, texts)
+        saved = readings_by_id(self.recorder.store, ids)[0]
+        self.start_entry({}, f"Saved {saved.station}, {saved.value:.2f} °C")
+
+    def undo(self) -> tuple[Mapping[str, str], str]:
+        own = [one for one in self.snapshot.readings(QUANTITY) if one.line is None]
+        if not own:
+            raise InputError("no hole was typed here")
+        texts = amending.undo_entry(self.recorder.store, last := own[-1])
+        return texts, f"Voided {last.station}, {last.value:.2f} °C. Enter takes it anew."
 
     def action_reference(self) -> None:
-        if name := self._snapshot.settings.reference_hole:
-            self.form.fill({"station": name})
-            self.form.go_to("temperature")
+        if name := self.snapshot.settings.reference_hole:
+            self.go_to_station(name, "temperature")
 
     def action_make_reference(self) -> None:
         with self.form.reporting():
             texts = self.form.texts()
             name = typed.name(texts["station"], "the reference hole")
             change_settings(self.recorder.store, {"reference_hole": name})
-            self._done(f"{name} is the reference hole", texts)
-
-    def action_page(self, pages: int) -> None:
-        wanted = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(wanted, len(self._lines) - 1))
-        shown = self._lines[self._first_row :][: self.app.size.height]
-        self.table.update("\n".join(shown), layout=False)
-
-    def _done(self, message: str, texts: dict[str, str]) -> None:
-        self.form.fill({key: texts.get(key, "") for key in self.form.inputs})
-        self.form.say(message)
-        self.form.go_to("station")
-        self.post_message(self.Changed())
+            self.start_entry(texts, f"{name} is the reference hole")
+            self.post_message(self.Changed())
 
 
 def _thermometer(snapshot: Snapshot) -> Instrument | None:

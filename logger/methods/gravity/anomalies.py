@@ -1,66 +1,22 @@
 """Each station's anomalies under the survey's settings, and their error budget."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
-
-import numpy as np
+from dataclasses import dataclass
 
 from tieback.logger.methods.gravity.loops import values
 from tieback.logger.methods.gravity.terrain.corrections import Terrain, terrain
 from tieback.logger.methods.gravity.terrain.grids import sites
-from tieback.logger.survey.heights import heights, mgal_per_metre
+from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import Position, positions
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot, once
-from tieback.logger.survey.traverses import Height
-from tieback.reduce.distance import EARTH_RADIUS_M
-from tieback.reduce.gravity import anomaly
+from tieback.reduce.gravity.anomaly import AnomalyTerms, Budget
+from tieback.reduce.heights.network import Height
 
 # What leaves a correction without its part from the grids, or with a wrong one.
 _TERRAIN_DOUBTS = {"terrain-stale", "terrain-due", "off-grid", "off-height"}
 
 # A survey does not record how well it knows a position, so that of a hand-held GPS is taken.
 POSITION_SD_M = 10.0
-
-
-@dataclass(frozen=True, slots=True)
-class AnomalyTerms:
-    """Each is signed, to be added to gravity."""
-
-    normal_mgal: float
-    free_air_mgal: float
-    atmosphere_mgal: float
-    rock_mgal: float  # below the station
-    overburden_mgal: float  # above it, if it is underground
-
-    def __sub__(self, base: "AnomalyTerms") -> "AnomalyTerms":
-        return AnomalyTerms(
-            self.normal_mgal - base.normal_mgal,
-            self.free_air_mgal - base.free_air_mgal,
-            self.atmosphere_mgal - base.atmosphere_mgal,
-            self.rock_mgal - base.rock_mgal,
-            self.overburden_mgal - base.overburden_mgal,
-        )
-
-
-def anomaly_terms(
-    settings: Settings,
-    latitudes: Sequence[float],
-    elevations_m: Sequence[float],
-    depths_m: Sequence[float] | float = 0.0,
-) -> list[AnomalyTerms]:
-    gradient = None if isinstance(settings.free_air, str) else settings.free_air
-    rock = anomaly.bouguer_cap_mgal if settings.bouguer == "cap" else anomaly.bouguer_slab_mgal
-    columns = (
-        -anomaly.normal_gravity_mgal(latitudes, settings.normal_gravity),
-        anomaly.free_air_correction_mgal(elevations_m, latitudes, gradient),
-        anomaly.atmosphere_correction_mgal(elevations_m) * (settings.atmosphere == "on"),
-        -rock(elevations_m, settings.density),
-        anomaly.overburden_mgal(depths_m, settings.density, settings.bouguer == "cap"),
-    )
-    return [AnomalyTerms(*row) for row in np.transpose(np.broadcast_arrays(*columns)).tolist()]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,14 +37,13 @@ class StationGravity:
     def free_air_mgal(self) -> float | None:
         if self.gravity_mgal is None or self.terms is None:
             return None
-        terms = self.terms
-        return self.gravity_mgal + terms.normal_mgal + terms.free_air_mgal + terms.atmosphere_mgal
+        return self.terms.free_air_anomaly_mgal(self.gravity_mgal)
 
     @property
     def bouguer_mgal(self) -> float | None:
-        if self.free_air_mgal is None or self.terms is None:
+        if self.gravity_mgal is None or self.terms is None:
             return None
-        return self.free_air_mgal + self.terms.rock_mgal + self.terms.overburden_mgal
+        return self.terms.bouguer_anomaly_mgal(self.gravity_mgal)
 
     @property
     def complete_bouguer_mgal(self) -> float | None:
@@ -151,8 +106,7 @@ def gravity(snapshot: Snapshot) -> Gravity:
 
 def _terms(snapshot: Snapshot, base: str | None) -> dict[str, AnomalyTerms]:
     placed = sites(snapshot)
-    found = anomaly_terms(
-        snapshot.settings,
+    found = snapshot.settings.reduction.terms(
         [site.latitude for site in placed.values()],
         [site.elevation_m for site in placed.values()],
         [site.depth_m for site in placed.values()],
@@ -169,31 +123,12 @@ def _height_flags(height: Height, base: str | None) -> list[str]:
     return [f"height-{flag}" for flag in height.flags if flag in shown]
 
 
-class Budget(NamedTuple):
-    """Standard deviations in mGal. None is unknown, never zero."""
-
-    reading: float | None
-    height: float | None
-    position: float | None
-    terrain: float | None
-
-    @property
-    def total_mgal(self) -> float:
-        """Of those that are known, taken as independent."""
-        return math.hypot(*(part for part in self if part is not None))
-
-
 def error_budget(settings: Settings, station: StationGravity) -> Budget:
-    height = position = terrain = None
-    if station.height and station.height.sd_m is not None:
-        # Underground, a metre gained below the station is also lost above it.
-        density = settings.density * (2 if station.depth_m else 1)
-        height = mgal_per_metre(replace(settings, density=density)) * station.height.sd_m
-    if station.position:
-        here = abs(station.position.latitude)
-        there = here - math.degrees(POSITION_SD_M / EARTH_RADIUS_M)
-        normal = anomaly.normal_gravity_mgal([here, there], settings.normal_gravity)
-        position = abs(float(normal[0] - normal[1]))
-    if station.terrain and station.terrain.unit_sd_mgal is not None:
-        terrain = station.terrain.unit_sd_mgal * settings.density
-    return Budget(station.sd_mgal, height, position, terrain)
+    return settings.reduction.budget(
+        station.sd_mgal,
+        station.height.sd_m if station.height else None,
+        station.position.latitude if station.position else None,
+        POSITION_SD_M,
+        station.terrain.unit_sd_mgal if station.terrain else None,
+        bool(station.depth_m),
+    )

@@ -20,9 +20,10 @@ from tieback.logger.methods.gravity.loops import adjustment_options, loops, visi
 from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.methods.gravity.terrain.checks import terrain_findings
 from tieback.logger.recording.checks import WHEN
-from tieback.logger.recording.events import CLOCK_STEP, describe_step, figure, last_reading_before
-from tieback.logger.survey.findings import Finding, Suggestion, Verdict, listed
+from tieback.logger.recording.events import CLOCK_STEP, describe_step, last_reading_before
+from tieback.logger.survey.findings import Caution, Finding, Suggestion, Verdict, listed
 from tieback.logger.survey.snapshot import Snapshot, by_instrument
+from tieback.logger.survey.store.amendments import recorded_state
 from tieback.logger.survey.store.evidence import Event, read_events
 from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import duration, local
@@ -71,25 +72,25 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     yield from terrain_findings(snapshot)
     read = read_on_the_day(snapshot)
     stations = [one for one in gravity(snapshot).stations.values() if one.station in read]
-    for flag, (verdict, trouble, action) in _STATION_FLAGS.items():
+    for flag, (verdict, problem, action) in _STATION_FLAGS.items():
         told = untied if flag == "untied" else ()
         names = tuple(
             one.station for one in stations if flag in one.flags and one.station not in told
         )
         if names:
-            yield Finding(flag, verdict, names, f"{listed(names)}: {trouble}", action)
+            yield Finding(flag, verdict, names, f"{listed(names)}: {problem}", action)
 
 
 def _unusable_readings(snapshot: Snapshot) -> Iterator[Finding]:
     """One finding for each reason: a meter without a calibration spoils all its readings."""
-    by_trouble: dict[str, list[Saved]] = {}
-    for reading, trouble in observations(snapshot).unusable:
+    by_problem: dict[str, list[Saved]] = {}
+    for reading, problem in observations(snapshot).unusable:
         if snapshot.covers(reading.time_s):
-            by_trouble.setdefault(trouble, []).append(reading)
-    for trouble, (first, *others) in by_trouble.items():
+            by_problem.setdefault(problem, []).append(reading)
+    for problem, (first, *others) in by_problem.items():
         stations = tuple(dict.fromkeys(str(one.station) for one in (first, *others)))
         more = f"and {len(others)} more are" if others else "is"
-        message = f"Reading {first.id} at {first.station} {more} not used: {trouble}"
+        message = f"Reading {first.id} at {first.station} {more} not used: {problem}"
         action = "Correct the reading with tieback amend, or the meter with tieback instrument."
         yield Finding("gravity-reading", "fail", stations, message, action)
 
@@ -169,13 +170,13 @@ class _Spoiled(NamedTuple):
 def _clock_steps(snapshot: Snapshot) -> Iterator[Finding]:
     events = read_events(snapshot.store, *snapshot.span_s)
     steps = [event for event in events if event.event == CLOCK_STEP]
-    small_s = [abs(figure(one)) for one in steps if abs(figure(one)) <= STEP_LIMIT_S]
+    small_s = [abs(one.data["step_s"]) for one in steps if abs(one.data["step_s"]) <= STEP_LIMIT_S]
     limit = f"(limit {STEP_LIMIT_S:g} s)"
     if small_s:
         message = f"Small clock steps: {len(small_s)}, of up to {max(small_s):.0f} s {limit}"
         yield Finding("clock-step", "pass", (), message, "", max(small_s), STEP_LIMIT_S)
     for event in steps:
-        if abs(step_s := figure(event)) <= STEP_LIMIT_S:
+        if abs(step_s := event.data["step_s"]) <= STEP_LIMIT_S:
             continue
         when = local(event.time_s, snapshot.settings.zone, WHEN)
         message = f"The laptop's clock stepped {describe_step(step_s)}, to {when} {limit}"
@@ -196,7 +197,7 @@ def _clock_steps(snapshot: Snapshot) -> Iterator[Finding]:
 
 def _spoiled_loops(snapshot: Snapshot, step: Event) -> Iterator[_Spoiled]:
     """Those with a reading on each side of the step, unless an amendment has undone it."""
-    step_s, last_id = figure(step), last_reading_before(snapshot.store, step)
+    step_s, last_id = step.data["step_s"], last_reading_before(snapshot.store, step)
     live = [one for one in snapshot.readings("dial", "gravity") if one.line is None]
     for readings in by_instrument(live).values():
         index = bisect_right([one.id for one in readings], last_id)
@@ -215,8 +216,7 @@ def _spoiled_loops(snapshot: Snapshot, step: Event) -> Iterator[_Spoiled]:
 
 
 def _moved_s(snapshot: Snapshot, reading: Saved) -> float:
-    sql = "SELECT time_s FROM recorded WHERE id = ?"
-    return float(reading.time_s - snapshot.store.query(sql, (reading.id,)).fetchone()[0])
+    return float(reading.time_s - recorded_state(snapshot.store, reading.id)["time_s"])
 
 
 def _remedy(snapshot: Snapshot, last: Saved, readings: Sequence[Saved], step_s: float) -> str:
@@ -253,6 +253,8 @@ def import_notes(readings: Sequence[Reading]) -> Iterator[str]:
         yield "the meter's own tide was taken out"
     else:
         yield (
-            f"warning: the meter's own tide was taken out; it is up to {worst_mgal:.3f} mGal from "
-            "the tide at these times, so its clock, zone or position was set otherwise"
+            Caution(
+                f"warning: the meter's own tide was taken out; it is up to {worst_mgal:.3f} mGal "
+                "from the tide at these times, so its clock, zone or position was set otherwise"
+            )
         )

@@ -1,6 +1,5 @@
 """Every estimate of the rock's density: from samples, from relief, and from pairs of stations."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import hypot, sqrt
@@ -11,16 +10,17 @@ import numpy as np
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.logger.methods.gravity.anomalies import StationGravity, anomaly_terms, gravity
+from tieback.logger.methods.gravity.anomalies import StationGravity, gravity
 from tieback.logger.methods.gravity.terrain.grids import sites
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
 from tieback.reduce.distance import distance_m
-from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 from tieback.reduce.gravity.density import (
     Density,
+    PairStation,
     nettleton_density,
+    pair_density,
     parasnis_density,
     sample_density,
 )
@@ -63,9 +63,9 @@ def save_sample(store: Store, name: str, **weights_g: float | None) -> Sample:
     if not {"in_air_g", "in_water_g"} <= given.keys():
         raise InputError(f"sample {name} needs both weights: --air and --water")
     sample = Sample(**given)
-    typed.number(str(sample.in_air_g), "the weight in air", 0.001, 1e6)
-    typed.number(str(sample.in_water_g), "the weight in water", -1e6, 1e6)
-    typed.number(str(sample.balance_sd_g), "the balance's standard deviation", 0, 1000)
+    typed.within(sample.in_air_g, "the weight in air", 0.001, 1e6)
+    typed.within(sample.in_water_g, "the weight in water", -1e6, 1e6)
+    typed.within(sample.balance_sd_g, "the balance's standard deviation", 0, 1000)
     if sample.in_water_g >= sample.in_air_g:
         raise InputError(f"sample {name} must weigh less in water than in air; are they swapped?")
     if sample.density.kg_m3 > _DENSEST_KG_M3:
@@ -113,7 +113,7 @@ def _from_relief(snapshot: Snapshot) -> Iterator[Estimate]:
     placed = [sites(snapshot)[one.station] for one in used]
     elevations_m = [site.elevation_m for site in placed]
     unit = replace(snapshot.settings, density=1.0)
-    terms = anomaly_terms(unit, [site.latitude for site in placed], elevations_m)
+    terms = unit.reduction.terms([site.latitude for site in placed], elevations_m)
     terrain = [one.terrain.unit_mgal if one.terrain else None for one in used]
     rock = [-own.rock_mgal - (relief or 0.0) for own, relief in zip(terms, terrain, strict=True)]
     free_air = [one.free_air_mgal or 0.0 for one in used]
@@ -166,33 +166,26 @@ def pair_densities(snapshot: Snapshot) -> list[PairDensity]:
 
 
 def _pair(snapshot: Snapshot, top: StationGravity, below: StationGravity) -> PairDensity:
-    """The density that gives both the same complete Bouguer anomaly. No density is assumed."""
-    thickness_m = sites(snapshot)[top.station].elevation_m
-    thickness_m -= sites(snapshot)[below.station].elevation_m
-    per_density = _unit_rock_mgal(snapshot, below) - _unit_rock_mgal(snapshot, top)
-    density = ((top.free_air_mgal or 0) - (below.free_air_mgal or 0)) / per_density
-    mgal_per_m = FREE_AIR_MGAL_PER_M - density * per_density / thickness_m
-    errors_mgal = []
-    for one in (top, below):
-        errors_mgal += [
+    ends = [
+        PairStation(
+            sites(snapshot)[one.station].elevation_m,
+            one.free_air_mgal or 0.0,
+            _unit_rock_mgal(snapshot, one),
             _READING_SD_MGAL if one.sd_mgal is None else one.sd_mgal,
-            mgal_per_m * (one.height and one.height.sd_m or 0),
-            density * (one.terrain and one.terrain.unit_sd_mgal or 0),
-        ]
-    return PairDensity(
-        top.station,
-        below.station,
-        thickness_m,
-        density,
-        math.hypot(*errors_mgal) / abs(per_density),
-        tuple(flag for flag in dict.fromkeys(top.flags + below.flags) if flag != "base-terrain"),
-    )
+            one.height and one.height.sd_m or 0.0,
+            one.terrain and one.terrain.unit_sd_mgal or 0.0,
+        )
+        for one in (top, below)
+    ]
+    flags = tuple(flag for flag in dict.fromkeys(top.flags + below.flags) if flag != "base-terrain")
+    thickness_m = ends[0].elevation_m - ends[1].elevation_m
+    return PairDensity(top.station, below.station, thickness_m, *pair_density(*ends), flags)
 
 
 def _unit_rock_mgal(snapshot: Snapshot, station: StationGravity) -> float:
     """Every correction that grows with density, per kg/m³."""
     latitude, _, elevation_m, depth_m = sites(snapshot)[station.station]
     unit = replace(snapshot.settings, density=1.0)
-    (terms,) = anomaly_terms(unit, [latitude], [elevation_m], [depth_m])
+    (terms,) = unit.reduction.terms([latitude], [elevation_m], [depth_m])
     terrain_mgal = station.terrain and station.terrain.unit_mgal or 0
     return terms.rock_mgal + terms.overburden_mgal + terrain_mgal

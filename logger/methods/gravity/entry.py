@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from tieback.drivers import typed
-from tieback.drivers.readings import Reading, is_sound
+from tieback.drivers.details import GravityDetails
+from tieback.drivers.readings import UNSOUND, Reading
 from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import feedback_fields, stamped
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal, volts_to_mgal
-from tieback.logger.survey.stations import LIMITS
 from tieback.reduce.gravity.steadiness import Steadiness, steadiness
 
 TRACE_S = 60.0
@@ -34,7 +32,7 @@ def live_feedback(recorder: Recorder, meter: Instrument) -> Feedback | None:
     in_volts = "mgal_per_volt" in meter.option_values
     quantity = "feedback_voltage" if in_volts else "feedback"
     trace = recorder.live[meter.name].since(quantity, now_s - max(TRACE_S, average_s))
-    trace = [sample for sample in trace if is_sound(sample.flags)]
+    trace = [sample for sample in trace if not sample.has(*UNSOUND)]
     window = [sample for sample in trace if sample.time_s >= now_s - average_s]
     if not window or now_s - window[-1].time_s > _FRESH_S + meter.option_values.get("poll_s", 0):
         return None
@@ -46,29 +44,35 @@ def live_feedback(recorder: Recorder, meter: Instrument) -> Feedback | None:
 def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str, str]) -> range:
     """Check the form and commit it. The first id is the dial's."""
     filled = {key: text.strip() for key, text in form.items() if text.strip()}
-    dial = typed.number(filled.get("dial", ""), "dial")
+    dial = typed_value(filled.get("dial", ""), "dial")
     calibrated_mgal(meter, dial)  # refuse it now, while the meter is still on the station
     stamp = stamped(recorder, "dial", dial, filled)
     flags, details = _feedback_details(recorder, meter, filled)
-    details |= {key: filled[key] for key in ("loop", "note") if key in filled}
+    if "loop" in filled:
+        details["loop"] = filled["loop"]
+    if "note" in filled:
+        details["note"] = filled["note"]
     if "instrument_height" in filled:
-        height_m = typed.number(filled["instrument_height"], "instrument height in metres", -3, 3)
-        details["instrument_height_m"] = height_m
+        details["instrument_height_m"] = typed_value(
+            filled["instrument_height"], "instrument_height"
+        )
     readings = [stamp._replace(flags=flags, details={**(stamp.details or {}), **details})]
     if "altimeter" in filled:
         shown_m = typed_value(filled["altimeter"], "altimeter")
         readings.append(stamp._replace(quantity="altimeter", value=shown_m))
     if "elevation" in filled:
-        elevation_m = typed.number(filled["elevation"], "elevation", *LIMITS["elevation_m"])
+        elevation_m = typed_value(filled["elevation"], "elevation")
         readings.append(stamp._replace(quantity="elevation", value=elevation_m))
     return recorder.save_entry(meter.name, form, readings)
 
 
 def _feedback_details(
     recorder: Recorder, meter: Instrument, filled: Mapping[str, str]
-) -> tuple[str, dict[str, Any]]:
+) -> tuple[str, GravityDetails]:
     if "feedback" in filled:
-        return "", {"feedback_mgal": typed.number(filled["feedback"], "feedback", -1000, 1000)}
+        return "", {
+            "feedback_mgal": typed_value(filled["feedback"], "feedback_by_eye", what="feedback")
+        }
     feedback = live_feedback(recorder, meter)
     if feedback is None:
         return "no-feedback" if "average_s" in meter.option_values else "", {}

@@ -28,14 +28,14 @@ def explain_station(snapshot: Snapshot, name: str) -> list[str]:
     if name not in result.stations and not own:
         raise InputError(f"no gravity was read or given at {name!r}")
     usable = {one.reading.id: one for one in observations(snapshot).usable}
-    troubles = {reading.id: trouble for reading, trouble in observations(snapshot).unusable}
+    problems = {reading.id: problem for reading, problem in observations(snapshot).unusable}
     lines = [f"Station {name}; values in mGal"]
     for reading in own:
         lines += ["", *_reading_heading(snapshot, reading)]
         if reading.id in usable:
             lines += _reading_terms(snapshot, usable[reading.id])
         else:
-            lines.append(f"  not used: {troubles.get(reading.id, 'voided')}")
+            lines.append(f"  not used: {problems.get(reading.id, 'voided')}")
     if station := result.stations.get(name):
         for fitted in loops(snapshot).solution.fitted:
             if fitted.visit.station == name:
@@ -50,7 +50,7 @@ def _reading_heading(snapshot: Snapshot, reading: Saved) -> Iterator[str]:
     yield f"Reading {reading.id}, {reading.instrument}, {when}, {source}"
     for amendment in read_amendments(snapshot.store, reading.id):
         yield f"  {amendment.kind} {amendment.summary}; reason: {amendment.reason}"
-    if note := reading.details.get("note"):
+    if note := reading.gravity.get("note"):
         yield f"  note: {note}"
 
 
@@ -68,7 +68,7 @@ def _reading_terms(snapshot: Snapshot, one: Observation) -> Iterator[str]:
     else:
         borrowed = ", at a position nearby" if one.tide_borrowed else ""
         yield term_line(f"tide ({snapshot.settings.tide}{borrowed})", one.tide_mgal)
-    height_m = reading.details.get("instrument_height_m")
+    height_m = reading.gravity.get("instrument_height_m")
     yield term_line(
         f"instrument height {'not given' if height_m is None else f'{height_m:g} m'}",
         one.height_mgal,

@@ -25,7 +25,7 @@ def write_gsolve(request: Request, output: TextIO) -> None:
         "Times are UTC. The readings hold no tide, drift, scale factor or instrument height.",
         "A loop is one meter's local day, unless the readings name their loop.",
     ]
-    if any(one.details.get("instrument_height_m") for one in readings):
+    if any(one.gravity.get("instrument_height_m") for one in readings):
         request.warnings.append("instrument heights were left out: gsolve has no column for them")
     write_csv(Table([Column(name) for name in _NAMES.split()], rows), output)
 
@@ -35,7 +35,7 @@ def _values(request: Request, readings: list[Saved]) -> list[float]:
     in_mgal = {
         one.instrument
         for one in readings
-        if one.quantity == "gravity" or {"feedback_mgal", "feedback_v"} & one.details.keys()
+        if one.quantity == "gravity" or {"feedback_mgal", "feedback_v"} & one.gravity.keys()
     }
     for meter in dict.fromkeys(one.instrument for one in readings):
         unit = "mGal, so apply no table" if meter in in_mgal else "dial divisions"
@@ -51,7 +51,7 @@ def _values(request: Request, readings: list[Saved]) -> list[float]:
 def _loops(request: Request, readings: list[Saved]) -> list[str]:
     """gsolve fits one drift to each loop, so no two meters may share one."""
     zone = request.snapshot.settings.zone
-    names = [str(one.details.get("loop") or local(one.time_s, zone, "%Y%m%d")) for one in readings]
+    names = [str(one.gravity.get("loop") or local(one.time_s, zone, "%Y%m%d")) for one in readings]
     if len({one.instrument for one in readings}) == 1:
         return names
     return [f"{one.instrument}_{name}" for one, name in zip(readings, names, strict=True)]

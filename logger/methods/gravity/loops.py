@@ -49,7 +49,7 @@ def visits(snapshot: Snapshot) -> list[Visit]:
             stay[0].station,
             fmean([one.reading.time_s for one in stay]),
             fmean([one.mgal for one in stay]),
-            stay[0].reading.details.get("loop"),
+            stay[0].reading.gravity.get("loop"),
             tuple(one.reading.id for one in stay),
             # With equal weights, it is the visit of average length that is as good as the floor.
             FLOOR_MGAL * sqrt(len(usable) / len(stays) / len(stay))
@@ -103,7 +103,7 @@ def _same_visit(stay: Sequence[Observation], after: Observation) -> bool:
         before.station == after.station
         and before.reading.instrument == after.reading.instrument
         and before.steps == after.steps
-        and before.reading.details.get("loop") == after.reading.details.get("loop")
+        and before.reading.gravity.get("loop") == after.reading.gravity.get("loop")
         and abs(after.reading.time_s - before.reading.time_s) <= _SAME_VISIT_S
         and abs(after.reading.time_s - stay[0].reading.time_s) <= _LONGEST_VISIT_S
     )
@@ -112,7 +112,7 @@ def _same_visit(stay: Sequence[Observation], after: Observation) -> bool:
 def _sd_of_mean_mgal(stay: Sequence[Observation]) -> float:
     """From the scatter of the readings, or for a single one from that of the meter's samples."""
     if len(stay) == 1:
-        details = stay[0].reading.details
+        details = stay[0].reading.gravity
         samples = details.get("samples") or details.get("duration_s") or 1
         return float(details.get("sd_mgal", 0.0) / sqrt(max(samples, 1)))
     mean_mgal = fmean([one.mgal for one in stay])

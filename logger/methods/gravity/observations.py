@@ -1,14 +1,14 @@
 """Each gravity reading in mGal, with its tide and instrument height."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tieback.drivers.details import GravityDetails
 from tieback.drivers.errors import InputError
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal, volts_to_mgal
 from tieback.logger.survey.places import positions
@@ -47,7 +47,7 @@ class Observation:
         flags = self.reading.flags.split()
         if "zone-doubt" in flags and self.reading.instrument_time:
             clock = datetime.fromisoformat(self.reading.instrument_time).replace(tzinfo=UTC)
-            read_s = clock.timestamp() + 3600 * self.reading.details.get("gmt_diff_h", 0)
+            read_s = clock.timestamp() + 3600 * self.reading.gravity.get("gmt_diff_h", 0)
             if abs(self.reading.time_s - read_s) > 1800:
                 flags.remove("zone-doubt")
         return flags
@@ -85,22 +85,22 @@ def observations(snapshot: Snapshot) -> Observations:
         meter = snapshot.instruments.get(name, Instrument(name))
         step_mgal, steps = 0.0, 0
         for reading, tide in zip(readings, _tides(snapshot, readings), strict=True):
-            if "step_mgal" in reading.details:
-                step_mgal -= reading.details["step_mgal"]
-            elif "step" in reading.details:
+            if "step_mgal" in reading.gravity:
+                step_mgal -= reading.gravity["step_mgal"]
+            elif "step" in reading.gravity:
                 steps += 1
             if reading.voided:
                 continue
             try:
                 is_dial = reading.quantity == "dial"
                 dial_mgal = calibrated_mgal(meter, reading.value) if is_dial else reading.value
-                feedback_mgal = _feedback_mgal(meter, reading.details)
+                feedback_mgal = _feedback_mgal(meter, reading.gravity)
             except InputError as error:
                 unusable.append((reading, str(error)))
                 continue
             station = str(reading.station)
             borrowed = bool(tide) and station not in located
-            height_mgal = FREE_AIR_MGAL_PER_M * reading.details.get("instrument_height_m", 0.0)
+            height_mgal = FREE_AIR_MGAL_PER_M * reading.gravity.get("instrument_height_m", 0.0)
             usable.append(
                 Observation(
                     reading,
@@ -118,7 +118,7 @@ def observations(snapshot: Snapshot) -> Observations:
     return Observations(usable, unusable)
 
 
-def _feedback_mgal(meter: Instrument, details: Mapping[str, Any]) -> float:
+def _feedback_mgal(meter: Instrument, details: GravityDetails) -> float:
     if "feedback_v" in details and "feedback_mgal" not in details:
         return volts_to_mgal(meter, details["feedback_v"])
     return float(details.get("feedback_mgal", 0.0))
@@ -131,7 +131,7 @@ def tide_places(snapshot: Snapshot, readings: Sequence[Saved]) -> list[Sequence[
     the tide by 2 µGal.
     """
     located = positions(snapshot)
-    own = [located.get(str(one.station)) or one.details.get("meter_position") for one in readings]
+    own = [located.get(str(one.station)) or one.gravity.get("meter_position") for one in readings]
     place = next(filter(None, chain(own, located.values())), None)
     return [place := position or place for position in own] if place else []
 

@@ -1,7 +1,7 @@
 """The words and numbers of the gravity tab."""
 
 from collections.abc import Mapping, Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 from rich.text import Text
 
@@ -60,7 +60,7 @@ def table_line(station: str, cells: Mapping[str, str], flags: str = "") -> str:
 
 
 def reading_row(
-    one: Observation, station: StationGravity, zone: ZoneInfo, shown: Sequence[str]
+    one: Observation, station: StationGravity, zone: tzinfo, shown: Sequence[str]
 ) -> Text:
     flags = [_SHORT_FLAGS.get(flag, flag) for flag in station.flags]
     if "provisional" in flags and "height?" in flags:

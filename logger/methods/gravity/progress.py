@@ -15,11 +15,12 @@ from tieback.logger.methods.gravity.observations import Observation, observation
 from tieback.logger.methods.gravity.terrain.grids import GridResults, grid_results
 from tieback.logger.survey.findings import Finding
 from tieback.logger.survey.heights import heights
-from tieback.logger.survey.snapshot import Edition, Snapshot
+from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.stations import following_name
-from tieback.logger.survey.traverses import Height
+from tieback.logger.survey.store.definitions import Edition
 from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.loops import BREAK_S, Loop
+from tieback.reduce.heights.network import Height
 
 _SHOWN_READINGS = 100
 

@@ -1,7 +1,7 @@
 """Loops, drift curves, the Bouguer profile and the principal facts."""
 
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -115,7 +115,7 @@ def principal_facts_section(snapshot: Snapshot) -> Section | None:
     return Section("Principal facts", counted(count, "station"), [listing])
 
 
-def drift_figure(curves: Sequence[DriftCurve], zone: ZoneInfo) -> Figure:
+def drift_figure(curves: Sequence[DriftCurve], zone: tzinfo) -> Figure:
     figure, every = panels(len(curves), 2.2)
     for axes, curve in zip(every, curves, strict=True):
         for one in curve.loops:

@@ -1,8 +1,7 @@
 """The gravity tab: feedback, loop, entry form, readings and profile."""
 
-from zoneinfo import ZoneInfo
+from collections.abc import Mapping
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal
@@ -14,11 +13,12 @@ from tieback.logger.methods.gravity.entry import live_feedback, save_gravity_ent
 from tieback.logger.methods.gravity.explain import terrain_summary
 from tieback.logger.methods.gravity.progress import Progress, Settled, first_look, settle
 from tieback.logger.methods.gravity.terrain.form import TerrainScreen, TerrainWorker
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.screens.background import Background
+from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
-from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey import amending
 from tieback.logger.survey.findings import Finding, Suggestion
 from tieback.logger.survey.instruments import Instrument
@@ -47,8 +47,9 @@ _VIEWS = ("both", "table", "profile")
 _UNSETTLED = "ADJUSTING..."
 
 
-class GravityTab(Tab):
+class GravityTab(EntryTab):
     TITLE, ORDER = "Gravity", 10
+    FIRST_FIELD = "dial"
     HELP_TEXT = """\
 Read the base, then the stations, then a base again before it is due.
 At each one: check the name, type the dial, wait for STEADY, press Enter.
@@ -79,19 +80,15 @@ base-terrain  the complete anomaly needs the base's terrain too
     GravityTab #panels { height: 6; }
     GravityTab #trace { width: 1fr; }
     GravityTab #loop { width: 41; height: 6; padding: 0 1; margin-left: 1; text-style: bold; }
-    GravityTab #headings { height: 1; background: black; color: white; text-style: bold; }
-    GravityTab #readings { height: 4fr; text-wrap: nowrap; text-overflow: ellipsis; }
+    GravityTab #readings { height: 4fr; }
     GravityTab #profile { height: 8fr; }
     """
     BINDINGS = [
-        Binding("ctrl+z", "undo", "Undo"),
         Binding("f4", "view", "View"),
         Binding("f5", "base", "Base"),
         Binding("f6", "meter", "Meter"),
         Binding("f7", "terrain", "Terrain"),
         Binding("f8", "accept", "Accept", show=False),
-        Binding("pageup", "page(-1)", show=False, priority=True),
-        Binding("pagedown", "page(1)", show=False, priority=True),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
@@ -99,14 +96,13 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.form = Form(*_FIELDS)
         self.trace, self.profile = Plot("trace", x_labels=False), Plot("profile")
         self.loop_panel = Static(id="loop", markup=False)
-        self.headings, self.table = Static(id="headings"), Static(id="readings")
+
         self.terrain = TerrainWorker(recorder.store)
-        self.adjustment = Background(recorder.store, self._show_settled)
+        self.adjustment = Background(self._show_settled, self._not_settled)
         self.state: Progress | None = None
         self._settled: Settled | None = None
-        self._zone = ZoneInfo("UTC")
-        self._meter_index = self._view_index = self._first_row = 0
-        self._offered = ""
+
+        self._view_index = 0
         self._just_saved: int | None = None
         self._likely: Suggestion | None = None
 
@@ -121,7 +117,7 @@ base-terrain  the complete anomaly needs the base's terrain too
     @property
     def meter(self) -> Instrument:
         meters = self.meters or [Instrument("(no gravimeter)")]
-        return meters[self._meter_index % len(meters)]
+        return meters[self.meter_index % len(meters)]
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="panels"):
@@ -139,33 +135,36 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def entered(self) -> None:
         self._likely = None  # the reading may have been amended on another tab
-        self.form.inputs["dial"].focus()
+        super().entered()
 
     def show_results(self, snapshot: Snapshot) -> None:
         meter, now_s, resuming = self.meter.name, self.recorder.clock.utc_s(), self.state is None
-        self._zone, self._first_row, saved_id = snapshot.settings.zone, 0, self._just_saved
+        self.snapshot, saved_id = snapshot, self._just_saved
         self.adjustment.cancel()
         if self._settled and (state := first_look(snapshot, self._settled, meter, now_s)):
             self._show(state, _UNSETTLED)
-            self.adjustment.request(lambda store: settle(Snapshot(store), meter, now_s, saved_id))
+            self.adjustment.request(
+                with_own_file(
+                    snapshot.store, lambda own: settle(Snapshot(own), meter, now_s, saved_id)
+                )
+            )
         else:
             settled = settle(snapshot, meter, now_s, saved_id)
             self._show_settled(settled)
             state = settled.progress
-        if self.form.inputs["station"].value in ("", self._offered):
-            self._offered = state.next_station
-            self.form.fill({"station": self._offered})
+        self.offer_station(state.next_station)
         if resuming and state.rows:
-            details = state.rows[0][0].reading.details
+            details = state.rows[0][0].reading.gravity
             height = str(details.get("instrument_height_m", ""))
             self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
 
-    def _show_settled(self, settled: Settled | None) -> None:
-        self._settled = settled
-        if settled is None:  # it is done again in this thread, where a fault raises an alarm
-            self.post_message(self.Changed())
-            return
-        self._just_saved = None
+    def _not_settled(self, error: str) -> None:
+        """It is done again in this thread, where a fault raises an alarm."""
+        self._settled = None
+        self.post_message(self.Changed())
+
+    def _show_settled(self, settled: Settled) -> None:
+        self._settled, self._just_saved = settled, None
         self._show(settled.progress)
         self.terrain.catch_up(settled.grids)
         if settled.wild:
@@ -173,9 +172,10 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def _show(self, state: Progress, remark: str = "") -> None:
         self.state = state
-        headings = {one: one for one in panels.headings(state)}
-        self.headings.update(panels.table_line("Station", headings, remark), layout=False)
-        self.action_page(0)
+        shown, zone = panels.headings(state), self.snapshot.settings.zone
+        titles = panels.table_line("Station", {one: one for one in shown}, remark)
+        self.headings.update(titles, layout=False)
+        self.show_rows(state.rows, lambda row: panels.reading_row(*row, zone, shown))
         self.profile.show(*panels.profile(state))
 
     def _question_dial(self, wild: Finding) -> None:
@@ -183,20 +183,21 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._likely = next(iter(wild.suggestions), None)
         offer = f"F8 if it shows {self._likely.message}; " if self._likely else ""
         message = f"Saved, but CHECK THE DIAL before you move: {wild.message}. "
-        self.form.say(f"{message}{offer}Ctrl-Z to retype.", trouble=True)
+        self.form.say(f"{message}{offer}Ctrl-Z to retype.", is_alarm=True)
         self.app.bell()
 
-    def alarms(self) -> list[str]:
-        return [f"NO TERRAIN: {self.terrain.trouble}"] if self.terrain.trouble else []
+    def alarms(self) -> list[Alarm]:
+        return [Alarm(f"NO TERRAIN: {self.terrain.error}")] if self.terrain.error else []
 
     def show_live(self) -> None:
         if self.state is None:
             return
-        text = panels.loop_text(self.state, self.recorder.clock.utc_s())
+        now_s, due_s = self.recorder.clock.utc_s(), self.state.due_s
+        text = panels.loop_text(self.state, now_s)
         if text != self.loop_panel.content:
             self.loop_panel.update(text, layout=False)
-            verdict = self.state.loop.verdict if self.state.loop and self.state.due_s else ""
-            self.loop_panel.set_classes("fail" if "OVERDUE" in text else verdict)
+            verdict = self.state.loop.verdict if self.state.loop and due_s else ""
+            self.loop_panel.set_classes("fail" if due_s and round(due_s - now_s) < 0 else verdict)
         feedback = live_feedback(self.recorder, self.meter)
         self.trace.caption.set_class(bool(feedback and feedback.state.steady), "pass")
         if feedback:
@@ -206,36 +207,26 @@ base-terrain  the complete anomaly needs the base's terrain too
             wired = "NO FEEDBACK" if self.meter.port else "read by eye"
             self.trace.show(f" {self.meter.name}: {wired}", [])
 
-    def on_form_submitted(self, event: Form.Submitted) -> None:
-        texts = self.form.texts()  # as they are now, so that a bouncing Enter saves once
-        if not texts["dial"].strip():
-            self.form.go_to("dial")
-            return
-        with self.form.reporting():
-            ids = save_gravity_entry(self.recorder, self.meter, texts)
-            (saved,) = readings_by_id(self.recorder.store, ids[:1])
-            self._just_saved, self._likely = saved.id, None
-            self.form.fill({key: "" for key in texts if key not in _KEPT_FIELDS})
-            air_c = saved.air_temperature_c
-            message = f"Saved {saved.station}, dial {saved.value:.10g}, "
-            message += "no air temperature" if air_c is None else f"{air_c:.1f} °C"
-            if saved.flags:
-                message += f", but {saved.flags.upper()}. Ctrl-Z undoes it."
-            self.form.say(message, trouble=bool(saved.flags))
-            self.form.go_to("dial")
-            self.post_message(self.Changed())
+    def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
+        return None if texts["dial"].strip() else "dial"
 
-    def action_undo(self) -> None:
-        store = self.recorder.store
-        with self.form.reporting("NOT UNDONE"):
-            if not self.state or not self.state.rows:
-                raise InputError("there is no reading to undo")
-            last = self.state.rows[0][0].reading
-            self.form.fill(amending.undo_entry(store, last))
-            self._offered, self._likely = "", None
-            self.form.say(f"Voided {last.station}, dial {last.value:.10g}. Enter takes it anew.")
-            self.form.go_to("dial")
-            self.post_message(self.Changed())
+    def save(self, texts: dict[str, str]) -> None:
+        ids = save_gravity_entry(self.recorder, self.meter, texts)
+        (saved,) = readings_by_id(self.recorder.store, ids[:1])
+        self._just_saved, self._likely = saved.id, None
+        air_c = saved.air_temperature_c
+        message = f"Saved {saved.station}, dial {saved.value:.10g}, "
+        message += "no air temperature" if air_c is None else f"{air_c:.1f} °C"
+        if saved.flags:
+            message += f", but {saved.flags.upper()}. Ctrl-Z undoes it."
+        self.start_entry({key: texts[key] for key in _KEPT_FIELDS}, message, bool(saved.flags))
+
+    def undo(self) -> tuple[Mapping[str, str], str]:
+        if not self.state or not self.state.rows:
+            raise InputError("there is no reading to undo")
+        last, self._likely = self.state.rows[0][0].reading, None
+        texts = amending.undo_entry(self.recorder.store, last)
+        return texts, f"Voided {last.station}, dial {last.value:.10g}. Enter takes it anew."
 
     def action_accept(self) -> None:
         with self.form.reporting("NOT AMENDED"):
@@ -248,11 +239,10 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def action_base(self) -> None:
         if self.state:
-            self.form.fill({"station": self.state.base})
-            self.form.go_to("dial")
+            self.go_to_station(self.state.base)
 
     def action_meter(self) -> None:
-        self._meter_index += 1
+        self.meter_index += 1
         self.state = self._likely = None
         self.form.fill(dict.fromkeys(self.form.inputs, ""))
         self.form.say(f"Now reading {self.meter.name}")
@@ -268,7 +258,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         # Once a station is saved the form offers the next, but the crew has not yet moved.
         texts = self.form.texts()
         station = texts["station"]
-        if self.state and self.state.rows and station == self._offered and not texts["dial"]:
+        if self.state and self.state.rows and station == self.offered and not texts["dial"]:
             station = self.state.rows[0][0].station
         self.app.push_screen(TerrainScreen(self.recorder.store, self.meter.name, station), saved)
 
@@ -277,16 +267,6 @@ base-terrain  the complete anomaly needs the base's terrain too
         view = _VIEWS[self._view_index % len(_VIEWS)]
         self.table.display = self.headings.display = view != "profile"
         self.profile.display = view != "table"
-
-    def action_page(self, pages: int) -> None:
-        if self.state is None:
-            return
-        rows, headings = self.state.rows, panels.headings(self.state)
-        first = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(first, len(rows) - 1))
-        shown = rows[self._first_row : self._first_row + self.app.size.height]
-        lines = [panels.reading_row(*row, self._zone, headings) for row in shown]
-        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
 
 
 TAB = GravityTab

@@ -7,16 +7,11 @@ from tieback.logger.survey.findings import Finding, Verdict, listed
 from tieback.logger.survey.heights import heights, mgal_per_metre
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import duration
-from tieback.logger.survey.traverses import (
-    UNMEASURED_SETUP_M,
-    Height,
-    HeightClosure,
-    levelling,
-    stamped_readings,
-)
+from tieback.logger.survey.traverses import UNMEASURED_SETUP_M, levelling, stamped_readings
+from tieback.reduce.heights.network import Height, HeightClosure
 
 _GIVE_HEIGHT = "Give one of them its height with tieback station --elevation."
-# By a height's flag or source: the check's name, the trouble and the next action.
+# By a height's flag or source: the check's name, the problem and the next action.
 _DOUBTS = {
     "assumed-datum": (
         "height-datum",
@@ -152,19 +147,19 @@ def _unused_readings(snapshot: Snapshot) -> Iterator[Finding]:
         for one in snapshot.readings("pressure")
         if not low_hpa <= one.value <= high_hpa
     ]
-    for one, trouble in unused:
+    for one, problem in unused:
         if snapshot.covers(one.time_s):
-            message = f"Reading {one.id} ({one.quantity} at {one.station}) is not used: {trouble}"
+            message = f"Reading {one.id} ({one.quantity} at {one.station}) is not used: {problem}"
             action = "Complete or correct it, or void it."
             yield Finding("height-reading", "warn", (str(one.station),), message, action)
 
 
 def _doubts(stations: Mapping[str, Height], mgal_per_m: float) -> Iterator[Finding]:
-    for doubt, (check, trouble, action) in _DOUBTS.items():
+    for doubt, (check, problem, action) in _DOUBTS.items():
         names = tuple(name for name, one in stations.items() if doubt in (one.source, *one.flags))
         if not names:
             continue
-        message = f"{listed(names)}: {trouble}"
+        message = f"{listed(names)}: {problem}"
         if doubt == "assumed-datum":
             yield Finding(check, "warn", names, message, action)
         else:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.readings import Reading, is_sound
-from tieback.drivers.units import parse_unit, typed_value, unit_names
+from tieback.drivers.readings import UNSOUND, Reading
+from tieback.drivers.units import typed_value, unit_names
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamped
 from tieback.logger.recording.surroundings import FRESH_S
@@ -18,8 +17,6 @@ from tieback.logger.survey.traverses import SIGHTS
 
 TRACE_S = 600.0
 _AVERAGE_S = 5.0
-_STAFF_M = (-10.0, 10.0)  # below zero when it is held upside down, against a roof
-_SIGHT_M = (0.0, 2000.0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ def live_trace(recorder: Recorder, instrument: Instrument) -> Trace | None:
     """None if nothing has come lately."""
     now_s = recorder.clock.utc_s()
     trace = recorder.live[instrument.name].since(quantity_of(instrument), now_s - TRACE_S)
-    trace = [sample for sample in trace if is_sound(sample.flags)]
+    trace = [sample for sample in trace if not sample.has(*UNSOUND)]
     if not trace or now_s - trace[-1].time_s > FRESH_S["pressure"]:
         return None
     window = [one.value for one in trace if one.time_s >= trace[-1].time_s - _AVERAGE_S]
@@ -52,14 +49,14 @@ def save_height_entry(recorder: Recorder, instrument: Instrument, form: Mapping[
     filled, quantity = _filled(form), quantity_of(instrument)
     details: Mapping[str, Any] = {}
     if "reading" in filled:
-        value = typed_value(_with_unit(filled, "reading", "unit", quantity), quantity)
+        value = _value(filled, "reading", quantity)
     elif live := live_trace(recorder, instrument):
         value, details = live.mean, live.details
     else:
         raise InputError(f"nothing is coming from {instrument.name}; type its reading")
     if "air_temperature" in filled:
-        air = _with_unit(filled, "air_temperature", "air_unit", "air_temperature")
-        filled["air_temperature"] = air
+        air_c = _value(filled, "air_temperature", "air_temperature", "air_unit")
+        filled["air_temperature"] = f"{air_c!r} C"
     reading = stamped(recorder, quantity, value, filled, instrument.role)
     reading = reading._replace(details={**(reading.details or {}), **details})
     return recorder.save_entry(instrument.name, form, [reading])
@@ -72,7 +69,7 @@ def save_sights(recorder: Recorder, level: str, form: Mapping[str, str]) -> rang
         raise InputError("an intermediate sight goes alone, without a foresight or a backsight")
     run = filled.get("run")
     earlier = read_readings(recorder.store, SIGHTS, instrument=level)
-    last = [one for one in earlier if one.details.get("run") == run][-1:]
+    last = [one for one in earlier if one.sight.get("run") == run][-1:]
     set_up = bool(last) and last[0].quantity != "foresight"
     if not set_up and filled.keys() & {"foresight", "intermediate_sight"}:
         raise InputError("take a backsight first, on a known height or the last foresight's point")
@@ -90,11 +87,11 @@ def save_sights(recorder: Recorder, level: str, form: Mapping[str, str]) -> rang
 
 
 def _sight(recorder: Recorder, quantity: str, filled: Mapping[str, str]) -> Reading:
-    stamp = stamped(recorder, quantity, _length_m(filled, quantity, _STAFF_M), filled)
+    stamp = stamped(recorder, quantity, _value(filled, quantity, "staff"), filled)
     details = {**(stamp.details or {}), **({"run": filled["run"]} if "run" in filled else {})}
     distance = "back_distance" if quantity == "backsight" else "fore_distance"
     if distance in filled:
-        details["distance_m"] = _length_m(filled, distance, _SIGHT_M)
+        details["distance_m"] = _value(filled, distance, "sight_distance")
     # The laptop is at the level, so its fix is not that of the staff's station.
     return stamp._replace(latitude=None, longitude=None, gps_height_m=None, details=details)
 
@@ -103,17 +100,9 @@ def _filled(form: Mapping[str, str]) -> dict[str, str]:
     return {key: text.strip() for key, text in form.items() if text.strip()}
 
 
-def _with_unit(filled: Mapping[str, str], key: str, unit_key: str, quantity: str) -> str:
+def _value(filled: Mapping[str, str], key: str, quantity: str, unit_key: str = "unit") -> float:
     """A unit typed after the number will do as well as one in its own field."""
-    if filled[key][-1].isalpha():
-        return filled[key]
-    if unit_key not in filled:
-        raise InputError(f"give the unit of the {key.replace('_', ' ')}: {unit_names(quantity)}")
-    return f"{filled[key]} {parse_unit(filled[unit_key], 'unit', quantity).name}"
-
-
-def _length_m(filled: Mapping[str, str], key: str, limits_m: tuple[float, float]) -> float:
-    unit = parse_unit(filled.get("unit", ""), "the staff's unit", "altimeter")
-    low, high = (round(limit_m / unit.factor) for limit_m in limits_m)
-    what = f"{key.replace('_', ' ')} in {unit.name}"
-    return typed.number(filled[key], what, low, high) * unit.factor
+    what = key.replace("_", " ")
+    if unit_key not in filled and not filled[key][-1].isalpha():
+        raise InputError(f"give the unit of the {what}: {unit_names(quantity) or 'm, ft'}")
+    return typed_value(filled[key], quantity, filled.get(unit_key), what)

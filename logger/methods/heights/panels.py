@@ -1,7 +1,7 @@
 """Where one instrument's heights stand, in the words and numbers of the heights tab."""
 
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 from tieback.drivers.readings import UNITS
 from tieback.logger.methods.heights.entry import TRACE_S, Trace, quantity_of
@@ -12,13 +12,8 @@ from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import duration, local
-from tieback.logger.survey.traverses import (
-    SIGHTS,
-    Height,
-    HeightClosure,
-    barometric_traverses,
-    instruments_reading,
-)
+from tieback.logger.survey.traverses import SIGHTS, barometric_traverses, instruments_reading
+from tieback.reduce.heights.network import Height, HeightClosure
 
 _LINE = "{:<9} {:5} {:>12} {:>5} {:>9} {:>6} {:<10} {}"
 HEADINGS = _LINE.format("Station", "Time", "Reading", "°C", "Height m", "±m", "Source", "")
@@ -65,7 +60,7 @@ def reading_text(reading: Saved) -> str:
     return f"{reading.value:.2f} {UNITS[reading.quantity]}"
 
 
-def reading_line(reading: Saved, height: Height | None, zone: ZoneInfo) -> str:
+def reading_line(reading: Saved, height: Height | None, zone: tzinfo) -> str:
     station = printable(str(reading.station))
     shown = ["", "", "", ""]
     if height:

@@ -1,7 +1,7 @@
 """How the height traverses closed, and the heights that they gave."""
 
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 from matplotlib.figure import Figure
 
@@ -21,7 +21,7 @@ from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import stations_read
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import local
-from tieback.logger.survey.traverses import HeightClosure
+from tieback.reduce.heights.network import HeightClosure
 
 _MOST_DRAWN = 20
 _COLUMNS = "instrument run source start from to misclosure_m limit_m misclosure_mgal verdict flags"
@@ -48,7 +48,7 @@ def heights_section(snapshot: Snapshot) -> Section | None:
     return Section("Heights", counted(len(every), "traverse"), blocks)
 
 
-def closure_figure(closures: Sequence[HeightClosure], zone: ZoneInfo) -> Figure:
+def closure_figure(closures: Sequence[HeightClosure], zone: tzinfo) -> Figure:
     """As shares of the limit, since a level's is centimetres and a barometer's metres."""
     figure, (axes,) = panels(1, 0.8 + 0.32 * len(closures))
     axes.axvspan(-1, 1, color="#e9f5ed", zorder=0)

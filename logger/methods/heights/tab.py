@@ -1,6 +1,7 @@
 """The heights tab: pressure trace, closure, entry form or levelling book, and heights."""
 
 import json
+from collections.abc import Mapping
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -13,7 +14,7 @@ from tieback.logger.methods.heights.panels import Progress, height_instruments, 
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot
-from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey import amending
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.heights import mgal_per_metre
@@ -54,8 +55,9 @@ _KEPT_FIELDS = ("unit", "air_unit", "run")
 _NEW_LEVEL = Instrument("level", kind="level")
 
 
-class HeightsTab(Tab):
+class HeightsTab(EntryTab):
     TITLE, ORDER = "Heights", 30
+    FIRST_FIELD = "station"
     HELP_TEXT = """\
 Read a known height, then the stations, then a known height again.
 Units are asked for once, and kept. With a live barometer, type the station
@@ -79,16 +81,11 @@ assumed-datum   no station has a known height: give one with tieback station
     HeightsTab #panels { height: 8; }
     HeightsTab #trace { width: 1fr; }
     HeightsTab #closure { width: 38; height: 8; padding: 1; margin-left: 1; text-style: bold; }
-    HeightsTab #headings { height: 1; background: black; color: white; text-style: bold; }
-    HeightsTab #readings { height: 1fr; }
-    HeightsTab #readings, HeightsTab #closure { text-wrap: nowrap; text-overflow: ellipsis; }
+    HeightsTab #closure { text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS = [
-        Binding("ctrl+z", "undo", "Undo"),
         Binding("f5", "base", "Base"),
         Binding("f6", "instrument", "Instrument/level"),
-        Binding("pageup", "page(-1)", show=False, priority=True),
-        Binding("pagedown", "page(1)", show=False, priority=True),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
@@ -97,11 +94,10 @@ assumed-datum   no station has a known height: give one with tieback station
         self.trace = Plot("trace", x_labels=False)
         self.title_line = Static(classes="caption", markup=False)
         self.closure_panel = Static(id="closure", markup=False)
-        self.table = Static(id="readings", markup=False)
+        self.form = self.book_form
+        self.headings.update(panels.HEADINGS)
         self.state: Progress | None = None
-        self._snapshot = Snapshot(recorder.store)
         self._instruments = [_NEW_LEVEL]
-        self._instrument_index = self._first_row = 0
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -109,11 +105,7 @@ assumed-datum   no station has a known height: give one with tieback station
 
     @property
     def instrument(self) -> Instrument:
-        return self._instruments[self._instrument_index % len(self._instruments)]
-
-    @property
-    def form(self) -> Form:
-        return self.book_form if self.instrument.kind == "level" else self.traverse_form
+        return self._instruments[self.meter_index % len(self._instruments)]
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="panels"):
@@ -122,11 +114,8 @@ assumed-datum   no station has a known height: give one with tieback station
         yield self.title_line
         yield self.traverse_form
         yield self.book_form
-        yield Static(panels.HEADINGS, id="headings")
+        yield self.headings
         yield self.table
-
-    def entered(self) -> None:
-        self.form.inputs["station"].focus()
 
     def show_results(self, snapshot: Snapshot) -> None:
         before = self.instrument.name
@@ -135,7 +124,8 @@ assumed-datum   no station has a known height: give one with tieback station
             self._instruments.append(_NEW_LEVEL)
         instrument = self.instrument
         resuming = self.state is None or instrument.name != before
-        self._snapshot, self.state = snapshot, progress(snapshot, instrument.name)
+        self.snapshot, self.state = snapshot, progress(snapshot, instrument.name)
+        self.form = self.book_form if instrument.kind == "level" else self.traverse_form
         for form in (self.traverse_form, self.book_form):
             form.display = form is self.form
         what = "levelling book" if instrument.kind == "level" else instrument.kind
@@ -145,8 +135,9 @@ assumed-datum   no station has a known height: give one with tieback station
         self.closure_panel.update(text, layout=False)
         verdict = self.state.closure.verdict if self.state.closure else ""
         self.closure_panel.set_classes("fail" if verdict == "warn" else verdict)
-        self._first_row = 0
-        self.action_page(0)
+        self.show_rows(
+            self.state.rows, lambda row: panels.reading_line(*row, snapshot.settings.zone)
+        )
         if resuming:
             self._resume(self.state)
 
@@ -163,7 +154,7 @@ assumed-datum   no station has a known height: give one with tieback station
         self.form.fill(texts)
 
     def _last_typed(self) -> Saved | None:
-        own = self._snapshot.readings("altimeter", "pressure", *SIGHTS)
+        own = self.snapshot.readings("altimeter", "pressure", *SIGHTS)
         name = self.instrument.name
         return next((o for o in reversed(own) if o.instrument == name and o.line is None), None)
 
@@ -177,28 +168,28 @@ assumed-datum   no station has a known height: give one with tieback station
             trace = entry.live_trace(self.recorder, wired[0])
             self.trace.show(*panels.trace_plot(wired[0], trace), least_span=0.2)
 
-    def on_form_submitted(self, event: Form.Submitted) -> None:
-        form, instrument = self.form, self.instrument
-        texts = form.texts()  # as they are now, so that a bouncing Enter saves once
-        if missing := self._field_to_fill(texts):
-            form.inputs[missing].focus()
-            return
-        with form.reporting():
-            if instrument.kind == "level":
-                ids = entry.save_sights(self.recorder, instrument.name, texts)
-            else:
-                ids = entry.save_height_entry(self.recorder, instrument, texts)
-            saved = readings_by_id(self.recorder.store, ids)
-            # The staff stays for its backsight, and a base instrument stays all day.
-            turning = saved[-1].quantity == "foresight"
-            stays = turning or instrument.role == "base"
-            kept = (*_KEPT_FIELDS, "station") if stays else _KEPT_FIELDS
-            form.fill({key: "" for key in texts if key not in kept})
-            form.say(f"Saved {saved[0].station}, {', '.join(map(panels.reading_text, saved))}")
-            form.go_to("backsight" if turning else "reading" if stays else "station")
-            self.post_message(self.Changed())
+    def save(self, texts: dict[str, str]) -> None:
+        instrument = self.instrument
+        if instrument.kind == "level":
+            ids = entry.save_sights(self.recorder, instrument.name, texts)
+        else:
+            ids = entry.save_height_entry(self.recorder, instrument, texts)
+        saved = readings_by_id(self.recorder.store, ids)
+        # The staff stays for its backsight, and a base instrument stays all day.
+        turning = saved[-1].quantity == "foresight"
+        stays = turning or instrument.role == "base"
+        kept = (*_KEPT_FIELDS, "station") if stays else _KEPT_FIELDS
+        message = f"Saved {saved[0].station}, {', '.join(map(panels.reading_text, saved))}"
+        next_key = "backsight" if turning else "reading" if stays else "station"
+        self.start_entry({key: texts.get(key, "") for key in kept}, message, key=next_key)
 
-    def _field_to_fill(self, texts: dict[str, str]) -> str | None:
+    def undo(self) -> tuple[Mapping[str, str], str]:
+        if (last := self._last_typed()) is None:
+            raise InputError(f"nothing was typed here for {self.instrument.name}")
+        texts = amending.undo_entry(self.recorder.store, last)
+        return texts, f"Voided {last.station}, {panels.reading_text(last)}. Enter takes it anew."
+
+    def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         """Enter moves on to whatever must still be typed."""
         instrument, last = self.instrument, self._last_typed()
         filled = {key for key in texts if texts[key].strip()}
@@ -213,37 +204,16 @@ assumed-datum   no station has a known height: give one with tieback station
             return "unit"
         return "air_unit" if "air_temperature" in bare and "air_unit" not in filled else None
 
-    def action_undo(self) -> None:
-        with self.form.reporting("NOT UNDONE"):
-            if (last := self._last_typed()) is None:
-                raise InputError(f"nothing was typed here for {self.instrument.name}")
-            typed = amending.undo_entry(self.recorder.store, last)
-            self.form.fill({key: typed.get(key, "") for key in self.form.inputs})
-            self.form.say(
-                f"Voided {last.station}, {panels.reading_text(last)}. Enter takes it anew."
-            )
-            self.form.go_to("station")
-            self.post_message(self.Changed())
-
     def action_base(self) -> None:
         if self.state:
-            self.form.fill({"station": self.state.base})
-            self.form.go_to("station")
+            self.go_to_station(self.state.base)
 
     def action_instrument(self) -> None:
-        self._instrument_index = (self._instrument_index + 1) % len(self._instruments)
+        self.meter_index = (self.meter_index + 1) % len(self._instruments)
         self.state = None
-        self.show_results(self._snapshot)
+        self.show_results(self.snapshot)
         self.show_live()
         self.entered()
-
-    def action_page(self, pages: int) -> None:
-        rows = self.state.rows if self.state else []
-        first = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(first, len(rows) - 1))
-        shown = rows[self._first_row : self._first_row + self.app.size.height]
-        lines = [panels.reading_line(*row, self._snapshot.settings.zone) for row in shown]
-        self.table.update("\n".join(lines), layout=False)
 
 
 TAB = HeightsTab

@@ -116,7 +116,7 @@ def _tem_dataset(name: str, points: Sequence[TemPoint]) -> Dataset:
     central = [point for point in points if point.array == "central"]
     data = []
     for point in (one for one in central if not one.flags):
-        timing = _DECAY_POWER * point.readings[0].details.get("delay_s", 0) / point.gate.time_s
+        timing = _DECAY_POWER * point.readings[0].tem.get("delay_s", 0) / point.gate.time_s
         place = f"{1e6 * point.gate_s:.4g} µs" + f" of channel {point.channel}" * bool(
             point.channel
         )

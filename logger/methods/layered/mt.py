@@ -9,6 +9,7 @@ import numpy as np
 
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.arrays import floats
 from tieback.reduce.layered import mt
 
 COMPONENTS = ("xx", "xy", "yx", "yy")
@@ -31,7 +32,7 @@ class MtPoint(NamedTuple):
 
     def stated_ohm_m(self, component: str) -> float | None:
         reading = self.readings.get(component)
-        return reading.details.get("stated_ohm_m") if reading else None
+        return reading.mt.get("stated_ohm_m") if reading else None
 
     @property
     def flags(self) -> list[str]:
@@ -55,9 +56,9 @@ def mt_sites(snapshot: Snapshot) -> dict[str, list[MtPoint]]:
     """From the highest frequency down."""
     sites: dict[str, dict[tuple[float, int], dict[str, Saved]]] = {}
     for reading in snapshot.readings("impedance"):
-        key = (reading.details["frequency_hz"], reading.evidence_id)
+        key = (reading.mt["frequency_hz"], reading.evidence_id)
         tensor = sites.setdefault(str(reading.station), {}).setdefault(key, {})
-        tensor[reading.details["component"]] = reading
+        tensor[reading.mt["component"]] = reading
     return {
         name: [_point(key[0], tensors[key]) for key in sorted(tensors, reverse=True)]
         for name, tensors in sites.items()
@@ -66,11 +67,11 @@ def mt_sites(snapshot: Snapshot) -> dict[str, list[MtPoint]]:
 
 def _point(frequency_hz: float, readings: dict[str, Saved]) -> MtPoint:
     elements = {
-        name: cmath.rect(one.value, math.radians(one.details["phase_deg"]))
+        name: cmath.rect(one.value, math.radians(one.mt["phase_deg"]))
         for name, one in readings.items()
     }
     tensor = np.array([elements.get(name, math.nan) for name in COMPONENTS], complex).reshape(2, 2)
-    rotation_deg = next(iter(readings.values())).details.get("rotation_deg", 0.0)
+    rotation_deg = next(iter(readings.values())).mt.get("rotation_deg", 0.0)
     impedances = {"xy": tensor[0, 1], "yx": -tensor[1, 0], "det": mt.determinant(tensor)}
     curves = {
         name: Curve(
@@ -81,12 +82,12 @@ def _point(frequency_hz: float, readings: dict[str, Saved]) -> MtPoint:
         for name, impedance in impedances.items()
         if abs(impedance) > 0  # NaN is not
     }
-    shape = (float(mt.skew(tensor)), float(mt.strike_deg(tensor, rotation_deg)))
+    shape = (float(mt.skew(tensor)), float(mt.strike_deg(tensor, floats(rotation_deg))))
     skew, strike_deg = (None if math.isnan(one) else one for one in shape)
     return MtPoint(frequency_hz, readings, curves, skew, strike_deg)
 
 
 def _error(readings: Sequence[Saved]) -> float | None:
     """That of the geometric mean of these elements."""
-    known = [one.details["sd"] / one.value for one in readings if one.value and "sd" in one.details]
+    known = [one.mt["sd"] / one.value for one in readings if one.value and "sd" in one.mt]
     return math.hypot(*known) / len(known) if known else None

@@ -23,7 +23,7 @@ class TemPoint(NamedTuple):
 
     @property
     def array(self) -> str:
-        return str(self.readings[0].details["array"])
+        return str(self.readings[0].tem["array"])
 
     @property
     def apparent_ohm_m(self) -> float | None:
@@ -36,8 +36,8 @@ class TemPoint(NamedTuple):
 def tem_soundings(snapshot: Snapshot) -> dict[str, list[TemPoint]]:
     channels: dict[tuple[str, str, str, Gate], dict[float, list[Saved]]] = {}
     for reading in snapshot.readings("transient"):
-        details = reading.details
-        waveform = {key: details[key] for key in Gate._fields[2:] if key in details}
+        details = reading.tem
+        waveform = {key: reading.details[key] for key in Gate._fields[2:] if key in details}
         gate = Gate(-details.get("ramp_end_s", 0.0), tuple(details["loop_m"]), **waveform)
         key = (str(reading.station), details.get("channel", ""), details["array"], gate)
         channels.setdefault(key, {}).setdefault(details["gate_s"], []).append(reading)
@@ -49,7 +49,7 @@ def tem_soundings(snapshot: Snapshot) -> dict[str, list[TemPoint]]:
 
 def _decay(channel: str, at_zero: Gate, gates: dict[float, list[Saved]]) -> Iterator[TemPoint]:
     accepted = {
-        gate_s: [one for one in readings if "rejected" not in one.flags.split()]
+        gate_s: [one for one in readings if not one.has("rejected")]
         for gate_s, readings in gates.items()
     }
     polarity = math.copysign(1, sum(one.value for own in accepted.values() for one in own))
@@ -75,7 +75,7 @@ def _decay(channel: str, at_zero: Gate, gates: dict[float, list[Saved]]) -> Iter
 
 def _error(readings: Sequence[Saved], mean: float) -> float | None:
     """From the sweeps' scatter or their stated errors, whichever is the larger."""
-    errors = [one.details["sd"] for one in readings if "sd" in one.details]
+    errors = [one.tem["sd"] for one in readings if "sd" in one.tem]
     spreads = [fmean(errors)] if errors else []
     spreads += [stdev(one.value for one in readings)] if len(readings) > 1 else []
     return max(spreads) / math.sqrt(len(readings)) / abs(mean) if spreads and mean else None

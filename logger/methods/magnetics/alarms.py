@@ -6,6 +6,7 @@ import numpy as np
 
 from tieback.drivers.magnetometers.field import NO_FIELD
 from tieback.drivers.readings import Reading
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.reduce.magnetics.base import STORM_NT, BaseRecord
 
@@ -22,7 +23,7 @@ class _Judged(NamedTuple):
     reading_count: int
     at_s: float
     record: BaseRecord
-    alarms: list[str]
+    alarms: list[Alarm]
 
 
 class BaseWatch:
@@ -41,22 +42,28 @@ class BaseWatch:
             if (one.kind, one.role) == ("magnetometer", "base") and one.port
         ]
 
-    def alarms(self) -> list[str]:
-        return [f"{name}: {alarm}" for name in self.names for alarm in self.troubles(name)]
+    def alarms(self) -> list[Alarm]:
+        return [
+            Alarm(f"{name}: {alarm}", f"{name} {alarm.kind}")
+            for name in self.names
+            for alarm in self.alarms_of(name)
+        ]
 
-    def troubles(self, name: str) -> list[str]:
+    def alarms_of(self, name: str) -> list[Alarm]:
         live, link = self._recorder.live[name], self._recorder.links.get(name)
         now_s = self._recorder.clock.utc_s()
-        if link is None or link.trouble:  # the recorder raises that alarm
+        if link is None or link.problem:  # the recorder raises that alarm
             self._started_s[name] = now_s
             return []
         if live.rejected_in_a_row and live.last_rejected and live.last_rejected.reason == NO_FIELD:
-            return ["POOR SIGNAL: it reads no field; check the sensor, its cable and the tuning"]
+            advice = "check the sensor, its cable and the tuning"
+            return [Alarm(f"POOR SIGNAL: it reads no field; {advice}", "NO FIELD")]
         interval_s = self.record(name).interval_s
         allowed_s = max(_SILENT_FLOOR_S, _SILENT_INTERVALS * interval_s)
         quiet_s = now_s - max(live.last_s or 0.0, self._started_s.setdefault(name, now_s))
         if quiet_s > (allowed_s if interval_s else _FIRST_READING_S):
-            return [f"SILENT for {quiet_s // 10 * 10:.0f} s: check its battery, memory and cable"]
+            text = f"SILENT for {quiet_s // 10 * 10:.0f} s: check its battery, memory and cable"
+            return [Alarm(text, "SILENT")]
         return self._judged[name].alarms
 
     def record(self, name: str) -> BaseRecord:
@@ -68,7 +75,7 @@ class BaseWatch:
         ):
             count, last = live.reading_count, live.last
             recent = live.since("total_field", last.time_s - TRACE_S) if last else []
-            usable = [one for one in recent if "no-signal" not in one.flags]
+            usable = [one for one in recent if not one.has("no-signal")]
             time_s = np.array([one.time_s for one in usable])
             order = time_s.argsort(kind="stable")
             record = BaseRecord(time_s[order], np.array([one.value for one in usable])[order])
@@ -76,19 +83,22 @@ class BaseWatch:
         return judged.record
 
 
-def _alarms(record: BaseRecord, recent: list[Reading]) -> list[str]:
+def _alarms(record: BaseRecord, recent: list[Reading]) -> list[Alarm]:
     if not recent:
         return []
     alarms, now_s = [], recent[-1].time_s
     if record.storms and record.storms[-1].end_s >= now_s - record.chord_s:
         size_nt = record.storms[-1].size_nt
-        alarms.append(f"STORM of {size_nt:.0f} nT (limit {STORM_NT:g}): wait until it is over")
+        text = f"STORM of {size_nt:.0f} nT (limit {STORM_NT:g}): wait until it is over"
+        alarms.append(Alarm(text, "STORM"))
     spikes_nt = record.spike_nt[record.time_s >= now_s - _HELD_S]
     if spikes_nt.any():
         size_nt = spikes_nt[np.abs(spikes_nt).argmax()]
-        alarms.append(f"SPIKE of {size_nt:+.0f} nT: keep iron and radios away from the sensor")
-    if any("-signal" in one.flags for one in recent if one.time_s >= now_s - _HELD_S):
-        alarms.append("POOR SIGNAL: check the tuning, and move the sensor clear of iron")
+        text = f"SPIKE of {size_nt:+.0f} nT: keep iron and radios away from the sensor"
+        alarms.append(Alarm(text, "SPIKE"))
+    if any(one.has("poor-signal", "no-signal") for one in recent if one.time_s >= now_s - _HELD_S):
+        text = "POOR SIGNAL: check the tuning, and move the sensor clear of iron"
+        alarms.append(Alarm(text, "POOR SIGNAL"))
     return alarms
 
 

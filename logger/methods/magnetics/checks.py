@@ -10,8 +10,10 @@ from tieback.drivers.magnetometers.console_clock import CLOCK_EVENT
 from tieback.drivers.typed import counted
 from tieback.logger.methods.magnetics.base import level_before_nt
 from tieback.logger.methods.magnetics.days import TIE_NT, MagneticDay, Tie, magnetic_days
-from tieback.logger.methods.magnetics.rover import Matched, elevation_of, labels, position_of
+from tieback.logger.methods.magnetics.rover import Matched, labels
 from tieback.logger.survey.findings import Finding, Verdict, listed
+from tieback.logger.survey.heights import elevation_of
+from tieback.logger.survey.places import position_of
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.evidence import read_events
 from tieback.logger.survey.times import duration, local
@@ -78,7 +80,7 @@ def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
     placed = [one for one in day.readings if position_of(snapshot, one.reading)]
     unplaced = [one for one in day.readings if not position_of(snapshot, one.reading)]
     low = [one for one in placed if elevation_of(snapshot, one.reading) is None]
-    poor = [one for one in day.readings if "-signal" in one.reading.flags]
+    poor = [one for one in day.readings if one.reading.has("poor-signal", "no-signal")]
     usual = Counter(one.base for one in day.readings if one.base).most_common(1)
     stood_in = [one for one in day.readings if one.base and one.base != usual[0][0]]
     doubts = (
@@ -97,10 +99,10 @@ def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
             "Read one of them again while the usual base runs.",
         ),
     )
-    for check, readings, trouble, action in doubts:
+    for check, readings, problem, action in doubts:
         if stations := stations_of(snapshot, readings):
             count = counted(len(readings), "rover reading")
-            message = f"{day.day}: {count} with {trouble}: {listed(stations)}"
+            message = f"{day.day}: {count} with {problem}: {listed(stations)}"
             yield Finding(f"magnetic-{check}", "warn", stations, message, action, len(readings), 0)
 
 
@@ -116,12 +118,12 @@ def _clocks(snapshot: Snapshot) -> Iterator[Finding]:
 def base_findings(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
     yield from _uncorrected(snapshot, day)
     for name, record in day.records.items():
-        troubles = [
+        problems = [
             *_gaps(snapshot, day, name, record),
             *_storms(snapshot, day, name, record),
             *_spikes(snapshot, day, name, record),
         ]
-        yield from troubles or [_quiet(snapshot, day, name, record)]
+        yield from problems or [_quiet(snapshot, day, name, record)]
         yield from _moved(snapshot, day, name, record)
 
 

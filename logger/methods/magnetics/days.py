@@ -56,7 +56,7 @@ def magnetic_days(snapshot: Snapshot) -> Iterator[MagneticDay]:
             first, last = record.time_s.searchsorted(span_s)
             if last > first:
                 records[name] = record
-        matched = match_base(snapshot, bases(snapshot), day, rover_readings(snapshot, day))
+        matched = match_base(snapshot, day, rover_readings(snapshot, day))
         by_rover = (
             [one for one in matched if one.reading.instrument == name]
             for name in rover_names(snapshot)
@@ -99,5 +99,5 @@ def _same_point(one: Saved, other: Saved) -> bool:
 
 def _same_name(one: Saved, other: Saved) -> bool:
     """Consoles count the stations of each line afresh."""
-    lines = one.details.get("survey_line"), other.details.get("survey_line")
+    lines = one.magnetic.get("survey_line"), other.magnetic.get("survey_line")
     return one.station is not None and (lines[0] == lines[1] or None in lines)

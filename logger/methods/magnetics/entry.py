@@ -5,13 +5,12 @@ from collections.abc import Mapping
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.magnetometers.field import FIELD_RANGE_NT
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamp, stamped
 from tieback.logger.survey import amending
 from tieback.logger.survey.instruments import Instrument
-from tieback.logger.survey.stations import LIMITS
 from tieback.logger.survey.store.evidence import describe_source
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, read_readings
@@ -46,7 +45,7 @@ def save_magnetic_entry(
     """Check the form and commit it. The first id is the field's."""
     filled = {key: text.strip() for key, text in form.items() if text.strip()}
     if streamed is None:
-        field_nt = typed.number(filled.get("field", ""), "field in nT", *FIELD_RANGE_NT)
+        field_nt = typed_value(filled.get("field", ""), "total_field", what="field")
         reading = stamped(recorder, "total_field", field_nt, filled, meter.role)
     else:
         details = {**(streamed.details or {}), "streamed_s": streamed.time_s}
@@ -56,7 +55,7 @@ def save_magnetic_entry(
         reading = reading._replace(details={**(reading.details or {}), "note": filled["note"]})
     readings = [reading]
     if "elevation" in filled:
-        elevation_m = typed.number(filled["elevation"], "elevation", *LIMITS["elevation_m"])
+        elevation_m = typed_value(filled["elevation"], "elevation")
         readings.append(
             reading._replace(quantity="elevation", value=elevation_m, flags="", details=None)
         )
@@ -70,7 +69,7 @@ def undo_magnetic_entry(store: Store, reading: Saved) -> dict[str, str]:
         return {}
     with store.transaction():
         form = amending.undo_entry(store, reading)
-        if (streamed_s := reading.details.get("streamed_s")) is not None:
+        if (streamed_s := reading.magnetic.get("streamed_s")) is not None:
             near = read_readings(
                 store,
                 ("total_field",),

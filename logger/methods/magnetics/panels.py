@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 from rich.text import Text
 
@@ -33,7 +33,7 @@ def table_line(time: str, station: str, numbers: Sequence[str], flags: str) -> T
 HEADINGS = table_line("Time", "Station", _NUMBERS, "Flags")
 
 
-def reading_row(row: Corrected, zone: ZoneInfo) -> Text:
+def reading_row(row: Corrected, zone: tzinfo) -> Text:
     reading = row.reading
     numbers = (
         fixed(reading.value, 2),
@@ -62,14 +62,14 @@ def live_trace(record: BaseRecord) -> list[Series]:
     return [Series(((time_s - time_s[-1:]) / 60).tolist(), field_nt.tolist())]
 
 
-def live_caption(name: str, record: BaseRecord, troubles: Sequence[str]) -> str:
+def live_caption(name: str, record: BaseRecord, kinds: Sequence[str]) -> str:
     if not len(record.time_s):
         return f" {name}: NO READING YET"
-    state = ", ".join(trouble.partition(":")[0] for trouble in troubles) or "QUIET"
+    state = ", ".join(kinds) or "QUIET"
     return f" {name} {record.field_nt[-1]:.2f} nT  {state}  (minutes before now)"
 
 
-def day_trace(state: Progress, zone: ZoneInfo) -> tuple[str, list[Series]]:
+def day_trace(state: Progress, zone: tzinfo) -> tuple[str, list[Series]]:
     if state.base is None:
         return f" No base record of {state.day}: readings stay uncorrected", []
     name, record = state.base
@@ -94,7 +94,7 @@ class MagneticTrace(Plot):
         super().__init__("trace")
         self._recorder, self._watch = recorder, watch
         self._view = "live"
-        self._drawn_s, self._drawn_troubles = -math.inf, 0
+        self._drawn_s, self._drawn_alarms = -math.inf, 0
 
     @property
     def _is_live(self) -> bool:
@@ -106,7 +106,7 @@ class MagneticTrace(Plot):
             self._view = "profile"
         self.display, self._drawn_s = self._view != "hidden", -math.inf
 
-    def show_results(self, state: Progress, zone: ZoneInfo) -> None:
+    def show_results(self, state: Progress, zone: tzinfo) -> None:
         if self.display and not self._is_live:
             is_profile = self._view == "profile"
             caption, series = profile(state) if is_profile else day_trace(state, zone)
@@ -118,10 +118,11 @@ class MagneticTrace(Plot):
             return
         name, now_s = self._watch.names[0], self._recorder.clock.elapsed_s()
         record, link = self._watch.record(name), self._recorder.links.get(name)
-        troubles = ["NO LINK"] if link and link.trouble else self._watch.troubles(name)
+        kinds = [alarm.kind for alarm in self._watch.alarms_of(name)]
+        kinds = ["NO LINK"] if link and link.problem else kinds
         series, is_young = self.series, len(record.time_s) < 10
-        if is_young or now_s - self._drawn_s >= _REDRAW_S or len(troubles) != self._drawn_troubles:
-            self._drawn_s, self._drawn_troubles = now_s, len(troubles)
+        if is_young or now_s - self._drawn_s >= _REDRAW_S or len(kinds) != self._drawn_alarms:
+            self._drawn_s, self._drawn_alarms = now_s, len(kinds)
             series = live_trace(record)
-            self.caption.set_class(bool(troubles), "fail")
-        self.show(live_caption(name, record, troubles), series, _LEAST_SPAN_NT)
+            self.caption.set_class(bool(kinds), "fail")
+        self.show(live_caption(name, record, kinds), series, _LEAST_SPAN_NT)

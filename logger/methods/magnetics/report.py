@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ def _profile(snapshot: Snapshot) -> list[Block]:
     return []
 
 
-def base_figure(day: MagneticDay, name: str, zone: ZoneInfo) -> Figure:
+def base_figure(day: MagneticDay, name: str, zone: tzinfo) -> Figure:
     figure, (axes,) = panels(1, 2.3)
     record = day.records[name]
     time_s, field_nt = record.despiked.outline(_TRACE_POINTS)
@@ -119,7 +119,7 @@ def base_figure(day: MagneticDay, name: str, zone: ZoneInfo) -> Figure:
     return figure
 
 
-def rover_figure(readings: Sequence[Corrected], profile: Profile | None, zone: ZoneInfo) -> Figure:
+def rover_figure(readings: Sequence[Corrected], profile: Profile | None, zone: tzinfo) -> Figure:
     """The anomaly along the profile; without one, the corrected field by reading."""
     figure, (axes,) = panels(1, 2.6)
     along = profile.along_km if profile else np.arange(1.0, len(readings) + 1)

@@ -2,12 +2,11 @@
 
 import math
 import sqlite3
+from collections.abc import Mapping
 from contextlib import suppress
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.widgets import Static
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -17,11 +16,12 @@ from tieback.logger.methods.magnetics.alarms import BaseWatch
 from tieback.logger.methods.magnetics.base import Datums
 from tieback.logger.methods.magnetics.entry import Awaited, save_magnetic_entry, undo_magnetic_entry
 from tieback.logger.methods.magnetics.panels import MagneticTrace
-from tieback.logger.methods.magnetics.progress import Following, Progress
+from tieback.logger.methods.magnetics.progress import Progress, progress
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.screens.background import Background
+from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
-from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.reduce.magnetics.base import LONGEST_INTERVAL_S
@@ -42,10 +42,12 @@ _FIELDS = (
 )
 # How soon results are derived again after new readings, and with none.
 _RESULTS_S, _IDLE_RESULTS_S = 1.0, 60.0
+_DAYS_SUMMED_AT_ONCE = 3
 
 
-class MagneticsTab(Tab):
+class MagneticsTab(EntryTab):
     TITLE, ORDER = "Magnetics", 20
+    FIRST_FIELD = "field"
     HELP_TEXT = """\
 Start the base. Read the base point, then the stations, then the base point.
 Type the field and press Enter. With the rover on a cable, leave the field
@@ -65,31 +67,26 @@ no-position   there is no anomaly without one
 """
     DEFAULT_CSS = """
     MagneticsTab #trace { height: 3fr; }
-    MagneticsTab #headings { height: 1; background: black; color: white; text-style: bold; }
-    MagneticsTab #readings { height: 2fr; text-wrap: nowrap; text-overflow: ellipsis; }
+    MagneticsTab #readings { height: 2fr; }
     """
     BINDINGS = [
-        Binding("ctrl+z", "undo", "Undo"),
         Binding("f4", "view", "View"),
         Binding("f5", "base", "Base"),
         Binding("f6", "meter", "Meter"),
-        Binding("pageup", "page(-1)", show=False, priority=True),
-        Binding("pagedown", "page(1)", show=False, priority=True),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
-        self.form, self.table = Form(*_FIELDS), Static(id="readings")
+        self.form = Form(*_FIELDS)
+        self.headings.update(panels.HEADINGS)
         self.state: Progress | None = None
-        self._watch, self._following = BaseWatch(recorder), Following()
+        self._watch, self._datums = BaseWatch(recorder), Datums(_DAYS_SUMMED_AT_ONCE)
         self.trace = MagneticTrace(recorder, self._watch)
-        self._summing = Background(recorder.store, self._summed)
-        self._snapshot = Snapshot(recorder.store)
+        self._summing: Background[Datums] = Background(self._summed, lambda _: self._summed(None))
         self._awaited: Awaited | None = None
         self._saved_id: int | None = None
-        self._meter_index = self._first_row = self._streamed = 0
+        self._streamed = 0
         self._derived_s = -math.inf
-        self._offered = ""
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -104,34 +101,29 @@ no-position   there is no anomaly without one
 
     @property
     def meter(self) -> Instrument | None:
-        return self.meters[self._meter_index % len(self.meters)]
+        return self.meters[self.meter_index % len(self.meters)]
 
     def compose(self) -> ComposeResult:
         yield self.trace
         yield self.form
-        yield Static(panels.HEADINGS, id="headings")
+        yield self.headings
         yield self.table
         yield self._summing
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "meter" or len(self.meters) > 1
 
-    def entered(self) -> None:
-        self.form.inputs["field"].focus()
-
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         return self._watch.alarms()
 
     def show_results(self, snapshot: Snapshot) -> None:
-        self._snapshot, self._first_row = snapshot, 0
-        state = self._derive()
-        if self.form.inputs["station"].value in ("", self._offered):
-            self._offered = state.next_station
-            self.form.fill({"station": self._offered})
+        self.snapshot = snapshot
+        state = self._derive(from_top=True)
+        self.offer_station(state.next_station)
         for row in state.rows:
             if row.reading.id == self._saved_id:
                 spoiled = set(row.flags) - {"no-position"}
-                self.form.say(panels.saved_message(row), trouble=bool(spoiled))
+                self.form.say(panels.saved_message(row), is_alarm=bool(spoiled))
         self._saved_id = None
 
     def show_live(self) -> None:
@@ -145,46 +137,41 @@ no-position   there is no anomaly without one
             self._derive()
         self.trace.show_live()
 
-    def on_form_submitted(self, event: Form.Submitted) -> None:
-        texts, meter = self.form.texts(), self.meter  # as they are now, so a bounce saves once
-        with self.form.reporting():
-            if meter is None:
-                raise InputError("there is no rover magnetometer; add one with F2")
-            if texts["field"].strip():
-                self._save(meter, texts)
-            elif meter.port and event.key == "field" and self._awaited is None:
-                station = typed.name(texts["station"], "the station")
-                self._awaited = Awaited(self.recorder, meter, texts)
-                self.form.say(f"Waiting for {meter.name} to read {station}. Ctrl-Z cancels.")
-            else:
-                self.form.go_to("field")
+    def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
+        meter = self.meter
+        can_wait = meter and meter.port and key == "field" and self._awaited is None
+        return None if meter is None or can_wait or texts["field"].strip() else "field"
 
-    def action_undo(self) -> None:
-        with self.form.reporting("NOT UNDONE"):
-            if self._awaited:
-                self._awaited = None
-                self.form.say("No longer waiting.")
-                return
-            meter = self.meter
-            if meter and meter.role == "base":
-                raise InputError("void a base reading with tieback amend")
-            rows = self.state.rows if self.state else []
-            own = [one.reading for one in rows if meter and one.reading.instrument == meter.name]
-            if not own:
-                raise InputError("there is no reading to undo")
-            self.form.fill(undo_magnetic_entry(self.recorder.store, own[0]))
-            self._offered = ""
-            self.form.say(f"Voided {own[0].station or 'the reading'}, {own[0].value:.2f} nT")
-            self.form.go_to("field")
-            self.post_message(self.Changed())
+    def save(self, texts: dict[str, str]) -> None:
+        if (meter := self.meter) is None:
+            raise InputError("there is no rover magnetometer; add one with F2")
+        if texts["field"].strip():
+            self._save(meter, texts)
+        else:
+            station = typed.name(texts["station"], "the station")
+            self._awaited = Awaited(self.recorder, meter, texts)
+            self.form.say(f"Waiting for {meter.name} to read {station}. Ctrl-Z cancels.")
+
+    def undo(self) -> tuple[Mapping[str, str], str]:
+        meter, texts = self.meter, self.form.texts()
+        if self._awaited:
+            self._awaited = None
+            return texts, "No longer waiting."
+        if meter and meter.role == "base":
+            raise InputError("void a base reading with tieback amend")
+        rows = self.state.rows if self.state else []
+        own = [one.reading for one in rows if meter and one.reading.instrument == meter.name]
+        if not own:
+            raise InputError("there is no reading to undo")
+        texts |= undo_magnetic_entry(self.recorder.store, own[0])
+        return texts, f"Voided {own[0].station or 'the reading'}, {own[0].value:.2f} nT"
 
     def action_base(self) -> None:
         if self.state:
-            self.form.fill({"station": self.state.base_point})
-            self.form.go_to("field")
+            self.go_to_station(self.state.base_point)
 
     def action_meter(self) -> None:
-        self._meter_index += 1
+        self.meter_index += 1
         self._awaited, meter = None, self.meter
         self.form.say(f"Now reading {meter.name}, a {meter.role}" if meter else "No rover")
 
@@ -193,29 +180,24 @@ no-position   there is no anomaly without one
         self._derive()
         self.show_live()
 
-    def action_page(self, pages: int) -> None:
-        rows, zone = self.state.rows if self.state else [], self._snapshot.settings.zone
-        first = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(first, len(rows) - 1))
-        shown = rows[self._first_row : self._first_row + self.app.size.height]
-        lines = [panels.reading_row(row, zone) for row in shown]
-        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
-
-    def _derive(self) -> Progress:
+    def _derive(self, from_top: bool = False) -> Progress:
         self._derived_s, self._streamed = self.recorder.clock.elapsed_s(), self._streamed_count()
         with suppress(sqlite3.Error, OSError):  # the recorder raises that alarm
             self.recorder.flush()
-        self.state = state = self._following.progress(self._snapshot, self.recorder.clock.utc_s())
+        self.state = state = progress(self.snapshot, self._datums, self.recorder.clock.utc_s())
         with suppress(sqlite3.Error, OSError):
-            self._following.datums.remember(self._snapshot)
-        if self._following.datums.due and not self._summing.wanted:
-            self._summing.request(lambda store: Datums.summed(Snapshot(store)))
-        self.action_page(0)
-        self.trace.show_results(state, self._snapshot.settings.zone)
+            self._datums.remember(self.snapshot)
+        if self._datums.due and not self._summing.wanted:
+            self._summing.request(
+                with_own_file(self.recorder.store, lambda own: Datums.summed(Snapshot(own)))
+            )
+        zone = self.snapshot.settings.zone
+        self.show_rows(state.rows, lambda row: panels.reading_row(row, zone), from_top)
+        self.trace.show_results(state, zone)
         return state
 
     def _summed(self, datums: Datums | None) -> None:
-        self._following.datums.catch_up(datums)
+        self._datums.catch_up(datums)
         self.post_message(self.Changed())
 
     def _streamed_count(self) -> int:
@@ -232,20 +214,18 @@ no-position   there is no anomaly without one
     def _take_awaited(self, awaited: Awaited) -> None:
         with self.form.reporting():
             self._awaited = None
-            if reading := awaited.reading():
-                self._save(awaited.meter, awaited.form, reading)
+            if streamed := awaited.reading():
+                self._save(awaited.meter, awaited.form, streamed)
+                self.post_message(self.Changed())
             else:
                 self._awaited = awaited
 
     def _save(
-        self, meter: Instrument, texts: dict[str, str], reading: Reading | None = None
+        self, meter: Instrument, texts: dict[str, str], streamed: Reading | None = None
     ) -> None:
-        self._saved_id = save_magnetic_entry(self.recorder, meter, texts, reading)[0]
+        self._saved_id = save_magnetic_entry(self.recorder, meter, texts, streamed)[0]
         self._awaited = None
-        self.form.fill(dict.fromkeys(texts, ""))
-        self.form.say(f"Saved a reading of {meter.name}")
-        self.form.go_to("field")
-        self.post_message(self.Changed())
+        self.start_entry({}, f"Saved a reading of {meter.name}")
 
 
 TAB = MagneticsTab

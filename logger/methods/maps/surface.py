@@ -178,7 +178,7 @@ def _placed(
     _require_count(subject, len(samples), left_out)
     points_m, crs = project([one.position for one in samples if one.position], crs)
     near = np.isfinite(points_m.sum(axis=1))
-    near[near] = ~coverage.strays(points_m[near])
+    near[near] = ~coverage.remote_points(points_m[near])
     if not near.all():
         left_out["far from the rest"] = [one.name for one in compress(samples, ~near)]
     return list(compress(samples, near)), points_m[near], crs, left_out

@@ -6,11 +6,19 @@ from dataclasses import dataclass
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.protocols.multimeters import Multimeter
-from tieback.drivers.protocols.transmitter import NOT_HEARD, ON, UNKNOWN, CurrentState, Transmitter
+from tieback.drivers.protocols.transmitter import (
+    NOT_HEARD,
+    OFF,
+    ON,
+    UNKNOWN,
+    CurrentState,
+    Transmitter,
+)
 from tieback.drivers.readings import Reading
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.survey.instruments import Instrument, read_instruments
-from tieback.logger.survey.store.evidence import Event
+from tieback.logger.survey.store.evidence import Event, last_event
 from tieback.logger.survey.store.file import Store
 
 # Longer than any keyboard waits before it repeats a held key.
@@ -21,22 +29,20 @@ _DANGERS = {
 }
 
 
-def dangers(states: Mapping[str, CurrentState]) -> list[str]:
-    return [_DANGERS[state].format(name) for name, state in states.items() if state.is_danger]
+def dangers(states: Mapping[str, CurrentState]) -> list[Alarm]:
+    return [
+        Alarm(_DANGERS[state].format(name), urgency="danger")
+        for name, state in states.items()
+        if state.is_danger
+    ]
 
 
 def left_on(store: Store) -> dict[str, Event]:
     """The wired meters whose current was on, or unknown, when they were last heard."""
-    rows = store.query(
-        "SELECT time_s, instrument, event, detail FROM event_log "
-        "WHERE event LIKE 'current-%' ORDER BY id"
-    )
-    last = {row[1]: Event(*row) for row in rows}
-    return {
-        name: last[name]
-        for name, meter in read_instruments(store).items()
-        if meter.port and name in last and last[name].event in (ON.event, UNKNOWN.event)
-    }
+    kinds = [state.event for state in (ON, UNKNOWN, OFF, NOT_HEARD)]
+    meters = [one for one in read_instruments(store).values() if Transmitters.can_trigger(one)]
+    last = {meter.name: last_event(store, meter.name, kinds) for meter in meters}
+    return {name: event for name, event in last.items() if event and event.event in kinds[:2]}
 
 
 class KeyGuard:
@@ -84,7 +90,7 @@ class Transmitters:
             if self.can_trigger(meter) and meter.option_values.get("measures") != "volts"
         }
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         return dangers(self.states())
 
     def caution(self, meter: Instrument) -> str:

@@ -1,4 +1,4 @@
-"""The checks made at entry, over the whole day: one finding for each trouble of each sounding."""
+"""The checks made at entry, over the whole day: one finding for each advice of each sounding."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from tieback.logger.methods.resistivity.points import (
 )
 from tieback.logger.methods.resistivity.soundings import ADVICE, Sounding, soundings
 from tieback.logger.recording.checks import WHEN
-from tieback.logger.survey.findings import CURRENT_CHECK, Finding, Verdict, listed
+from tieback.logger.survey.findings import CURRENT_CHECK, Caution, Finding, Verdict, listed
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import local
@@ -62,15 +62,15 @@ def _title(sounding: Sounding) -> str:
 def _finding(sounding: Sounding, found: Sequence[tuple[Point, Doubt]], total: int) -> Finding:
     ranked = sorted(found, key=lambda pair: -abs((pair[1].value or 0) - (pair[1].limit or 0)))
     worst, is_line = ranked[0][1], sounding.kind == "line"
-    trouble, in_full = ADVICE[worst.flag], 1 if is_line else _MOST_IN_FULL
+    advice, in_full = ADVICE[worst.flag], 1 if is_line else _MOST_IN_FULL
     told = [f"{sounding.place(point)}: {doubt.text}" for point, doubt in ranked[:in_full]]
     if others := tuple(sounding.place(point) for point, _ in ranked[in_full:]):
         told.append(f"also {listed(others, 3 if is_line else _MOST_PLACES)}")
     count = len({id(point) for point, _ in found})
-    message = f"{_title(sounding)}: {trouble.title} at {count} of {total} points; {'; '.join(told)}"
+    message = f"{_title(sounding)}: {advice.title} at {count} of {total} points; {'; '.join(told)}"
     verdict: Verdict = "fail" if worst.flag in _FAILING and not is_line else "warn"
     check, names = f"resistivity-{worst.flag}", (sounding.name,)
-    return Finding(check, verdict, names, message, trouble.action, worst.value, worst.limit)
+    return Finding(check, verdict, names, message, advice.action, worst.value, worst.limit)
 
 
 def _current_findings(snapshot: Snapshot) -> Iterator[Finding]:
@@ -101,18 +101,22 @@ def import_notes(readings: Sequence[Reading]) -> Iterator[str]:
                 doubts = {
                     one.flag: f"line {first.line}: {one.text}" for one in stated.doubts(point)
                 }
-                if "stated_ohm_m" in first.details:
-                    shares.append(abs(first.details["stated_ohm_m"] / point.apparent_ohm_m - 1))
+                if "stated_ohm_m" in first.resistivity:
+                    shares.append(abs(first.resistivity["stated_ohm_m"] / point.apparent_ohm_m - 1))
                 if "stated-differs" in doubts:
                     differing.append((shares[-1], doubts["stated-differs"]))
                 elif "k-differs" in doubts:
                     factors.append(doubts["k-differs"])
     done = f"apparent resistivity recomputed for {typed.counted(len(shares), 'row')}"
     if differing:
-        yield f"warning: {done}; the file's own differs in {len(differing)}, and ours is used"
+        yield Caution(
+            f"warning: {done}; the file's own differs in {len(differing)}, and ours is used"
+        )
         yield from (f"  {text}" for _, text in sorted(differing, reverse=True)[:_MOST_SHOWN])
     elif shares:
         yield f"{done}; the file's own agrees to its rounding, at worst {100 * max(shares):.2g} %"
     if factors:
-        yield f"warning: its K differs in {typed.counted(len(factors), 'row')}, and ours is used"
+        yield Caution(
+            f"warning: its K differs in {typed.counted(len(factors), 'row')}, and ours is used"
+        )
         yield from (f"  {text}" for text in factors[:_MOST_SHOWN])

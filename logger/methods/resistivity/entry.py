@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import typed_value
 from tieback.logger.methods.resistivity.plan import Step, parse_step
 from tieback.logger.methods.resistivity.points import ELECTRODE_KEYS, QUANTITIES
 from tieback.logger.recording.recorder import Recorder
@@ -17,7 +17,6 @@ from tieback.reduce.resistivity.geometry import Layout, Position, geometric_fact
 
 VALUE_FIELDS = ("resistance", "repeat", "millivolts", "milliamperes")
 _REMOTE = ("", "-", "inf", "remote")
-_LARGEST = 1e9
 
 
 def blank_reading(recorder: Recorder, array: str, form: Mapping[str, str]) -> Reading:
@@ -40,14 +39,13 @@ def blank_reading(recorder: Recorder, array: str, form: Mapping[str, str]) -> Re
 def save_typed(recorder: Recorder, meter: str, blank: Reading, form: Mapping[str, str]) -> None:
     filled = {key: form[key] for key in VALUE_FIELDS if form[key].strip()}
     if filled.keys() <= {"resistance", "repeat"}:
-        ohms = [typed.number(text, "R", -_LARGEST, _LARGEST) for text in filled.values()]
+        ohms = [typed_value(text, "resistance", what="R") for text in filled.values()]
         readings = [blank._replace(value=value) for value in ohms]
     elif filled.keys() == {"millivolts", "milliamperes"}:
-        millivolts = typed.number(filled["millivolts"], "V in mV", -_LARGEST, _LARGEST)
-        milliamperes = typed.number(filled["milliamperes"], "I in mA", 1e-6, 1e6)
-        measured = {"voltage_v": millivolts / 1000, "current_a": milliamperes / 1000}
-        details = {**(blank.details or {}), **measured}
-        readings = [blank._replace(value=millivolts / milliamperes, details=details)]
+        voltage_v = typed_value(filled["millivolts"], "voltage", "mV", "V")
+        current_a = typed_value(filled["milliamperes"], "current", "mA", "I")
+        details = {**(blank.details or {}), "voltage_v": voltage_v, "current_a": current_a}
+        readings = [blank._replace(value=voltage_v / current_a, details=details)]
     else:
         raise InputError("type either R, or both V and I")
     recorder.save_entry(meter, form, readings)
@@ -59,7 +57,7 @@ def taken_here(snapshot: Snapshot) -> list[Saved]:
 
 
 def steps_read(readings: Sequence[Saved], array: str) -> list[Step]:
-    details = [one.details for one in readings if one.details.get("array") == array]
+    details = [one.resistivity for one in readings if one.resistivity.get("array") == array]
     return [Step(*one["step"]) for one in details if "step" in one]
 
 
@@ -74,14 +72,15 @@ def undo_last(snapshot: Snapshot, name: str) -> dict[str, str]:
     taken = [reading for reading in taken_here(snapshot) if reading.station == name]
     if not taken:
         raise InputError(f"no reading of {name!r} was taken here; void imports with tieback amend")
-    details = taken[-1].details
+    details = taken[-1].resistivity
     if "trigger_s" not in details:
         return amending.undo_entry(snapshot.store, taken[-1])
-    ids = [one.id for one in taken if one.details.get("trigger_s") == details["trigger_s"]]
+    ids = [one.id for one in taken if one.resistivity.get("trigger_s") == details["trigger_s"]]
     amending.void(snapshot.store, ids, "undone on the field screen")
     if "step" in details:
         return step_texts(Step(*details["step"]))
-    return {key[0]: " ".join(f"{x:.10g}" for x in details.get(key, ())) for key in ELECTRODE_KEYS}
+    places = {key[0]: taken[-1].details.get(key, ()) for key in ELECTRODE_KEYS}
+    return {letter: " ".join(f"{x:.10g}" for x in place) for letter, place in places.items()}
 
 
 def _parse_position(text: str, electrode: str) -> Position | None:
@@ -90,4 +89,4 @@ def _parse_position(text: str, electrode: str) -> Position | None:
     parts = [part.strip(",") for part in text.split()]
     if not 1 <= len(parts) <= 3:
         raise InputError(f"{electrode}: give x, or x y, or x y z, in metres")
-    return (*(typed.number(part, electrode, -1e7, 1e7) for part in parts), 0.0, 0.0)[:3]
+    return (*(typed_value(part, "length", what=electrode) for part in parts), 0.0, 0.0)[:3]

@@ -151,6 +151,6 @@ def saved_message(
     ]
     said = [f"Saved {sounding.place(point)}: {_figures(point.apparent_ohm_m or 0)} ohm m."]
     for where, doubt in doubts:
-        trouble = ADVICE[doubt.flag]
-        said.append(f"{trouble.title.upper()}{where}: {doubt.text}. {trouble.action}")
+        advice = ADVICE[doubt.flag]
+        said.append(f"{advice.title.upper()}{where}: {doubt.text}. {advice.action}")
     return " ".join(said), bool(doubts)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
+from tieback.drivers.units import typed_value
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
 
@@ -19,7 +20,6 @@ LABELS = {
     "general": ("", ""),
 }
 ROWS = 8
-LONGEST_M = 100_000.0
 
 _EXPANDING = [("", "1 1.5 2 3 4.5 7 10 15 20 30 45 60 90")]
 _USUAL_SOUNDINGS = {
@@ -120,9 +120,9 @@ def parse_array(text: str) -> str:
 def parse_step(array: str, spacing: str, dipole: str, centre: str = "") -> Step:
     spacing_label, dipole_label = LABELS[array]
     step = Step(
-        typed.number(spacing, spacing_label, 0.001, LONGEST_M),
-        typed.number(dipole, dipole_label, 0.001, LONGEST_M) if dipole_label else 0.0,
-        typed.number(centre.strip() or "0", "centre", -1e7, 1e7),
+        typed_value(spacing, "spacing", what=spacing_label),
+        typed_value(dipole, "spacing", what=dipole_label) if dipole_label else 0.0,
+        typed_value(centre.strip() or "0", "length", what="centre"),
     )
     if array == "schlumberger" and step.dipole_m >= step.spacing:
         raise InputError(f"MN/2 {step.dipole_m:g} must be less than AB/2 {step.spacing:g}")
@@ -142,7 +142,7 @@ def parse_plan(texts: Mapping[str, str]) -> Plan:
     if not spacings:
         raise InputError("the plan needs at least one spacing")
     move = texts["move"].strip()
-    return Plan(array, spacings, typed.number(move or "0", "move", -LONGEST_M, LONGEST_M) or None)
+    return Plan(array, spacings, typed_value(move or "0", "length", what="move") or None)
 
 
 def read_plan_texts(store: Store) -> dict[str, str]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from math import copysign
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
@@ -20,7 +20,8 @@ ELECTRODE_KEYS = ("a_m", "b_m", "m_m", "n_m")
 _ALLOWED = 0.005
 # An instrument that stacks R does not get quite the ratio of its stacked V and I.
 _ALLOWED_IN_RATIO = 0.02
-_DETAILS = ("stated_ohm_m", "stated_k_m", "voltage_v", "current_a")
+_Figure = Literal["stated_ohm_m", "stated_k_m", "voltage_v", "current_a"]
+_DETAILS: tuple[_Figure, ...] = get_args(_Figure)
 
 
 class Measurements(NamedTuple):
@@ -34,7 +35,7 @@ def measurements(snapshot: Snapshot) -> Measurements:
     halves: dict[tuple[Any, ...], list[Saved]] = {}
     for reading in snapshot.readings(*QUANTITIES):
         if reading.quantity in ("voltage", "current"):
-            key = (reading.station, reading.details.get("trigger_s"))
+            key = (reading.station, reading.resistivity.get("trigger_s"))
             halves.setdefault(key, []).append(reading)
         else:
             whole.append(reading)
@@ -61,7 +62,7 @@ def layout_of(details: Mapping[str, Any]) -> Layout | None:
 
 def _paired(halves: Sequence[Saved]) -> Saved | None:
     """R = (V+ − V−) / (I+ − I−), in which the self potential cancels."""
-    value = {(one.quantity, one.details.get("reversed")): one.value for one in halves}
+    value = {(one.quantity, one.resistivity.get("reversed")): one.value for one in halves}
     try:
         forward_a, reversed_a = value["current", False], value["current", True]
         voltage_v = (value["voltage", False] - value["voltage", True]) / 2
@@ -70,7 +71,7 @@ def _paired(halves: Sequence[Saved]) -> Saved | None:
     current_a = (forward_a - reversed_a) / 2
     if abs(current_a) <= max(abs(forward_a), abs(reversed_a)) / 4:  # it was never reversed
         return None
-    details = {**halves[-1].details, "voltage_v": voltage_v, "current_a": current_a}
+    details = {**halves[-1].resistivity, "voltage_v": voltage_v, "current_a": current_a}
     return halves[-1]._replace(quantity="resistance", value=voltage_v / current_a, details=details)
 
 
@@ -108,8 +109,9 @@ class Point:
         assert self.layout is not None and self.apparent_ohm_m is not None
         return CurvePoint(self.layout.spacing_m, self.layout.mn2_m or 0.0, self.apparent_ohm_m)
 
-    def mean_detail(self, key: str) -> float | None:
-        sizes = [abs(one.details[key]) for one in self.readings if one.details.get(key) is not None]
+    def mean_detail(self, key: Literal["voltage_v", "current_a", "sd_percent"]) -> float | None:
+        values = (one.resistivity.get(key) for one in self.readings)
+        sizes = [abs(value) for value in values if value is not None]
         return fmean(sizes) if sizes else None
 
 
@@ -118,7 +120,7 @@ def gather_points(readings: Sequence[Saved]) -> list[Point]:
     groups: dict[object, list[Saved]] = {}
     for reading in readings:
         source = (reading.evidence_id, reading.line, reading.quantity)
-        groups.setdefault(layout_of(reading.details) or source, []).append(reading)
+        groups.setdefault(layout_of(reading.resistivity) or source, []).append(reading)
     return [_point(key if isinstance(key, Layout) else None, own) for key, own in groups.items()]
 
 
@@ -133,7 +135,10 @@ def _point(layout: Layout | None, readings: list[Saved]) -> Point:
             return Point(readings, layout, k_m, fmean(resistances), apparent_ohm_m)
     # Without a geometric factor of our own, the source's word is all that there is.
     first, mean = readings[0], fmean(one.value for one in readings)
-    stated_k_m, stated_ohm_m = first.details.get("stated_k_m"), first.details.get("stated_ohm_m")
+    stated_k_m, stated_ohm_m = (
+        first.resistivity.get("stated_k_m"),
+        first.resistivity.get("stated_ohm_m"),
+    )
     why = "electrodes that give no geometric factor" if layout else "no electrode positions"
     doubts = [Doubt("no-geometry", why)]
     if first.quantity != "resistance":
@@ -150,8 +155,8 @@ class StatedFigures:
     """Knows how each column of one sounding or line was rounded."""
 
     def __init__(self, readings: Sequence[Saved]) -> None:
-        self._rounding = {
-            key: Rounding(one.details.get(key) or 0 for one in readings) for key in _DETAILS
+        self._rounding: dict[str, Rounding] = {
+            key: Rounding(one.resistivity.get(key) or 0 for one in readings) for key in _DETAILS
         }
         self._rounding["value"] = Rounding(one.value for one in readings)
 
@@ -163,7 +168,9 @@ class StatedFigures:
             yield from self._row_doubts(row, point.k_m if point.layout else None)
 
     def _row_doubts(self, row: Sequence[Saved], k_m: float | None) -> Iterator[Doubt]:
-        stated_ohm_m, stated_k_m, voltage_v, current_a = map(row[0].details.get, _DETAILS)
+        stated_ohm_m, stated_k_m, voltage_v, current_a = (
+            row[0].resistivity.get(key) for key in _DETAILS
+        )
         value = fmean(one.value for one in row)
         slack = self._share("value", value)
         resistances = [value] if row[0].quantity == "resistance" else []

@@ -82,7 +82,9 @@ def _kind(layouts: Sequence[Layout], has_points: bool) -> Kind:
 def _array(layouts: Sequence[Layout], readings: Sequence[Saved]) -> str:
     arrays = {layout.array for layout in layouts}
     # Wenner is the Schlumberger layout with MN = AB/3, which many soundings pass through.
-    named = {reading.details.get("array") for reading in readings} if len(layouts) == 1 else set()
+    named = (
+        {reading.resistivity.get("array") for reading in readings} if len(layouts) == 1 else set()
+    )
     if "wenner" in arrays and "schlumberger" in arrays | named:
         arrays = arrays - {"wenner"} | {"schlumberger"}
     return arrays.pop() if len(arrays) == 1 else "general"

@@ -1,5 +1,7 @@
 """The resistivity tab: spacing plan, trigger, entry form and curve."""
 
+from collections.abc import Mapping
+
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -20,17 +22,19 @@ from tieback.logger.methods.resistivity.plan import (
 from tieback.logger.methods.resistivity.points import layout_of, measurements
 from tieback.logger.methods.resistivity.soundings import reduce_sounding
 from tieback.logger.methods.resistivity.widgets import EntryForm, PlanForm, SoundingView
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.form import Form
-from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
 
 _CURRENT_KEY = "f8"
 
 
-class ResistivityTab(Tab):
+class ResistivityTab(EntryTab):
     TITLE, ORDER, HELP_TEXT = "Resistivity", 40, HELP_TEXT
+    FIRST_FIELD = "resistance"
     DEFAULT_CSS = """
     ResistivityTab #transmitter { height: auto; padding: 0 1; text-style: bold; }
     ResistivityTab #transmitter.fail { height: 3; content-align: center middle; }
@@ -38,7 +42,6 @@ class ResistivityTab(Tab):
     BINDINGS = [
         Binding(_CURRENT_KEY, "measure", "CURRENT"),
         Binding("escape", "stop", show=False),
-        Binding("ctrl+z", "undo", "Undo"),
         Binding("f4", "view", "View"),
         Binding("f5", "widen", show=False),
         Binding("f6", "plan", "Plan"),
@@ -47,6 +50,8 @@ class ResistivityTab(Tab):
         Binding("pagedown", "step(1)", show=False, priority=True),
     ]
 
+    form: EntryForm
+
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.form, self.plan_form, self.view = EntryForm(), PlanForm(), SoundingView()
@@ -54,8 +59,7 @@ class ResistivityTab(Tab):
         self.transmitters, self.key_guard = Transmitters(recorder), KeyGuard()
         self.plan = parse_plan(read_plan_texts(recorder.store))
         self.sounding = reduce_sounding("", [])
-        self._snapshot = Snapshot(recorder.store)
-        self._meter_index = 0
+
         self._streamed: Reading | None = None
 
     @classmethod
@@ -71,7 +75,7 @@ class ResistivityTab(Tab):
 
     @property
     def meter(self) -> Instrument:
-        return self.meters[self._meter_index % len(self.meters)]
+        return self.meters[self.meter_index % len(self.meters)]
 
     def compose(self) -> ComposeResult:
         self.plan_form.display = False
@@ -82,10 +86,10 @@ class ResistivityTab(Tab):
 
     def on_mount(self) -> None:
         self.form.show_array(self.plan.array)
-        taken = entry.taken_here(self._snapshot)
-        names = [str(one.station) for one in taken] or [*measurements(self._snapshot).by_station]
+        taken = entry.taken_here(self.snapshot)
+        names = [str(one.station) for one in taken] or [*measurements(self.snapshot).by_station]
         self.form.fill({"station": names[-1] if names else "VES1"})
-        self.show_results(self._snapshot)
+        self.show_results(self.snapshot)
         self._offer_next()
         self.form.say("Lay out this spacing. Type R, or V and I, and press Enter.")
 
@@ -98,11 +102,11 @@ class ResistivityTab(Tab):
         planning = self.plan_form.display
         (self.plan_form.inputs["array"] if planning else self.form.inputs["resistance"]).focus()
 
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Alarm]:
         return self.transmitters.alarms()
 
     def show_results(self, snapshot: Snapshot) -> None:
-        self._snapshot, name = snapshot, self.form.inputs["station"].value.strip()
+        self.snapshot, name = snapshot, self.form.inputs["station"].value.strip()
         self.sounding = reduce_sounding(name, measurements(snapshot).by_station.get(name, []))
         self.view.show(self.sounding)
 
@@ -118,24 +122,35 @@ class ResistivityTab(Tab):
     def on_input_changed(self, event: Input.Changed) -> None:
         if self.form.inputs["station"].value.strip() != self.sounding.name:
             untouched = self._step_shown() == self.plan.next_step(self._steps_read())
-            self.show_results(self._snapshot)
+            self.show_results(self.snapshot)
             if untouched:
                 self._offer_next()
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
+        """Textual also calls the entry form's handler, in `EntryTab`."""
         if event.key in self.plan_form.inputs:
             self._save_plan()
-            return
-        texts = self.form.texts()  # as they are now, so that a bouncing Enter saves once
-        filled = [key for key in entry.VALUE_FIELDS if texts[key].strip()]
-        if filled in ([], ["millivolts"]):
-            self.form.go_to("milliamperes" if filled else "resistance")
-            return
-        with self.form.reporting():
-            blank = entry.blank_reading(self.recorder, self.plan.array, texts)
-            entry.save_typed(self.recorder, self.meter.name, blank, texts)
-            self._after_saving(blank)
-            self.form.go_to(filled[0] if filled[0] == "millivolts" else "resistance")
+
+    def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
+        filled = [one for one in entry.VALUE_FIELDS if texts[one].strip()]
+        return {(): "resistance", ("millivolts",): "milliamperes"}.get(tuple(filled))
+
+    def save(self, texts: dict[str, str]) -> None:
+        blank = entry.blank_reading(self.recorder, self.plan.array, texts)
+        entry.save_typed(self.recorder, self.meter.name, blank, texts)
+        self._after_saving(blank)
+        self.form.go_to("millivolts" if texts["millivolts"].strip() else "resistance")
+
+    def undo(self) -> tuple[Mapping[str, str], str]:
+        texts = entry.undo_last(Snapshot(self.recorder.store), self.sounding.name)
+        self.transmitters.forward = None
+        texts = self.form.texts() | texts | {"station": self.sounding.name}
+        return texts, "Voided the last reading. Its spacing is back in the form."
+
+    def action_undo(self) -> None:
+        super().action_undo()
+        if self.form.texts()["millivolts"]:
+            self.form.go_to("millivolts")
 
     def on_key(self, event: events.Key) -> None:
         if event.key == _CURRENT_KEY:
@@ -155,15 +170,6 @@ class ResistivityTab(Tab):
         """The app has already sent the off command."""
         self.transmitters.forward = None
         self._show_plan_form(False)
-
-    def action_undo(self) -> None:
-        with self.form.reporting("NOT UNDONE"):
-            self.form.fill(entry.undo_last(Snapshot(self.recorder.store), self.sounding.name))
-            self.form.fill({"station": self.sounding.name})
-            self.transmitters.forward = None
-            self.form.say("Voided the last reading. Its spacing is back in the form.")
-            self.form.go_to("millivolts" if self.form.texts()["millivolts"] else "resistance")
-            self.post_message(self.Changed())
 
     def action_step(self, by: int) -> None:
         if self.plan.spacings:
@@ -185,7 +191,7 @@ class ResistivityTab(Tab):
         self.view.next_view()
 
     def action_meter(self) -> None:
-        self._meter_index += 1
+        self.meter_index += 1
         self.transmitters.forward = None
         self.form.say(f"Now reading {self.meter.name}")
         self.refresh_bindings()
@@ -203,12 +209,13 @@ class ResistivityTab(Tab):
         if (outcome := self.transmitters.finished()) is None:
             return
         if outcome.failure:
-            self.form.say(f"NOT MEASURED: {outcome.failure}. F8 tries again.", trouble=True)
+            self.form.say(f"NOT MEASURED: {outcome.failure}. F8 tries again.", is_alarm=True)
             self.app.bell()
         elif self.transmitters.forward:
             self.form.say("Read one way. Now REVERSE the current and press F8.")
         else:
             self._after_saving(outcome.reading)
+            self.post_message(self.Changed())
 
     def _offer_streamed(self) -> None:
         """A meter that only prints its resistance has it put in the form, for Enter to file."""
@@ -227,11 +234,10 @@ class ResistivityTab(Tab):
         self._offer_next()
         finished = bool(self.plan.spacings) and not self.form.inputs["spacing"].value
         layout = layout_of(blank.details or {})
-        message, trouble = panels.saved_message(self.sounding, layout, before)
-        self.form.say(message + (" The plan is done." if finished else ""), trouble)
-        if trouble:
+        message, is_alarm = panels.saved_message(self.sounding, layout, before)
+        self.form.say(message + (" The plan is done." if finished else ""), is_alarm)
+        if is_alarm:
             self.app.bell()
-        self.post_message(self.Changed())
 
     def _save_plan(self) -> None:
         with self.plan_form.reporting():
@@ -254,7 +260,7 @@ class ResistivityTab(Tab):
         self.show_live()
 
     def _steps_read(self) -> list[Step]:
-        readings = measurements(self._snapshot).by_station.get(self.sounding.name, [])
+        readings = measurements(self.snapshot).by_station.get(self.sounding.name, [])
         return entry.steps_read(readings, self.plan.array)
 
     def _step_shown(self) -> Step | None:

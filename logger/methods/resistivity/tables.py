@@ -50,7 +50,7 @@ def _row(sounding: Sounding, point: Point) -> tuple[Any, ...]:
         point.k_m,
         point.resistance_ohm,
         point.apparent_ohm_m,
-        first.details.get("stated_ohm_m"),
+        first.resistivity.get("stated_ohm_m"),
         len(point.readings),
         point.spread_percent,
         " ".join(point.flags),

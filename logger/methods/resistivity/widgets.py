@@ -6,9 +6,7 @@ from functools import partial
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
-from textual.message import Message
 from textual.widgets import Input, Label, Static
-from textual.worker import Worker, WorkerState
 
 from tieback.drivers.errors import InputError
 from tieback.logger.methods.layered import words
@@ -17,6 +15,7 @@ from tieback.logger.methods.layered.inversion import Inversion, Options, invert
 from tieback.logger.methods.resistivity import panels
 from tieback.logger.methods.resistivity.plan import LABELS, ROWS, parse_array, usual_rows
 from tieback.logger.methods.resistivity.soundings import Sounding
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot
 
@@ -112,55 +111,6 @@ class PlanForm(Form):
         _relabel(self, {key: dipole if key.startswith("dipole") else spacing for key in texts})
 
 
-class LayersLine(Static):
-    """Hidden until there is a fit. One runs at a time, and nothing is stored."""
-
-    DEFAULT_CSS = "LayersLine { display: none; height: auto; max-height: 2; padding: 0 1; }"
-
-    class Fitted(Message):
-        pass
-
-    def __init__(self) -> None:
-        super().__init__(markup=False)
-        self.inversion: Inversion | None = None
-        self._wanted: Dataset | None = None
-        self._started: Dataset | None = None
-
-    def follow(self, sounding: Sounding) -> None:
-        dataset = dc_dataset(sounding) if sounding.kind == "sounding" else None
-        if dataset and len({datum.x for datum in dataset.data}) < _LEAST_SPACINGS:
-            dataset = None
-        if dataset == self._wanted:
-            return
-        self._wanted = dataset
-        # The last fit of this sounding stays for the moment that the next takes, to spare a blink.
-        if dataset is None or (self.inversion and self.inversion.sounding != dataset.name):
-            self._show(None)
-        if self._started is None:
-            self._start()
-
-    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
-        if event.state not in (WorkerState.SUCCESS, WorkerState.ERROR):
-            return
-        if self._started != self._wanted:
-            self._start()
-            return
-        self._started = None
-        self._show(event.worker.result, f"No layers: {event.worker.error}")
-        self.post_message(self.Fitted())
-
-    def _start(self) -> None:
-        self._started = self._wanted
-        if self._wanted:
-            work = partial(invert, self._wanted, Options(), with_ranges=False)
-            self.run_worker(work, "layers", description="fit", thread=True, exit_on_error=False)
-
-    def _show(self, inversion: Inversion | None, otherwise: str = "") -> None:
-        self.inversion = inversion
-        self.update(words.in_a_line(inversion) if inversion else otherwise)
-        self.display = bool(inversion or otherwise)
-
-
 class SoundingView(Vertical):
     DEFAULT_CSS = """
     SoundingView { height: 1fr; }
@@ -169,6 +119,7 @@ class SoundingView(Vertical):
     SoundingView #points Static { text-wrap: nowrap; text-overflow: ellipsis; }
     SoundingView #point-headings { background: black; color: white; text-style: bold; }
     SoundingView Plot { width: 1fr; }
+    SoundingView #layers { display: none; height: auto; max-height: 2; padding: 0 1; }
     """
 
     def __init__(self) -> None:
@@ -177,23 +128,26 @@ class SoundingView(Vertical):
         self._headings, self._rows = Static(id="point-headings"), Static()
         self._table = Vertical(self._headings, self._rows, id="points")
         self._view_index = 0
-        self.layers_line = LayersLine()
+        self.layers_line = Static(id="layers", markup=False)
+        self.inversion: Inversion | None = None
+        self._fitted: Dataset | None = None
+        self._fitting: Background[Inversion] = Background(
+            self._show_fit, lambda error: self._show_fit(None, f"No layers: {error}")
+        )
         self._sounding = Sounding("", "sounding", "general", [])
 
     def compose(self) -> ComposeResult:
         yield Horizontal(self._table, self.curve, self.profile)
         yield self.layers_line
+        yield self._fitting
 
     def show(self, sounding: Sounding) -> None:
         self._headings.update(panels.headings(sounding))
         self._rows.update(Text("\n").join(panels.rows(sounding)[: self.app.size.height]))
         self._sounding = sounding
-        self.layers_line.follow(sounding)
+        self._fit(sounding)
         self._draw()
         self._arrange()
-
-    def on_layers_line_fitted(self) -> None:
-        self._draw()
 
     def next_view(self) -> None:
         self._view_index += 1
@@ -201,7 +155,7 @@ class SoundingView(Vertical):
 
     def _draw(self) -> None:
         if self._sounding.kind == "sounding":
-            fit = self.layers_line.inversion
+            fit = self.inversion
             self.curve.show(*panels.curve(self._sounding, fit), least_span=0.5)
         else:
             self.profile.show(*panels.profile(self._sounding), least_span=1)
@@ -212,3 +166,24 @@ class SoundingView(Vertical):
         self._table.display = view != "plot"
         self.curve.display = view != "table" and expanding
         self.profile.display = view != "table" and not expanding
+
+    def _fit(self, sounding: Sounding) -> None:
+        """The layers are found while the crew goes on typing. Nothing is stored."""
+        dataset = dc_dataset(sounding) if sounding.kind == "sounding" else None
+        if dataset and len({datum.x for datum in dataset.data}) < _LEAST_SPACINGS:
+            dataset = None
+        if dataset == self._fitted:
+            return
+        self._fitted = dataset
+        self._fitting.cancel()
+        # The last fit of this sounding stays for the moment that the next takes, to spare a blink.
+        if dataset is None or (self.inversion and self.inversion.sounding != dataset.name):
+            self._show_fit(None)
+        if dataset:
+            self._fitting.request(partial(invert, dataset, Options(), with_ranges=False))
+
+    def _show_fit(self, inversion: Inversion | None, otherwise: str = "") -> None:
+        self.inversion = inversion
+        self.layers_line.update(words.in_a_line(inversion) if inversion else otherwise)
+        self.layers_line.display = bool(inversion or otherwise)
+        self._draw()

@@ -170,3 +170,9 @@ def add_revision(store: Store, reading_id: int, amendment_id: int, state: State)
 def _fields(changes: Mapping[str, Any]) -> frozenset[str]:
     columns = ("time_s" if key == "shift_s" else key for key in changes if key != "details")
     return frozenset((*columns, *(_DETAIL + key for key in changes.get("details", ()))))
+
+
+def amendments_within(store: Store, span_s: tuple[float, float]) -> set[int]:
+    """The ids of those that touched a reading of that time."""
+    sql = "SELECT DISTINCT amendment_id FROM revisions WHERE time_s >= ? AND time_s < ?"
+    return {number for (number,) in store.query(sql, span_s)}

@@ -1,10 +1,13 @@
 """Values kept by name: what the user gave, and costly results. The latest holds."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from tieback.logger.survey.store.file import Store
+
+# Sums by day of a base record. They speak of their own file's ids, so a merge leaves them behind.
+SUMS_KIND = "base means"
 
 
 def define(
@@ -69,3 +72,38 @@ def read_computed(
         name: Computed(time_s, json.loads(inputs), parse(result))
         for name, time_s, inputs, result in rows
     }
+
+
+class Definition(NamedTuple):
+    subject: str
+    name: str
+    key: str
+    time_s: float
+    value: str | None  # JSON
+    evidence_id: int | None
+    merged: str | None
+
+
+def every_definition(store: Store) -> Iterator[Definition]:
+    sql = f"SELECT {', '.join(Definition._fields)} FROM definitions ORDER BY id"
+    return map(Definition._make, store.query(sql))
+
+
+def add_definition(store: Store, definition: Definition) -> None:
+    store.insert("definitions", **definition._asdict())
+
+
+def has_rivals(store: Store) -> bool:
+    return bool(store.query("SELECT 1 FROM definitions WHERE merged = 'rival' LIMIT 1").fetchall())
+
+
+class Edition(NamedTuple):
+    """While this stays the same, the survey has only gained readings."""
+
+    last_amendment: int | None
+    last_definition: int | None
+
+
+def read_edition(store: Store) -> Edition:
+    sql = "SELECT (SELECT max(id) FROM amendments), (SELECT max(id) FROM definitions)"
+    return Edition(*store.query(sql).fetchone())

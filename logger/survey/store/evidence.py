@@ -4,9 +4,12 @@ import hashlib
 import json
 import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from tieback.drivers.protocol import EventData, Notice
 from tieback.logger.survey.store.file import Store
+
+_EVENT = "time_s, instrument, event, detail, data"
 
 
 class Event(NamedTuple):
@@ -14,6 +17,11 @@ class Event(NamedTuple):
     instrument: str | None
     event: str
     detail: str
+    data: EventData = {}
+
+    @classmethod
+    def of(cls, time_s: float, instrument: str | None, notice: Notice) -> Self:
+        return cls(time_s, instrument, notice.event, notice.detail, notice.data or {})
 
 
 def add_traffic(store: Store, instrument: str, kind: str, time_s: float, data: bytes) -> int:
@@ -50,23 +58,35 @@ def describe_source(store: Store, evidence_id: int, line: int | None) -> str:
 
 
 def add_event(store: Store, event: Event) -> None:
-    store.insert("event_log", **event._asdict())
+    data = json.dumps(event.data) if event.data else None
+    store.insert("event_log", **event._asdict() | {"data": data})
 
 
 def last_event(store: Store, instrument: str, events: Sequence[str]) -> Event | None:
     """The instrument's latest of any of these kinds."""
-    row = store.query(
-        "SELECT time_s, instrument, event, detail FROM event_log WHERE instrument = ? "
-        f"AND event IN ({', '.join('?' * len(events))}) ORDER BY id DESC LIMIT 1",
+    marks = ", ".join("?" * len(events))
+    found = _events(
+        store,
+        f"instrument = ? AND event IN ({marks}) ORDER BY id DESC LIMIT 1",
         (instrument, *events),
-    ).fetchone()
-    return Event(*row) if row else None
+    )
+    return found[0] if found else None
 
 
 def read_events(store: Store, start_s: float, end_s: float) -> list[Event]:
-    rows = store.query(
-        "SELECT time_s, instrument, event, detail FROM event_log "
-        "WHERE time_s >= ? AND time_s < ? ORDER BY id",
-        (start_s, end_s),
-    )
-    return [Event(*row) for row in rows]
+    return _events(store, "time_s >= ? AND time_s < ? ORDER BY id", (start_s, end_s))
+
+
+def _events(store: Store, condition: str, parameters: Sequence[Any]) -> list[Event]:
+    rows = store.query(f"SELECT {_EVENT} FROM event_log WHERE {condition}", parameters)
+    return [Event._make((*row, json.loads(data or "{}"))) for *row, data in rows]
+
+
+def recent_traffic(store: Store) -> list[tuple[str, str, float]]:
+    """The instrument, kind and time of this laptop's last evidence, oldest first."""
+    # Evidence has no index by instrument, so only its end is looked at.
+    return store.query(
+        "SELECT instrument, kind, time_s FROM "
+        "(SELECT id, instrument, kind, time_s, run FROM evidence ORDER BY id DESC LIMIT 2000) "
+        "WHERE run = 0 AND kind NOT IN ('file', 'sent') ORDER BY id"
+    ).fetchall()

@@ -3,6 +3,7 @@
 import os
 import platform
 import sqlite3
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -17,6 +18,7 @@ from tieback.logger.survey.store.inspection import (
     describe_error,
     file_address,
     inspect_survey,
+    is_writable,
     require_recent_sqlite,
 )
 
@@ -85,8 +87,17 @@ class Store:
     so a slow query never holds up a commit.
     """
 
-    def __init__(self, path: Path, writer: str | None = None, clock: Clock | None = None) -> None:
-        """Open for reading, or for writing if `writer` names the command that will write."""
+    def __init__(
+        self,
+        path: Path,
+        writer: str | None = None,
+        clock: Clock | None = None,
+        keep_format: bool = False,
+    ) -> None:
+        """Open for reading, or for writing if `writer` names the command that will write.
+
+        A file of an older format is migrated. With `keep_format`, a copy of it is read instead.
+        """
         self.path, self.clock = path, clock or Clock()
         self._write_lock = threading.RLock()
         self._thread = threading.local()
@@ -97,10 +108,10 @@ class Store:
         with ExitStack() as cleanup:
             self._cleanup = cleanup
             self._address, outdated = inspect_survey(path, bool(writer), cleanup)
-            if writer or outdated:
-                cleanup.callback(WriterLock(path, writer or "migrate").release)
+            if writer:
+                cleanup.callback(WriterLock(path, writer).release)
             if outdated:
-                self._copy_and_migrate()
+                self._migrate(bool(writer), keep_format)
             if writer:
                 self._open_writer()
             self._cleanup = cleanup.pop_all()
@@ -215,11 +226,22 @@ class Store:
         address = self._address.replace("?mode=rw", "?mode=ro") if only_to_read else self._address
         return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
 
-    def _copy_and_migrate(self) -> None:
-        copy = Path(f"{self.path}.before-{migrations.NAMES[-1]}")
-        with closing(self._connect()) as source, closing(sqlite3.connect(copy)) as target:
-            source.backup(target)
-        migrations.migrate(self.path)
+    def _migrate(self, is_locked: bool, keep_format: bool) -> None:
+        """A reader makes do with a copy if the file is read-only, or an older release holds it."""
+        with ExitStack() as lock:
+            if not (is_locked or keep_format) and is_writable(self.path):
+                with suppress(InputError):
+                    lock.callback(WriterLock(self.path, "migrate").release)
+                    is_locked = True
+            if is_locked:
+                copy = Path(f"{self.path}.before-{migrations.NAMES[-1]}")
+            else:
+                copy = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()), "copy.db")
+            with closing(self._connect()) as source, closing(sqlite3.connect(copy)) as target:
+                source.backup(target)
+            migrations.migrate(self.path if is_locked else copy)
+        if not is_locked:
+            self._address = f"{file_address(copy.resolve())}?mode=rw"
 
 
 @contextmanager
@@ -232,10 +254,8 @@ def scratch_tables(store: Store) -> Iterator[None]:
 
 
 @contextmanager
-def all_or_nothing(store: Store, keep: bool = True) -> Iterator[None]:
-    """A transaction whose writing is taken back at its end unless it is to be kept."""
+def savepoint(store: Store) -> Iterator[Callable[[], object]]:
+    """A transaction, with a function that takes back what the block has written so far."""
     with store.transaction() as connection:
         connection.execute("SAVEPOINT trial")
-        yield
-        if not keep:
-            connection.execute("ROLLBACK TO trial")
+        yield lambda: connection.execute("ROLLBACK TO trial")

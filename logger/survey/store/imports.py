@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from tieback.drivers.readings import Reading
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import find_channels
+from tieback.logger.survey.store.readings import find_channels, in_channels
 
 _TWIN_S = 1.5  # between a live reading and the same one in a dump
 
@@ -92,26 +92,58 @@ def without_repeats(store: Store, instrument: str, readings: Sequence[Reading]) 
 
 
 def _is_recorded(store: Store, instrument: str, key: tuple[float, str, float]) -> bool:
-    channels = ", ".join(map(str, find_channels(store, ("total_field",), instrument)))
-    undone = ", ".join(map(str, undone_evidence(store)))
+    channels = in_channels(find_channels(store, ("total_field",), instrument))
     sql = (
-        f"SELECT 1 FROM recorded WHERE channel_id IN ({channels}) "
-        f"AND time_s = ? AND instrument_time = ? AND value = ? AND evidence_id NOT IN ({undone})"
+        f"SELECT 1 FROM recorded WHERE {channels} "
+        f"AND time_s = ? AND instrument_time = ? AND value = ? AND NOT {_is_undone(store)}"
     )
     return store.query(sql, key).fetchone() is not None
 
 
 def not_yet_held(store: Store, instrument: str, readings: Iterable[Reading]) -> Iterator[Reading]:
     """A magnetometer may have sent its memory twice, or its dump may have been imported since."""
-    undone = ", ".join(map(str, undone_evidence(store)))
     where = (
         "channel_id IN (SELECT id FROM channels WHERE instrument = ?1 AND quantity = ?2) "
         f"AND time_s BETWEEN ?3 - {_TWIN_S} AND ?3 + {_TWIN_S} AND value = ?4 "
         f"AND (line IS NOT NULL OR time_s = ?3 AND instrument_time = ?5) "
-        f"AND evidence_id NOT IN ({undone})"
+        f"AND NOT {_is_undone(store)}"
     )
     sql = f"SELECT 1 FROM recorded WHERE {where} UNION ALL SELECT 1 FROM revisions WHERE {where}"
     for one in readings:
         twin = (instrument, one.quantity, one.time_s, one.value, one.instrument_time)
         if not store.query(sql, twin).fetchall():
             yield one
+
+
+class Held(NamedTuple):
+    id: int
+    time_s: float
+    value: float
+    station: str | None
+    instrument_time: str | None
+    details: str | None
+
+
+def held_readings(
+    store: Store,
+    channels: Iterable[int],
+    span_s: tuple[float, float],
+    last_id: int,
+    only_live: bool = False,
+) -> Iterator[Held]:
+    """Each as first recorded and as last amended, even if voided, unless its import was undone."""
+    # The plus sign keeps SQLite on the index by time.
+    where = f"{in_channels(channels)} AND time_s BETWEEN ?1 AND ?2 AND +id <= ?3"
+    where += " AND line IS NULL" * only_live
+    columns, undone = ", ".join(Held._fields), _is_undone(store)
+    sql = (
+        f"SELECT {columns} FROM recorded WHERE {where} AND NOT {undone} "
+        f"UNION ALL SELECT {columns} FROM revisions WHERE {where} AND NOT EXISTS ("
+        "SELECT 1 FROM revisions later WHERE later.id = revisions.id "
+        f"AND later.amendment_id > revisions.amendment_id) AND NOT (voided AND {undone})"
+    )
+    return map(Held._make, store.query(sql, (*span_s, last_id)))
+
+
+def _is_undone(store: Store) -> str:
+    return f"evidence_id IN ({', '.join(map(str, undone_evidence(store)))})"

@@ -97,17 +97,15 @@ def inspect_survey(path: Path, to_write: bool, cleanup: ExitStack) -> tuple[str,
                 ):
                     raise
         address = _without_side_files(real, has_log, cleanup)
-        if _is_outdated(path, address):
-            raise InputError(f"{path} must be migrated; copy it to where it can be written")
-        return address, False
+        return address, _is_outdated(path, address)
     except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_NOTADB" and not _looks_like_a_survey(path):
             raise InputError(
                 f"{path} is not a tieback survey; is it for tieback import?"
             ) from error
-        trouble = DAMAGED if is_damage(error) else describe_error(error)
-        raise InputError(f"{path} cannot be opened: {trouble}") from error
+        problem = DAMAGED if is_damage(error) else describe_error(error)
+        raise InputError(f"{path} cannot be opened: {problem}") from error
 
 
 def file_address(path: PurePath) -> str:

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from tieback.logger.methods.magnetics.base import SUMS_KIND
 from tieback.logger.survey.store.amendments import (
     STATE_COLUMNS,
     Revision,
@@ -18,6 +17,7 @@ from tieback.logger.survey.store.amendments import (
     recorded_state,
     settled,
 )
+from tieback.logger.survey.store.definitions import SUMS_KIND
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Import, read_imports, record_import, undone_evidence
 from tieback.logger.survey.store.readings import COLUMNS, channel_id, find_channels
@@ -178,7 +178,7 @@ def merge_readings(store: Store, other: Store, renames: Mapping[str, str]) -> Pa
 
 
 def merge_events(store: Store, other: Store, renames: Mapping[str, str]) -> int:
-    columns = "time_s, instrument, event, detail"
+    columns = "time_s, instrument, event, detail, data"
     rows = other.query(f"SELECT id, {columns} FROM event_log")
     renamed = ((*row[:2], renames.get(row[2], row[2]), *row[3:]) for row in rows)
     stage(store, "event_log", columns, renamed)
@@ -195,7 +195,6 @@ def merge_computed(store: Store, other: Store) -> None:
     )
     ours = {(kind, name): time_s for kind, name, time_s, _ in store.query(latest.format("id"))}
     for kind, name, time_s, inputs, result in other.query(latest.format("inputs, result")):
-        # The base's daily sums speak of their own file's ids, and are soon made again.
         if kind != SUMS_KIND and time_s > ours.get((kind, name), 0):
             values = {"kind": kind, "name": name, "inputs": inputs, "result": result}
             store.insert("computed", time_s=time_s, **values)

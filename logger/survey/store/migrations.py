@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 APPLICATION_ID = 0x5449_4542  # "TIEB"
 # Each is a file NAME.sql beside this one.
-NAMES = ("0001_initial",)
+NAMES = ("0001_initial", "0002_event_data")
 
 
 def applied_migrations(connection: sqlite3.Connection) -> set[str]:

@@ -5,9 +5,20 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from tieback.drivers.readings import UNITS, Reading
+from tieback.drivers.details import (
+    DETAILS_OF,
+    FixDetails,
+    GravityDetails,
+    MagneticDetails,
+    MtDetails,
+    ResistivityDetails,
+    SightDetails,
+    StampDetails,
+    TemDetails,
+)
+from tieback.drivers.readings import UNITS, Flag, Reading
 from tieback.logger.survey.store.file import Store
 
 # The columns that `recorded` and `revisions` share with `Reading`.
@@ -37,6 +48,45 @@ class Saved(NamedTuple):
     line: int | None
     voided: bool
     run: int = 0  # of its evidence: each laptop's record keeps its own order through a merge
+
+    def has(self, *flags: Flag) -> bool:
+        return bool(self.flags) and any(flag in self.flags.split() for flag in flags)
+
+    @property
+    def stamps(self) -> StampDetails:
+        return cast(StampDetails, self.details)
+
+    @property
+    def gravity(self) -> GravityDetails:
+        return cast(GravityDetails, self._details_if(GravityDetails))
+
+    @property
+    def sight(self) -> SightDetails:
+        return cast(SightDetails, self._details_if(SightDetails))
+
+    @property
+    def fix(self) -> FixDetails:
+        return cast(FixDetails, self._details_if(FixDetails))
+
+    @property
+    def magnetic(self) -> MagneticDetails:
+        return cast(MagneticDetails, self._details_if(MagneticDetails))
+
+    @property
+    def resistivity(self) -> ResistivityDetails:
+        return cast(ResistivityDetails, self._details_if(ResistivityDetails))
+
+    @property
+    def mt(self) -> MtDetails:
+        return cast(MtDetails, self._details_if(MtDetails))
+
+    @property
+    def tem(self) -> TemDetails:
+        return cast(TemDetails, self._details_if(TemDetails))
+
+    def _details_if(self, kind: type) -> Mapping[str, Any]:
+        """Another quantity's details are never taken for this one's."""
+        return self.details if DETAILS_OF.get(self.quantity) is kind else {}
 
 
 def channel_id(store: Store, instrument: str, quantity: str, is_stream: bool) -> int:
@@ -123,7 +173,8 @@ def read_readings(
 
 def in_channels(channels: Iterable[int], from_id: int = 0) -> str:
     """A condition for SQL. The plus sign keeps it from walking through a base's rows by id."""
-    return f"channel_id IN ({', '.join(map(str, channels))}) AND +id >= {from_id:d}"
+    listed = f"channel_id IN ({', '.join(map(str, channels))})"
+    return f"{listed} AND +id >= {from_id:d}" if from_id else listed
 
 
 def every_reading(store: Store) -> Iterator[Saved]:

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tieback.drivers.readings import Reading
-from tieback.logger.survey.store.amendments import read_revisions, recorded_state
+from tieback.logger.survey.store.amendments import State, read_revisions, recorded_state
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import Saved, readings_by_id
+from tieback.logger.survey.store.readings import Saved, find_channels, in_channels, readings_by_id
 
 _AHEAD = 1000
 
@@ -175,3 +175,62 @@ def _take_alike(
     taken = {held.id for held, _ in pairs}
     old[:], new[:] = [held for held in old if held.id not in taken], rest
     return pairs
+
+
+def arrived_samples(
+    store: Store, instrument: str, quantity: str, start_s: float, end_s: float
+) -> list[Saved]:
+    """By the times at which they arrived, voided or not."""
+    channels = find_channels(store, (quantity,), instrument, streams=True)
+    rows = store.query(
+        f"SELECT id FROM recorded WHERE {in_channels(channels)} "
+        "AND time_s BETWEEN ? AND ? AND line IS NULL",
+        (start_s, end_s),
+    )
+    samples = readings_by_id(store, [number for (number,) in rows])
+    return sorted(samples, key=lambda one: one.evidence_id)
+
+
+def stamped_live(
+    store: Store, channels: Iterable[int], within_s: float
+) -> Iterator[tuple[Saved, float, dict[str, str]]]:
+    """Typed readings, and those of these channels that came at once: with when, and any form."""
+    rows = store.query(
+        "SELECT recorded.id, evidence.time_s, iif(kind = 'typed', data, '{}') FROM recorded "
+        "JOIN evidence ON evidence.id = evidence_id WHERE kind = 'typed' "
+        f"OR kind != 'file' AND {in_channels(channels)} "
+        "AND abs(recorded.time_s - evidence.time_s) <= ?",
+        (within_s,),
+    )
+    for number, time_s, form in rows:
+        yield readings_by_id(store, [number])[0], time_s, json.loads(form)
+
+
+class Touched:
+    """The readings that a reparse has changed, each with its earlier state. It is kept on disk."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        store.query("CREATE TEMP TABLE touched (id INTEGER PRIMARY KEY, time_s REAL, before TEXT)")
+        store.query("CREATE INDEX touched_by_time ON touched (time_s)")
+
+    def add(self, ids: range, before: State | None) -> None:
+        self._store.query(
+            "INSERT OR IGNORE INTO touched SELECT id, time_s, ? FROM recorded "
+            "WHERE id >= ? AND id < ?",
+            (json.dumps(before), ids.start, ids.stop),
+        )
+
+    def has_any(self, ids: Iterable[int]) -> bool:
+        sql = f"SELECT 1 FROM touched WHERE id IN ({', '.join(map(str, ids))}) LIMIT 1"
+        return bool(self._store.query(sql).fetchall())
+
+    def live(self, quantity: str, start_s: float, end_s: float) -> list[tuple[int, State | None]]:
+        """The latest first, by their recorded times."""
+        rows = self._store.query(
+            "SELECT touched.id, before FROM touched CROSS JOIN recorded USING (id) "
+            "WHERE touched.time_s BETWEEN ? AND ? AND line IS NULL AND +channel_id IN "
+            "(SELECT id FROM channels WHERE quantity = ?) ORDER BY touched.time_s DESC, 1 DESC",
+            (start_s, end_s, quantity),
+        )
+        return [(number, json.loads(before)) for number, before in rows]

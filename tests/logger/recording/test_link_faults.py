@@ -31,7 +31,7 @@ from tieback.drivers import rhythm
 from tieback.drivers.adapters import Adapters
 from tieback.drivers.clock import Clock
 from tieback.drivers.registry import load_driver
-from tieback.drivers.serial_port import port_trouble
+from tieback.drivers.serial_port import describe_port_error
 from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import World
@@ -242,7 +242,7 @@ def test_a_busy_port_is_taken_once_it_is_free(cable, tmp_path):
     ],
 )
 def test_each_systems_error_gets_its_remedy(arguments, advice):
-    assert advice in port_trouble(serial.SerialException(*arguments))
+    assert advice in describe_port_error(serial.SerialException(*arguments))
 
 
 @pytest.mark.parametrize(("driver", "on"), [("terrameter", b"TRG"), ("lippmann", b"S")])

@@ -28,7 +28,7 @@ from waiting import wait_until
 from tieback.drivers import local_port
 from tieback.drivers.driver import PortSettings
 from tieback.drivers.port_sharing import SharedPort
-from tieback.drivers.serial_port import open_port, port_trouble, read_into
+from tieback.drivers.serial_port import describe_port_error, open_port, read_into
 from tieback.logger.survey.instruments import save_instrument
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who has a port")
@@ -108,7 +108,7 @@ def test_bytes_read_after_a_brief_visit_are_set_apart(cable):
 def test_a_port_robbed_by_an_unseen_program_stays_shut_until_it_is_plugged_in_afresh(cable):
     port = cable()
     error = serial.SerialException("no data (device disconnected or multiple access on port?)")
-    assert "another program" in port_trouble(error)
+    assert "another program" in describe_port_error(error)
     with open_port(port.path, PortSettings()) as opened, pytest.raises(SharedPort):
         opened.require_sole_reader(bytearray(), error)
     with pytest.raises(SharedPort, match="plug the adapter in afresh"):

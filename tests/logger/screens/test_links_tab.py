@@ -18,6 +18,7 @@ from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.replay import Replay
 from tieback.drivers.simulation.scene import Scene
 from tieback.drivers.simulation.world import World
+from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.dialogs import tab_titles
@@ -102,9 +103,10 @@ def test_danger_comes_first_and_rings():
     async def script(pilot):
         line = AlarmLine()
         await pilot.app.mount(line)
-        assert line.show(["a", "b", "c", "d"])
-        assert not line.show(["a", "b", "c", "d"])
-        assert line.show(["a", "b", "c", "DANGER on"])
+        a, b, c, d = map(Alarm, "abcd")
+        assert line.show([a, b, c, d])
+        assert not line.show([a, b, c, d])
+        assert line.show([a, b, c, Alarm("DANGER on", urgency="danger")])
         assert line.content == "! DANGER on\n! a\n(+1 more) ! b"
 
     drive(App(), script)

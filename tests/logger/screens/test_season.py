@@ -14,7 +14,8 @@ from tieback.drivers.clock import ModelClock
 from tieback.drivers.readings import Reading
 from tieback.logger.exchange.importing.importer import Options, import_file
 from tieback.logger.methods.gravity.progress import first_look, progress, settle
-from tieback.logger.methods.magnetics.progress import Following
+from tieback.logger.methods.magnetics.base import Datums
+from tieback.logger.methods.magnetics.progress import progress as magnetic_progress
 from tieback.logger.methods.magnetics.rover import corrected_readings
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
@@ -96,13 +97,13 @@ def test_a_renewed_snapshot_equals_a_new_one_after_any_change(store):
         lambda: import_text(store, "station,latitude,longitude\nP,18,122\n"),
         lambda: amending.rename_station(store, "P", "Q", "misnamed"),
     ]
-    snapshot, following, before = Snapshot(store), Following(), []
+    snapshot, datums, before = Snapshot(store), Datums(), []
     for change in changes:
         change()
         snapshot, new = snapshot.renewed(), Snapshot(store)
         assert positions(snapshot) == positions(new)
-        rows = following.progress(snapshot, END_S).rows
-        assert rows == Following().progress(new, END_S).rows
+        rows = magnetic_progress(snapshot, datums, END_S).rows
+        assert rows == magnetic_progress(new, Datums(), END_S).rows
         assert rows != before
         before = rows
 

@@ -75,7 +75,7 @@ def test_a_survey_on_a_locked_card_is_read_and_not_written(vientiane, has_log):
     )
     with tempfile.TemporaryDirectory() as folder:
         card = Path(folder)
-        note = "INSERT INTO event_log VALUES (NULL, 0, NULL, 'note', 'the last thing saved')"
+        note = "INSERT INTO event_log VALUES (NULL, 0, NULL, 'note', 'the last thing saved', NULL)"
         survey = crashed_copy(vientiane, card, note)
         if not has_log:
             with Store(survey) as store:

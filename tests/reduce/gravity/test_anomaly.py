@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from tieback import reduce
-from tieback.logger.methods.gravity.anomalies import anomaly_terms
 from tieback.logger.survey.settings import Settings
 
 
 def summed(settings, latitude, height_m, gravity_mgal):
-    terms = anomaly_terms(settings, latitude, height_m)
+    terms = settings.reduction.terms(latitude, height_m)
     free_air = gravity_mgal + [t.normal_mgal + t.free_air_mgal + t.atmosphere_mgal for t in terms]
     return free_air, free_air + [t.rock_mgal for t in terms]
 

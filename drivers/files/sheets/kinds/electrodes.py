@@ -1,7 +1,7 @@
 """A resistivity sheet that gives the position of each of the four electrodes."""
 
+from tieback.drivers import units
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import units
 from tieback.drivers.files.sheets.dipoles import ELECTRODES, FourPositions
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.kinds import sounding

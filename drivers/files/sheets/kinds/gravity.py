@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from datetime import UTC
 from typing import Any
 
+from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells, Column
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import PLAUSIBLE
 
 _IN_MGAL = Field(
     "gravity",
@@ -27,18 +29,18 @@ FIELDS = (
         "dialreading counter counterreading meterreading gravimeterreading reading readings "
         "gravityreading rdg read lectura lecture bacaan ablesung leitura",
         {**units.DIAL, **units.GRAVITY},
-        (0, 10_000),
+        PLAUSIBLE["dial"],
         many=True,
         wordy="(inst(rument)?|raw|field|obs(erved)?|grav|scale)+readings?|(skala|pem)bacaan|bacaanalat",
     ),
     _IN_MGAL,
-    Field("feedback", "fb", units.GRAVITY, (-200, 200)),
+    Field("feedback", "fb", units.GRAVITY, PLAUSIBLE["feedback_by_eye"]),
     Field("sd", "stdev std sigma stddev", units.GRAVITY, (0, 100)),
     Field(
         "instrument_height",
         "instheight instrheight meterheight heightofinstrument tripodheight tinggialat hi ih",
         units.LENGTH,
-        (-3, 3),
+        PLAUSIBLE["instrument_height"],
     ),
     Field("meter", "meterid gravimeter instrument device"),
     Field("loop", "loopid loopno"),
@@ -61,7 +63,7 @@ def fits(sheet: Sheet) -> bool:
         return False
     if sheet.has("dial"):
         unit = sheet.unit("dial")
-        if unit in units.KNOWN:
+        if unit in units.UNIT_SPELLINGS:
             return unit in units.DIAL or unit in units.GRAVITY
         return sheet.typical("dial") < 10_000 or "dial" in sheet.hints.columns
     # Absolute values are those of a station list, even if it says when they were measured.

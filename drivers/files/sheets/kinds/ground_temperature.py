@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+from tieback.drivers import units
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import PLAUSIBLE
 
-GROUND_RANGE_C = (-50.0, 150.0)
 _HOLE = "hole holeno holeid holename holenumber probe pozo lubang"
 _BARE = "temperature temp temperatura temperatur suhu t"
 FIELDS = (
@@ -19,7 +20,7 @@ FIELDS = (
         "groundtemp tground soiltemperature soiltemp tsoil holetemperature holetemp suhutanah "
         + _BARE,
         units.TEMPERATURE,
-        GROUND_RANGE_C,
+        PLAUSIBLE["ground_temperature"],
         wordy="(ground|soil)?(t|temp|temperature)(at)?(1|1m|100cm)(depth)?|1m(ground)?temp.*",
     ),
     replace(places.AIR_TEMPERATURE, aliases="airtemp tair air"),

@@ -5,10 +5,10 @@ A row holds one sector (zone, sector, height), one zone (zone, 1, 2, ...) or one
 
 import re
 
-from tieback.drivers import typed
+from tieback.drivers import typed, units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, units
+from tieback.drivers.files.sheets import places
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet

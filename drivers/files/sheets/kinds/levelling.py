@@ -4,16 +4,16 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import PLAUSIBLE
 
-_STAFF_M = (-10, 10)  # negative when the staff hangs from a roof
-_SIGHT_M = (0, 5000)
 FIELDS = (
     replace(places.STATION, aliases=f"{places.STATION.aliases} staffstation remarks remark"),
     Field("from", "fromstation"),
@@ -22,20 +22,35 @@ FIELDS = (
         "backsight",
         "bs back backsightreading vistaatras atras arriere",
         units.LENGTH,
-        _STAFF_M,
+        PLAUSIBLE["staff"],
         wordy="(bs|backsight)mid(dle)?",
     ),
-    Field("intermediate_sight", "is intermediate intersight inter int ifs", units.LENGTH, _STAFF_M),
+    Field(
+        "intermediate_sight",
+        "is intermediate intersight inter int ifs",
+        units.LENGTH,
+        PLAUSIBLE["staff"],
+    ),
     Field(
         "foresight",
         "fs fore foresightreading vistaadelante adelante avant",
         units.LENGTH,
-        _STAFF_M,
+        PLAUSIBLE["staff"],
         wordy="(fs|foresight)mid(dle)?",
     ),
-    Field("backsight_distance", "bsdistance bsdist backdistance distbs", units.LENGTH, _SIGHT_M),
-    Field("foresight_distance", "fsdistance fsdist foredistance distfs", units.LENGTH, _SIGHT_M),
-    Field("distance", "dist length distancia", units.LENGTH, _SIGHT_M),
+    Field(
+        "backsight_distance",
+        "bsdistance bsdist backdistance distbs",
+        units.LENGTH,
+        PLAUSIBLE["sight_distance"],
+    ),
+    Field(
+        "foresight_distance",
+        "fsdistance fsdist foredistance distfs",
+        units.LENGTH,
+        PLAUSIBLE["sight_distance"],
+    ),
+    Field("distance", "dist length distancia", units.LENGTH, PLAUSIBLE["sight_distance"]),
     Field("run", "line loop section"),
     *timeline.FIELDS,
 )

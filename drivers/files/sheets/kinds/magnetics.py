@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
 
+from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.beside import BaseBeside
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.magnetometers.field import quality_flags
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import PLAUSIBLE
 
 _WEAKEST_NT = 1000  # below this a figure is in another unit, or an anomaly
 _UNSTAMPED = (None,) * 7  # a base has no station, and nothing else is known of the moment
@@ -24,7 +26,7 @@ FIELDS = (
         "magreading rawmag nt gamma gammas campo campototal rover reading readings "
         "lectura toprdg f value",
         units.FIELD,
-        (_WEAKEST_NT, 200_000),
+        PLAUSIBLE["total_field"],
         zero_is_none=True,
         many=True,
         wordy="(total|magnetic)+(field|intensity)+(strength|reading)?",
@@ -33,7 +35,7 @@ FIELDS = (
         "base_total_field",
         "base basefield basemag basereading basestation",
         units.FIELD,
-        (_WEAKEST_NT, 200_000),
+        PLAUSIBLE["total_field"],
         zero_is_none=True,
     ),
     Field("quality", "sq signalquality signal q"),

@@ -3,18 +3,18 @@
 import re
 from collections import Counter
 
-from tieback.drivers import coordinates, typed
+from tieback.drivers import coordinates, typed, units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells, Column
 from tieback.drivers.files.sheets.dipoles import FourPositions, Levels, has_levels
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.files.sheets.spreads import Resistances, Spreads
 from tieback.drivers.readings import Reading
+from tieback.drivers.units import PLAUSIBLE
 
-_SPACING_M = (0.001, 100_000)
 _RESISTIVITY = Field(
     "apparent_resistivity",
     "appresistivity appres apparentres rhoa rhoapp rhoap roa resistividadaparente "
@@ -26,15 +26,15 @@ _RESISTIVITY = Field(
     wordy="(app(arent)?res|rhoa)[a-z]*|(res[a-z]*|rh?o)(app?arente?|semu)[a-z]*",
 )
 _SPREAD_FIELDS = (
-    Field("ab2", "l2 c1c22 oa l s", units.LENGTH, _SPACING_M, wordy=".*ab2"),
-    Field("ab", "c1c2", units.LENGTH, _SPACING_M),
-    Field("mn2", "p1p22 om b", units.LENGTH, _SPACING_M, wordy=".*mn2"),
-    Field("mn", "p1p2", units.LENGTH, _SPACING_M, wordy=".*(spacing|electrodes?)mn"),
+    Field("ab2", "l2 c1c22 oa l s", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*ab2"),
+    Field("ab", "c1c2", units.LENGTH, PLAUSIBLE["spacing"]),
+    Field("mn2", "p1p22 om b", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*mn2"),
+    Field("mn", "p1p2", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*(spacing|electrodes?)mn"),
     Field(
         "a",
         "aspacing spacinga wennera electrodespacing espaciamientoa spacing",
         units.LENGTH,
-        _SPACING_M,
+        PLAUSIBLE["spacing"],
     ),
     Field("n", "level nlevel nfactor", limits=(0.01, 1000)),
     Field("centre", "center midpoint mid chainage", units.LENGTH),
@@ -204,11 +204,11 @@ def _title_position(sheet: Sheet) -> tuple[float, float] | tuple[None, None]:
     facts = sheet.facts
     try:
         if "latitude" in facts and "longitude" in facts:
-            return coordinates.parse_pair(f"{facts['latitude']};{facts['longitude']}")
+            return coordinates.parse_position(f"{facts['latitude']};{facts['longitude']}")
         if "easting" in facts and "northing" in facts:
             crs = sheet.hints.crs
             crs = coordinates.utm_system(facts["utm_zone"], crs) if "utm_zone" in facts else crs
-            x, y = (typed.number(facts[key], key) for key in ("easting", "northing"))
+            x, y = (typed.printed_number(facts[key], key) for key in ("easting", "northing"))
             return coordinates.unproject(x, y, crs)
     except InputError as error:
         sheet.warn(f"the position in its title is left out: {error}")

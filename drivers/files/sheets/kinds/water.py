@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from typing import Any
 
-from tieback.drivers import typed
+from tieback.drivers import typed, units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets import places, timeline, units
+from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells, Column
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet

@@ -13,7 +13,7 @@ from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom
 from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.survey.findings import Correct, Finding, Suggestion
 from tieback.logger.survey.times import local
-from tieback.reduce.gravity.faults import telling_station
+from tieback.reduce.gravity.faults import deciding_station
 
 # A cause is named unless another is this many times likelier.
 _ODDS = 30.0
@@ -33,7 +33,7 @@ _OF_THE_TIDE = ("clock", "tide")
 class Diagnosis(NamedTuple):
     suggestions: tuple[Suggestion, ...]
     is_clear: bool
-    telling: str | None  # the station whose reading would best tell them apart
+    deciding: str | None  # the station whose reading would best tell them apart
 
 
 def diagnose(case: Case) -> Diagnosis | None:
@@ -63,8 +63,8 @@ def weighed(case: Case, causes: Sequence[Cause]) -> Diagnosis | None:
     # Where all agree on the wrong reading, the station it may belong to can still claim it.
     proposals = (one.suggestion.proposal for one in named)
     claimants = (one.texts.get("station") for one in proposals if isinstance(one, Correct))
-    telling = _deciding_station(case, rivals) or next(filter(None, claimants), None)
-    return Diagnosis(tuple(one.suggestion for one in named), is_clear, telling)
+    deciding = _deciding_station(case, rivals) or next(filter(None, claimants), None)
+    return Diagnosis(tuple(one.suggestion for one in named), is_clear, deciding)
 
 
 def _likely(causes: Sequence[Cause]) -> list[Cause]:
@@ -98,7 +98,7 @@ def _deciding_station(case: Case, rivals: Sequence[Cause]) -> str | None:
         predicted_mgal.append([mended_mgal[own == name].mean() + lasting_mgal for name in names])
     top = max(one.score for one in rivals)
     chances = [exp(one.score - top) for one in rivals]
-    at = telling_station(chances, predicted_mgal, case.snapshot.settings.closure_mgal / 2)
+    at = deciding_station(chances, predicted_mgal, case.snapshot.settings.closure_mgal / 2)
     return None if at is None else str(names[at])
 
 
@@ -108,7 +108,8 @@ def advised(case: Case, shown: Sequence[Symptom], diagnosis: Diagnosis | None) -
     if diagnosis:
         action = _action(case, diagnosis, finding.action)
         finding = replace(finding, action=action, suggestions=diagnosis.suggestions)
-    # A failure must not outlive its cure, unless it is one key from being mended, or will recur.
+    # A failed loop whose stations were read again is only a warning, unless one amendment would
+    # correct it, or its cause will spoil later loops too.
     first = diagnosis.suggestions[0] if diagnosis else None
     stands = (
         diagnosis and first and (first.cause in _LASTING or first.proposal and diagnosis.is_clear)
@@ -128,14 +129,14 @@ def _action(case: Case, diagnosis: Diagnosis, again: str) -> str:
     otherwise = f"Otherwise {again[0].lower()}{again[1:]}"
     if diagnosis.is_clear:
         return f"Check the cause below against the field book. {otherwise}"
-    if diagnosis.telling is None:
+    if diagnosis.deciding is None:
         return f"No one reading can tell the causes below apart; see the field book. {otherwise}"
     given = loops(case.snapshot).given_mgal
     stations = [stay.row.station for stay in case.run.own]
     base = next((name for name in reversed(stations) if name in given), stations[0])
-    then = "" if diagnosis.telling == base else f", then {base}"
+    then = "" if diagnosis.deciding == base else f", then {base}"
     doubt = "tell the causes below apart" if causes[1:] else "place the tare"
-    return f"The data cannot {doubt}. To settle it, read {diagnosis.telling} again{then}."
+    return f"The data cannot {doubt}. To settle it, read {diagnosis.deciding} again{then}."
 
 
 def together(lead: Finding, others: Sequence[Symptom]) -> Finding:

@@ -145,19 +145,19 @@ def _height_units(case: Case) -> Iterator[Cause]:
 
 
 def _height_m(one: Observation) -> float:
-    return float(one.reading.details.get("instrument_height_m", 0.0))
+    return float(one.reading.gravity.get("instrument_height_m", 0.0))
 
 
 def _dial_settings(case: Case) -> Iterator[Cause]:
     """A Burris adds the dial setting that it is told, so a wrong one moves all until it is seen."""
     own = case.run.own
-    details = [stay.readings[0].reading.details for stay in own]
+    details = [stay.readings[0].reading.gravity for stay in own]
     if not all("dial" in one and "meter_feedback_mgal" in one for one in details):
         return
     dials = [one["dial"] for one in details]
     terms_mgal = [
         median(
-            one.reading.value - one.reading.details["meter_feedback_mgal"] for one in stay.readings
+            one.reading.value - one.reading.gravity["meter_feedback_mgal"] for one in stay.readings
         )
         for stay in own
     ]

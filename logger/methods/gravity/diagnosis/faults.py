@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 import numpy as np
 
@@ -129,7 +129,7 @@ def merge_shared(findings: Iterable[Finding]) -> Iterator[Finding]:
     )
 
 
-def merge_recurring(findings: Sequence[Finding], zone: ZoneInfo) -> Iterator[Finding]:
+def merge_recurring(findings: Sequence[Finding], zone: tzinfo) -> Iterator[Finding]:
     """Given one meter's findings in order, join those of one clock, tide, scale or drift."""
     votes: dict[_Key, float] = defaultdict(float)
     lasting = [

@@ -18,7 +18,7 @@ from tieback.logger.survey.places import positions
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.times import utc
 from tieback.reduce.distance import distance_m
-from tieback.reduce.strays import Stray, middle, mirrored, strays
+from tieback.reduce.outliers import Outlier, anomaly_outliers, middle, mirrored
 
 _FASTEST_M_S = 150 / 3.6
 _SETTING_UP_S = 600.0  # allowed on top, for times written roughly
@@ -91,7 +91,7 @@ def outlying_anomalies(
     if not chosen:
         return
     latitude, longitude = np.transpose([one.position or () for one in stations])
-    for stray in strays(
+    for outlier in anomaly_outliers(
         latitude,
         longitude,
         [one.bouguer_mgal or 0.0 for one in stations],
@@ -101,29 +101,36 @@ def outlying_anomalies(
         ],
         chosen,
     ):
-        yield _outlier_finding(snapshot, stations, stray, worth)
+        yield _outlier_finding(snapshot, stations, outlier, worth)
 
 
 def _outlier_finding(
-    snapshot: Snapshot, stations: Sequence[StationGravity], stray: Stray, mgal_per_m: float
+    snapshot: Snapshot, stations: Sequence[StationGravity], outlier: Outlier, mgal_per_m: float
 ) -> Finding:
-    name = stations[stray.at].station
+    name = stations[outlier.at].station
     message = (
-        f"The Bouguer anomaly at {name} is {stray.departure:+.2f} mGal from its neighbours' "
-        f"(limit {stray.limit:.2f}), or {stray.departure / mgal_per_m:+.0f} m of height"
+        f"The Bouguer anomaly at {name} is {outlier.departure:+.2f} mGal from its neighbours' "
+        f"(limit {outlier.limit:.2f}), or {outlier.departure / mgal_per_m:+.0f} m of height"
     )
     suggestions: tuple[Suggestion, ...] = ()
     own = [visit for visit in visits(snapshot) if visit.station == name]
     if len(own) == 1 and (meter := snapshot.instruments.get(own[0].meter)):
-        within_mgal = min(stray.limit, abs(stray.departure) / 3)
-        slips = explaining(meter, readings_of(snapshot, own[0]), stray.departure, within_mgal)
+        within_mgal = min(outlier.limit, abs(outlier.departure) / 3)
+        slips = explaining(meter, readings_of(snapshot, own[0]), outlier.departure, within_mgal)
         suggestions = tuple(one.suggestion() for one in slips[:_MOST_SLIPS])
     action = f"Check the height and position of {name}"
     action += "." if own[1:] else f"; read {name} again, then the base."
-    is_gross = suggestions and abs(stray.departure) > _GROSS * stray.limit
+    is_gross = suggestions and abs(outlier.departure) > _GROSS * outlier.limit
     verdict: Verdict = "fail" if is_gross else "warn"
     return Finding(
-        "anomaly-far", verdict, (name,), message, action, stray.departure, stray.limit, suggestions
+        "anomaly-far",
+        verdict,
+        (name,),
+        message,
+        action,
+        outlier.departure,
+        outlier.limit,
+        suggestions,
     )
 
 
@@ -142,14 +149,14 @@ def doubted_zones(snapshot: Snapshot) -> dict[str, Finding]:
 
 def _zone_finding(snapshot: Snapshot, readings: list[Observation]) -> Finding:
     first = readings[0].reading
-    set_h = first.details["gmt_diff_h"]
-    longitude = (first.details.get("meter_position") or tide_places(snapshot, [first])[0])[1]
+    set_h = first.gravity["gmt_diff_h"]
+    longitude = (first.gravity.get("meter_position") or tide_places(snapshot, [first])[0])[1]
     solar_h = -longitude / 15
     # What GMT DIFF should have been, for each zone that the clock may have kept.
     zone = snapshot.settings.zone
     offset = utc(first.time_s).astimezone(zone).utcoffset()
     usual_h = -set_h if abs(-set_h - solar_h) <= _WIDEST_ZONE_H else round(solar_h)
-    zones = {-offset.total_seconds() / 3600: zone.key} if offset else {}
+    zones = {-offset.total_seconds() / 3600: str(zone)} if offset else {}
     zones.setdefault(usual_h, f"UTC{-usual_h:+g}")
     zones.setdefault(usual_h - 1, f"summer time, UTC{1 - usual_h:+g}")
     suggestions = tuple(

@@ -99,7 +99,7 @@ def _stays(snapshot: Snapshot, visit: Visit, start_s: float) -> Iterator[Stay]:
     cuts = [at for at, jump in enumerate(jumps, start=1) if jump > limit_mgal]
     parts = [readings[start:end] for start, end in pairwise([0, *cuts, len(readings)])]
     if cuts and abs(mean_mgal(max(parts, key=len)) - visit.mgal) < FLOOR_MGAL:
-        parts = [readings]  # a stray among so many that their mean does not feel it
+        parts = [readings]  # an outlier among so many that their mean does not feel it
     scale_mgal = visit.scaled_mgal(meter_scale(snapshot, visit.meter)) - visit.mgal
     for part in parts:
         hours = (fmean(one.reading.time_s for one in part) - start_s) / 3600

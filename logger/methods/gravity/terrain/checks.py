@@ -50,10 +50,10 @@ def terrain_findings(snapshot: Snapshot) -> Iterator[Finding]:
     if stations and snapshot.day:
         read = {visit.station for visit in visits(snapshot) if snapshot.covers(visit.time_s)}
         stations = {name: one for name, one in stations.items() if name in read}
-    for flag, (verdict, trouble, action) in _FLAGS.items():
+    for flag, (verdict, problem, action) in _FLAGS.items():
         if names := tuple(name for name, one in stations.items() if flag in one.flags):
             check = f"terrain-{flag.removeprefix('terrain-')}"
-            yield Finding(check, verdict, names, f"{listed(names)}: {trouble}", action)
+            yield Finding(check, verdict, names, f"{listed(names)}: {problem}", action)
     yield from _height_findings(stations)
     yield from _cover_findings(stations)
     result = gravity(snapshot)
@@ -89,12 +89,12 @@ def _height_findings(stations: Mapping[str, Terrain]) -> Iterator[Finding]:
 
 def _cover_findings(stations: Mapping[str, Terrain]) -> Iterator[Finding]:
     grids = {name: one.grid for name, one in stations.items() if one.grid}
-    for check, distance, trouble, action in _GAPS:
+    for check, distance, problem, action in _GAPS:
         gaps_m = {name: m for name, grid in grids.items() if (m := distance(grid)) is not None}
         if names := tuple(sorted(gaps_m, key=gaps_m.__getitem__)):
             worst = names[0]
             message = (
-                f"{listed(names)}: {trouble} {gaps_m[worst]:.0f} m from {worst}, and that ground "
+                f"{listed(names)}: {problem} {gaps_m[worst]:.0f} m from {worst}, and that ground "
                 f"counts as level; {grids[worst].cover_percent:.1f} % of its reach is covered"
             )
             yield Finding(check, "warn", names, message, action, gaps_m[worst])

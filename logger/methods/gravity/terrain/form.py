@@ -7,9 +7,7 @@ from itertools import islice
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
-from textual.widget import Widget
 from textual.widgets import Footer, Static
-from textual.worker import Worker, WorkerState
 
 from tieback.logger.methods.gravity.terrain.grids import (
     Attached,
@@ -19,6 +17,7 @@ from tieback.logger.methods.gravity.terrain.grids import (
     reopen_grids,
     save_grid_results,
 )
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import AlarmLine, Field, Form
 from tieback.logger.screens.tab import Tab
 from tieback.logger.survey.stations import (
@@ -133,40 +132,32 @@ class TerrainScreen(Screen[str]):
         self._shown = saved
 
 
-class TerrainWorker(Widget):
-    """Never seen. Its thread only computes: the store may close before the thread ends."""
-
-    DEFAULT_CSS = "TerrainWorker { display: none; }"
+class TerrainWorker(Background[tuple[Attached, SiteResults]]):
+    """Keeps the corrections from attached grids up to date while the crew goes on typing."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
-        self.trouble = ""
+        super().__init__(self._save, partial(setattr, self, "error"))
+        self.error = ""
         self._store = store
         self._grids: OpenGrids | None = None
-        self._busy = False
 
     def catch_up(self, grids: GridResults) -> None:
         """Start on the newest stations that are due. Each batch ends in a call for more."""
         if not (grids.attached and grids.due):
-            self.trouble = ""
-        elif not self._busy:
-            self._busy = True
+            self.error = ""
+        elif not self.wanted:
             batch = list(islice(reversed(grids.due.items()), _BATCH))
-            work = partial(self._compute, grids.attached, batch)
-            self.run_worker(work, "terrain", thread=True, exit_on_error=False)
+            self.request(partial(self._compute, grids.attached, batch))
 
-    def on_worker_state_changed(self, event: Worker.StateChanged) -> None:
-        if event.state == WorkerState.ERROR:
-            self._busy, self.trouble = False, str(event.worker.error)
-        elif event.state == WorkerState.SUCCESS and event.worker.result:
-            self._busy = False
-            try:
-                save_grid_results(self._store, *event.worker.result)
-            except (sqlite3.Error, OSError) as error:
-                self.trouble = str(error)
-            else:
-                self.trouble = ""
-                self.post_message(Tab.Changed())
+    def _save(self, result: tuple[Attached, SiteResults]) -> None:
+        """Not in the thread, since the store may close before that ends."""
+        try:
+            save_grid_results(self._store, *result)
+        except (sqlite3.Error, OSError) as error:
+            self.error = str(error)
+        else:
+            self.error = ""
+            self.post_message(Tab.Changed())
 
     def _compute(
         self, attached: Attached, batch: list[tuple[str, Site]]

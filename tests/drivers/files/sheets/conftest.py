@@ -6,6 +6,7 @@ import pytest
 
 from tieback.drivers.files.format import Hints
 from tieback.drivers.files.sheets import reader
+from tieback.reduce import geometric_factor_m
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +15,16 @@ def read():
 
     def run(sheet, **hints):
         data = sheet.encode() if isinstance(sheet, str) else sheet
-        parts = reader.read(data, Hints("book", ZoneInfo("Asia/Vientiane"), 5.0, **hints))
+        parts = reader.read(
+            data,
+            Hints(
+                "book",
+                ZoneInfo("Asia/Vientiane"),
+                5.0,
+                geometric_factor_m=geometric_factor_m,
+                **hints,
+            ),
+        )
         readings = [reading for part in parts for reading in part.readings]
         return SimpleNamespace(
             parts=parts,

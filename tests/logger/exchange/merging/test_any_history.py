@@ -82,7 +82,7 @@ def contents(store):
     return (
         Counter(repr(one[2:-1]) for one in readings),
         Counter(one[1:] for one in read_amendments(store)),
-        Counter(read_events(store, 0, 1e10)),
+        Counter(map(str, read_events(store, 0, 1e10))),
         Counter(store.query("SELECT instrument, data FROM evidence")),
         [(one.key, sorted([one.held, *one.rivals])) for one in read_conflicts(store)],
     )

@@ -79,7 +79,7 @@ def test_the_tab_saves_marks_and_undoes(tieback, show):
         assert "Voided H1" in visible(app) and "WARM" not in visible(app)
         await pilot.press("down")
         await enter("950")
-        assert "NOT SAVED: ground in C: 950 is not between" in visible(app)
+        assert "NOT SAVED: ground temperature: 950 is not between" in visible(app)
 
     with Store(Path("v.db"), "test") as store, Recorder(store) as recorder:
         drive(FieldApp(recorder), script)

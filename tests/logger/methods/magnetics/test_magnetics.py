@@ -12,9 +12,9 @@ from tieback.drivers.registry import load_driver
 from tieback.drivers.simulation.magnetic import MagneticWorld
 from tieback.drivers.simulation.world import World
 from tieback.drivers.transport import Traffic
-from tieback.logger.methods.magnetics.base import Bases
+from tieback.logger.methods.magnetics.base import Bases, Datums
 from tieback.logger.methods.magnetics.checks import findings
-from tieback.logger.methods.magnetics.progress import Following
+from tieback.logger.methods.magnetics.progress import progress
 from tieback.logger.methods.magnetics.rover import corrected_readings
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.survey import amending
@@ -146,27 +146,27 @@ def test_the_end_tie_is_asked_for_and_then_judged(store):
 
 def test_the_screens_running_mean_follows_every_change_and_skips_old_days(store, monkeypatch):
     def agrees():
-        on_screen = following.progress(Snapshot(store), START_S).rows[0]
+        on_screen = progress(Snapshot(store), datums, START_S).rows[0]
         standing = read_readings(store, instrument="base", streams=True)
         return on_screen.datum_nt == pytest.approx(fmean(one.value for one in standing), abs=1e-6)
 
-    following = Following()
+    datums = Datums()
     for day in range(3):
         seconds = range(day * 86400, day * 86400 + 7200, 60 + day)
         add(store, "base", base_readings(seconds))
         add(store, "rover", loop_readings(from_s=day * 86400))
         assert agrees()
-    following.datums.remember(Snapshot(store))
+    datums.remember(Snapshot(store))
     amending.void(store, range(1, 60), "test")
     assert agrees()
     amending.shift_clock(store, "base", 86400 * 5, "test", START_S + 86400, START_S + 90000)
-    following = Following()  # it starts from the stored sums, which are now out of date
+    datums = Datums()  # it starts from the stored sums, which are now out of date
     assert agrees()
-    following.datums.remember(Snapshot(store))
+    datums.remember(Snapshot(store))
     add(store, "base", base_readings([2 * 86400 + 7210]))
     days, record = set(), Bases.record
     monkeypatch.setattr(Bases, "record", lambda *given: days.add(given[-1]) or record(*given))
-    following = Following()
+    datums = Datums()
     assert agrees()
     assert days == {date(2026, 3, 13)}
 

@@ -99,7 +99,7 @@ def test_each_alarm_comes_and_goes():
     recorder = SimpleNamespace(
         clock=clock,
         instruments={"base": Instrument("base", "gsm19", "magnetometer", "port", "base")},
-        links={"base": SimpleNamespace(trouble="", warnings=[])},
+        links={"base": SimpleNamespace(problem="", warnings=[])},
         live={"base": live},
     )
     watch = BaseWatch(recorder)

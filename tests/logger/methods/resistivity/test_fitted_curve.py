@@ -36,7 +36,7 @@ def test_the_fit_follows_the_sounding_and_never_holds_up_an_entry(tmp_path, monk
             await until(lambda count=count: len(tab.sounding.points) == count)
         assert not line.display
         go_on.set()
-        await until(lambda: line.inversion)
+        await until(lambda: line.parent.inversion)
         await pilot.pause()
         assert "ohm m: 200 to 8.0 m | 20" in visible(pilot.app)
         curve = tab.view.curve.series[0]

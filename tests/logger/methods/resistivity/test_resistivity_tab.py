@@ -105,7 +105,7 @@ def crew(tmp_path):
 
 def test_a_typed_sounding_is_warned_of_undone_and_resumed(crew):
     async def script():
-        await crew.enter(resistance="33.845", repeat="33,853")
+        await crew.enter(resistance="33.845", repeat="33,8530")
         await crew.told("AB/2 1.5 MN/2 0.5: 212.68 ohm m")
         await crew.keys("-19.3", "enter")
         await crew.told("VALUE NEGATIVE")

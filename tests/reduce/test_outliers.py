@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tieback.reduce.strays import middle, strays
+from tieback.reduce.outliers import anomaly_outliers, middle
 
 NORTH, EAST = (axis.ravel() for axis in np.mgrid[:6, :6] * 0.003)
 
@@ -10,9 +10,9 @@ NORTH, EAST = (axis.ravel() for axis in np.mgrid[:6, :6] * 0.003)
 @given(st.floats(-3000, 3000), st.floats(-3000, 3000), st.integers(0, 35))
 def test_a_plane_however_steep_has_no_strays_but_the_one_put_in(north, east, at):
     mgal = north * NORTH + east * EAST
-    assert not strays(NORTH, EAST, mgal, np.zeros(36), range(36))
+    assert not anomaly_outliers(NORTH, EAST, mgal, np.zeros(36), range(36))
     mgal[at] += 100
-    (found,) = strays(NORTH, EAST, mgal, np.zeros(36), range(36))
+    (found,) = anomaly_outliers(NORTH, EAST, mgal, np.zeros(36), range(36))
     assert (found.at, round(found.departure, 1)) == (at, 100)
 
 

@@ -17,7 +17,7 @@ _TIMES_SCATTER = 4.0
 _LINE = 0.05
 
 
-class Stray(NamedTuple):
+class Outlier(NamedTuple):
     at: int
     departure: float
     limit: float
@@ -42,13 +42,13 @@ def mirrored(latitude: float, longitude: float) -> dict[str, tuple[float, float]
     return {how: to for how, to in found.items() if abs(to[0]) <= 90 and abs(to[1]) <= 180}
 
 
-def strays(
+def anomaly_outliers(
     latitude: ArrayLike,
     longitude: ArrayLike,
     mgal: ArrayLike,
     sd_mgal: ArrayLike,
     among: Iterable[int],
-) -> list[Stray]:
+) -> list[Outlier]:
     """The anomalies that are far from what their nearest neighbours lead one to expect.
 
     The limit grows with the neighbours' own scatter and distance, so that the edge of a survey, or
@@ -56,7 +56,7 @@ def strays(
     """
     directions, values, sds = _directions(latitude, longitude), floats(mgal), floats(sd_mgal)
 
-    def judged(at: int, left_out: list[int]) -> Stray | None:
+    def judged(at: int, left_out: list[int]) -> Outlier | None:
         count = min(_NEIGHBOURS, len(values) - len(left_out))
         if count < _FEWEST_NEIGHBOURS:
             return None
@@ -71,11 +71,11 @@ def strays(
         level, level_sd = _expected(offsets_m, values[near])
         limit += _TIMES_SCATTER * max(level_sd, sds[at])
         departure = float(values[at] - level)
-        return Stray(at, departure, float(limit)) if abs(departure) > limit else None
+        return Outlier(at, departure, float(limit)) if abs(departure) > limit else None
 
     # Two wild neighbours can make a sound station look wild, so each is judged again without them.
     suspects = [at for at in among if judged(at, [at])]
-    return [stray for at in suspects if (stray := judged(at, suspects))]
+    return [outlier for at in suspects if (outlier := judged(at, suspects))]
 
 
 def _expected(offsets_m: Floats, values: Floats) -> tuple[float, float]:

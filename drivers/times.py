@@ -1,9 +1,12 @@
-"""Dates and clock times as they are spelt in files, and local time into UTC."""
+"""Zones, dates and clock times as people and files spell them, and local time into UTC."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta, tzinfo
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from difflib import get_close_matches
+from zoneinfo import ZoneInfo, available_timezones
 
 from tieback.drivers.errors import InputError
 
@@ -40,6 +43,31 @@ _MINUTES = {
     for mark in ("", ":")
 }
 _SECONDS = {f"{second:02}": second for second in range(60)}
+
+
+def zone_name(text: str) -> str:
+    """The name to store for `Asia/Manila`, `manila`, `UTC+8` or `UTC+5:30`."""
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([+-] ?[\d:]+)", text.strip(), re.IGNORECASE):
+        zone = utc_offset(offset[1])
+        hours = zone.utcoffset(None) / timedelta(hours=1)
+        # The Etc zones are named with the opposite sign, and end at twelve hours behind.
+        return f"Etc/GMT{-int(hours):+}" if hours.is_integer() and hours >= -12 else str(zone)
+    wanted, zones = text.strip().replace(" ", "_").lower(), available_timezones()
+    names = {zone.rpartition("/")[2].lower(): zone for zone in sorted(zones) if "GMT" not in zone}
+    names |= {zone.lower(): zone for zone in zones}
+    if wanted in names:
+        return names[wanted]
+    near = get_close_matches(wanted, names, n=1)
+    example = names[near[0]] if near else "Asia/Manila or UTC+8"
+    raise InputError(f"{text!r} is not a time zone; try {example}")
+
+
+def parse_zone(text: str) -> tzinfo:
+    with suppress(KeyError, ValueError, OSError):  # the quick way, for a name as it is stored
+        if "/" in text or text == "UTC":
+            return ZoneInfo(text)
+    name = zone_name(text)
+    return utc_offset(name) if ":" in name else ZoneInfo(name)
 
 
 def plain_clock_s(text: str) -> float | None:
@@ -164,11 +192,11 @@ class LocalTime:
         if self._midnight_s is not None:
             return self._midnight_s + clock_s
         moment = datetime.combine(day, time(), self._zone) + timedelta(seconds=clock_s)
-        before, after = (moment.replace(fold=fold).strftime("%z") for fold in (0, 1))
+        before, after = (_offset_name(moment.replace(fold=fold)) for fold in (0, 1))
         if before != after:
             raise InputError(
                 f"daylight saving repeats or skips {moment:%Y-%m-%d %H:%M} in {self._zone}; say "
-                f"which the clock kept, with --timezone UTC{before[:3]} or UTC{after[:3]}"
+                f"which the clock kept, with --timezone {before} or {after}"
             )
         return moment.timestamp()
 
@@ -185,3 +213,17 @@ class RunningDay:
             self._day += timedelta(1)
         self._last_s = clock_s
         return self._day
+
+
+def utc_offset(text: str) -> timezone:
+    """From the +8, -0330 or +5:30 that a text ends in."""
+    match = re.search(r"([+-]) ?(\d\d?)(?::?([0-5]\d))?:?$", text)
+    if not match or int(match[2]) > 14:
+        raise InputError(f"{text!r} is not an offset from UTC")
+    size = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    return timezone(size if match[1] == "+" else -size)
+
+
+def _offset_name(moment: datetime) -> str:
+    offset = moment.strftime("%z")
+    return f"UTC{offset[:3]}:{offset[3:5]}".removesuffix(":00")
