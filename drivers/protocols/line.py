@@ -44,9 +44,9 @@ class Line(PolledProtocol):
             readings = [_measured(values[0] + options["offset"], options["unit"], now)]
         if column := options["temperature_column"]:
             readings.append(_measured(_number(fields, column), options["temperature_unit"], now))
-        return with_error_mark(self, readings, error_word(text)) + self._own_up(text, fields)
+        return with_error_mark(self, readings, error_word(text)) + self._warn_of_choice(text, fields)
 
-    def _own_up(self, text: str, fields: list[str]) -> list[Output]:
+    def _warn_of_choice(self, text: str, fields: list[str]) -> list[Output]:
         """Warn while the options leave a choice of numbers, of which the first is taken."""
         options = self.options
         if options["pattern"] and len(options["pattern"].findall(text)) > 1:

@@ -61,7 +61,7 @@ class Backlog:
                 with self._lock:
                     for _ in batch:
                         self._count(self._waiting.popleft(), -1)
-                    left += self._own_up() - len(batch)
+                    left += self._record_losses() - len(batch)
 
     def _hold(self, item: Traffic | Event) -> None:
         self._waiting.append(item)
@@ -74,7 +74,7 @@ class Backlog:
         self._bytes += sign * size
         self.held_readings += sign * len(_readings(item))
 
-    def _own_up(self) -> int:
+    def _record_losses(self) -> int:
         """Record what was dropped, as a break that `reparse` will not join a line across."""
         losing_s, self._losing_s = self._losing_s, {}
         for name, (start_s, end_s) in losing_s.items():

@@ -62,7 +62,7 @@ def _fields() -> list[Field]:
 def _calibration(text: str) -> dict[str, Any]:
     if typed.is_number(text.replace(",", ".")):
         return {"factor": typed.number(text, "factor", 0.001, 1000)}
-    return {} if text in ("", "(table)") else {"table_file": Path(text.strip('"')).expanduser()}
+    return {"table_file": Path(text.strip('"')).expanduser()} if text else {}
 
 
 class SetupScreen(Screen[bool]):
@@ -193,6 +193,9 @@ class SetupScreen(Screen[bool]):
         driver = load_driver(texts["driver"])
         dropped = dict.fromkeys(before.options if before else (), "")
         kind = driver.kind or typed.choice(texts["kind"], "kind", *KINDS)
+        calibration = texts["calibration"]
+        if texts["name"] in self._known and calibration == self._shown.get("calibration"):
+            calibration = ""  # not touched, so the stored one stays
         saved = save_instrument(
             self._store,
             texts["name"],
@@ -201,7 +204,7 @@ class SetupScreen(Screen[bool]):
             role=texts["role"],
             port=texts["port"],
             options=dropped | split_options(texts["options"]),
-            **(_calibration(texts["calibration"]) if kind == "gravimeter" else {}),
+            **(_calibration(calibration) if kind == "gravimeter" else {}),
         )
         if driver.protocol and not saved.port:
             raise InputError(f"driver {driver.name} needs a port")

@@ -196,7 +196,7 @@ def _topography(file: _File) -> tuple[list[tuple[float, float]], int]:
     if not any(cell.strip("0.") for cell in cells):
         return [], 0
     if cells not in (["1"], ["2"]):
-        raise InputError(f"line {line}: more rows follow than the header counts; mend the count")
+        raise InputError(f"line {line}: more rows follow than the header counts; correct the count")
     listed = []
     for _ in range(file.whole("the count of topography points")):
         line, pair = file.cells("the end of the topography")

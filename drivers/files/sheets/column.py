@@ -92,7 +92,7 @@ class Column:
         if not fits:
             raise InputError(
                 f"{self.heading}: {text} is not between {self._low:.10g} and {self._high:.10g}; "
-                "mend it, or put its unit in the heading"
+                "correct it, or put its unit in the heading"
             )
         return value
 
@@ -106,7 +106,7 @@ class Column:
         ):
             if unit in UNIT_SPELLINGS or self._unit_index is not None:
                 raise InputError(
-                    f"{self.heading}: {unit!r} is no unit of {self.field.name}; mend it, or say "
+                    f"{self.heading}: {unit!r} is no unit of {self.field.name}; correct it, or say "
                     "what the column holds with --column"
                 )
             usual = self.field.usual_unit or next(iter(units))

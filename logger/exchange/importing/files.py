@@ -30,7 +30,7 @@ MOST_READINGS = 10_000_000  # that month has 2.7 million
 
 _MOST_LISTED = 200
 
-_LARGEST_TYPED_BYTES = 200_000  # a larger sheet was written by a logger, and is not mended
+_LARGEST_TYPED_BYTES = 200_000  # a larger sheet was written by a logger, and is not corrected
 
 
 def load(path: Path) -> bytes:

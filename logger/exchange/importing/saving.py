@@ -43,22 +43,22 @@ class Saving:
         self._store, self._evidence_id, self._hints = store, evidence_id, hints
         self._progress = progress
         self._newest = last_reading_id(store)
-        self._sieves: dict[str, Repeats] = {}
+        self._repeats: dict[str, Repeats] = {}
         self.read = self.added = 0
         self.notes: list[str] = []
 
     def readings(self, part: Contents, instrument: str) -> None:
         """Add those that the survey lacks."""
         meter = read_instruments(self._store).get(instrument, Instrument(instrument))
-        if instrument not in self._sieves:
-            self._sieves[instrument] = Repeats(
+        if instrument not in self._repeats:
+            self._repeats[instrument] = Repeats(
                 self._store, instrument, self._hints.now_s, self._newest
             )
-        sieve = self._sieves[instrument]
+        repeats = self._repeats[instrument]
         counts: Counter[str] = Counter()
         ends_s: list[float] = []
         for batch in self._batches(part):
-            if fresh := sieve.sift(batch):
+            if fresh := repeats.sift(batch):
                 _check(fresh, meter)
                 self.added += len(add_readings(self._store, instrument, self._evidence_id, fresh))
                 counts.update([reading.quantity for reading in fresh])
@@ -76,7 +76,7 @@ class Saving:
                     "use tieback instrument with --table or --factor"
                 )
             )
-        if lines := sieve.rival_lines:
+        if lines := repeats.rival_lines:
             self.notes.append(
                 Caution(
                     f"warning: the survey has other values for {len(lines)} of these readings, "

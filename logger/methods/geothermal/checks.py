@@ -9,7 +9,7 @@ from tieback.logger.survey.snapshot import Snapshot
 _ADVICE = {
     "no-reference": (
         "no reading of the reference hole is near in time",
-        "Read the reference hole, or mend its name: tieback set SURVEY reference_hole=NAME",
+        "Read the reference hole, or correct its name: tieback set SURVEY reference_hole=NAME",
     ),
     "no-height": ("no elevation to correct for", "Give it with tieback station."),
     "repeats-differ": (

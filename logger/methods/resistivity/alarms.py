@@ -78,7 +78,7 @@ class Transmitters:
         self._recorder = recorder
         self.forward: Reading | None = None  # read by multimeters, and yet to be read reversed
         self._run: _Run | None = None
-        # The latest connection that knew its state. It outlives a lost link.
+        # The latest connection that knew its state. It is kept when the link is lost.
         self._heard: dict[str, Transmitter] = {}
         self._left_on = left_on(recorder.store)
 

@@ -109,12 +109,12 @@ ADVICE = {
     "overlap-jump": Advice("overlap jumps", "Check where M and N stand; read both again."),
     "stated-differs": Advice(
         "written resistivity does not follow",
-        "The recomputed value is used. If the slip is in R, mend it with tieback amend.",
+        "The recomputed value is used. If the slip is in R, correct it with tieback amend.",
     ),
     "k-differs": Advice(
         "written K does not follow", "Ours is used. Check the spacings, and MN against MN/2."
     ),
-    "r-differs": Advice("written R is not V/I", "Check the units; mend it with tieback amend."),
+    "r-differs": Advice("written R is not V/I", "Check the units; correct it with tieback amend."),
     "no-geometry": Advice(
         "cannot be recomputed", "Export it again with the positions of the electrodes."
     ),

@@ -93,9 +93,9 @@ def _deciding_station(case: Case, rivals: Sequence[Cause]) -> str | None:
     names = list(dict.fromkeys(own.tolist()))
     predicted_mgal = []
     for cause in rivals:
-        mended_mgal = (day.mgal - cause.error_mgal)[: day.count]
+        corrected_mgal = (day.mgal - cause.error_mgal)[: day.count]
         lasting_mgal = cause.error_mgal[day.count - 1] * cause.lasts
-        predicted_mgal.append([mended_mgal[own == name].mean() + lasting_mgal for name in names])
+        predicted_mgal.append([corrected_mgal[own == name].mean() + lasting_mgal for name in names])
     top = max(one.score for one in rivals)
     chances = [exp(one.score - top) for one in rivals]
     at = deciding_station(chances, predicted_mgal, case.snapshot.settings.closure_mgal / 2)

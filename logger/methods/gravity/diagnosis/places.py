@@ -135,7 +135,7 @@ def _outlier_finding(
 
 
 def doubted_zones(snapshot: Snapshot) -> dict[str, Finding]:
-    """By meter. One shift mends every day, so the readings of other days are taken in too."""
+    """By meter. One shift corrects every day, so the readings of other days are taken in too."""
     doubted: dict[str, list[Observation]] = {}
     for one in observations(snapshot).usable:
         if "zone-doubt" in one.flags:

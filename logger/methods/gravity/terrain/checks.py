@@ -61,7 +61,7 @@ def terrain_findings(snapshot: Snapshot) -> Iterator[Finding]:
         "base-terrain" in result.stations[name].flags for name in stations.keys() & result.stations
     ):
         message = f"Complete anomalies are relative to {base}, whose terrain is missing or in doubt"
-        yield Finding("terrain-base", "warn", (base,), message, f"Mend the terrain of {base}.")
+        yield Finding("terrain-base", "warn", (base,), message, f"Correct the terrain of {base}.")
     if names := tuple(name for name, one in stations.items() if one.grid and not one.flags):
         yield Finding("terrain", "pass", names, f"{listed(names)}: terrain is whole and up to date")
 
