@@ -1,16 +1,25 @@
-"""Framing for instruments that print lines."""
+"""Framing for instruments that print lines, and the words that mark a line as an error."""
 
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers.holding import Hold
-from tieback.drivers.protocol import Now, Output, Protocol, Rejected
+from tieback.drivers.protocol import Now, Output, Protocol, Rejected, flagged
 from tieback.drivers.readings import Reading
 
 LONGEST_LINE = 1024
 _LINE_END = re.compile(rb"[\r\n]+")
 _NEEDS_SETTING = "needs setting"
+
+ERROR_MARK = "error-mark"
+_EVENT = "error mark"
+# `No error` and `ERR=0` report none, and `err=0.02` is an uncertainty.
+_WORD = re.compile(
+    r"(?<![a-z])(?<!no )(?:ERR(?:ORS?)?|FAULT|FAIL(?:ED|URE)?|INVALID|OVER(?:LOAD|RANGE|FLOW)?|OL)"
+    r"(?![a-z])(?![\s=:,;]*0+(?!\w)|\s*[=:]\s*\d*\.\d)",
+    re.IGNORECASE,
+)
 
 
 class NeedsSetting(ValueError):
@@ -100,3 +109,23 @@ class LineProtocol(Protocol):
             return outputs
         others = [output for output in outputs if not isinstance(output, Reading)]
         return [*self.hold.take(line, now.utc_s, readings, not self._is_in_step), *others]
+
+
+def error_word(text: str) -> str | None:
+    """
+    >>> [error_word(text) for text in ("21.5 ERR", "21.5 ERR=000", "21.5 err=0.02", "VOLTS 2")]
+    ['ERR', None, None, None]
+    """
+    found = _WORD.search(text)
+    return found[0] if found else None
+
+
+def with_error_mark(
+    protocol: Protocol, readings: list[Reading], mark: str | None, advice: str = ""
+) -> list[Output]:
+    """Where the mark's meaning is not certain, keep the readings, flag them and warn."""
+    if mark is None:
+        protocol.warnings.pop(_EVENT, None)
+        return [*readings]
+    detail = f"its line has {mark!r}, which may mark an error; {advice or 'look at its display'}"
+    return [*(flagged(one, ERROR_MARK) for one in readings), *protocol.warn(_EVENT, detail)]

@@ -14,11 +14,10 @@ from tieback.drivers.adapters import Adapters
 from tieback.drivers.clock import Clock, real_s
 from tieback.drivers.driver import Driver
 from tieback.drivers.lines import LineProtocol
-from tieback.drivers.outage import Outage
 from tieback.drivers.port_sharing import SharedPort
 from tieback.drivers.protocol import Notice, Now, Output, Protocol, Rejected, Send
 from tieback.drivers.readings import Reading
-from tieback.drivers.rhythm import Rhythm
+from tieback.drivers.rhythm import Outage, Rhythm
 from tieback.drivers.serial_port import PORT_ERRORS, describe_port_error, open_port, read_into
 
 _RETRY_S = 0.5

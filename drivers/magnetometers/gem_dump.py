@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import UTC, date, timedelta, timezone, tzinfo
 
 from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
-from tieback.drivers.magnetometers.gem_header import Header
 from tieback.drivers.magnetometers.gem_rows import (
     WHOLE_TIME,
+    Header,
     named_cells,
     row_reading,
     split_cells,

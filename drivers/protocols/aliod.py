@@ -9,8 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieback.drivers.driver import Driver, Option, PortSettings, between, one_of
-from tieback.drivers.error_marks import error_word, with_error_mark
-from tieback.drivers.lines import LineProtocol
+from tieback.drivers.lines import LineProtocol, error_word, with_error_mark
 from tieback.drivers.protocol import Notice, Now, Output
 from tieback.drivers.protocols.feedback import STEADY_OPTIONS
 from tieback.drivers.readings import Reading

@@ -7,8 +7,13 @@ from typing import Any
 from tieback.drivers.lines import LineProtocol
 from tieback.drivers.magnetometers.arrivals import Arrivals
 from tieback.drivers.magnetometers.console_clock import ConsoleClock, clock_seconds
-from tieback.drivers.magnetometers.gem_header import Header
-from tieback.drivers.magnetometers.gem_rows import NOT_A_ROW, WHOLE_TIME, named_cells, row_reading
+from tieback.drivers.magnetometers.gem_rows import (
+    NOT_A_ROW,
+    WHOLE_TIME,
+    Header,
+    named_cells,
+    row_reading,
+)
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.readings import Reading
 

@@ -18,8 +18,7 @@ from tieback.drivers.magnetometers.console_clock import (
     UNCLEAR_HOUR,
 )
 from tieback.drivers.magnetometers.gem_dump import Dump, Setting
-from tieback.drivers.magnetometers.gem_header import BANNER, Header, may_be_row
-from tieback.drivers.magnetometers.gem_rows import split_cells
+from tieback.drivers.magnetometers.gem_rows import BANNER, Header, may_be_row, split_cells
 from tieback.drivers.protocol import Notice, Now, Output, Send
 from tieback.drivers.protocols.gem import GemProtocol
 from tieback.drivers.readings import Reading

@@ -6,7 +6,7 @@ from datetime import date
 from tieback.drivers.driver import Driver, PortSettings
 from tieback.drivers.magnetometers.console_clock import CLOCK_OPTIONS
 from tieback.drivers.magnetometers.field import checked_field_nt
-from tieback.drivers.magnetometers.gem_header import Header
+from tieback.drivers.magnetometers.gem_rows import Header
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.protocols.gem import GemProtocol
 from tieback.drivers.readings import Reading

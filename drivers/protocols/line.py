@@ -7,9 +7,8 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.cut_lines import PROMPT
 from tieback.drivers.driver import Driver, Option, between, unit_of, whole
-from tieback.drivers.error_marks import error_word, with_error_mark
 from tieback.drivers.errors import InputError
-from tieback.drivers.lines import NeedsSetting
+from tieback.drivers.lines import NeedsSetting, error_word, with_error_mark
 from tieback.drivers.polling import POLL_OPTIONS, PolledProtocol, PolledSimulator
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.protocols.feedback import STEADY_OPTIONS
@@ -44,7 +43,9 @@ class Line(PolledProtocol):
             readings = [_measured(values[0] + options["offset"], options["unit"], now)]
         if column := options["temperature_column"]:
             readings.append(_measured(_number(fields, column), options["temperature_unit"], now))
-        return with_error_mark(self, readings, error_word(text)) + self._warn_of_choice(text, fields)
+        return with_error_mark(self, readings, error_word(text)) + self._warn_of_choice(
+            text, fields
+        )
 
     def _warn_of_choice(self, text: str, fields: list[str]) -> list[Output]:
         """Warn while the options leave a choice of numbers, of which the first is taken."""

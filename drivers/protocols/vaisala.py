@@ -8,8 +8,7 @@ import re
 from typing import NamedTuple
 
 from tieback.drivers.driver import Driver, Option, PortSettings, one_of, unit_of, whole
-from tieback.drivers.error_marks import error_word, with_error_mark
-from tieback.drivers.lines import NeedsSetting
+from tieback.drivers.lines import NeedsSetting, error_word, with_error_mark
 from tieback.drivers.polling import POLL_OPTIONS, PolledProtocol, PolledSimulator
 from tieback.drivers.protocol import Now, Output
 from tieback.drivers.readings import Reading

@@ -221,8 +221,7 @@ def simulate_command(
     """
     from tieback.drivers.clock import Clock, ModelClock
     from tieback.drivers.registry import NAMES, load_driver
-    from tieback.drivers.simulation.faults import CLOCK_ERRORS_S, Fault
-    from tieback.drivers.simulation.ports import SocketPort, TerminalPort
+    from tieback.drivers.simulation.ports import CLOCK_ERRORS_S, Fault, SocketPort, TerminalPort
     from tieback.drivers.simulation.replay import Replay
     from tieback.drivers.simulation.scene import Scene, Simulator
     from tieback.drivers.simulation.world import World

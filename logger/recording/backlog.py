@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from tieback.drivers.outage import gap_notice
 from tieback.drivers.protocol import Notice
 from tieback.drivers.readings import Reading
+from tieback.drivers.rhythm import gap_notice
 from tieback.drivers.transport import Traffic
 from tieback.logger.survey.store.evidence import Event, add_event, add_traffic
 from tieback.logger.survey.store.file import Store, savepoint

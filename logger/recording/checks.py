@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from tieback.drivers.outage import DISCONNECTED, GAP, SILENT
-from tieback.drivers.protocols.nmea.clock import TOLERANCE_S, describe_offset
+from tieback.drivers.protocols.nmea.sentences import TOLERANCE_S, describe_offset
+from tieback.drivers.rhythm import DISCONNECTED, GAP, SILENT
 from tieback.drivers.transport import CONNECTED
 from tieback.logger.recording.backlog import FAULT
 from tieback.logger.recording.disk import LOW_DISK_MB, free_mb

@@ -5,8 +5,8 @@ import threading
 
 from tieback.drivers.adapters import ADAPTER, Adapter, adapter_on
 from tieback.drivers.clock import real_s
-from tieback.drivers.outage import gap_notice
 from tieback.drivers.protocol import EventData
+from tieback.drivers.rhythm import gap_notice
 from tieback.drivers.typed import counted
 from tieback.logger.recording.live import Alarm, Live
 from tieback.logger.survey.store.evidence import Event, add_event, last_event, recent_traffic

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from tieback.drivers.protocols.nmea.epoch import NO_GEOID
+from tieback.drivers.protocols.nmea.sentences import NO_GEOID
 from tieback.drivers.readings import UNSOUND, Reading
 from tieback.drivers.units import QUANTITY_OF_KIND
 from tieback.logger.survey.traverses import ON_STATION

@@ -80,7 +80,11 @@ def verdict_html(findings: Sequence[Finding], survey: str) -> str:
     verdicts = [finding.verdict for finding in findings]
     fails, warnings, passes = (verdicts.count(word) for word in ("fail", "warn", "pass"))
     if fails:
-        kind, word, meaning = "fail", "FAIL", "Some results cannot be trusted until this is corrected."
+        kind, word, meaning = (
+            "fail",
+            "FAIL",
+            "Some results cannot be trusted until this is corrected.",
+        )
     elif warnings:
         kind, word, meaning = "warn", "PASS", f"With {counted(warnings, 'warning')} to look into."
     elif passes:

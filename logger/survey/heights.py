@@ -3,7 +3,7 @@
 import math
 from statistics import fmean
 
-from tieback.drivers.protocols.nmea.epoch import NO_GEOID
+from tieback.drivers.protocols.nmea.sentences import NO_GEOID
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.sheets.stamps import split_stamp
+from tieback.drivers.files.sheets.timeline import split_stamp
 from tieback.drivers.times import parse_clock, parse_day
 
 

@@ -22,9 +22,8 @@ from tieback.reduce.heights.barometric import (
     pressure_rise_m,
     shown_height_m,
 )
-from tieback.reduce.heights.levelling import levelled_section
+from tieback.reduce.heights.levelling import Section, levelled_section
 from tieback.reduce.heights.network import Traverse
-from tieback.reduce.heights.sections import Section
 
 SIGHTS = ("backsight", "foresight", "intermediate_sight")
 UNMEASURED_SETUP_M = 100.0

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tieback.reduce.arrays import Floats, floats
-from tieback.reduce.heights.sections import Section
+from tieback.reduce.heights.levelling import Section
 
 SCALE_C = 10.0
 _EXPANSION_PER_C = 0.003665

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from tieback.reduce.heights.sections import Section, split_at_ties
+from tieback.reduce.heights.levelling import Section, split_at_ties
 
 # Doubts about a known height that pass to every height measured from it.
 _INHERITED = ("assumed-datum", "no-geoid", "misclosed", "provisional")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.layered.hankel import hankel_weights
-from tieback.reduce.layered.problem import Problem
+from tieback.reduce.layered.solver import Problem
 from tieback.reduce.layered.stack import Response, logarithms, surface_value
 from tieback.reduce.resistivity.geometry import Layout, geometric_factor_m
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import Floats, floats
-from tieback.reduce.layered.problem import Problem
+from tieback.reduce.layered.solver import Problem
 from tieback.reduce.layered.stack import MU_0, Numbers, Response, logarithms, surface_value
 
 

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from tieback.reduce.arrays import Floats
-from tieback.reduce.layered.search import Fit
+from tieback.reduce.layered.search import Fit, Fixed, from_curve, limits_for
 from tieback.reduce.layered.solver import Limits, solve
-from tieback.reduce.layered.starts import Fixed, from_curve, limits_for
 
 USUAL_LAYERS = 30
 _STIFFNESSES = np.geomspace(1e5, 1e-2, 15)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.layered.hankel import hankel_weights
-from tieback.reduce.layered.problem import Problem
+from tieback.reduce.layered.solver import Problem
 from tieback.reduce.layered.stack import MU_0, Numbers, Response, logarithms, surface_value
 
 _CONTOUR_ANGLE = 0.9

@@ -15,7 +15,7 @@ from tieback.drivers.files.formats._magnetometer import LeftOut
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
 from tieback.drivers.magnetometers.field import checked_field_nt
-from tieback.drivers.magnetometers.gem_header import plain_number
+from tieback.drivers.magnetometers.gem_rows import plain_number
 from tieback.drivers.readings import Reading
 from tieback.drivers.times import LocalTime, date_order, parse_clock, parse_day
 

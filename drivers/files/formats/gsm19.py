@@ -11,7 +11,7 @@ from tieback.drivers.files.formats._magnetometer import LeftOut
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import FILE_REMEDY
 from tieback.drivers.magnetometers.gem_dump import Dump, Setting
-from tieback.drivers.magnetometers.gem_header import BANNER, Header, may_be_row
+from tieback.drivers.magnetometers.gem_rows import BANNER, Header, may_be_row
 from tieback.drivers.readings import Reading
 
 _HAS_FIELD = re.compile(r"\d{5}[.,]\d")

@@ -2,7 +2,7 @@
 
 import pkgutil
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -12,8 +12,9 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.files import calibration
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.sheets import kinds
+from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.grid import Grid, Row, load_grids
-from tieback.drivers.files.sheets.headings import field_named, locate, parse_heading
+from tieback.drivers.files.sheets.headings import Field, field_named, locate, parse_heading
 from tieback.drivers.files.sheets.layout import (
     SAMPLE_ROWS,
     Layout,
@@ -24,6 +25,26 @@ from tieback.drivers.files.sheets.layout import (
 from tieback.drivers.files.sheets.remarks import is_figure
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
+
+
+def base_field(field: Field, aliases: str) -> Field:
+    return replace(field, name=f"base_{field.name}", aliases=aliases, many=False)
+
+
+class BaseBeside:
+    """Its parts fill as the rover's rows are read, so they go after the rover's."""
+
+    def __init__(self, sheet: Sheet, kinds: Mapping[str, str]) -> None:
+        """`kinds` has the kind of instrument for each quantity. --role speaks for a whole file."""
+        found = [name for name in kinds if sheet.has(f"base_{name}") and not sheet.hints.role]
+        self._columns = {name: sheet[f"base_{name}"] for name in found}
+        self._readings: dict[str, list[Reading]] = {name: [] for name in found}
+        self.parts = [Contents(self._readings[q], kind=kinds[q], role="base") for q in found]
+
+    def add(self, line: int, cells: Cells, time_s: float) -> None:
+        for quantity, column in self._columns.items():
+            if (value := column.number(cells)) is not None:
+                self._readings[quantity].append(Reading(quantity, value, time_s, line=line))
 
 
 @cache

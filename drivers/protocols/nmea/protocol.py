@@ -9,14 +9,18 @@ from typing import Any
 from tieback.drivers.lines import LineProtocol, NeedsSetting
 from tieback.drivers.protocol import Notice, Now, Output
 from tieback.drivers.protocols.nmea.binary import BinaryFilter
-from tieback.drivers.protocols.nmea.clock import (
+from tieback.drivers.protocols.nmea.sentences import (
+    MEASURED_QUALITIES,
+    NO_GEOID,
     TOLERANCE_S,
+    Epoch,
     GpsClock,
     describe_offset,
+    optional_number,
+    position,
+    read_sentence,
     seconds_of_day,
 )
-from tieback.drivers.protocols.nmea.epoch import MEASURED_QUALITIES, NO_GEOID, Epoch
-from tieback.drivers.protocols.nmea.sentences import optional_number, position, read_sentence
 from tieback.drivers.readings import Reading
 from tieback.drivers.typed import is_number
 from tieback.drivers.units import parse_unit

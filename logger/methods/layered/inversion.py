@@ -20,9 +20,8 @@ from tieback.reduce.layered.dc import dc_problem
 from tieback.reduce.layered.equivalence import Equivalence, equivalent_models, figures_of
 from tieback.reduce.layered.mt import mt_problem
 from tieback.reduce.layered.occam import USUAL_LAYERS, fit_smooth
-from tieback.reduce.layered.problem import Problem, joined
-from tieback.reduce.layered.search import Fit, fit_layers, most_layers
-from tieback.reduce.layered.starts import Fixed
+from tieback.reduce.layered.search import Fit, Fixed, fit_layers, most_layers
+from tieback.reduce.layered.solver import Problem, joined
 from tieback.reduce.layered.tem import tem_problem
 
 MOST_LAYERS, MOST_SMOOTH_LAYERS = 12, 60

@@ -14,9 +14,21 @@ from tieback.drivers.errors import InputError
 from tieback.logger.methods.maps.subjects import SPOILING, Sample, Subject, by_reason
 from tieback.logger.survey.places import Position
 from tieback.reduce.arrays import Floats
-from tieback.reduce.maps import coverage
 from tieback.reduce.maps.kriging import MOST_STATIONS, krige, kriging_sd
-from tieback.reduce.maps.nodes import Nodes, nodes_over, round_length
+from tieback.reduce.maps.nodes import (
+    Nodes,
+    block_means,
+    breadth,
+    distances_m,
+    enclosed,
+    is_one_route,
+    nodes_over,
+    remote_points,
+    round_length,
+    usual_reach_m,
+    usual_spacing_m,
+    worst_gaps,
+)
 from tieback.reduce.maps.spectral import filtered, high_cut
 from tieback.reduce.maps.variogram import FEWEST_TO_FIT, Variogram, fit_variogram
 
@@ -121,19 +133,19 @@ def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
     samples, points_m, crs, left_out = _placed(subject, crs, recipe.keep_doubtful)
     values = np.array([one.value for one in samples], float)
     values = np.log10(values) if subject.is_logarithmic else values
-    places_m, values, block_m = coverage.block_means(points_m, values, MOST_STATIONS)
+    places_m, values, block_m = block_means(points_m, values, MOST_STATIONS)
     _require_spread(subject, places_m, left_out)
-    blank_m = recipe.blank_m or float(f"{coverage.usual_reach_m(places_m):.2g}")
+    blank_m = recipe.blank_m or float(f"{usual_reach_m(places_m):.2g}")
     nodes = _nodes(places_m, blank_m, recipe.cell_m)
     variogram = fit_variogram(places_m, values, recipe.exact or subject.is_exact)
 
-    shown, gaps_m = coverage.distances_m(points_m, nodes) <= blank_m, np.empty((0, 2))
+    shown, gaps_m = distances_m(points_m, nodes) <= blank_m, np.empty((0, 2))
     worst_error = math.inf
     if recipe.error:
         grid = kriging_sd(places_m, variogram, nodes)
-        inside = coverage.enclosed(places_m, nodes)
+        inside = enclosed(places_m, nodes)
         shown |= inside  # the gaps are what this map is for
-        gaps_m = coverage.worst_gaps(places_m, nodes.points_m[inside], grid[inside], _GAPS)
+        gaps_m = worst_gaps(places_m, nodes.points_m[inside], grid[inside], _GAPS)
         worst_error = float(grid[inside].max(initial=0)) or math.inf
     else:
         grid = _surface(places_m, values, variogram, nodes, recipe)
@@ -150,7 +162,7 @@ def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
         f"{nodes.cell_m:g} m apart in {crs}; blank beyond {blank_m:g} m from a station"
         f"{', outside their outline' * recipe.error}.",
         *_fit_notes(variogram, own_unit, values, len(samples), block_m),
-        *[_ONE_ROUTE] * coverage.is_one_route(places_m),
+        *[_ONE_ROUTE] * is_one_route(places_m),
         *_filter_notes(recipe, variogram, places_m),
         *_doubt_notes(samples, left_out),
         *(_gap_note(number, gap_m, crs) for number, gap_m in enumerate(gaps_m, 1)),
@@ -178,7 +190,7 @@ def _placed(
     _require_count(subject, len(samples), left_out)
     points_m, crs = project([one.position for one in samples if one.position], crs)
     near = np.isfinite(points_m.sum(axis=1))
-    near[near] = ~coverage.remote_points(points_m[near])
+    near[near] = ~remote_points(points_m[near])
     if not near.all():
         left_out["far from the rest"] = [one.name for one in compress(samples, ~near)]
     return list(compress(samples, near)), points_m[near], crs, left_out
@@ -199,7 +211,7 @@ def _require_count(subject: Subject, count: int, left_out: dict[str, list[str]])
 
 def _require_spread(subject: Subject, places_m: Floats, left_out: dict[str, list[str]]) -> None:
     _require_count(subject, len(places_m), left_out)
-    if coverage.breadth(places_m) < _LEAST_BREADTH:
+    if breadth(places_m) < _LEAST_BREADTH:
         raise InputError(
             f"{subject.title}: its {len(places_m)} stations lie along one profile, which says "
             "nothing of the ground to either side; a map needs stations off that line"
@@ -248,7 +260,7 @@ def _filter_notes(recipe: Recipe, variogram: Variogram, places_m: Floats) -> lis
     notes, side_m = [], float(np.ptp(places_m, axis=0).max())
     if max(recipe.longest_m or 0, recipe.shortest_m or 0) > side_m:
         notes.append(f"The stations span only {side_m:.0f} m: longer waves are a guess.")
-    spacing_m = coverage.spacing_m(places_m)
+    spacing_m = usual_spacing_m(places_m)
     if recipe.is_filtered and (recipe.longest_m or recipe.shortest_m or math.inf) < 2 * spacing_m:
         notes.append(f"Stations are {spacing_m:.0f} m apart: they see no wave under twice that.")
     if recipe.derivative and max(variogram.rounding_m, recipe.shortest_m or 0) < spacing_m:

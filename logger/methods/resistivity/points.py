@@ -10,8 +10,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
 from tieback.reduce.resistivity.curve import CurvePoint
-from tieback.reduce.resistivity.geometry import Layout, geometric_factor_m
-from tieback.reduce.resistivity.rounding import Rounding
+from tieback.reduce.resistivity.geometry import Layout, Rounding, geometric_factor_m
 
 QUANTITIES = ("resistance", "apparent_resistivity", "voltage", "current")
 ELECTRODE_KEYS = ("a_m", "b_m", "m_m", "n_m")

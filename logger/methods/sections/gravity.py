@@ -17,8 +17,13 @@ from tieback.logger.survey.places import positions
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.sections.basement import basement_relief_m, noise_gain, relief_mgal
-from tieback.reduce.sections.bodies import crossing_sides, polygon_mgal, sphere_mgal
-from tieback.reduce.sections.fit import ProfileFit, fit_profile
+from tieback.reduce.sections.bodies import (
+    ProfileFit,
+    crossing_sides,
+    fit_profile,
+    polygon_mgal,
+    sphere_mgal,
+)
 
 _CURVE_POINTS = 300
 _GREATEST_CONTRAST_KG_M3 = 3000  # rock against air

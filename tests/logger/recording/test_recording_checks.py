@@ -8,9 +8,9 @@ from cables import COUNTER, alarm, events, new_survey, recording
 from transcript import make
 
 from tieback.drivers.clock import ModelClock
-from tieback.drivers.outage import gap_notice
 from tieback.drivers.protocol import Notice, Now, Rejected
 from tieback.drivers.readings import Reading
+from tieback.drivers.rhythm import gap_notice
 from tieback.drivers.transport import Traffic
 from tieback.logger.methods import check_survey
 from tieback.logger.methods.gravity.loops import loops

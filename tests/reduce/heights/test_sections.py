@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tieback.reduce.heights.barometric import barometric_section, pressure_rise_m, shown_height_m
-from tieback.reduce.heights.levelling import levelled_section
-from tieback.reduce.heights.sections import split_at_ties
+from tieback.reduce.heights.levelling import levelled_section, split_at_ties
 
 
 @given(st.floats(500, 1050), st.floats(500, 1050), st.floats(-30, 45))

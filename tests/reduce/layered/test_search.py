@@ -7,8 +7,7 @@ from layered import SCHLUMBERGER, image_series_ohm_m
 from tieback.reduce.layered.dc import dc_problem, layered_apparent_ohm_m
 from tieback.reduce.layered.equivalence import equivalent_models, figures_of
 from tieback.reduce.layered.occam import fit_smooth
-from tieback.reduce.layered.search import fit_layers
-from tieback.reduce.layered.starts import Fixed
+from tieback.reduce.layered.search import Fixed, fit_layers
 from tieback.reduce.resistivity.geometry import lay_out
 
 LAYOUTS = [lay_out("schlumberger", *spacing) for spacing in SCHLUMBERGER]

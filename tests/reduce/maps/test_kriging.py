@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from tieback.reduce.maps import coverage
+from tieback.reduce.maps import nodes as coverage
 from tieback.reduce.maps.kriging import krige, kriging_sd
 from tieback.reduce.maps.nodes import Nodes
 from tieback.reduce.maps.variogram import Variogram, fit_variogram

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from prisms import prisms_mgal
 
-from tieback.reduce.sections.bodies import crossing_sides, polygon_mgal, sphere_mgal
-from tieback.reduce.sections.fit import fit_profile
+from tieback.reduce.sections.bodies import crossing_sides, fit_profile, polygon_mgal, sphere_mgal
 
 G = 6.6743e-6  # mGal m² / kg
 BOX = [(-100, -50), (300, -50), (300, -250), (-100, -250)]

@@ -4,8 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from prisms import prisms_mgal
 
-from tieback.reduce.terrain.near import HAMMER_ZONES, feature_mgal, ring_mgal
-from tieback.reduce.terrain.underground import shaft_mgal, tunnel_mgal
+from tieback.reduce.terrain.near import (
+    HAMMER_ZONES,
+    feature_mgal,
+    ring_mgal,
+    shaft_mgal,
+    tunnel_mgal,
+)
 
 
 @pytest.mark.parametrize("zone", HAMMER_ZONES)

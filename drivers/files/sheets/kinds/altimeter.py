@@ -6,8 +6,8 @@ from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline
-from tieback.drivers.files.sheets.beside import BaseBeside, base_field
 from tieback.drivers.files.sheets.column import Cells
+from tieback.drivers.files.sheets.reader import BaseBeside, base_field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 

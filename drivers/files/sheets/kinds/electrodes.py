@@ -2,10 +2,10 @@
 
 from tieback.drivers import units
 from tieback.drivers.files.format import Contents
-from tieback.drivers.files.sheets.dipoles import ELECTRODES, FourPositions
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.kinds import sounding
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
+from tieback.drivers.files.sheets.spreads import ELECTRODES, FourPositions
 
 FIELDS = (
     *(

@@ -9,9 +9,9 @@ from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline
-from tieback.drivers.files.sheets.beside import BaseBeside
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.headings import Field
+from tieback.drivers.files.sheets.reader import BaseBeside
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.magnetometers.field import quality_flags
 from tieback.drivers.readings import Reading

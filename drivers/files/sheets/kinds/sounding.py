@@ -8,10 +8,15 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline
 from tieback.drivers.files.sheets.column import Cells, Column
-from tieback.drivers.files.sheets.dipoles import FourPositions, Levels, has_levels
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
-from tieback.drivers.files.sheets.spreads import Resistances, Spreads
+from tieback.drivers.files.sheets.spreads import (
+    FourPositions,
+    Levels,
+    Resistances,
+    Spreads,
+    has_levels,
+)
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import PLAUSIBLE
 

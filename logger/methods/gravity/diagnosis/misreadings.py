@@ -14,8 +14,8 @@ from tieback.logger.methods.gravity.observations import Observation, observation
 from tieback.logger.survey.findings import Correct, Finding, Suggestion, id_ranges
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.reduce.gravity.faults import Slip, dial_slips
 from tieback.reduce.gravity.loops import BREAK_S
-from tieback.reduce.gravity.slips import Slip, dial_slips
 
 _RECENT_STATIONS = 12
 # The least step that is questioned, by how many steps there are to judge it against.

@@ -19,8 +19,14 @@ from tieback.logger.methods.gravity.terrain.grids import (
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.reduce.gravity.anomaly import CAP_RADIUS_M
-from tieback.reduce.terrain import underground
-from tieback.reduce.terrain.near import HAMMER_ZONES, SKETCH_RADIUS_M, feature_mgal, ring_mgal
+from tieback.reduce.terrain.near import (
+    HAMMER_ZONES,
+    SKETCH_RADIUS_M,
+    feature_mgal,
+    ring_mgal,
+    shaft_mgal,
+    tunnel_mgal,
+)
 from tieback.reduce.terrain.rings import BAND_STARTS_M, GridTerrain
 
 SOURCES = ("sketch", "hammer", "grid", "tunnel", "shaft")
@@ -117,11 +123,11 @@ def _ground_shares(
 def _opening_shares(given: Mapping[str, Any], elevation_m: float, depth_m: float) -> Shares:
     shares = {}
     if radius_m := given.get("tunnel_radius_m"):
-        share = underground.tunnel_mgal(radius_m, given.get("portal_distance_m"))
+        share = tunnel_mgal(radius_m, given.get("portal_distance_m"))
         shares["tunnel"] = {f"radius {radius_m:g} m": share}
     if radius_m := given.get("shaft_radius_m"):
         below_m = max(elevation_m - given.get("shaft_bottom_m", elevation_m), 0)
-        share = underground.shaft_mgal(radius_m, depth_m, below_m)
+        share = shaft_mgal(radius_m, depth_m, below_m)
         shares["shaft"] = {f"radius {radius_m:g} m": share}
     return shares
 
