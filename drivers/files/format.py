@@ -36,12 +36,22 @@ class Hints:
         return math.nan
 
 
+@dataclass(frozen=True)
+class Question:
+    """A guess that a reader made, or rows that it could not take. It stays in `check`."""
+
+    kind: str  # such as "heading-word", "guessed-array" or "damaged-rows"
+    message: str  # what was found, and what it was taken for
+    answer: str  # what settles it: an option of `tieback import`, or a change to the file
+    lines: tuple[int, ...] = ()
+
+
 @dataclass
 class Contents:
     """What a file holds of one instrument, or of none.
 
     `readings` may be a generator, and each has its `line`. The importer looks at `stations`,
-    `left_out` and `warnings` only after the last reading, so a generator may add to them.
+    `left_out`, `warnings` and `questions` after the last reading, so a generator may add to them.
     """
 
     readings: Iterable[Reading] = ()
@@ -52,6 +62,7 @@ class Contents:
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)  # given values, by name
     left_out: list[str] = field(default_factory=list)  # each says what, and why
     warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -153,6 +153,8 @@ class Finding:
     value: float | None = None
     limit: float | None = None
     suggestions: tuple[Suggestion, ...] = ()  # the likeliest first
+    unsettled: bool = False  # a warning that can still be settled on site: NOT FINISHED
+    key: str = ""  # if it can be accepted: names the doubt, and changes when the doubted value does
 
 
 def listed(stations: tuple[str, ...], most: int = 6) -> str:
@@ -204,7 +206,7 @@ def verdict_line(findings: Sequence[Finding]) -> str:
         return "Nothing to check: there are no readings."
     verdicts = [finding.verdict for finding in findings]
     counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("fail", "warn", "pass"))
-    return f"Verdict: {'FAIL' if 'fail' in verdicts else 'PASS'} ({counts})"
+    return f"Verdict: {overall_verdict(findings)} ({counts})"
 
 
 def findings_table(findings: list[Finding], survey: Path | str = "SURVEY") -> Table:
@@ -238,3 +240,9 @@ def _record(suggestion: Suggestion, survey: Path | str) -> dict[str, Any]:
 
 class Caution(str):
     """A line of a command's report that the user must not miss."""
+
+
+def overall_verdict(findings: Sequence[Finding]) -> Literal["PASS", "NOT FINISHED", "FAIL"]:
+    if any(finding.verdict == "fail" for finding in findings):
+        return "FAIL"
+    return "NOT FINISHED" if any(finding.unsettled for finding in findings) else "PASS"
