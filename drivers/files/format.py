@@ -1,13 +1,15 @@
 """What a file reader is given, and what it gives back. Readers see bytes, never paths."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from typing import Any
 
 from tieback.drivers.readings import Reading
+
+UNUSED = "unused"  # as in --column unused=Rise+Fall
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,9 @@ class Hints:
     day_first: bool | None = None  # --date-order
     crs: str | None = None
     instrument: str | None = None  # --instrument
-    columns: Mapping[str, str] = field(default_factory=dict)  # --column, ours to theirs
+    # --column, ours to theirs. Under UNUSED are the columns not to use, with + between them.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    remark_lines: Collection[int] = ()  # --remarks: titles and footnotes that change no value
     role: str | None = None  # --role: base or rover
     # K of electrodes A, B, M and N. With it, a sheet's own K can show its array or its MN.
     geometric_factor_m: Callable[..., float] | None = None
@@ -46,12 +50,24 @@ class Question:
     lines: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True)
+class ColumnUse:
+    """What one column of a sheet was taken for."""
+
+    number: int  # from 1, as --column counts
+    heading: str
+    taken_for: str | None  # a name that --column knows, or "value"; None if it is not used
+    unit: str = ""  # the one its figures were read in
+    table: str = ""  # which one, in a file of several
+
+
 @dataclass
 class Contents:
     """What a file holds of one instrument, or of none.
 
     `readings` may be a generator, and each has its `line`. The importer looks at `stations`,
-    `left_out`, `warnings` and `questions` after the last reading, so a generator may add to them.
+    `left_out`, `warnings`, `questions` and `columns` after the last reading, so a generator may
+    add to them.
     """
 
     readings: Iterable[Reading] = ()
@@ -63,6 +79,7 @@ class Contents:
     left_out: list[str] = field(default_factory=list)  # each says what, and why
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    columns: list[ColumnUse] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

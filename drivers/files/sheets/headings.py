@@ -31,6 +31,10 @@ class Field:
     def names(self) -> list[str]:
         return [plain(self.name), *self.aliases.split()]
 
+    @property
+    def default_unit(self) -> str:
+        return self.usual_unit or next((name for name, size in self.units.items() if size == 1), "")
+
     def rank(self, heading: "Heading") -> int | None:
         """How well the heading names this field: 0 is best, and None not at all."""
         for key, _ in heading.readings:

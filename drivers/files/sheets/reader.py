@@ -172,7 +172,13 @@ def _read_sheet(sheet: Sheet) -> list[Contents]:
     for part in parts:
         if place and not isinstance(part.readings, Sequence):
             part.readings = placed(part.readings)
-    return [*parts, Contents(left_out=sheet.left_out, warnings=sheet.warnings)]
+    said = Contents(
+        left_out=sheet.left_out,
+        warnings=sheet.warnings,
+        questions=sheet.questions,
+        columns=sheet.uses,
+    )
+    return [*parts, said]
 
 
 def _own_name(file: str, sheet: str) -> str:

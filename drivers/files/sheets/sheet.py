@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.files.format import ColumnUse, Contents, Hints, Question
 from tieback.drivers.files.sheets import remarks
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.grid import BLANKS, Row
@@ -20,6 +20,7 @@ from tieback.drivers.units import plain
 Result = TypeVar("Result")
 
 _UNIT_COLUMN = re.compile(r"(?:units?|unidad|unite|satuan)(.*)|(.+?)units?")
+_MOST_LINES = 50
 _NOTHING = Field("nothing")
 
 
@@ -49,9 +50,11 @@ class Sheet:
         self.tables = 1  # how often `each` has passed the headings
         self.left_out: list[str] = []
         self.warnings: list[str] = []
+        self.questions: list[Question] = []
+        self.uses: list[ColumnUse] = []
         self.stated_units: dict[str, str] = {}  # by --column
         self._fields = {field.name: field for field in kind.fields}
-        self._used: set[int] = set()
+        self._used: dict[int, tuple[str, str]] = {}  # what each was taken for, and its unit
         self._skipped: dict[str, list[int]] = {}
 
     def has(self, *names: str) -> bool:
@@ -73,7 +76,6 @@ class Sheet:
     def column(self, field: Field, index: int) -> Column:
         """Any column, read as this field. It no longer counts as left out."""
         heading, unit_index = self.headings[index], self._unit_columns.get(index)
-        self._used |= {index} if unit_index is None else {index, unit_index}
         unit = self.stated_units.get(field.name) or field.unit_in(heading)
         is_length = "ft" in field.units and field.name not in ("easting", "northing")
         if is_length and not unit and unit_index is None and "feet" in self.facts:
@@ -81,6 +83,9 @@ class Sheet:
             self.warn(
                 f"{heading.text} is taken as feet, by the title; if not, head it with its unit"
             )
+        self._used[index] = field.name, unit if unit in field.units else field.default_unit
+        if unit_index is not None:
+            self._used[unit_index] = f"unit of {field.name}", ""
         return Column(
             field,
             index,
@@ -126,6 +131,16 @@ class Sheet:
     def warn(self, message: str) -> None:
         if (message := self._placed(message)) not in self.warnings:
             self.warnings.append(message)
+
+    def ask(self, kind: str, message: str, answer: str, line: int | None = None) -> None:
+        """A guess, and what settles it. Asked again of another line, it stays one question."""
+        question = Question(kind, self._placed(message), answer, (line,) if line else ())
+        for at, asked in enumerate(self.questions):
+            if asked.message == question.message:
+                if line not in (None, *asked.lines) and len(asked.lines) < _MOST_LINES:
+                    self.questions[at] = replace(asked, lines=asked.lines + question.lines)
+                return
+        self.questions.append(question)
 
     def skip(self, line: int, reason: str) -> None:
         lines = self._skipped.setdefault(reason, [])
@@ -247,6 +262,14 @@ class Sheet:
                 "it is not Unicode, so its text is read as Western European; if names look wrong, "
                 "save it as UTF-8"
             )
+        first = self.layout.block.start if self.layout.block else 0
+        self.uses[:] = [
+            ColumnUse(
+                first + at + 1, one.text, *self._used.get(at, (None, "")), self.layout.grid.name
+            )
+            for at, one in enumerate(self.headings)
+            if at in self._used or self.sample(at)
+        ]
         unused = [
             heading.text or f"number {index + 1}"
             for index, heading in enumerate(self.headings)
