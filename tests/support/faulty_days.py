@@ -42,17 +42,17 @@ class Fault:
     truth: object = None  # the right dial, station, shift in hours, or metres to the height's unit
 
 
-def clean_book(seed, days=1):
+def clean_book(seed, days=1, spacing_m=None):
     """Each day has 2 to 4 loops of 4 to 7 new stations, and one or two repeats in each loop."""
     draw, world = random.Random(seed), World(seed)
     world.latitude, world.longitude = draw.uniform(-55, 60), draw.uniform(-179, 179)
     sites, entries = {"BASE": world.site("BASE", 0)}, []
     first_s = (19_000 + draw.randrange(1500)) * 86400 - world.longitude * 240
     noise_mgal, rate_mgal_s = draw.uniform(0.004, 0.012), draw.gauss(0, 0.06) / 86400
-    per_visit, spacing_m = draw.choice((1, 1, 2, 3)), draw.uniform(100, 400)
+    per_visit, drawn_m = draw.choice((1, 1, 2, 3)), draw.uniform(100, 400)
     for day in range(days):
         time_s, drift_mgal = first_s + day * 86400 + draw.uniform(7, 9) * 3600, draw.gauss(0, 0.1)
-        for name in _route(draw, world, sites, spacing_m):
+        for name in _route(draw, world, sites, spacing_m or drawn_m):
             site, walk_s = sites[name], draw.uniform(8, 20) * 60
             drift_mgal += rate_mgal_s * walk_s + draw.gauss(0, 0.004 * sqrt(walk_s / 3600))
             time_s += walk_s
