@@ -17,7 +17,7 @@ entry_option = click.option("--entry", is_flag=True, help="Also the readings sav
 @survey_argument
 @click.pass_context
 def command(context: click.Context, survey: Path) -> None:
-    """Void, restore, correct, rename, move, shift, or declare a tare or reset.
+    """Void, restore, correct, rename, move, shift, declare a tare or reset, or accept a doubt.
 
     Nothing is destroyed. Ids are those of the readings table.
 
@@ -142,6 +142,41 @@ def shift(
         limits = {"start_s": start, "end_s": end}
         span = {key: parse_time(text, zone) for key, text in limits.items() if text}
         say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))
+
+
+@command.command()
+@click.argument("check")
+@click.argument("key", required=False)
+@click.option("--all", "every", is_flag=True, help="Every finding that this check has now.")
+@click.option("--withdraw", is_flag=True, help="Take the acceptance back.")
+@reason_option
+@click.pass_obj
+def accept(
+    survey: Path, check: str, key: str | None, every: bool, withdraw: bool, reason: str
+) -> None:
+    """Take a doubted value as right. tieback check prints this command for each doubt.
+
+    The finding stays in view with the reason, and is raised again if the value changes.
+
+    Example: tieback amend v.db accept name-case BASE/base --reason "two pegs"
+    """
+    from tieback.logger.methods import find_doubts
+    from tieback.logger.survey import amending
+    from tieback.logger.survey.store.file import Store
+
+    if every == bool(key):
+        raise click.UsageError("give the KEY that tieback check prints, or else --all")
+    with Store(survey, "amend") as store:
+        doubts = find_doubts(store, check, key, accepted=withdraw)
+        with store.transaction():
+            done = [
+                amending.reopen(store, check, one.key, reason)
+                if withdraw
+                else amending.accept(store, check, one.key, reason, one.message)
+                for one in doubts
+            ]
+    for line in done:
+        say(line)
 
 
 def _step_command(kind: str, meaning: str) -> None:

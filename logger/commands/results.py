@@ -36,11 +36,15 @@ def show_command(survey: Path, table: str, layout: str) -> None:
 @click.command("check")
 @survey_argument
 @day_option
+@click.option("--strict", is_flag=True, help="Exit with 1 for NOT FINISHED too.")
 @click.option("--format", "layout", type=click.Choice(["table", "json"]), default="table")
-def check_command(survey: Path, day: str | None, layout: str) -> None:
-    """Say whether the crew may drive away. Exits with 1 if anything fails."""
+def check_command(survey: Path, day: str | None, strict: bool, layout: str) -> None:
+    """Say whether the crew may drive away: PASS, NOT FINISHED or FAIL.
+
+    NOT FINISHED means that something can still be settled on site. FAIL exits with 1.
+    """
     from tieback.logger.methods import check_survey
-    from tieback.logger.survey.findings import finding_lines, findings_table
+    from tieback.logger.survey.findings import finding_lines, findings_table, overall_verdict
     from tieback.logger.survey.snapshot import Snapshot
     from tieback.logger.survey.store.file import Store
     from tieback.logger.survey.times import parse_date
@@ -52,7 +56,7 @@ def check_command(survey: Path, day: str | None, layout: str) -> None:
             print_table(findings_table(findings, survey), layout, snapshot.settings.zone)
         else:
             click.echo("\n".join(finding_lines(findings, survey=survey)))
-    sys.exit(1 if any(finding.verdict == "fail" for finding in findings) else 0)
+    sys.exit({"PASS": 0, "NOT FINISHED": int(strict), "FAIL": 1}[overall_verdict(findings)])
 
 
 @click.command("explain")

@@ -18,9 +18,13 @@ from importlib.util import find_spec
 from typing import Any
 
 from tieback.drivers import typed
-from tieback.logger.survey.findings import CURRENT_CHECK, Finding
+from tieback.drivers.errors import InputError
+from tieback.logger.survey.findings import CURRENT_CHECK, STATES, Finding
 from tieback.logger.survey.formats import Table
-from tieback.logger.survey.snapshot import Snapshot, once
+from tieback.logger.survey.snapshot import Snapshot, days_recorded, once
+from tieback.logger.survey.store.amendments import read_acceptances
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import find_channels
 
 NAMES = (
     "gravity",
@@ -34,7 +38,6 @@ NAMES = (
 )
 # These have checks and tables that belong to no method.
 _SHARED = ("survey", "recording", "exchange")
-_VERDICTS = ("fail", "warn", "pass")
 
 
 def parts(module: str, name: str) -> Iterator[Any]:
@@ -49,8 +52,32 @@ def parts(module: str, name: str) -> Iterator[Any]:
 @once
 def check_survey(snapshot: Snapshot) -> list[Finding]:
     """Every finding, the worst first. A danger to people goes before any failure."""
-    found = [one for findings in parts("checks", "findings") for one in findings(snapshot)]
-    return sorted(found, key=lambda one: (one.check != CURRENT_CHECK, _VERDICTS.index(one.verdict)))
+    reasons, found = read_acceptances(snapshot.store), []
+    for findings in parts("checks", "findings"):
+        for one in findings(snapshot):
+            reason = reasons.get((one.check, one.key)) if one.can_be_accepted else None
+            found.append(one.as_accepted(reason) if reason else one)
+    return sorted(found, key=lambda one: (one.check != CURRENT_CHECK, STATES.index(one.state)))
+
+
+def find_doubts(store: Store, check: str, key: str | None, accepted: bool) -> list[Finding]:
+    """A check's findings that can be accepted, or that have been. No key means all of them."""
+    whole = Snapshot(store)
+    # A check of one day may raise a doubt that the whole survey states in another way.
+    for day in (None, *(days_recorded(whole, find_channels(store))[::-1] if key else ())):
+        doubts = {
+            one.key: one
+            for one in check_survey(Snapshot(store, day))
+            if one.check == check and key in (None, one.key, one.short_key)
+            if (one.accepted if accepted else one.can_be_accepted)
+        }
+        if doubts:
+            return list(doubts.values())
+    which = "has been accepted" if accepted else "is waiting to be accepted"
+    raise InputError(
+        f"no finding {check}{f' {key}' if key else ''} {which}; it may have changed, so run "
+        "tieback check again"
+    )
 
 
 def table_names() -> list[str]:

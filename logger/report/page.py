@@ -12,7 +12,16 @@ from tieback.drivers.typed import counted
 from tieback.logger.methods import check_survey, parts
 from tieback.logger.report.markup import badge, block_html, text
 from tieback.logger.report.section import SECTIONS
-from tieback.logger.survey.findings import Finding, Suggestion, amend_command
+from tieback.logger.survey.findings import (
+    Finding,
+    Item,
+    Suggestion,
+    accept_all_command,
+    accept_command,
+    amend_command,
+    items,
+    overall_verdict,
+)
 from tieback.logger.survey.output import replacing
 from tieback.logger.survey.snapshot import Snapshot, day_of, days_recorded
 from tieback.logger.survey.store.readings import find_channels
@@ -35,7 +44,13 @@ _PAGE = """<!DOCTYPE html>
 </body></html>
 """
 
-_MOST_TASKS = 150
+# The colour and the meaning of each verdict.
+_BANNERS = {
+    "FAIL": ("fail", "Some results cannot be trusted until this is corrected."),
+    "NOT FINISHED": ("warn", "Something can still be settled on site. Do it before leaving."),
+    "PASS": ("pass", "Every check passed. Nothing needs reading again."),
+    "NO VERDICT": ("open", "There are no readings to check."),
+}
 
 
 def report_path(survey: Path, day: date | None = None) -> Path:
@@ -79,39 +94,48 @@ def verdict_html(findings: Sequence[Finding], survey: str) -> str:
     """Findings come worst first."""
     verdicts = [finding.verdict for finding in findings]
     fails, warnings, passes = (verdicts.count(word) for word in ("fail", "warn", "pass"))
-    if fails:
-        kind, word, meaning = (
-            "fail",
-            "FAIL",
-            "Some results cannot be trusted until this is corrected.",
-        )
-    elif warnings:
-        kind, word, meaning = "warn", "PASS", f"With {counted(warnings, 'warning')} to look into."
-    elif passes:
-        kind, word, meaning = "pass", "PASS", "Every check passed. Nothing needs reading again."
-    else:
-        kind, word, meaning = "open", "NO VERDICT", "There are no readings to check."
+    accepted = [finding for finding in findings if finding.accepted]
+    word = overall_verdict(findings) if findings else "NO VERDICT"
+    kind, meaning = _BANNERS[word]
+    if word == "PASS" and (warnings or accepted):
+        left = ((warnings, "warning", "to look into"), (len(accepted), "doubt", "accepted"))
+        stated = (f"{counted(count, noun)} {how}" for count, noun, how in left if count)
+        kind, meaning = "warn", f"With {' and '.join(stated)}."
     counts = f"{fails} failed · {warnings} warned · {passes} passed"
     banner = (
         f'<div class="verdict {kind}"><strong>{word}</strong>'
         f"<p>{meaning}<small>{counts}</small></p></div>"
     )
     tasks = [finding for finding in findings if finding.verdict != "pass"]
-    if not tasks:
-        return banner
-    items = "\n".join(_task_html(one, survey) for one in tasks[:_MOST_TASKS])
-    more = len(tasks) - _MOST_TASKS
-    cut = f'<p class="cut">And {more} more, which tieback check lists.</p>' * (more > 0)
-    return f'{banner}<h2>To do</h2><ol class="tasks">{items}</ol>{cut}'
+    return banner + _list_html("To do", tasks, survey) + _list_html("Accepted", accepted, survey)
 
 
-def _task_html(finding: Finding, survey: str) -> str:
+def _list_html(title: str, findings: Sequence[Finding], survey: str) -> str:
+    listed = "\n".join(_item_html(item, survey) for item in items(findings))
+    return f'<h2>{title}</h2><ol class="tasks">{listed}</ol>' if findings else ""
+
+
+def _item_html(item: Item, survey: str) -> str:
+    first = item.shown[0]
+    body = '<p class="unsettled">Not finished</p>' * (first.state == "unsettled")
+    body += "".join(_finding_html(one, survey) for one in item.shown)
+    if item.others:
+        body += f'<p class="cut">{text(item.rest)}</p>'
+    body += _offer_html("If all of them are right:", accept_all_command(item, survey))
+    return f"<li>{badge(first.verdict)}<div>{body}</div></li>"
+
+
+def _finding_html(finding: Finding, survey: str) -> str:
     action = f'<p class="action">{text(finding.action)}</p>' if finding.action else ""
     causes = "".join(_cause_html(one, survey) for one in finding.suggestions)
     if causes:
         causes = f"<p><i>What would explain it, the likeliest first:</i></p><ul>{causes}</ul>"
-    message = f"<p>{text(finding.message)}</p>"
-    return f"<li>{badge(finding.verdict)}<div>{action}{message}{causes}</div></li>"
+    offer = _offer_html("If it is right as it stands:", accept_command(finding, survey))
+    return f"{action}<p>{text(finding.message)}</p>{causes}{offer}"
+
+
+def _offer_html(words: str, command: str | None) -> str:
+    return f"<p><i>{words}</i><code>{text(command)}</code></p>" if command else ""
 
 
 def _cause_html(suggestion: Suggestion, survey: str) -> str:

@@ -63,7 +63,7 @@ def amendments_section(snapshot: Snapshot) -> Section:
 
 
 def passed_section(snapshot: Snapshot) -> Section | None:
-    rows = [(one.verdict, one.message) for one in check_survey(snapshot) if one.verdict == "pass"]
+    rows = [(one.verdict, one.message) for one in check_survey(snapshot) if one.state == "pass"]
     if not rows:
         return None
     table = Table((Column("verdict"), Column("finding")), rows)

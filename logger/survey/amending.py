@@ -13,7 +13,7 @@ from tieback.drivers.units import PLAUSIBLE, typed_value
 from tieback.logger.survey.instruments import find_instrument
 from tieback.logger.survey.settings import read_settings
 from tieback.logger.survey.stations import read_stations, save_station
-from tieback.logger.survey.store.amendments import add_amendment
+from tieback.logger.survey.store.amendments import ACCEPT, REOPEN, add_amendment, read_acceptances
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
@@ -32,6 +32,8 @@ _NUMBER_COLUMNS = {
 # Details that may be added to a reading that lacks them. Any that it has may be corrected.
 _NUMBER_DETAILS = {"instrument_height_m": "length", "feedback_mgal": "feedback"}
 _TEXT_DETAILS = ("loop", "note")
+# It stands in a printed command where the operator is to write a reason.
+ANY_REASON = "WHY"
 
 
 def void(store: Store, ids: Sequence[int], reason: str) -> str:
@@ -187,6 +189,29 @@ def withdraw_step(store: Store, reading_id: int, reason: str) -> str:
     details = {"step": None, "step_mgal": None}
     add_amendment(store, "withdraw", [reading_id], {"details": details}, reason, summary)
     return f"withdrew {summary}"
+
+
+def accept(store: Store, check: str, key: str, reason: str, about: str = "") -> str:
+    """Take a doubted value as right, for as long as its finding has this key.
+
+    `about` is the finding's message, for the list of amendments.
+    """
+    if not key:
+        raise InputError(f"this finding of {check} cannot be accepted; do what its advice says")
+    if reason.strip() == ANY_REASON:
+        raise InputError(f"write your own reason in place of {ANY_REASON}, in double quotes")
+    summary = f"{check}: {about or key}"
+    add_amendment(store, ACCEPT, [], {"check": check, "key": key}, reason, summary)
+    return f"accepted {summary}"
+
+
+def reopen(store: Store, check: str, key: str, reason: str) -> str:
+    """Take an acceptance back."""
+    if (check, key) not in read_acceptances(store):
+        raise InputError(f"{check} {key} has not been accepted")
+    summary = f"{check}: {key}"
+    add_amendment(store, REOPEN, [], {"check": check, "key": key}, reason, summary)
+    return f"reopened {summary}"
 
 
 def _set_voided(store: Store, kind: str, ids: Sequence[int], reason: str) -> str:

@@ -1,26 +1,29 @@
 """What a check says, and the amendments that it can suggest."""
 
-import os
-import shlex
-import subprocess
+import hashlib
+import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from math import ceil, floor
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from tieback.logger.survey import amending
 from tieback.logger.survey.formats import Column, Table, printable
+from tieback.logger.survey.shell import command_line
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.times import utc
 
 Verdict = Literal["pass", "warn", "fail"]
 
-# How many findings of one check and verdict are written out. JSON has them all.
-_MOST_SHOWN = {"fail": 10, "warn": 3, "pass": 4}
+# From the worst. A state is a verdict, with warnings and passes each parted in two.
+STATES = ("fail", "unsettled", "warn", "accepted", "pass")
+# How many findings of one kind are written out. JSON has them all.
+_MOST_SHOWN = {"fail": 10, "unsettled": 5, "warn": 1, "accepted": 10, "pass": 1}
 _FIELDS = ("check", "verdict", "stations", "message", "action", "value", "limit")
+_PLAIN_KEY = re.compile(r"\w[\w+=:./-]{0,31}", re.ASCII)
 CURRENT_CHECK = "current-may-be-on"
 
 
@@ -155,6 +158,30 @@ class Finding:
     suggestions: tuple[Suggestion, ...] = ()  # the likeliest first
     unsettled: bool = False  # a warning that can still be settled on site: NOT FINISHED
     key: str = ""  # if it can be accepted: names the doubt, and changes when the doubted value does
+    accepted: str = ""  # the operator's reason for taking it as right
+
+    @property
+    def state(self) -> str:
+        if self.accepted:
+            return "accepted"
+        return "unsettled" if self.unsettled and self.verdict == "warn" else self.verdict
+
+    @property
+    def can_be_accepted(self) -> bool:
+        return bool(self.key) and self.verdict != "pass"
+
+    @property
+    def short_key(self) -> str:
+        """The key as it is typed: itself, or its digest if it is long or would need quotes."""
+        if not self.key or _PLAIN_KEY.fullmatch(self.key):
+            return self.key
+        return hashlib.sha256(self.key.encode(errors="replace")).hexdigest()[:8]
+
+    def as_accepted(self, reason: str) -> Self:
+        """It passes, but still states its number and limit, now with the reason."""
+        message = f"{self.message}. Accepted: {reason}".replace(".. Accepted", ". Accepted")
+        settled = replace(self, verdict="pass", unsettled=False, accepted=reason)
+        return replace(settled, message=message, action="", suggestions=())
 
 
 def listed(stations: tuple[str, ...], most: int = 6) -> str:
@@ -162,17 +189,68 @@ def listed(stations: tuple[str, ...], most: int = 6) -> str:
     return ", ".join(stations[:most]) + more
 
 
+class Item(NamedTuple):
+    """The findings of one check and state."""
+
+    shown: list[Finding]  # the worst first; advice that one has given is not repeated
+    others: list[Finding]
+
+    @property
+    def rest(self) -> str:
+        if not self.others:
+            return ""
+        stations = tuple(dict.fromkeys(name for one in self.others for name in one.stations))
+        where = f", at {listed(stations)}" if stations else ""
+        count, check = len(self.others), self.others[0].check
+        return f"and {count} more of {check}, none worse{where}; --format json lists them"
+
+
+def items(findings: Sequence[Finding]) -> Iterator[Item]:
+    kinds: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault((finding.state, finding.check), []).append(finding)
+    for (state, _), alike in kinds.items():
+        most = _MOST_SHOWN[state]
+        if len(alike) <= most + 2:  # counting so few would save nothing
+            most = len(alike)
+        else:
+            alike.sort(
+                key=lambda one: -abs(one.value / one.limit) if one.value and one.limit else 0
+            )
+        actions = [one.action for one in alike[:most]]
+        shown = [
+            replace(one, action="") if one.action in actions[:index] else one
+            for index, one in enumerate(alike[:most])
+        ]
+        yield Item(shown, alike[most:])
+
+
 def finding_lines(
     findings: Sequence[Finding], width: int = 80, survey: Path | str = "SURVEY"
 ) -> Iterator[str]:
-    for finding in condensed(findings):
-        yield from wrapped(f"{finding.verdict.upper()}  ", finding.message, width)
-        yield from wrapped("      -> ", finding.action, width)
-        for number, suggestion in enumerate(finding.suggestions, start=1):
-            yield from wrapped(f"      {number}? ", suggestion.message, width)
-            if command := amend_command(suggestion, survey):
-                yield f"         {printable(command)}"  # unbroken, to be copied
+    for item in items(findings):
+        first, *more = item.shown
+        mark = "Not finished: " * (first.state == "unsettled")
+        yield from wrapped(f"{first.verdict.upper()}  ", mark + first.message, width)
+        yield from _advice_lines(first, width, survey)
+        for finding in more:
+            yield from wrapped("    + ", finding.message, width)
+            yield from _advice_lines(finding, width, survey)
+        yield from wrapped("    + ", item.rest, width)
+        if command := accept_all_command(item, survey):
+            yield from ("      If all of them are right:", f"         {printable(command)}")
     yield verdict_line(findings)
+
+
+def _advice_lines(finding: Finding, width: int, survey: Path | str) -> Iterator[str]:
+    """Commands are left unbroken, to be copied."""
+    yield from wrapped("      -> ", finding.action, width)
+    for number, suggestion in enumerate(finding.suggestions, start=1):
+        yield from wrapped(f"      {number}? ", suggestion.message, width)
+        if command := amend_command(suggestion, survey):
+            yield f"         {printable(command)}"
+    if command := accept_command(finding, survey):
+        yield from ("      If it is right as it stands:", f"         {printable(command)}")
 
 
 def wrapped(lead: str, text: str, width: int) -> list[str]:
@@ -186,26 +264,21 @@ def wrapped(lead: str, text: str, width: int) -> list[str]:
 
 
 def condensed(findings: Sequence[Finding]) -> Iterator[Finding]:
-    """Of many findings of one kind, the worst, and one that counts the rest."""
-    kinds: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        kinds.setdefault((finding.verdict, finding.check), []).append(finding)
-    for (verdict, check), alike in kinds.items():
-        if len(alike) <= _MOST_SHOWN[verdict] + 1:
-            yield from alike
-            continue
-        alike.sort(key=lambda one: -abs(one.value / one.limit) if one.value and one.limit else 0)
-        shown = 1 if verdict == "pass" else _MOST_SHOWN[verdict]
-        yield from alike[:shown]
-        message = f"and {len(alike) - shown} more of {check}, none worse; --day or JSON lists them"
-        yield Finding(check, alike[0].verdict, (), message)
+    """The items as one flat list, in which a last finding of each kind counts the rest."""
+    for item in items(findings):
+        yield from item.shown
+        if item.others:
+            first = item.shown[0]
+            yield Finding(first.check, first.verdict, (), item.rest, unsettled=first.unsettled)
 
 
 def verdict_line(findings: Sequence[Finding]) -> str:
     if not findings:
         return "Nothing to check: there are no readings."
-    verdicts = [finding.verdict for finding in findings]
+    verdicts, states = [one.verdict for one in findings], [one.state for one in findings]
     counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("fail", "warn", "pass"))
+    for state, words in (("unsettled", "to settle"), ("accepted", "accepted")):
+        counts += f"; {states.count(state)} {words}" * (state in states)
     return f"Verdict: {overall_verdict(findings)} ({counts})"
 
 
@@ -214,19 +287,45 @@ def findings_table(findings: list[Finding], survey: Path | str = "SURVEY") -> Ta
         [
             *(getattr(finding, name) for name in _FIELDS),
             [_record(one, survey) for one in finding.suggestions],
+            finding.state == "unsettled",
+            finding.short_key or None,
+            finding.accepted or None,
+            accept_command(finding, survey),
         ]
         for finding in findings
     ]
-    return Table([Column(name) for name in (*_FIELDS, "suggestions")], rows)
+    names = (*_FIELDS, "suggestions", "unsettled", "key", "accepted", "accept_command")
+    return Table([Column(name) for name in names], rows)
 
 
 def amend_command(suggestion: Suggestion, survey: Path | str) -> str | None:
-    """The command that accepts a suggestion, quoted for this system's shell."""
+    """The command that makes a suggested amendment, quoted for this system's shell."""
     if suggestion.proposal is None:
         return None
-    words = ["tieback", "amend", str(survey), *suggestion.proposal.words()]
-    words += ["--reason", suggestion.reason]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return _amend_line(survey, suggestion.proposal.words(), suggestion.reason)
+
+
+def accept_command(finding: Finding, survey: Path | str) -> str | None:
+    if not finding.can_be_accepted:
+        return None
+    return _amend_line(survey, ["accept", finding.check, finding.short_key], amending.ANY_REASON)
+
+
+def accept_all_command(item: Item, survey: Path | str) -> str | None:
+    """For an item too long to give each finding its own."""
+    if not any(one.can_be_accepted for one in item.others):
+        return None
+    return _amend_line(survey, ["accept", item.others[0].check, "--all"], amending.ANY_REASON)
+
+
+def _amend_line(survey: Path | str, words: Sequence[str], reason: str) -> str:
+    verb, *rest = words
+    names = [word for word in rest if not word.startswith("--")]
+    if any(name.startswith("-") for name in names):  # a station such as -100 is not an option
+        rest = [*(word for word in rest if word not in names), "--reason", reason, "--", *names]
+    else:
+        rest += ["--reason", reason]
+    return command_line(["tieback", "amend", survey, verb, *rest])
 
 
 def _record(suggestion: Suggestion, survey: Path | str) -> dict[str, Any]:
@@ -245,4 +344,4 @@ class Caution(str):
 def overall_verdict(findings: Sequence[Finding]) -> Literal["PASS", "NOT FINISHED", "FAIL"]:
     if any(finding.verdict == "fail" for finding in findings):
         return "FAIL"
-    return "NOT FINISHED" if any(finding.unsettled for finding in findings) else "PASS"
+    return "NOT FINISHED" if any(one.state == "unsettled" for one in findings) else "PASS"

@@ -14,7 +14,7 @@ from tieback.drivers.readings import Reading
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import COLUMNS
 
-REPARSE = "reparse"
+REPARSE, ACCEPT, REOPEN = "reparse", "accept", "reopen"
 STATE_COLUMNS = ", ".join((*COLUMNS, "voided"))
 _DETAIL = "details."
 
@@ -92,6 +92,18 @@ def read_amendments(store: Store, reading_id: int | None = None) -> list[Amendme
         for row in rows
         if reading_id is None or row[0] in counts
     ]
+
+
+def read_acceptances(store: Store) -> dict[tuple[str, str], str]:
+    """The reason for each doubt that stands accepted, by its check and key."""
+    sql = (
+        "SELECT kind, reason, changes FROM amendments WHERE kind IN (?, ?) ORDER BY order_s, reason"
+    )
+    found: dict[tuple[str, str], str] = {}
+    for kind, reason, changes in store.query(sql, (ACCEPT, REOPEN)):
+        doubt = json.loads(changes)
+        found[doubt["check"], doubt["key"]] = reason if kind == ACCEPT else ""
+    return {doubt: reason for doubt, reason in found.items() if reason}
 
 
 class Revision(NamedTuple):
