@@ -2,44 +2,83 @@
 
 Built from real tables: with and without headings or factors, zero-padded, several meters to a
 file, and between the keywords `calibration` and `end`. As on the maker's printed sheet, the table
-may run in several blocks side by side.
+may run in several blocks side by side. A table may say when it holds, as those of gsolve do with
+`starttime` and `endtime`, and a file may then have several for one meter.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import islice, pairwise
 from statistics import median
+from typing import NamedTuple
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.sheets.grid import Grid, Row, load_grids, text_grid
+from tieback.drivers.files.text import at_line
+from tieback.drivers.times import parse_day
 
 Table = list[tuple[float, float, float]]
 
 _METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
 _METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=,;]*| ?[:=] ?)([^\s,;]+)", re.IGNORECASE)
+_DATE_KEY = re.compile(
+    r"\b(?:(?P<first_day>start[ _]?(?:time|date)|valid[ _]from)"
+    r"|(?P<last_day>end[ _]?(?:time|date)|valid[ _](?:to|until)|expires|expiry(?:[ _]date)?))"
+    r"\b[ :=,;]*(?P<day>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})",
+    re.IGNORECASE,
+)
 _ROUNDING_MGAL = 0.05
 _FACTORS = (0.05, 2.0)  # a model G's are near 1; a model D's near 0.1 or 1
+
+
+class Calibration(NamedTuple):
+    rows: Sequence[Sequence[float]]  # for `dial_to_mgal`; a factor of 0 in the last ends the table
+    meter: str | None = None  # the one that it says it is for
+    first_day: date | None = None
+    last_day: date | None = None
 
 
 @dataclass
 class _Typed:
     meter: str | None = None
     rows: list[tuple[int, list[float]]] = field(default_factory=list)  # with their lines
+    days: dict[str, date] = field(default_factory=dict)  # first_day and last_day, where given
 
 
-def read_calibration(data: bytes, meter: str) -> Table:
-    """The rows for `dial_to_mgal`. A last row without a factor gets 0, which ends the table."""
+def read_calibrations(data: bytes, meter: str, file_name: str = "") -> list[Calibration]:
+    """One meter's tables: several only if each has its own dates."""
     tables = _tables(load_grids(data))
-    if len(tables) > 1:
-        own = [one for one in tables if typed.same_name(one.meter or "", meter)]
-        if len(own) != 1:
-            names = ", ".join(str(one.meter) for one in tables)
+    if any(not typed.same_name(one.meter or "", tables[0].meter or "") for one in tables):
+        names = ", ".join(dict.fromkeys(str(one.meter) for one in tables))
+        tables = [one for one in tables if typed.same_name(one.meter or "", meter)]
+        if not tables:
             raise InputError(f"it holds the tables of {names}; name the instrument after one")
-        tables = own
-    return _checked(tables[0])
+    if len({tuple(sorted(one.days.items())) for one in tables}) < len(tables):
+        raise InputError("it holds several tables for the same meter and dates; keep one")
+    named = _meter_in(file_name.replace("_", " "))
+    return [Calibration(_checked(one), one.meter or named, **one.days) for one in tables]
+
+
+def read_calibration(data: bytes, meter: str) -> Sequence[Sequence[float]]:
+    return read_calibrations(data, meter)[-1].rows
+
+
+def is_other_meter(name: str, stated: str) -> bool:
+    """Whether an instrument's name has a serial number, and not the one that a table states.
+
+    >>> [is_other_meter(name, "G-191") for name in ("G565", "D191", "LR191", "g0191b", "meter1")]
+    [True, True, False, False, False]
+    """
+    own, other = (_METER.search(text.replace("_", " ")) for text in (name, stated))
+    if own and other and own[0][0].upper() != other[0][0].upper():
+        return True
+    numbers = {int(one) for one in re.findall(r"\d+" if own else r"\d{3,}", name)}
+    serials = {int(one) for one in re.findall(r"\d+", stated)}
+    return bool(numbers and serials) and numbers.isdisjoint(serials)
 
 
 def _read(data: bytes, hints: Hints) -> list[Contents]:
@@ -50,7 +89,11 @@ def _read(data: bytes, hints: Hints) -> list[Contents]:
 
 def read_grids(grids: Iterable[Grid]) -> list[Contents]:
     return [
-        Contents(instrument=one.meter, kind="gravimeter", table=_checked(one))
+        Contents(
+            instrument=one.meter,
+            kind="gravimeter",
+            table=_checked(one),
+        )
         for one in _tables(grids)
     ]
 
@@ -90,20 +133,34 @@ def _tables(grids: Iterable[Grid]) -> list[_Typed]:
 
 def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
     tables = [_Typed(_meter_in(title))]
+    days: dict[str, date] = {}  # given since the last row
     for line, cells in _in_order(rows):
         cells = [cell for cell in cells if cell]
+        days |= _days_in(" ".join(cells), line)
         meter = _meter_in(" ".join(cells))
         # A row whose counter is mistyped is still a row, and is refused.
         goes_on = tables[-1].rows and cells[1:] and all(map(_is_number, cells[1:]))
         begins = _is_number(cells[0]) and (tables[-1].rows or any(map(_is_number, cells[1:3])))
         if begins or (goes_on and not meter and re.match(r"\w*\d", cells[0])):
+            if tables[-1].rows and days and days != tables[-1].days:
+                tables.append(_Typed(tables[-1].meter))
+            tables[-1].days, days = tables[-1].days | days, {}
             values = [typed.number(_ungrouped(cell), f"line {line}") for cell in _figures(cells)]
             tables[-1].rows += [(line, block) for block in _blocks(values)]
         elif meter:
             if tables[-1].rows and not typed.same_name(meter, tables[-1].meter or ""):
                 tables.append(_Typed())
             tables[-1].meter = tables[-1].meter or meter
+    tables[-1].days = days | tables[-1].days  # from a footnote
     return [table for table in tables if table.rows]
+
+
+def _days_in(text: str, line: int) -> dict[str, date]:
+    with at_line(line):
+        return {
+            "first_day" if found["first_day"] else "last_day": parse_day(found["day"])
+            for found in _DATE_KEY.finditer(text)
+        }
 
 
 def _headed_columns(cells: Sequence[str]) -> list[int] | None:
@@ -158,6 +215,8 @@ def _checked(table: _Typed) -> Table:
     rows = sorted(table.rows, key=lambda row: row[1][0])
     if len(rows) < 2:
         raise InputError("a calibration table needs at least two rows of counter, mGal, factor")
+    if table.days.get("first_day", date.min) > table.days.get("last_day", date.max):
+        raise InputError("the table's dates end before they start; correct them")
     width = max(2, *(len(row) for _, row in rows))
     for line, row in rows:
         if len(row) < (width if line != rows[-1][0] else 2):

@@ -51,7 +51,8 @@ def misreadings(meter: Instrument, readings: Sequence[Observation]) -> Iterator[
     if first.reading.quantity == "dial":
         for slip in dial_slips(first.reading.value):
             with suppress(InputError):  # beyond the calibration table
-                error_mgal = first.scale * (first.dial_mgal - calibrated_mgal(meter, slip.dial))
+                likely_mgal = calibrated_mgal(meter, slip.dial, first.reading.time_s)
+                error_mgal = first.scale * (first.dial_mgal - likely_mgal)
                 yield Misreading(readings, slip, error_mgal)
 
 
