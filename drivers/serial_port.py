@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -28,6 +29,7 @@ _SCRAP_S, _MOST_SCRAPS = 0.02, 5
 
 _MISSING = "no such port; is it plugged in? `tieback ports` lists them"
 _PULLED = "the cable or its adapter has come out; plug it in again"
+_PSEUDO_TERMINALS = ("/dev/pts/", "/dev/ttys")
 _BY_NUMBER = {
     errno.ENOENT: _MISSING,
     errno.EACCES: "permission denied; run `sudo usermod -aG dialout $USER` (uucp on Arch) "
@@ -38,33 +40,64 @@ _BY_NUMBER = {
     ),
     **dict.fromkeys((errno.EIO, errno.ENXIO, errno.ENODEV), _PULLED),
 }
-# On Windows and on a network pyserial gives no number, only words. The first that fits is taken.
+_ON_MACOS = {
+    **dict.fromkeys(
+        (errno.EACCES, errno.EPERM),
+        "permission denied; allow the adapter or its driver in System Settings, under "
+        "Privacy & Security",
+    ),
+    **dict.fromkeys(
+        (errno.EAGAIN, errno.EBUSY),
+        "another program has it open; close screen, the terminal or other tieback. "
+        "Use the /dev/cu. name, not the /dev/tty. one",
+    ),
+}
+# Windows' own error numbers. Its words are in the laptop's language, so they tell nothing.
+_ON_WINDOWS = {
+    **dict.fromkeys((2, 3), _MISSING),
+    **dict.fromkeys(
+        (5, 32),
+        "another program has it open; close the terminal or the maker's software. "
+        "If Windows took it for a mouse, disable that in Device Manager",
+    ),
+    31: "the adapter or its driver is not working; plug it in again. If that does not help, "
+    "install the maker's driver: some copies of PL2303 and CH340 chips need an older one",
+    87: "the adapter refuses these settings; check the options baud and framing",
+    121: "the device does not answer. For Bluetooth, switch it on, bring it near and use its "
+    "outgoing COM port; for USB, plug the adapter in again",
+    **dict.fromkeys((22, 433, 995, 1167), _PULLED),
+}
+_WINDOWS_NUMBER = re.compile(r", None, (\d+)\)")
+# pyserial names these calls when a port fails that was open.
+_WHILE_OPEN = ("ClearCommError", "ReadFile", "WriteFile", "GetOverlappedResult")
+# On a network pyserial gives no number, only words. The first that fits is taken.
 _BY_WORDS = {
-    "ClearCommError": _PULLED,
-    "WriteFile": _PULLED,
-    "GetOverlappedResult": _PULLED,
-    "PermissionError": "another program has it open; close the terminal or the maker's software. "
-    "If Windows took it for a mouse, disable that in Device Manager",
-    "FileNotFoundError": _MISSING,
-    "refused": "nothing answers at that address; is it switched on?",
+    **dict.fromkeys(
+        ("refused", "WinError 10061"), "nothing answers at that address; is it switched on?"
+    ),
     "Write timeout": "it takes no bytes; check the option flow and the cable",
     "Inappropriate ioctl": "that is not a serial port; `tieback ports` lists them",
     "multiple access": "the cable or its adapter has come out, or another program reads the port; "
     "plug it in again, or close that",
     "support RFC2217": "that server does not speak RFC 2217; try socket:// instead",
-    **dict.fromkeys(("disconnected", "read failed", "write failed"), _PULLED),
+    **dict.fromkeys(("disconnected", "read failed", "write failed", *_WHILE_OPEN), _PULLED),
 }
 
 
 def open_port(url: str, settings: PortSettings) -> serial.Serial:
     # A pseudo-terminal has no framing, and refuses to be given one.
-    framed = not os.path.realpath(url).startswith(("/dev/pts/", "/dev/ttys"))
+    # On Windows, asking for a port's real path would open it.
+    framed = sys.platform == "win32" or not os.path.realpath(url).startswith(_PSEUDO_TERMINALS)
     opener: Callable[..., Any] = serial.serial_for_url if "://" in url else LocalPort
     write_timeout_s: float | None = 2
     if url.lower().startswith("rfc2217://"):
         from tieback.drivers.remote_port import RemotePort
 
         opener, write_timeout_s = RemotePort, None  # it refuses one; its socket has its own
+    elif url.lower().startswith("socket://"):
+        from tieback.drivers.remote_port import SocketPort
+
+        opener = SocketPort
     port: serial.Serial = opener(
         url,
         baudrate=settings.baud,
@@ -117,7 +150,11 @@ def describe_port_error(error: Exception) -> str:
     if isinstance(error, SharedPort | UnknownAdapter):
         return str(error)
     number = error.args[0] if error.args else None
-    if number in _BY_NUMBER:
-        return _BY_NUMBER[number]
+    by_number = _BY_NUMBER | _ON_MACOS if sys.platform == "darwin" else _BY_NUMBER
+    if number in by_number:
+        return by_number[number]
+    windows = _WINDOWS_NUMBER.search(str(error))
+    if windows and int(windows[1]) in _ON_WINDOWS and not str(error).startswith(_WHILE_OPEN):
+        return _ON_WINDOWS[int(windows[1])]
     said = os.strerror(number) if isinstance(number, int) else str(error)
     return next((advice for words, advice in _BY_WORDS.items() if words in said), said)

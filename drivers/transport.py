@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ from tieback.drivers.serial_port import PORT_ERRORS, describe_port_error, open_p
 _RETRY_S = 0.5
 # The port is looked at many times a second. A pause this long means that nothing was running.
 _SLEPT_S = 5.0
+# Unless the program worked for this share of it. Then it was only slow, and no byte was lost.
+_BUSY_SHARE, _SLOWEST_S = 0.1, 30.0
 CONNECTED = "connected"
 
 
@@ -140,7 +143,7 @@ class Link:
             port.flush()
 
     def _converse(self, port: serial.Serial) -> None:
-        awake_s = real_s()
+        awake_s, worked_s = real_s(), time.process_time()
         while True:
             is_last = self._stopping.is_set()  # one more read, for what has come meanwhile
             data = bytearray()
@@ -148,16 +151,20 @@ class Link:
                 read_into(data, port)
             finally:
                 now = self._now()
-                if slept := now.monotonic_s - awake_s > _SLEPT_S:
+                pause_s = now.monotonic_s - awake_s
+                if slept := was_asleep(pause_s, time.process_time() - worked_s):
                     self._wake(port, bytes(data), awake_s)
                 elif data:
+                    if pause_s > _SLEPT_S:
+                        late = f"the laptop was busy; these readings may be {pause_s:.0f} s late"
+                        self._pass_on(port, "note", now, b"", [Notice("slow", late)])
                     self._receive(port, bytes(data), now)
             if slept or is_last:
                 return
             if self.outage.needs_reopening(now.monotonic_s):
                 self._pass_on(port, "note", now, b"", self.outage.fell_silent())
                 return
-            awake_s = now.monotonic_s
+            awake_s, worked_s = now.monotonic_s, time.process_time()
             self._act(port)
 
     def _wake(self, port: serial.Serial, data: bytes, asleep_s: float) -> None:
@@ -227,3 +234,8 @@ class Link:
 
     def _now(self) -> Now:
         return Now(self._clock.utc_s(), real_s())
+
+
+def was_asleep(pause_s: float, worked_s: float) -> bool:
+    """Of a pause between two reads, in which the program used `worked_s` of processor time."""
+    return pause_s > _SLOWEST_S or (pause_s > _SLEPT_S and worked_s < _BUSY_SHARE * pause_s)

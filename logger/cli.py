@@ -9,6 +9,7 @@ import click
 
 from tieback.drivers.errors import InputError
 from tieback.logger.commands import amend, evening, exchange, field, model, results, setting_up
+from tieback.logger.commands.shared import expand_file_names
 
 
 class Refusal(click.ClickException):
@@ -17,6 +18,17 @@ class Refusal(click.ClickException):
 
 class Commands(click.Group):
     """Turns bad input into a message."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows click would expand *, ~ and $ in every argument, even in a reason.
+        return super().main(*arguments, **options, windows_expand_args=False)
+
+    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
+        for command in (cmd, *getattr(cmd, "commands", {}).values()):
+            for parameter in command.params:
+                if isinstance(parameter.type, click.Path):
+                    parameter.callback = expand_file_names
+        super().add_command(cmd, name)
 
     def invoke(self, ctx: click.Context) -> Any:
         import sqlite3

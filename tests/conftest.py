@@ -11,6 +11,7 @@ from tieback.logger.cli import main
 
 ROOT = Path(__file__).parent.parent
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
+os.environ["WAKEPY_FAKE_SUCCESS"] = "yes"  # tests leave the power settings alone
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")

@@ -1,5 +1,8 @@
 """Arguments and output that several commands share."""
 
+import glob
+import os
+import platform
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -67,3 +70,22 @@ class Typed(click.ParamType):  # type: ignore[type-arg]
         return (
             typed_value(text, self._quantity, what=what) if self._quantity else number(text, what)
         )
+
+
+def expand_file_names(context: click.Context, parameter: click.Parameter, given: Any) -> Any:
+    """Do for file names what a Unix shell would have done, and Windows' shells do not."""
+    if given is None or platform.system() != "Windows":
+        return given
+    if isinstance(given, tuple):
+        return tuple(path for one in given for path in _matches(one))
+    found = _matches(given)
+    if len(found) > 1:
+        raise click.BadParameter(f"{given} fits {len(found)} files; name one")
+    return found[0]
+
+
+def _matches(path: Path) -> list[Path]:
+    if os.path.lexists(path):
+        return [path]
+    name = os.path.expandvars(os.path.expanduser(path))
+    return [Path(one) for one in sorted(glob.glob(name, recursive=True)) or [name]]

@@ -54,6 +54,7 @@ def record_headless(recorder: Recorder, stopping: Stopping, say: Callable[[str],
 
     tell([f"recording {', '.join(recorder.links)}; Ctrl-C stops"])
     while not stopping.wait(_LOOK_S):
+        recorder.follow_survey()
         tell(commentary.news())
     recorder.close_ports()
     tell(commentary.status())

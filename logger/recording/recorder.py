@@ -4,7 +4,7 @@ import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any, Self
 
@@ -23,6 +23,7 @@ from tieback.logger.recording.events import (
     note_port_given,
 )
 from tieback.logger.recording.live import Alarm, Live
+from tieback.logger.recording.power import PowerWatch
 from tieback.logger.recording.rescue import Entry, Removal, rescue
 from tieback.logger.recording.surroundings import with_surroundings
 from tieback.logger.survey.instruments import Instrument, read_instruments
@@ -48,7 +49,8 @@ class Recorder:
         self._clock_watch, self._disk_watch = ClockWatch(store), DiskWatch()
         self._removal, self._folder_warning = Removal(store), folder_warning(store.path)
         self._tally = RejectedTally()
-        self._write_error = ""
+        self._write_error, self._is_closing = "", False
+        self._power = PowerWatch()
         self._of_survey = read_settings(store).driver_options
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
@@ -82,7 +84,15 @@ class Recorder:
             raise InputError(alarm)
 
     def close_ports(self) -> None:
+        self._is_closing = True
         _stop(list(self.links.values()))
+
+    def follow_survey(self) -> bool:
+        """Take up what other commands have changed. True if there was anything."""
+        is_changed = self.store.was_changed_outside()
+        if is_changed and not self._is_closing:
+            self.reconfigure()
+        return is_changed
 
     def reconfigure(self) -> None:
         """Follow the survey's instruments. Links of unchanged ones are left running."""
@@ -91,7 +101,8 @@ class Recorder:
         changed = [
             name
             for name in self.links
-            if before[name] != self.instruments.get(name) or self._of_survey != survey_before
+            if _wiring(before[name], survey_before)
+            != _wiring(self.instruments.get(name), self._of_survey)
         ]
         _stop([self.links.pop(name) for name in changed])
         for name in changed:
@@ -167,7 +178,7 @@ class Recorder:
                 ]
             elif unread := self.live[name].unread:
                 alarms.append(Alarm(f"{name} UNREAD: {unread}", f"{name} unread"))
-        alarms += self._clock_watch.alarms() + self._disk_watch.alarms
+        alarms += self._power.alarms + self._clock_watch.alarms() + self._disk_watch.alarms
         return [*alarms, Alarm(self._folder_warning)] if self._folder_warning else alarms
 
     def flush(self) -> None:
@@ -188,14 +199,16 @@ class Recorder:
         return output
 
     def _run(self) -> None:
-        while not self._stopping.wait(_COMMIT_S):
-            try:
-                self._watch()
-                self.flush()
-            except Exception as error:  # whatever it is, say so and keep trying
-                self._write_error = describe_error(error)
-            else:
-                self._write_error = ""
+        with closing(self._power):
+            while not self._stopping.wait(_COMMIT_S):
+                try:
+                    self._watch()
+                    self.flush()
+                    self._power.look(is_recording=bool(self.links))
+                except Exception as error:  # whatever it is, say so and keep trying
+                    self._write_error = describe_error(error)
+                else:
+                    self._write_error = ""
 
     def _watch(self, is_last: bool = False) -> None:
         self._disk_watch.look(self.store.path)
@@ -216,3 +229,14 @@ def _stop(links: Sequence[Link]) -> None:
         link.stop()
     for link in links:
         link.join()
+
+
+def _wiring(one: Instrument | None, of_survey: Mapping[str, Any]) -> object:
+    """What its link is made from. No other change may interrupt its stream."""
+    if one is None:
+        return None
+    # Only a magnetometer's own clock needs the zone, and only a rover's dump has positions.
+    has_clock = one.kind == "magnetometer" and one.driver != "line"
+    zone = has_clock and of_survey["survey_zone"]
+    crs = has_clock and one.role == "rover" and of_survey["survey_crs"]
+    return one.driver, one.kind, one.port, one.options, zone, crs

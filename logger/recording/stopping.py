@@ -15,7 +15,7 @@ _HARMLESS = ("SIGCHLD", "SIGCONT", "SIGINFO", "SIGURG", "SIGWINCH")
 # A handler that returns from a true fault of the processor meets it again, for ever.
 _UNCATCHABLE = ("SIGKILL", "SIGSTOP", "SIGSEGV", "SIGBUS", "SIGFPE", "SIGILL")
 _STEP_S = 0.1
-_CLOSE_EVENT, _WINDOWS_GRACE_S = 2, 4.5  # higher events are log-off and shutdown
+_CLOSE_EVENT, WINDOWS_GRACE_S = 2, 4.5  # higher events are log-off and shutdown
 
 
 class Stopping:
@@ -57,7 +57,7 @@ class Stopping:
             def closing(event: int) -> bool:
                 if event >= _CLOSE_EVENT:
                     self.stop()
-                    time.sleep(_WINDOWS_GRACE_S)
+                    time.sleep(WINDOWS_GRACE_S)
                 return event >= _CLOSE_EVENT
 
             if hold:

@@ -1,4 +1,4 @@
-"""Opening a survey file, its one writer, and its transactions."""
+"""Opening a survey file, who may write to it, and its transactions."""
 
 import os
 import platform
@@ -6,11 +6,11 @@ import sqlite3
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from tieback.drivers.clock import Clock
+from tieback.drivers.clock import Clock, real_s
 from tieback.drivers.errors import InputError
 from tieback.logger.survey.store import migrations
 from tieback.logger.survey.store.guard import Guard, Loss
@@ -22,10 +22,19 @@ from tieback.logger.survey.store.inspection import (
     require_recent_sqlite,
 )
 
+# These hold the ports, so only one of them may run. Any other command may write beside it.
+_RECORDERS = ("log", "demo")
+# These look at what the survey holds before they add to it, so they must take turns.
+_ADDERS = ("import", "merge", "reparse")
+# The longest that another command may hold up a recorder's commits.
+LONGEST_TURN_S = 2.0
+
 
 class WriterLock:
-    def __init__(self, survey: Path, purpose: str) -> None:
-        self._path = Path(f"{survey.resolve()}-lock")
+    """A lock that ends with its process, and that can say who holds it."""
+
+    def __init__(self, survey: Path, purpose: str, name: str = "lock") -> None:
+        self._path = Path(f"{survey.resolve()}-{name}")
         holder = f"tieback {purpose} (process {os.getpid()} on {platform.node()})"
         try:
             try:
@@ -39,8 +48,8 @@ class WriterLock:
         except sqlite3.DatabaseError as error:
             if error.sqlite_errorname == "SQLITE_BUSY":
                 raise InputError(
-                    f"{survey} is being written by {self._holder()}; close that first. "
-                    "Reading it, with show or check, works meanwhile"
+                    f"{survey} is being written by {self._holder()}; let that end first. "
+                    "Other commands, such as check and amend, work meanwhile"
                 ) from error
             raise InputError(f"cannot write beside {survey}: {describe_error(error)}") from error
 
@@ -80,6 +89,17 @@ class WriterLock:
         return True
 
 
+def is_being_recorded(survey: Path) -> bool:
+    """Whether a recorder has it open. The lock file that a killed one left does not count."""
+    address = f"{file_address(Path(f'{survey.resolve()}-lock'))}?mode=rw"
+    try:
+        with closing(sqlite3.connect(address, uri=True, timeout=0, isolation_level=None)) as lock:
+            lock.execute("BEGIN IMMEDIATE")
+    except sqlite3.Error as error:
+        return error.sqlite_errorname == "SQLITE_BUSY"
+    return False
+
+
 class Store:
     """An open survey file, usable from any thread.
 
@@ -105,13 +125,17 @@ class Store:
         self._guard: Guard | None = None
         self._carry: Callable[[Guard, Loss], Path] | None = None
         self._last_cleanup = ExitStack()
+        self._is_recorder = writer in _RECORDERS
+        self._data_version: int | None = None
         with ExitStack() as cleanup:
             self._cleanup = cleanup
             self._address, outdated = inspect_survey(path, bool(writer), cleanup)
-            if writer:
+            if writer and self._is_recorder:
                 cleanup.callback(WriterLock(path, writer).release)
+            elif writer in _ADDERS:
+                cleanup.callback(WriterLock(path, writer, "import-lock").release)
             if outdated:
-                self._migrate(bool(writer), keep_format)
+                self._migrate(writer, keep_format)
             if writer:
                 self._open_writer()
             self._cleanup = cleanup.pop_all()
@@ -183,7 +207,8 @@ class Store:
             self._writer.execute("BEGIN IMMEDIATE")
             self._thread.writing = True
             try:
-                yield self._writer
+                with self._short_turn(self._writer):
+                    yield self._writer
                 self._writer.execute("COMMIT")
             except BaseException:
                 self._writer.rollback()
@@ -195,6 +220,41 @@ class Store:
                 # It is committed, so this must not raise. The next transaction will.
                 with suppress(InputError, OSError, sqlite3.Error):
                     self.keep_safe()
+
+    @contextmanager
+    def _short_turn(self, writer: sqlite3.Connection) -> Iterator[None]:
+        """Give up a transaction that keeps another process's recorder waiting."""
+        if self._is_recorder or not is_being_recorded(self.path):
+            yield
+            return
+        end_s = real_s() + LONGEST_TURN_S
+        writer.set_progress_handler(lambda: real_s() > end_s, 1000)
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_INTERRUPT":
+                raise
+            raise InputError(
+                f"this is too large to save while {self.path} is being logged: the crew's readings "
+                "would have to wait. It was not saved; run it again when logging has stopped"
+            ) from error
+        finally:
+            writer.set_progress_handler(None, 0)
+
+    def was_changed_outside(self) -> bool:
+        """Whether another process has written since this was last asked. It never waits."""
+        if not (self._writer and self._write_lock.acquire(blocking=False)):
+            return False
+        try:
+            (version,) = self._writer.execute("PRAGMA data_version").fetchone()
+            before, self._data_version = self._data_version, version
+            if version != before and self._guard:
+                self._guard.committed()
+            return bool(version != before)
+        except sqlite3.Error:  # a failing disk has its own alarm
+            return False
+        finally:
+            self._write_lock.release()
 
     def insert(self, table: str, **values: Any) -> int:
         """Add one row and return its id."""
@@ -219,18 +279,25 @@ class Store:
     def _open_writer(self) -> None:
         writer = self._cleanup.enter_context(closing(self._connect()))
         writer.execute("PRAGMA synchronous = FULL")
+        # Without it, macOS reports a write as done while it is still in the drive's cache.
+        writer.execute("PRAGMA fullfsync = ON")
         writer.execute("PRAGMA foreign_keys = ON")
+        if not self._is_recorder:
+            # A recorder would take our checkpoint for an overwrite. The last to close makes one.
+            writer.execute("PRAGMA wal_autocheckpoint = 0")
+        (self._data_version,) = writer.execute("PRAGMA data_version").fetchone()
         self._writer = writer
 
     def _connect(self, only_to_read: bool = False) -> sqlite3.Connection:
         address = self._address.replace("?mode=rw", "?mode=ro") if only_to_read else self._address
         return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
 
-    def _migrate(self, is_locked: bool, keep_format: bool) -> None:
+    def _migrate(self, writer: str | None, keep_format: bool) -> None:
         """A reader makes do with a copy if the file is read-only, or an older release holds it."""
+        is_locked = self._is_recorder
         with ExitStack() as lock:
             if not (is_locked or keep_format) and is_writable(self.path):
-                with suppress(InputError):
+                with nullcontext() if writer else suppress(InputError):
                     lock.callback(WriterLock(self.path, "migrate").release)
                     is_locked = True
             if is_locked:

@@ -25,9 +25,10 @@ def test_an_imported_file_is_kept_byte_for_byte(vientiane, examples, show):
     assert kept == (examples / "vientiane_loop.csv").read_bytes()
 
 
-def test_a_second_writer_is_told_who_holds_the_file_but_readers_work(vientiane, tieback):
+def test_a_second_recorder_is_told_who_holds_the_file_but_others_work(vientiane, tieback):
     with Store(vientiane, "log"):
-        assert "tieback log (process" in tieback("set v.db density=2500", status=2).stderr
+        assert "tieback log (process" in tieback("log v.db --headless", status=2).stderr
+        tieback("set v.db density=2400")
         with Survey(vientiane) as survey:
             assert len(survey.table("gravity")) == 10
     tieback("set v.db density=2500")
@@ -37,6 +38,7 @@ def test_a_second_writer_is_told_who_holds_the_file_but_readers_work(vientiane, 
 def test_a_torn_lock_file_does_not_keep_the_crew_out(vientiane, tieback):
     vientiane.with_name("v.db-lock").write_bytes(b"torn" * 500)
     assert "density=2500" in tieback("set v.db density=2.5").stderr
+    Store(vientiane, "log").close()
 
 
 def test_a_failed_transaction_leaves_nothing(vientiane, show):
