@@ -17,6 +17,7 @@ class StampDetails(TypedDict, total=False):
     no_geoid: bool
     samples: int  # how many the value is the mean of
     survey_line: str
+    height_datum: str  # of an elevation
 
 
 class GravityDetails(StampDetails, total=False):
@@ -56,6 +57,10 @@ class FixDetails(StampDetails, total=False):
 class MagneticDetails(StampDetails, total=False):
     quality: str
     gradient_nt_m: float
+    second_field_nt: float  # a gradiometer's other sensor
+    x_m: float  # on a local grid, or along a line
+    y_m: float
+    gps_time_s: float  # UTC by a GPS in the same file; its date may be the console's
     satellites: float
     easting_m: float
     northing_m: float

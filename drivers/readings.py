@@ -58,6 +58,7 @@ Flag = Literal[
     "unsteady",
     "no-signal",
     "poor-signal",
+    "set-up",
     "no-mn",
     "marked-invalid",
     "overload",
@@ -66,7 +67,7 @@ Flag = Literal[
 
 
 # A sample with one of these is kept, but no stamp, mean or base record is taken from it.
-UNSOUND: tuple[Flag, ...] = ("unstable", "unconfirmed", "error-mark")
+UNSOUND: tuple[Flag, ...] = ("unstable", "unconfirmed", "error-mark", "set-up")
 
 
 class Reading(NamedTuple):

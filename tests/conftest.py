@@ -61,3 +61,8 @@ def vientiane(tieback, examples, tmp_path):
     tieback("station v.db VT001 --elevation 170")
     tieback("import v.db", examples / "vientiane_loop.csv", "--instrument G565 --date 2007-05-02")
     return tmp_path / "v.db"
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_home(tmp_path_factory):
+    os.environ["TIEBACK_HOME"] = str(tmp_path_factory.mktemp("home"))

@@ -204,7 +204,8 @@ def map_command(
 ) -> None:
     """Krige station values into a contoured map or a grid.
 
-    WHAT is bouguer, complete-bouguer, free-air, magnetic, resistivity, ground-temperature,
+    WHAT is bouguer, complete-bouguer, free-air, magnetic, magnetic-second, magnetic-gradient,
+    resistivity, ground-temperature,
     elevation, or the heading of an imported column. Without it, those that the survey has are
     listed. A FILE is a picture (.png, .svg, .pdf), a Surfer grid (.grd) or an ESRI grid (.asc).
 

@@ -120,7 +120,17 @@ def _faults(snapshot: Snapshot, events: Sequence[Event]) -> Iterator[Finding]:
             f"Faults in tieback itself: {len(faults)}; the last at {when}, {faults[-1].detail}"
         )
         action = "see that the readings of that time are there, and report it"
-        yield Finding("program-fault", "warn", (), message, action, len(faults), 0)
+        yield Finding(
+            "program-fault",
+            "warn",
+            (),
+            message,
+            action,
+            len(faults),
+            0,
+            unsettled=True,
+            key=f"{faults[-1].time_s:.0f}",
+        )
 
 
 def _disk(snapshot: Snapshot) -> Iterator[Finding]:
@@ -158,4 +168,7 @@ def gps_findings(snapshot: Snapshot, name: str, events: Sequence[Event]) -> Iter
             "set the clock between loops, and move the times taken by the wrong one: "
             f"tieback amend SURVEY shift INSTRUMENT --hours {-offset_s / 3600:.4f} --end TIME"
         )
-        yield Finding("gps-clock", "warn", (), message, action, offset_s, TOLERANCE_S)
+        key = f"{name}:{time_s:.0f}:{offset_s:.0f}"
+        yield Finding(
+            "gps-clock", "warn", (), message, action, offset_s, TOLERANCE_S, unsettled=True, key=key
+        )

@@ -29,7 +29,17 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     for flag, (problem, action) in _ADVICE.items():
         if names := tuple(name for name, hole in today.items() if flag in hole.flags):
             message = f"Ground temperature at {listed(names)}: {problem}"
-            yield Finding(f"ground-{flag}", "warn", names, message, action, len(names), 0)
+            yield Finding(
+                f"ground-{flag}",
+                "warn",
+                names,
+                message,
+                action,
+                len(names),
+                0,
+                unsettled=True,
+                key=" ".join(sorted(names)),
+            )
     if today and not snapshot.settings.reference_hole:
         message = "Ground temperature has no reference hole, so its daily change stays in"
         action = "Read one hole every day, and name it: tieback set SURVEY reference_hole=NAME"

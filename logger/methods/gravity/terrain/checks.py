@@ -84,6 +84,8 @@ def _height_findings(stations: Mapping[str, Terrain]) -> Iterator[Finding]:
             "Check the position, the elevation and its datum, and that the grid is in metres.",
             above_m,
             limit_m,
+            unsettled=True,
+            key=" ".join(sorted(names)),
         )
 
 
