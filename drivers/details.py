@@ -15,6 +15,10 @@ class StampDetails(TypedDict, total=False):
     pressure_step_hpa: float
     geoid_separation_m: float
     no_geoid: bool
+    fix_quality: int  # GGA's number for the kind of fix
+    fix_count: int  # how many fixes the position is the mean of
+    gps_height_sd_m: float
+    antenna_height_m: float  # not yet taken off the stamped GPS height
     samples: int  # how many the value is the mean of
     survey_line: str
     height_datum: str  # of an elevation
@@ -51,6 +55,8 @@ class SightDetails(StampDetails, total=False):
 class FixDetails(StampDetails, total=False):
     quality: int
     hdop: float
+    height_sd_m: float
+    position_sd_m: float
     clock_offset_s: float
 
 

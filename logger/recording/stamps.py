@@ -31,7 +31,7 @@ def stamped(
 def stamp(
     recorder: Recorder, reading: Reading, form: Mapping[str, str], role: str = "rover"
 ) -> Reading:
-    """Stamp a reading from the form's `station`, `position`, `air_temperature` and `air_pressure`.
+    """Stamp a reading from the form's station, position, antenna height, temperature and pressure.
 
     What was not typed comes from the live instruments of that role. Failing those, the last air
     temperature stands in for a while.
@@ -50,6 +50,11 @@ def _with_typed(
     if text := form.get("position", "").strip():
         latitude, longitude = parse_position(text, read_settings(recorder.store).crs)
         reading = reading._replace(latitude=latitude, longitude=longitude)
+    if text := form.get("antenna_height", "").strip():
+        antenna_m = typed.within(typed_value(text, "length"), "the antenna height", 0, 10)
+        reading = reading._replace(
+            details={**(reading.details or {}), "antenna_height_m": antenna_m}
+        )
     if text := form.get("air_temperature", "").strip():
         unit = _unit_read_by_eye(recorder, "thermometer", role)
         reading = reading._replace(air_temperature_c=typed_value(text, "air_temperature", unit))

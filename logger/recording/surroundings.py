@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 from tieback.drivers.protocols.nmea.sentences import NO_GEOID
 from tieback.drivers.readings import UNSOUND, Reading
 from tieback.drivers.units import QUANTITY_OF_KIND
+from tieback.logger.recording.occupation import LONGEST_S, Occupation, occupation
+from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.traverses import ON_STATION
 
 if TYPE_CHECKING:
@@ -19,10 +21,29 @@ _SAME_FIX_S = 1.5
 
 
 def live_reading(recorder: "Recorder", quantity: str, role: str = "rover") -> Reading | None:
-    """The latest from an instrument of that role, if it is fresh.
+    """The latest from an instrument of that role, if it is fresh."""
+    found = _live_source(recorder, quantity, role)
+    return found[1] if found else None
 
-    An instrument made for the quantity goes before one that gives it on the side.
-    """
+
+def live_occupation(recorder: "Recorder", role: str = "rover") -> Occupation | None:
+    """What a station read now would be stamped with."""
+    if not (found := _live_source(recorder, "gps_fix", role)):
+        return None
+    receiver, fix = found
+    return occupation(recorder.live[receiver.name].since("gps_fix", fix.time_s - LONGEST_S), fix)
+
+
+def antenna_height_m(recorder: "Recorder", role: str = "rover") -> float | None:
+    """The option of the receiver that gives the fixes."""
+    found = _live_source(recorder, "gps_fix", role)
+    return found[0].option_values.get("antenna_height") if found else None
+
+
+def _live_source(
+    recorder: "Recorder", quantity: str, role: str
+) -> tuple[Instrument, Reading] | None:
+    """An instrument made for the quantity goes before one that gives it on the side."""
     now_s = recorder.clock.utc_s()
     sources = [one for one in recorder.instruments.values() if one.role == role and one.port]
     for one in sorted(sources, key=lambda one: QUANTITY_OF_KIND.get(str(one.kind)) != quantity):
@@ -33,7 +54,7 @@ def live_reading(recorder: "Recorder", quantity: str, role: str = "rover") -> Re
             heighted = [fix for fix in recent if fix.gps_height_m is not None]
             reading = heighted[-1] if heighted else reading
         if reading and not reading.has(*UNSOUND):
-            return reading
+            return one, reading
     return None
 
 
@@ -55,8 +76,16 @@ def with_surroundings(recorder: "Recorder", reading: Reading, role: str = "rover
         reading = reading._replace(
             latitude=fix.latitude, longitude=fix.longitude, gps_height_m=fix.gps_height_m
         )
-        if reading.quantity in ON_STATION and (geoid := geoid_details(fix)):
-            reading = reading._replace(details={**(reading.details or {}), **geoid})
+        if reading.quantity in ON_STATION and (mean := live_occupation(recorder, role)):
+            details = {**geoid_details(fix), **mean.details}
+            if (antenna_m := antenna_height_m(recorder, role)) is not None:
+                details["antenna_height_m"] = antenna_m
+            reading = reading._replace(
+                latitude=mean.latitude,
+                longitude=mean.longitude,
+                gps_height_m=mean.height_m,
+                details={**details, **(reading.details or {})} or None,
+            )
     return reading
 
 

@@ -1,5 +1,6 @@
 """Sentences into readings. Sound ones of other types are passed over."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -32,6 +33,8 @@ _XDR_UNITS = {("P", "B"): "bar", ("P", "P"): "Pa", ("C", "C"): "C"}
 _XDR_AIR_NAMES = re.compile(r"baro|air|atmos|outside", re.IGNORECASE)
 _COARSE_HPA = 0.5
 _METRES_PER_HPA = 8.3
+# GST follows its GGA, or comes less often, so it stands for the next fixes of the same kind.
+_DEVIATIONS_STAND_S = 10.0
 
 
 class Nmea(LineProtocol):
@@ -47,9 +50,13 @@ class Nmea(LineProtocol):
         self._talker = ""  # of the sentence being read
         self._rmcs_since_gga: Counter[str] = Counter()  # by talker
         self._said: set[str] = set()
+        self._quality = ""
+        self._deviations: dict[str, float] = {}
+        self._deviations_s = 0.0
         # By type: the fewest fields it can have, and its reader.
         self._readers: dict[str, tuple[int, Callable[[list[str], Now], list[Output]]]] = {
             "GGA": (10, self._gga),
+            "GST": (8, self._gst),
             "RMC": (9, self._rmc),
             "ZDA": (4, self._zda),
             "XDR": (3, self._xdr),
@@ -98,7 +105,19 @@ class Nmea(LineProtocol):
         details = {"quality": int(fields[5]), **({} if hdop is None else {"hdop": hdop})}
         if fields[11:12] == ["M"] and is_number(fields[10]):
             details["geoid_separation_m"] = float(fields[10])
+        if fields[5] != self._quality or now.utc_s - self._deviations_s > _DEVIATIONS_STAND_S:
+            self._quality, self._deviations = fields[5], {}
+        details |= self._deviations
         return self._fix(fields[0], fields[1:5], now, satellites, height_m, details)
+
+    def _gst(self, fields: list[str], now: Now) -> list[Output]:
+        north_m, east_m, up_m = map(optional_number, fields[5:8])
+        self._deviations, self._deviations_s = {}, now.utc_s
+        if up_m and up_m > 0:  # a receiver that does not know prints nothing, or zero
+            self._deviations["height_sd_m"] = up_m
+        if north_m and east_m:
+            self._deviations["position_sd_m"] = round(math.hypot(north_m, east_m), 4)
+        return []
 
     def _rmc(self, fields: list[str], now: Now) -> list[Output]:
         # GGA says more, so this gives the position only where a whole cycle brings no GGA.
@@ -181,7 +200,7 @@ class Nmea(LineProtocol):
         return outputs
 
     def _xdr(self, fields: list[str], now: Now) -> list[Output]:
-        """Groups of kind, value, unit and name, sought at every field as real ones have strays."""
+        """Groups of kind, value, unit and name, sought at every field as real ones have extra fields."""
         outputs: list[Output] = []
         for kind, value, letter, name in zip(
             fields, fields[1:], fields[2:], [*fields[3:], ""], strict=False

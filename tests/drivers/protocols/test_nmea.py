@@ -170,3 +170,17 @@ def test_a_real_receiver_that_starts_without_a_fix(shared):
     outputs = play_capture(shared, "nmea_baro/garmin_foretrex201_pgrmz.log", "nmea")
     assert events(outputs)[:2] == ["no fix", "fix"]
     assert all(fix.latitude for fix in readings(outputs, "gps_fix"))
+
+
+def test_deviations_go_with_the_next_fixes_of_the_same_kind():
+    gst = sentence("GNGST,120000,1.2,0.02,0.01,90,0.003,0.004,0.021")
+    lines = [gga("120000", 4), gst, gga("120001", 4), gga("120002", 5), gga("120003", 4)]
+    fixes = readings(play("nmea", lines), "gps_fix")
+    assert [fix.details.get("height_sd_m") for fix in fixes] == [None, 0.021, None, None]
+    assert fixes[1].details["position_sd_m"] == 0.005
+
+
+def test_deviations_of_a_real_rtk_receiver(shared):
+    log = shared / "data/magnetic-barometric/nmea_gps/ublox-zed-f9r.log"
+    second = readings(play("nmea", [log.read_bytes()]), "gps_fix")[1]
+    assert (second.details["quality"], second.details["height_sd_m"]) == (5, 0.088)

@@ -6,6 +6,7 @@ from tieback.drivers.transport import Link, Traffic
 from tieback.logger.methods.heights.checks import findings
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import stamp, stamped
+from tieback.logger.recording.surroundings import live_occupation
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.instruments import save_instrument
 from tieback.logger.survey.snapshot import Snapshot
@@ -145,3 +146,37 @@ def test_heights_carried_from_one_without_a_geoid_share_its_doubt(recorder):
         recorder.save_entry("baro", {}, [reading])
         recorder.clock.advance(600)
     assert "no-geoid" in heights(Snapshot(recorder.store)).stations["B"].flags
+
+
+def hear_fix(recorder, ago_s, height_m, quality=4, north_m=0.0, **details):
+    place = {"latitude": 16.7 + north_m / 111_000, "longitude": 180.0, "gps_height_m": height_m}
+    hear(recorder, "gps", "gps_fix", 19, ago_s, **place, details={"quality": quality, **details})
+
+
+def test_rtk_fixes_are_averaged_since_the_pole_came_to_rest(recorder):
+    hear_fix(recorder, 9, 100.0)  # an earlier visit
+    hear_fix(recorder, 8, 100.0, north_m=3)  # walking
+    hear_fix(recorder, 7, 100.3)  # the pole is still in the hand
+    for ago_s, height_m in enumerate((100.02, 99.98, 100.00, 100.04)):
+        hear_fix(recorder, 4 - ago_s, height_m, height_sd_m=0.03)
+    reading = stamped(recorder, "dial", 1, AT_A)
+    assert (reading.gps_height_m, abs(reading.longitude)) == pytest.approx((100.01, 180))
+    assert reading.details == {"fix_quality": 4, "fix_count": 4, "gps_height_sd_m": 0.03}
+    assert str(live_occupation(recorder)) == "RTK fixed ±0.03 m"
+
+
+def test_float_fixes_stay_out_of_a_fixed_mean_and_are_poor_whatever_they_claim(recorder):
+    hear_fix(recorder, 2, 100.05, quality=5, height_sd_m=0.02)
+    assert live_occupation(recorder).is_poor
+    hear_fix(recorder, 1, 100.0)
+    assert live_occupation(recorder).height_m == 100 and not live_occupation(recorder).is_poor
+
+
+def test_the_antenna_height_is_kept_with_each_reading_and_the_form_may_change_it(recorder):
+    save_instrument(recorder.store, "gps", options={"antenna_height": "2"})
+    recorder.links.clear()
+    recorder.reconfigure()
+    hear_fix(recorder, 1, 102.0)
+    assert stamped(recorder, "dial", 1, AT_A).details["antenna_height_m"] == 2
+    lowered = stamped(recorder, "dial", 1, AT_A | {"antenna_height": "150 cm"})
+    assert (lowered.details["antenna_height_m"], lowered.gps_height_m) == (1.5, 102)
