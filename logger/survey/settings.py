@@ -1,15 +1,18 @@
 """A survey's settings: their defaults, their meanings and how they are typed."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import tzinfo
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.coordinates import transformer
 from tieback.drivers.driver import between, one_of
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.grids.geoids import LARGEST_SEPARATION_M, read_geoid
 from tieback.drivers.times import parse_zone, zone_name
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
@@ -48,6 +51,22 @@ def _word_or_number(low: float, high: float, *words: str) -> Callable[[str, str]
     return parse
 
 
+def _geoid(text: str, what: str) -> str | float:
+    """A file is tried at once, and kept by its whole path."""
+    text = text.strip().strip("\"'")
+    if (word := text.lower() or "none") in ("none", "egm96"):
+        return word
+    if typed.is_number(metres := text.removesuffix("m").strip().replace(",", ".")):
+        return typed.number(metres, what, -LARGEST_SEPARATION_M, LARGEST_SEPARATION_M)
+    if not os.path.isfile(path := os.path.abspath(os.path.expanduser(text))):
+        raise InputError(
+            f"{what}: there is no file {text}; give none, egm96, a number of metres, "
+            "or a GTX or GeoTIFF grid"
+        )
+    read_geoid(Path(path))
+    return path
+
+
 @dataclass(frozen=True)
 class Settings:
     timezone: str = _setting("UTC", "zone of the crew's clocks", lambda text, _: zone_name(text))
@@ -67,6 +86,10 @@ class Settings:
     )
     bouguer: str = _setting("slab", "slab, or cap to 166.7 km", one_of("slab", "cap"))
     atmosphere: str = _setting("off", "on adds it to both anomalies", one_of("off", "on"))
+    air_pressure: str = _setting(
+        "off", "on corrects gravity for the air's pressure", one_of("off", "on")
+    )
+    geoid: str | float = _setting("none", "none, egm96, metres or a grid file", _geoid)
     closure_mgal: float = _setting(0.05, "misclosure allowed in any loop", between(0, 100))
     drift_mgal_per_day: float = _setting(0.1, "more allowed per day it lasts", between(0, 100))
     loop_hours: float = _setting(3.0, "when the base is due", between(0.01, 1000))
@@ -87,6 +110,9 @@ class Settings:
     )
     base_spikes: str = _setting(
         "skip", "in the magnetic base: skip or keep", one_of("skip", "keep")
+    )
+    magnetic_loop_minutes: float = _setting(
+        60.0, "when a lone magnetometer is due at its base point", between(1, 1440)
     )
     reference_hole: str | None = _setting(None, "the hole that gives the daily change", _hole)
     ground_gradient: float = _setting(

@@ -151,11 +151,16 @@ class Budget(NamedTuple):
     height: float | None
     position: float | None
     terrain: float | None
+    corrections: tuple[float | None, ...] = ()  # of loading, air pressure or gradient, where used
+
+    @property
+    def parts(self) -> tuple[float | None, ...]:
+        return self.reading, self.height, self.position, self.terrain, *self.corrections
 
     @property
     def total_mgal(self) -> float:
         """Of those that are known, taken as independent."""
-        return math.hypot(*(part for part in self if part is not None))
+        return math.hypot(*(part for part in self.parts if part is not None))
 
 
 @dataclass(frozen=True)

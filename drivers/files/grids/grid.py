@@ -24,12 +24,24 @@ class Grid:
         self._middle_x = np.dot(placement[0], (*np.divide(heights_m.shape[::-1], 2), 1))
         source = transformer(crs).source_crs
         self._in_degrees = source is not None and source.is_geographic
+        turn = 360 / abs(placement[0][0]) if self._in_degrees and placement[0][0] else 0
+        # None unless it goes right round the Earth.
+        self.columns_a_turn = round(turn) if 0 < round(turn) <= heights_m.shape[1] else None
 
     def locate(self, latitudes: NDArray[Any], longitudes: NDArray[Any]) -> NDArray[np.float64]:
         """The rows and columns, with fractions, of points that lie around the first of them."""
         x, y = transformer(self.crs).transform(longitudes, latitudes, direction="INVERSE")
         if self._in_degrees:  # the grid may run from 0 to 360, or lie across the date line
             x = _within_half_a_turn(x, _within_half_a_turn(x[0], self._middle_x))
+        return self._cells(x, y)
+
+    def locate_each(self, latitudes: NDArray[Any], longitudes: NDArray[Any]) -> NDArray[np.float64]:
+        """The same, for points that may lie anywhere on Earth."""
+        longitudes = _within_half_a_turn(longitudes, 0)
+        x, y = transformer(self.crs).transform(longitudes, latitudes, direction="INVERSE")
+        return self._cells(_within_half_a_turn(x, self._middle_x) if self._in_degrees else x, y)
+
+    def _cells(self, x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.float64]:
         with np.errstate(invalid="ignore"):  # a projection gives infinity far from its home
             return np.asarray(self._to_cell @ [x, y, np.ones_like(x)], np.float64)
 

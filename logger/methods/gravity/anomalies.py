@@ -1,7 +1,9 @@
 """Each station's anomalies under the survey's settings, and their error budget."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from tieback.logger.methods.gravity.corrections import correction_sds_mgal
 from tieback.logger.methods.gravity.loops import values
 from tieback.logger.methods.gravity.terrain.corrections import Terrain, terrain
 from tieback.logger.methods.gravity.terrain.grids import sites
@@ -32,6 +34,7 @@ class StationGravity:
     terrain: Terrain | None
     terrain_mgal: float | None  # its own, even where anomalies are relative
     base_terrain_mgal: float | None  # what relative anomalies take off; zero for absolute ones
+    correction_sds_mgal: Mapping[str, float | None]  # by the name of each one in use
 
     @property
     def free_air_mgal(self) -> float | None:
@@ -100,6 +103,7 @@ def gravity(snapshot: Snapshot) -> Gravity:
             own,
             terrain_mgal.get(name),
             base_terrain_mgal,
+            correction_sds_mgal(snapshot).get(name, {}),
         )
     return Gravity(stations, base)
 
@@ -124,7 +128,7 @@ def _height_flags(height: Height, base: str | None) -> list[str]:
 
 
 def error_budget(settings: Settings, station: StationGravity) -> Budget:
-    return settings.reduction.budget(
+    budget = settings.reduction.budget(
         station.sd_mgal,
         station.height.sd_m if station.height else None,
         station.position.latitude if station.position else None,
@@ -132,3 +136,4 @@ def error_budget(settings: Settings, station: StationGravity) -> Budget:
         station.terrain.unit_sd_mgal if station.terrain else None,
         bool(station.depth_m),
     )
+    return budget._replace(corrections=tuple(station.correction_sds_mgal.values()))

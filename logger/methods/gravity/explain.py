@@ -1,6 +1,7 @@
 """One station's gravity, term by term, from each raw reading to the anomaly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from tieback.drivers.errors import InputError
 from tieback.logger.methods.gravity.anomalies import (
@@ -9,8 +10,11 @@ from tieback.logger.methods.gravity.anomalies import (
     error_budget,
     gravity,
 )
+from tieback.logger.methods.gravity.loading import loading_sites
 from tieback.logger.methods.gravity.loops import loops, readings_text
+from tieback.logger.methods.gravity.marks import gradient_mgal_per_m, reference_mgal
 from tieback.logger.methods.gravity.observations import Observation, observations
+from tieback.logger.methods.gravity.pressure import AIR_PROBLEMS
 from tieback.logger.methods.gravity.terrain.corrections import terrain
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot
@@ -36,6 +40,9 @@ def explain_station(snapshot: Snapshot, name: str) -> list[str]:
             lines += _reading_terms(snapshot, usable[reading.id])
         else:
             lines.append(f"  not used: {problems.get(reading.id, 'voided')}")
+    given = snapshot.stations.get(name, {})
+    if "gravity_mgal" in given and given.get("gravity_height_m"):
+        lines += ["", *_reference_lines(given)]
     if station := result.stations.get(name):
         for fitted in loops(snapshot).solution.fitted:
             if fitted.visit.station == name:
@@ -68,12 +75,44 @@ def _reading_terms(snapshot: Snapshot, one: Observation) -> Iterator[str]:
     else:
         borrowed = ", at a position nearby" if one.tide_borrowed else ""
         yield term_line(f"tide ({snapshot.settings.tide}{borrowed})", one.tide_mgal)
+    yield from _loading_lines(snapshot, one)
+    yield from _air_lines(one)
     height_m = reading.gravity.get("instrument_height_m")
-    yield term_line(
-        f"instrument height {'not given' if height_m is None else f'{height_m:g} m'}",
-        one.height_mgal,
-    )
+    height = "not given" if height_m is None else f"{height_m:g} m"
+    if "gradient_mgal_per_m" in snapshot.stations.get(one.station, {}):
+        height += f", at {one.gradient_mgal_per_m:g} mGal/m"
+    yield term_line(f"instrument height {height}", one.height_mgal)
+    if one.sensor_offset_m:
+        yield term_line(f"sensor offset {one.sensor_offset_m:g} m", one.sensor_mgal)
     yield total_line("corrected reading", one.mgal)
+
+
+def _loading_lines(snapshot: Snapshot, one: Observation) -> Iterator[str]:
+    if one.loading:
+        yield term_line(f"ocean loading ({one.loading.nearest})", one.loading.mgal)
+    elif "meter_ocean_load_mgal" in one.reading.gravity:
+        yield "  ocean loading: the meter's own correction is in the reading already"
+    elif loading_sites(snapshot):
+        yield "  ocean loading left out: the survey has no position"
+
+
+def _air_lines(one: Observation) -> Iterator[str]:
+    if one.air and one.air.flag:
+        yield f"  air pressure left out: {AIR_PROBLEMS[one.air.flag]}"
+    elif one.air:
+        pressure = f"{one.reading.pressure_hpa:.1f} hPa, {one.air.excess_hpa:+.1f} from standard"
+        yield term_line(f"air pressure {pressure}", one.air.mgal)
+
+
+def _reference_lines(given: Mapping[str, Any]) -> Iterator[str]:
+    above_m, at_mark_mgal = given["gravity_height_m"], reference_mgal(given)
+    yield "Reference value"
+    yield term_line(f"given {above_m:g} m above the mark", given["gravity_mgal"], "-")
+    yield term_line(
+        f"down to the mark, at {gradient_mgal_per_m(given):g} mGal/m",
+        at_mark_mgal - given["gravity_mgal"],
+    )
+    yield total_line("reference gravity at the mark", at_mark_mgal)
 
 
 def _loop_terms(snapshot: Snapshot, fitted: Fitted) -> Iterator[str]:
@@ -148,10 +187,11 @@ def _budget_lines(settings: Settings, station: StationGravity) -> Iterator[str]:
         "height" if height_sd_m is None else f"height, ±{height_sd_m:.3g} m",
         f"position, taken as ±{POSITION_SD_M:g} m",
         "terrain",
+        *station.correction_sds_mgal,
     )
     yield "Error budget, as standard deviations"
-    total = "all, in quadrature" + (", at least" if None in budget else "")
-    for label, sd_mgal in [*zip(labels, budget, strict=True), (total, budget.total_mgal)]:
+    total = "all, in quadrature" + (", at least" if None in budget.parts else "")
+    for label, sd_mgal in [*zip(labels, budget.parts, strict=True), (total, budget.total_mgal)]:
         yield f"  {label:<32}{'not known' if sd_mgal is None else f'±{sd_mgal:.4f}':>10}"
 
 

@@ -4,6 +4,7 @@ from typing import TextIO
 
 from tieback.drivers.errors import InputError
 from tieback.logger.exchange.export import Request, Writer
+from tieback.logger.methods.gravity.corrections import correction_notes
 from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.survey.formats import Column, Table, write_csv
 from tieback.logger.survey.store.readings import Saved
@@ -27,6 +28,11 @@ def write_gsolve(request: Request, output: TextIO) -> None:
     ]
     if any(one.gravity.get("instrument_height_m") for one in readings):
         request.warnings.append("instrument heights were left out: gsolve has no column for them")
+    if correction_notes(request.snapshot):
+        request.warnings.append(
+            "ocean loading, air pressure, gradients and sensor offsets are not in these readings; "
+            "the table corrections has them"
+        )
     write_csv(Table([Column(name) for name in _NAMES.split()], rows), output)
 
 

@@ -1,4 +1,4 @@
-"""Each gravity reading in mGal, with its tide and instrument height."""
+"""Each gravity reading in mGal, with its tide, loading, air pressure and height."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 
 from tieback.drivers.details import GravityDetails
 from tieback.drivers.errors import InputError
+from tieback.logger.methods.gravity.loading import Loading, loadings
+from tieback.logger.methods.gravity.marks import gradient_mgal_per_m
+from tieback.logger.methods.gravity.pressure import Air, air_of
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal, volts_to_mgal
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.settings import Settings
@@ -29,17 +32,39 @@ class Observation:
     scale: float
     tide_mgal: float | None  # None where a tide is wanted but the survey has no position
     tide_borrowed: bool  # computed for the meter's or a neighbouring station's position
-    height_mgal: float
     step_mgal: float = 0.0  # undoes the tares and resets of known size so far
     steps: int = 0  # how many of unknown size there have been
+    gradient_mgal_per_m: float = FREE_AIR_MGAL_PER_M
+    sensor_offset_m: float = 0.0
+    loading: Loading | None = None
+    air: Air | None = None
 
     @property
     def meter_mgal(self) -> float:
         return self.scale * (self.dial_mgal + self.feedback_mgal)
 
     @property
+    def sensor_height_m(self) -> float:
+        return self.reading.gravity.get("instrument_height_m", 0.0) + self.sensor_offset_m
+
+    @property
+    def height_mgal(self) -> float:
+        """For the height as measured, without the sensor's offset."""
+        return self.gradient_mgal_per_m * self.reading.gravity.get("instrument_height_m", 0.0)
+
+    @property
+    def sensor_mgal(self) -> float:
+        return self.gradient_mgal_per_m * self.sensor_offset_m
+
+    @property
+    def at_sensor_mgal(self) -> float:
+        mgal = self.meter_mgal + self.step_mgal + (self.tide_mgal or 0.0)
+        return mgal + sum(term.mgal for term in (self.loading, self.air) if term)
+
+    @property
     def mgal(self) -> float:
-        return self.meter_mgal + self.step_mgal + (self.tide_mgal or 0.0) + self.height_mgal
+        """At the mark."""
+        return self.at_sensor_mgal + self.height_mgal + self.sensor_mgal
 
     @property
     def flags(self) -> list[str]:
@@ -50,7 +75,7 @@ class Observation:
             read_s = clock.timestamp() + 3600 * self.reading.gravity.get("gmt_diff_h", 0)
             if abs(self.reading.time_s - read_s) > 1800:
                 flags.remove("zone-doubt")
-        return flags
+        return [*flags, self.air.flag] if self.air and self.air.flag else flags
 
 
 @dataclass(frozen=True)
@@ -84,7 +109,9 @@ def observations(snapshot: Snapshot) -> Observations:
     for name, readings in by_instrument(every).items():
         meter = snapshot.instruments.get(name, Instrument(name))
         step_mgal, steps = 0.0, 0
-        for reading, tide in zip(readings, _tides(snapshot, readings), strict=True):
+        places = tide_places(snapshot, readings)
+        tides, loads = _tides(snapshot, readings, places), loadings(snapshot, readings, places)
+        for reading, tide, loading in zip(readings, tides, loads, strict=True):
             if "step_mgal" in reading.gravity:
                 step_mgal -= reading.gravity["step_mgal"]
             elif "step" in reading.gravity:
@@ -92,15 +119,13 @@ def observations(snapshot: Snapshot) -> Observations:
             if reading.voided:
                 continue
             try:
-                is_dial = reading.quantity == "dial"
-                dial_mgal = calibrated_mgal(meter, reading.value) if is_dial else reading.value
+                dial_mgal = _dial_mgal(meter, reading)
                 feedback_mgal = _feedback_mgal(meter, reading.gravity)
             except InputError as error:
                 unusable.append((reading, str(error)))
                 continue
             station = str(reading.station)
             borrowed = bool(tide) and station not in located
-            height_mgal = FREE_AIR_MGAL_PER_M * reading.gravity.get("instrument_height_m", 0.0)
             usable.append(
                 Observation(
                     reading,
@@ -110,12 +135,21 @@ def observations(snapshot: Snapshot) -> Observations:
                     meter.scale,
                     tide,
                     borrowed,
-                    height_mgal,
                     step_mgal,
                     steps,
+                    gradient_mgal_per_m(snapshot.stations.get(station, {})),
+                    meter.sensor_offset_m,
+                    loading,
+                    air_of(snapshot, reading),
                 )
             )
     return Observations(usable, unusable)
+
+
+def _dial_mgal(meter: Instrument, reading: Saved) -> float:
+    if reading.quantity != "dial":
+        return reading.value
+    return calibrated_mgal(meter, reading.value, reading.time_s)
 
 
 def _feedback_mgal(meter: Instrument, details: GravityDetails) -> float:
@@ -136,10 +170,12 @@ def tide_places(snapshot: Snapshot, readings: Sequence[Saved]) -> list[Sequence[
     return [place := position or place for position in own] if place else []
 
 
-def _tides(snapshot: Snapshot, readings: Sequence[Saved]) -> Sequence[float | None]:
+def _tides(
+    snapshot: Snapshot, readings: Sequence[Saved], places: Sequence[Sequence[float]]
+) -> Sequence[float | None]:
     if snapshot.settings.tide == "none":
         return [0.0] * len(readings)
-    if not (places := tide_places(snapshot, readings)):
+    if not places:
         return [None] * len(readings)
     latitude, longitude = np.transpose(places)
     times_s = [reading.time_s for reading in readings]

@@ -1,8 +1,11 @@
 """Gravity's tables."""
 
 from tieback.logger.methods.gravity.anomalies import gravity
+from tieback.logger.methods.gravity.corrections import correction_notes
 from tieback.logger.methods.gravity.densities import densities
+from tieback.logger.methods.gravity.gradients import LEAST_SPAN_M, measured_gradients
 from tieback.logger.methods.gravity.loops import loops, visits
+from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.methods.gravity.terrain.corrections import SOURCES, terrain
 from tieback.logger.methods.gravity.terrain.grids import grid_results
 from tieback.logger.methods.gravity.tide_tests import LEAST_HOURS, TideTest, tide_tests
@@ -55,6 +58,35 @@ _RESIDUAL_COLUMNS = (
     Column("score", 1),
     Column("limit", 1, ""),
     Column("outlier"),
+)
+
+_CORRECTION_COLUMNS = (
+    Column("id"),
+    Column("instrument", None, ""),
+    Column("time", None, ""),
+    Column("station"),
+    Column("meter_mgal", 4, "meter"),
+    Column("step_mgal", 4, ""),
+    Column("tide_mgal", 4, "tide"),
+    Column("loading_mgal", 4, "loading"),
+    Column("loading_site", None, ""),
+    Column("air_pressure_mgal", 4, "air"),
+    Column("sensor_height_m", 3, ""),
+    Column("gradient_mgal_per_m", 4, ""),
+    Column("height_mgal", 4, "height"),
+    Column("corrected_mgal", 4, "corrected"),
+    Column("flags"),
+)
+
+_GRADIENT_COLUMNS = (
+    Column("station"),
+    Column("readings"),
+    Column("lowest_m", 3, "lowest"),
+    Column("highest_m", 3, "highest"),
+    Column("gradient_mgal_per_m", 4, "gradient"),
+    Column("gradient_sd_mgal_per_m", 4, "sd"),
+    Column("used_mgal_per_m", 4, "used"),
+    Column("flags"),
 )
 
 _SCALE_COLUMNS = (
@@ -123,6 +155,7 @@ def gravity_table(snapshot: Snapshot) -> Table:
         for one in result.stations.values()
     ]
     notes = [f"In mGal and metres, with {snapshot.settings.stated(*_CONVENTIONS)}"]
+    notes += correction_notes(snapshot)
     if result.relative_to:
         notes.append(f"Relative to {result.relative_to}: no absolute gravity is given.")
     has_terrain = any(one.terrain_mgal is not None for one in result.stations.values())
@@ -189,6 +222,54 @@ def residuals_table(snapshot: Snapshot) -> Table:
         f"multiplied by {solution.sd_factor:.2f}. A visit without a score is checked by no other.",
     ]
     return Table(_RESIDUAL_COLUMNS, rows, notes)
+
+
+def corrections_table(snapshot: Snapshot) -> Table:
+    rows = [
+        (
+            one.reading.id,
+            one.reading.instrument,
+            utc(one.reading.time_s),
+            one.station,
+            one.meter_mgal,
+            one.step_mgal,
+            one.tide_mgal,
+            one.loading.mgal if one.loading else None,
+            one.loading.nearest.site.name if one.loading else None,
+            one.air.mgal if one.air and not one.air.flag else None,
+            one.sensor_height_m,
+            one.gradient_mgal_per_m,
+            one.height_mgal + one.sensor_mgal,
+            one.mgal,
+            " ".join(one.flags),
+        )
+        for one in observations(snapshot).usable
+        if snapshot.covers(one.reading.time_s)
+    ]
+    stated = snapshot.settings.stated("tide", "air_pressure")
+    note = f"In mGal, with {stated}. Each term is added to the reading. Drift is not taken out."
+    return Table(_CORRECTION_COLUMNS, rows, [note, *correction_notes(snapshot)])
+
+
+def gradients_table(snapshot: Snapshot) -> Table:
+    rows = [
+        (
+            one.station,
+            len(one.readings),
+            one.heights_m[0],
+            one.heights_m[-1],
+            one.fit.mgal_per_m,
+            one.fit.sd_mgal_per_m,
+            one.readings[0].gradient_mgal_per_m,
+            " ".join(one.flags),
+        )
+        for one in measured_gradients(snapshot)
+    ]
+    note = (
+        f"How fast gravity falls with height, in mGal/m, from sensor heights {LEAST_SPAN_M:g} m or "
+        "more apart over one mark. None is used until you give it with tieback station --gradient."
+    )
+    return Table(_GRADIENT_COLUMNS, rows, [note])
 
 
 def scales_table(snapshot: Snapshot) -> Table:
@@ -286,6 +367,8 @@ TABLES = {
     "gravity": gravity_table,
     "loops": loops_table,
     "residuals": residuals_table,
+    "corrections": corrections_table,
+    "gradients": gradients_table,
     "scales": scales_table,
     "density": density_table,
     "terrain": terrain_table,
