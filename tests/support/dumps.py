@@ -138,8 +138,77 @@ TX0 = """\
 *  mA mV % Ohmm Hz - - yyyy.mm.dd hh:mm:ss V
   1 1 4 2 3 100,0 500,0 0,3 62,832 8,33 2 1 2022.03.04 05:06:07.50 17,6
 """
+LUND = """\
+West bank
+0                              { first station coordinate }
+2022-03-04 05:06:00   ver. 2.12
+2                              { electrode take-out spacing }
+1                              { no. of protocol files used }
+WEN32 1
+WEN32.ORG
+2 1
+0
+2022-03-04 05:06:07   ver. 2.12
+ 0 6 2 4 5.00000E0 0.3 2 2
+ 0 1E38 2 4 2.50000E0 0.3 2 2
+"""
 RES2DINV = "West bank\n2.0\n1\n1\n1\n0\n3.0 2.0 62.832\n0\n0\n"
 UNIFIED = "4# electrodes\n# x z\n0 0\n2 0\n4 0\n6 0\n1\n#C1 C2 P1 P2 U/mV I/mA err/%\n1 4 2 3 500 100 0.3\n"  # noqa: E501
+
+EDI = """\
+ >HEAD
+ DATAID="North 1" LAT=-0:30:00
+ LONG=+127:15:00
+ ELEV=175
+ EMPTY=1.0e+032
+>INFO
+ LAT=free text
+>=MTSECT
+>!****FREQUENCIES****!
+>FREQ ORDER=DEC // 2
+ 10.0
+ 1.0D-01
+>ZROT //2
+ 30 30
+>ZXYR ROT=ZROT //2
+ 3.0E+00 1.0e+032
+>ZXYI ROT=ZROT //2
+ 4.0E+00 1.0
+>ZXY.VAR //2
+ 0.25 0.25
+>RHOYX //2
+ 2.0 8.0
+>PHSYX //2
+ 45 30
+>END
+"""
+USF = """\
+//USF: Universal Sounding Format
+//SOUNDINGS: 2
+//DUMMY: -999.
+//END
+/ARRAY: FIXED LOOP TEM
+/SOUNDING_NAME: "A"
+/LOOP_SIZE: 40, 60
+/COIL_LOCATION: 0, 0
+/VOLTAGE_UNITS: V/AMP
+/COIL_SIZE: 100
+/RAMP_TIME: 5E-6
+/TX_TURNONTIME: -0.001
+/END
+INDEX, TIME, VOLTAGE ERROR_BAR, MASK
+1, 1.0E-05, 2.0E-02 10, 0
+2, 2.0E-05, -999. 10, 1
+/END
+/ARRAY: FIXED LOOP TEM
+/SOUNDING_NAME: B
+/LOOP_SIZE: 40
+/COIL_LOCATION: 30, 0
+/VOLTAGE_UNITS: V/AM2
+/END
+TIME, VOLTAGE
+1.0E-05, 3.0E-06
+"""
 
 GRAVITY = [
     *(("cg5", text) for text in (CG5, CG5_LAT_LONG, CG5_UNDATED)),
@@ -151,6 +220,7 @@ GRAVITY = [
 ]
 RESISTIVITY = [
     ("abem-amp", AMP),
+    ("abem-lund", LUND),
     ("abem-ls", TERRAMETER_LS),
     ("agi-stg", STG),
     ("syscal", SYSCAL),
@@ -158,6 +228,7 @@ RESISTIVITY = [
     ("res2dinv", RES2DINV),
     ("unified", UNIFIED),
 ]
+SOUNDINGS = [("edi", EDI), ("usf", USF)]
 
 
 def read_dump(data, format_name=None, **hints):

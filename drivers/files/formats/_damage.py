@@ -14,10 +14,12 @@ _MOST_EXPLAINED = 3
 _MOST_NAMED = 20
 _ROWS_COMPARED = 30
 _CUT = "the file ends within this row, so its last value may be cut short"
-_ANSWER = (
-    "Dump the instrument again, or correct these lines in a copy of the file; then undo this "
-    "import and import that."
-)
+_ANSWER = "undo the import; then dump the instrument again, or correct a copy of the file"
+
+
+def missing_rows(message: str) -> Question:
+    """For a file that holds less than it says, though no line is to blame."""
+    return Question("damaged-rows", f"{message}, so it may be cut short", _ANSWER)
 
 
 class DamagedRows:
@@ -84,11 +86,9 @@ class DamagedRows:
     def _falls_short(self, cells: Sequence[str]) -> bool:
         if len(cells) < min(map(len, self._above)):
             return True
-        last = len(cells) - 1
-        # Rows that differ in length are lined up at their ends.
-        above = [row[last] for row in self._above if len(row) == len(cells)]
-        fullest = max(map(_fullness, above or [row[-1] for row in self._above]))
-        return not re.search(r"[a-df-z]", cells[last], re.I) and _fullness(cells[last]) < fullest
+        alike = [row for row in self._above if len(row) == len(cells)] or self._above
+        numbers = [row[-1] for row in alike if re.match(r"[-+.]*\d", row[-1])]
+        return any(_fullness(cells[-1]) < _fullness(number) for number in numbers)
 
 
 def _fullness(cell: str) -> tuple[int, int]:

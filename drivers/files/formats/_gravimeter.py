@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._rows import add_once, seconds
 from tieback.drivers.files.formats._station_names import station_names
 from tieback.drivers.readings import Reading
@@ -51,9 +52,14 @@ def gravity_reading(
     )
 
 
+def optional_number(text: str, what: str) -> float | None:
+    """None for the dashes of no value, or the stars of one that is too wide for its column."""
+    return typed.printed_number(text, what) if text.strip("-*") else None
+
+
 def position(latitude: str, longitude: str) -> list[float] | None:
     """None for the dashes or the two zeros that stand for no position."""
-    if not (latitude.strip("-") and longitude.strip("-")):
+    if not (latitude.strip("-*") and longitude.strip("-*")):
         return None
     degrees = [
         typed.printed_number(latitude, "latitude", -90, 90),
@@ -110,15 +116,17 @@ def gmt_diff_fits(gmt_diff_h: float, longitude: float) -> bool:
 
 
 def by_meter(
-    found: Iterable[tuple[str | None, Reading]], hints: Hints, shared: Contents
+    found: Iterable[tuple[str | None, Reading]], hints: Hints, shared: Contents, damage: DamagedRows
 ) -> list[Contents]:
     """One `Contents` for each meter. The first gets the messages gathered in `shared`."""
     meters: dict[str | None, list[Reading]] = {}
     for meter, reading in found:
         meters.setdefault(meter, []).append(reading)
+    questions = shared.questions + damage.questions(sum(map(len, meters.values())))
     parts = [
         Contents(station_names(readings, hints, shared.warnings), meter, "gravimeter")
         for meter, readings in (meters or {None: []}).items()
     ]
     parts[0].warnings, parts[0].left_out = shared.warnings, shared.left_out
+    parts[0].questions = questions
     return parts

@@ -7,7 +7,8 @@ from datetime import datetime, time
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.arrays import Place, place_details
-from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.files.format import Contents, Hints, Question
+from tieback.drivers.files.formats._damage import DamagedRows, missing_rows
 from tieback.drivers.files.formats._rows import seconds
 from tieback.drivers.readings import Reading
 
@@ -23,9 +24,11 @@ class Line:
 
     hints: Hints
     name: str
+    damage: DamagedRows
     instrument: str | None = None
     warnings: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     _readings: list[Reading] = field(default_factory=list)
     _empty_lines: list[int] = field(default_factory=list)
     _places: set[tuple[float, ...]] = field(default_factory=set)
@@ -66,9 +69,14 @@ class Line:
 
     def expect(self, count: float | None) -> None:
         """Compare the number of rows with the number that the header states."""
-        rows = len(self._readings) + len(self._empty_lines)
-        if count is not None and count != rows:
-            self.warnings.append(f"the header counts {count:.0f} rows, but the file holds {rows}")
+        rows = len(self._readings) + len(self._empty_lines) + len(self.damage)
+        if count is None or count == rows:
+            return
+        message = f"the header counts {count:.0f} rows, but the file holds {rows}"
+        if rows < count:
+            self.questions.append(missing_rows(message))
+        else:
+            self.warnings.append(message)
 
     def contents(self) -> list[Contents]:
         if empty := self._empty_lines:
@@ -81,6 +89,8 @@ class Line:
             )
         part = Contents(self._readings, self.instrument, "resistivity")
         part.warnings, part.left_out = self.warnings, self.left_out
+        sound_count = len(self._readings) + len(self._empty_lines)
+        part.questions = self.damage.questions(sound_count) + self.questions
         return [part]
 
     def _time_s(self, clock: datetime | None) -> float:
@@ -94,7 +104,7 @@ class Line:
 def figure(row: Mapping[str, str], *names: str, scale: float = 1.0) -> float | None:
     """The first of these columns that the row has, times `scale`; None if it holds no value."""
     name, text = next(((name, row[name]) for name in names if name in row), ("", ""))
-    if text.lower() in _MISSING or "inf" in text.lower():
+    if text.lower() in _MISSING or "inf" in text.lower() or not text.strip("*"):
         return None
     value = typed.printed_number(text, name)
     # Rounded, since a stray last digit would hide how the source rounded it.

@@ -2,15 +2,18 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta, tzinfo
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.text import at_line, numbered_lines
+from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.times import LocalTime, date_order, full_year, parse_clock, parse_day
 
 _LONGEST_LINE = 20_000
 _STRAY_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,\S*,")
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"[,;\t]*')
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")  # a serial dump holds XON, XOFF and form feeds
 
 
@@ -20,8 +23,29 @@ def lines(data: bytes) -> Iterator[tuple[int, str]]:
         if len(text) > _LONGEST_LINE:
             raise InputError(f"line {line} is far too long for an instrument's file")
         text = _CONTROL.sub("", text).replace("\N{NO-BREAK SPACE}", " ").strip()
+        if quoted := _QUOTED.fullmatch(text):  # a spreadsheet held the whole line in one cell
+            text = quoted[1].replace('""', '"').strip()
         if text.strip(",; \t"):
             yield line, text
+
+
+def blank_lines(data: bytes) -> list[tuple[int, str]]:
+    r"""The lines of a format with blanks between cells, even if a spreadsheet put commas there.
+
+    >>> blank_lines(b'/,Note:,"A, windy"\n1,2.5,\n2,3.5,')
+    [(1, '/ Note: A, windy'), (2, '1 2.5'), (3, '2 3.5')]
+    """
+    found = list(lines(data))
+    rows = [text for _, text in found if re.match(r'[-"]?\d', text)]
+    for separator, _ in Counter(map(_separator, rows)).most_common(1):
+        if separator:
+            return [(line, " ".join(filter(None, _cells(text, separator)))) for line, text in found]
+    return found
+
+
+def head_rows(head: str) -> Iterator[str]:
+    """The lines by which a format is recognised, however long a preamble comes first."""
+    return (row[:1000].strip().strip('"') for row in head.split("\n") if row.strip(",; \t"))
 
 
 def split(text: str) -> list[str]:
@@ -30,11 +54,19 @@ def split(text: str) -> list[str]:
     >>> split("1,5 2,25"), split("1,5, 2"), split("North 1;2,5")
     (['1,5', '2,25'], ['1', '5', '2'], ['North 1', '2,5'])
     """
+    separator = _separator(text)
+    return _cells(text, separator) if separator else text.split()
+
+
+def _separator(text: str) -> str | None:
     # Decimal commas are at most one to a cell; more than that, and the commas separate.
     enough = max(text.count(",") - 1, 1)
     separator = next((mark for mark in "\t;," if text.count(mark) >= enough), None)
-    if separator is None or (separator == "," and " " in text and not _STRAY_COMMA.search(text)):
-        return text.split()
+    are_decimal = separator == "," and " " in text and not _STRAY_COMMA.search(text)
+    return None if are_decimal else separator
+
+
+def _cells(text: str, separator: str) -> list[str]:
     cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
@@ -46,10 +78,7 @@ def words(text: str) -> list[str]:
 
 def named(names: Sequence[str], cells: Sequence[str]) -> dict[str, str]:
     if len(cells) < len(names) or any(cells[len(names) :]):
-        raise InputError(
-            f"the row has {len(cells)} values for {len(names)} columns; "
-            "if it is damaged or cut short, delete it from a copy of the file"
-        )
+        raise InputError(f"the row has {len(cells)} values for {len(names)} columns")
     return dict(zip(names, cells, strict=False))
 
 
@@ -64,7 +93,7 @@ def need(names: Collection[str], *wanted: str) -> None:
 
 
 def table(
-    data: bytes, title_mark: str, needed: Sequence[str], end: str = "$^"
+    data: bytes, damage: DamagedRows, title_mark: str, needed: Sequence[str], end: str = "$^"
 ) -> list[tuple[int, dict[str, str]]]:
     """The rows after the line that holds `title_mark`, up to one that matches `end`."""
     names: list[str] = []
@@ -76,8 +105,8 @@ def table(
         elif names and re.match(end, text, re.IGNORECASE):
             names = []
         elif names and not text.startswith("#"):
-            with at_line(line):
-                rows.append((line, named(names, split(text))))
+            with damage.at(line):
+                rows.append((line, named(names, damage.uncut(line, split(text)))))
     return rows
 
 
@@ -91,21 +120,16 @@ def clock_time(day: str, clock: str, day_first: bool | None = None) -> datetime:
     return midnight + timedelta(seconds=parse_clock(clock))
 
 
-def year_first(day: str, clock: str) -> datetime:
+def year_first(day: str, clock: str, day_first: bool | None = None) -> datetime:
     """For dates such as 99/06/29, which could otherwise be read as ending with the year."""
     if short := re.fullmatch(r"(\d\d)(/ ?\d\d?/ ?\d\d?)", day):
         day = f"{full_year(int(short[1]))}{short[2]}"
-    return clock_time(day, clock)
+    return clock_time(day, clock, day_first)
 
 
-def clocks(rows: Sequence[tuple[int, str, str]], day_first: bool | None) -> Iterator[datetime]:
-    """Each line's date and time. One date past the 12th settles the order for the whole file."""
-    if day_first is None:
-        day_first = date_order(day for _, day, _ in rows)
-    for line, day, clock in rows:
-        with at_line(line):
-            moment = clock_time(day, clock, day_first)
-        yield moment
+def is_day_first(days: Iterable[str], stated: bool | None) -> bool | None:
+    """As --date-order states; or else one date past the 12th settles it for the whole file."""
+    return date_order(days) if stated is None else stated
 
 
 def seconds(clock: datetime, zone: tzinfo) -> float:

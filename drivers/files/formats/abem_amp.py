@@ -10,19 +10,21 @@ from datetime import datetime, timedelta
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._resistivity import Line, figure, places, whole
-from tieback.drivers.files.formats._rows import clock_time, date_and_time, lines, words
-from tieback.drivers.files.text import at_line
+from tieback.drivers.files.formats._rows import blank_lines, clock_time, date_and_time, words
 
 _COUNTS = "rows header/data/topography"
 
 
 def recognises(text: str) -> bool:
-    return _COUNTS in text.lower()
+    """By its header, or without that by its legend."""
+    marks = r"rows\Wheader/data/topography|^No\.\W+Time\W.*I\(mA\)\W+Voltage\(V\)"
+    return re.search(marks, text, re.IGNORECASE | re.MULTILINE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows = lines(data)
+    rows = iter(blank_lines(data))
     header: dict[str, str] = {}
     for _, text in rows:
         if re.match(r"No\.\W+Time", text, re.IGNORECASE):
@@ -37,17 +39,21 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     names = _legend(text)
     layout = header.get("electrode layout", "").split()[:1]
     is_resistance = "R" in mode or layout in (["-1"], ["0"])
-    *_, count, heights = ["", "", *words(header.get(_COUNTS, ""))]
-    found = Line(hints, hints.name, "-".join(header.get("instrument id", "").split()) or None)
+    instrument = "-".join(header.get("instrument id", "").split()) or None
+    found = Line(hints, hints.name, DamagedRows(data), instrument)
     start = _start(header.get("date & time", ""), hints, found.warnings)
-    table = list(rows)
-    if heights_count := whole(heights, "the count of topography rows"):
-        table = table[: whole(count, "the count of data rows")]
-        found.left_out.append(f"{heights_count} topography rows")
+    table, count = list(rows), None
+    if _COUNTS in header:
+        *_, data_rows, heights = ["", "", *words(header[_COUNTS])]
+        count = whole(data_rows, "the count of data rows")
+        if heights_count := whole(heights, "the count of topography rows"):
+            table = table[:count]
+            found.left_out.append(f"{heights_count} topography rows")
     for line, text in table:
-        with at_line(line):
-            _add(found, line, names, words(text), start, is_resistance)
-    found.expect(whole(count, "the count of data rows"))
+        with found.damage.at(line):
+            cells = found.damage.uncut(line, words(text), len(names))
+            _add(found, line, names, cells, start, is_resistance)
+    found.expect(count)
     if "a(x)" not in names:
         found.warnings.append(
             "its positions are index numbers, so nothing can be recomputed; "

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._resistivity import Line, figure, place
 from tieback.drivers.files.formats._rows import clock_time, lines, named, split
 from tieback.drivers.files.text import at_line
@@ -20,13 +21,18 @@ def recognises(text: str) -> bool:
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    found, count, unit_m = Line(hints, hints.name), None, 0.0
+    found, count, unit_m = Line(hints, hints.name, DamagedRows(data)), None, 0.0
     for line, text in lines(data):
         with at_line(line):
-            if re.match(r'"?\d+"?\s*[,;\t]', text):
+            if re.match(r'"?\d+"?\s*[,;\t]\W*\w+\W+\d{8}', text):
                 if not unit_m:
-                    raise InputError("no line before the records gives the Unit")
-                _add(found, line, split(text), unit_m)
+                    raise InputError(
+                        "no line before the SuperSting records gives the Unit; in a copy of the "
+                        "file, put Unit: meter or Unit: feet above them"
+                    )
+                with found.damage.at(line):
+                    used = len(_COLUMNS) + _POSITIONS
+                    _add(found, line, found.damage.uncut(line, split(text), used), unit_m)
             elif match := re.match(r"\W*Units?:\W*(\w*)", text, re.IGNORECASE):
                 if not (unit := find_unit(match[1], "altimeter")):
                     raise InputError(f"the unit is {match[1]!r}; export the file again in meters")
@@ -36,7 +42,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
             elif match := re.search(r"Records:\s*(\d{1,9})", text):
                 count = (count or 0) + int(match[1])
             elif unit_m and not text.startswith("#"):
-                raise InputError("this is not a record; delete it from a copy of the file")
+                found.damage.add(line, "this is not a record")
     found.expect(count)
     return found.contents()
 

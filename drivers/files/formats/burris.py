@@ -9,15 +9,24 @@ from collections.abc import Sequence
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     Stamp,
     by_meter,
     gravity_reading,
+    optional_number,
     position,
     utc_stamp,
 )
-from tieback.drivers.files.formats._rows import add_once, clocks, is_title, lines, split
-from tieback.drivers.files.text import at_line
+from tieback.drivers.files.formats._rows import (
+    add_once,
+    clock_time,
+    head_rows,
+    is_day_first,
+    is_title,
+    lines,
+    split,
+)
 from tieback.drivers.readings import Reading
 
 _NUMBERS = [
@@ -39,29 +48,29 @@ _TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
 
 def recognises(text: str) -> bool:
     """The Palm layout has no header, so it is known by the shape of a row."""
-    for row in text.split("\n", 20)[:20]:
-        if parts := _parts(row.strip()):
+    for row in head_rows(text):
+        if ":" in row and (parts := _parts(row)):
             names, _, _, rest = parts
             numbers = [cell for cell in rest if typed.is_number(cell.replace(",", "."))]
-            return len(names) >= 2 and (len(rest) == len(numbers) == 11 or "ObsG" in text)
+            is_palm = len([cell for cell in rest if cell]) == len(numbers) == len(_NUMBERS)
+            if len(names) >= 2 and (is_palm or "ObsG" in text):
+                return True
     return False
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows: list[tuple[int, list[str], str, str, list[str]]] = []
-    for line, text in lines(data):
-        parts = _parts(text)
-        if parts and not text.startswith("#"):
-            rows.append((line, *parts))
-        elif not (text.startswith("#") or "ObsG" in text or (not rows and is_title(text))):
-            raise InputError(f"line {line}: a Burris row needs a station, meter, date and time")
+    damage = DamagedRows(data)
+    rows = _rows(data, damage)
     messages, found = Contents(), []
     first_dials: dict[str, float] = {}
-    moments = clocks([(line, day, time) for line, _, day, time, _ in rows], hints.day_first)
-    for (line, names, _, _, cells), clock in zip(rows, moments, strict=True):
-        with at_line(line):
-            stamp = utc_stamp(clock, hints, messages.warnings)
+    day_first = is_day_first((day for _, _, day, _, _ in rows), hints.day_first)
+    for line, names, day, time, cells in rows:
+        try:
+            stamp = utc_stamp(clock_time(day, time, day_first), hints, messages.warnings)
             reading, lacks_dial = _reading(line, names, stamp, cells)
+        except InputError as error:
+            damage.add(line, error)
+            continue
         dial = (reading.details or {})["dial"]
         if lacks_dial and dial != first_dials.setdefault(names[-1], dial):
             reading = reading._replace(flags="dial-changed")
@@ -75,7 +84,20 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         messages.warnings.append(
             "the tide column is zero throughout; for readings that hold no tide, set tide=none"
         )
-    return by_meter(found, hints, messages)
+    return by_meter(found, hints, messages, damage)
+
+
+def _rows(data: bytes, damage: DamagedRows) -> list[tuple[int, list[str], str, str, list[str]]]:
+    rows: list[tuple[int, list[str], str, str, list[str]]] = []
+    for line, text in lines(data):
+        if text.startswith("#") or "ObsG" in text or (not rows and is_title(text)):
+            continue
+        with damage.at(line):
+            if not (parts := _parts(text)):
+                raise InputError("a Burris row needs a station, meter, date and time")
+            damage.uncut(line, parts[3])
+            rows.append((line, *parts))
+    return rows
 
 
 def _parts(text: str) -> tuple[list[str], str, str, list[str]] | None:
@@ -111,7 +133,7 @@ def _reading(
         meter_feedback_mgal=row["feedback"],
         instrument_height_m=typed.printed_number(cells[7], "height in metres", -5, 5) or None,
         meter_elevation_m=row["elevation"],
-        sd_mgal=typed.printed_number(sd, "standard deviation") if sd else None,
+        sd_mgal=optional_number(sd, "standard deviation"),
         note=" ".join(note).strip().removeprefix("No notes."),
     )
     dial_mgal = reading.value - row["feedback"] - row["level"] - row["temperature"]

@@ -3,19 +3,31 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     by_meter,
     gravity_reading,
+    optional_number,
     position,
     scintrex_stamp,
     station_number,
 )
-from tieback.drivers.files.formats._rows import add_once, lines, named, words, year_first
+from tieback.drivers.files.formats._rows import (
+    add_once,
+    blank_lines,
+    head_rows,
+    is_day_first,
+    is_title,
+    named,
+    words,
+    year_first,
+)
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
@@ -35,6 +47,8 @@ _VALUES = [
     "TERRAIN",
     "DATE",
 ]
+# Up to TIME, then DEC.TIME+DATE, TERRAIN and, in later firmware, DATE.
+_ROW = re.compile(r"(-?[\d.,]+[NSEW]? ){11}\d\d?:\d\d:\d\d \d+[.,]\d+ -?[\d.,]+( [\d/.-]{6,10})?")
 _SENSOR_BELOW_TOP_M = 0.211
 _STOPPED = "DUR is 0, and a meter stopped so soon records the reading before it again"
 # A note stops naming the station once the position has changed and gravity has stepped by this.
@@ -42,15 +56,20 @@ _ANOTHER_PLACE_MGAL = 0.1
 
 
 def recognises(text: str) -> bool:
-    marks = r"^\W{0,9}CG-5 (SURVEY|SETUP|OPTIONS)|-GRAV\.-+SD\.-+TILTX|\A.{0,4}SCINTREX LTD"
-    return re.search(marks, text, re.MULTILINE | re.IGNORECASE | re.DOTALL) is not None
+    """People strip the header, so a row's shape is enough."""
+    marks = r"^\W{0,9}CG-5\W(SURVEY|SETUP|OPTIONS)|-GRAV\.-+SD\.-+TILTX|\A.{0,4}SCINTREX LTD"
+    if re.search(marks, text, re.MULTILINE | re.IGNORECASE | re.DOTALL):
+        return True
+    return any(_ROW.fullmatch(" ".join(words(row))) for row in head_rows(text) if ":" in row)
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     if data[4:16] == b"SCINTREX LTD":
         raise InputError("this is a CG-5's binary dump; dump the meter again as text (.txt)")
-    dump = _Dump(hints)
-    return by_meter(dump.readings(lines(data)), hints, dump.messages)
+    rows = blank_lines(data)
+    day_first = is_day_first((text.rpartition(" ")[2] for _, text in rows), hints.day_first)
+    dump, damage = _Dump(replace(hints, day_first=day_first)), DamagedRows(data)
+    return by_meter(dump.readings(rows, damage), hints, dump.messages, damage)
 
 
 class _Dump:
@@ -68,18 +87,23 @@ class _Dump:
     def warn(self, message: str) -> None:
         add_once(self.messages.warnings, message)
 
-    def readings(self, rows: Iterable[tuple[int, str]]) -> Iterator[tuple[str | None, Reading]]:
-        disabled = 0
+    def readings(
+        self, rows: Iterable[tuple[int, str]], damage: DamagedRows
+    ) -> Iterator[tuple[str | None, Reading]]:
+        disabled, has_begun = 0, False
         for line, text in rows:
-            with at_line(line):
-                if text.startswith("#"):
-                    disabled += bool(re.search(r"\d:\d\d:\d\d", text))
-                elif text.startswith("/"):
+            if text.startswith("#"):
+                disabled += bool(re.search(r"\d:\d\d:\d\d", text))
+            elif text.startswith("/"):
+                with at_line(line):
                     self._take_header(text[1:].strip())
-                elif text.lower().startswith("line"):
-                    self.header["line"] = text[4:].strip()
-                else:
-                    reading = self._reading(line, words(text))
+                has_begun |= "gmt diff" in self.header or self.title is not None
+            elif re.match(r"line\s*-?\d", text, re.IGNORECASE):
+                self.header["line"] = text[4:].strip()
+            elif has_begun or not is_title(text):
+                has_begun = True
+                with damage.at(line):
+                    reading = self._reading(line, damage.uncut(line, words(text)))
                     if not (reading.details or {})["duration_s"]:
                         self.messages.left_out.append(f"line {line}: {_STOPPED}")
                         continue
@@ -137,7 +161,7 @@ class _Dump:
             mgal,
             tide_mgal,
             place,
-            sd_mgal=typed.printed_number(row["SD"], "SD"),
+            sd_mgal=optional_number(row["SD"], "SD"),
             duration_s=typed.printed_number(row["DUR"], "DUR"),
             instrument_height_m=self._height_m(),
             survey_line=station_number(survey_line) if survey_line else None,
@@ -169,7 +193,7 @@ class _Dump:
 
     def _clock(self, row: Mapping[str, str]) -> tuple[datetime, str]:
         if "DATE" in row:
-            return year_first(row["DATE"], row["TIME"]), ""
+            return year_first(row["DATE"], row["TIME"], self.hints.day_first), ""
         # DEC.TIME+DATE is no true date, but within a month its whole part counts days.
         day_number = math.floor(typed.printed_number(row["DECTIME+DATE"], "DEC.TIME+DATE", 0, 1e5))
         if self.first_day_number is None:
@@ -213,10 +237,16 @@ class _Dump:
 
 
 def _untitled(cells: Sequence[str], home: list[float] | None) -> list[str]:
-    """Without a title line, the first two columns are a position if it is near the header's."""
+    """Without a title line, the first two columns are a position if it is near the header's.
+
+    With no header either, they are one if neither could be the number of a line or a station.
+    """
     first = [typed.printed_number(cell, "the first two columns") for cell in cells[:2]]
-    is_near = home is not None and len(first) == 2 and math.dist(first, home) < 10
-    is_position = is_near and not all(value.is_integer() for value in first)
+    if home is None:
+        is_position = all(value % 0.5 for value in first)
+    else:
+        is_near = len(first) == 2 and math.dist(first, home) < 10
+        is_position = is_near and not all(value.is_integer() for value in first)
     return _PLACES[is_position] + (_VALUES[:-1] if len(cells) == 14 else _VALUES)
 
 

@@ -6,15 +6,26 @@ from collections.abc import Mapping, Sequence
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.format import Contents, Format, Hints, Question
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     Stamp,
     by_meter,
     gravity_reading,
+    optional_number,
     position,
     utc_stamp,
 )
-from tieback.drivers.files.formats._rows import clocks, is_title, lines, named, need, split
+from tieback.drivers.files.formats._rows import (
+    clock_time,
+    head_rows,
+    is_day_first,
+    is_title,
+    lines,
+    named,
+    need,
+    split,
+)
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
@@ -44,7 +55,13 @@ _COLUMNS = [
     "elevgps",
     "corrections",
 ]
-_NEEDED = ("station", "date", "time", "corrgrav", "tidecorr", "corrections")
+_NEEDED = ("station", "date", "time", "corrgrav", "tidecorr")
+_TIDE_GUESSED = Question(
+    "guessed-tide",
+    "it was taken for a CG-6 file without its Corrections column, so CorrGrav is assumed to "
+    "hold TideCorr, which was taken out",
+    "undo the import, and import the meter's own file with all its columns",
+)
 
 
 def recognises(text: str) -> bool:
@@ -53,7 +70,7 @@ def recognises(text: str) -> bool:
         r"^\W{0,9}CG-6 Survey|CorrGrav\W.{0,200}TideCorr", text, re.MULTILINE | re.IGNORECASE
     ):
         return True
-    rows = (split(row[:1000].strip()) for row in text.split("\n", 20)[:20])
+    rows = (split(row) for row in head_rows(text) if ":" in row)
     return any(
         len(cells) == len(_COLUMNS) and ":" in cells[2] and re.fullmatch("[01]+", cells[-1])
         for cells in rows
@@ -61,35 +78,44 @@ def recognises(text: str) -> bool:
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    names, serial = _COLUMNS, None
+    names, serial, damage = _COLUMNS, None, DamagedRows(data)
     rows: list[tuple[int, str | None, dict[str, str]]] = []
     for line, text in lines(data):
         with at_line(line):
             if "corrgrav" in text.lower():
-                names = [cell.partition("[")[0].lower() for cell in split(text.lstrip("/ \t"))]
+                names = [
+                    cell.partition("[")[0].lower()
+                    for cell in split(text.lstrip("/ \t").rstrip(",;"))
+                ]
                 need(names, *_NEEDED)
             elif match := re.search(r"Serial Number:\W*?0*(\d+)", text, re.IGNORECASE):
                 serial = f"CG6-{match[1]}"
-            elif not text.startswith(("/", "#")) and (rows or not is_title(text)):
-                rows.append((line, serial, named(names, split(text))))
+            elif text.startswith(("/", "#")):
+                continue
+            elif rows or names is not _COLUMNS or not is_title(text):
+                with damage.at(line):
+                    rows.append((line, serial, named(names, damage.uncut(line, split(text)))))
     messages, found = Contents(), []
-    moments = clocks([(line, row["date"], row["time"]) for line, _, row in rows], hints.day_first)
-    for (line, serial, row), clock in zip(rows, moments, strict=True):
-        with at_line(line):
-            stamp = utc_stamp(clock, hints, messages.warnings)
-            found.append((serial, _reading(line, row, stamp)))
+    if any("corrections" not in row for _, _, row in rows):
+        messages.questions.append(_TIDE_GUESSED)
+    day_first = is_day_first((row["date"] for _, _, row in rows), hints.day_first)
+    for line, serial, row in rows:
+        with damage.at(line):
+            clock = clock_time(row["date"], row["time"], day_first)
+            found.append((serial, _reading(line, row, utc_stamp(clock, hints, messages.warnings))))
     _place_by_user(found)
-    return by_meter(found, hints, messages)
+    return by_meter(found, hints, messages, damage)
 
 
 def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:
     def optional(column: str) -> float | None:
-        return typed.printed_number(row[column], column) if row.get(column, "").strip("-") else None
+        return optional_number(row.get(column, ""), column)
 
     # Drift, temperature, unused, tide, tilt. A spreadsheet drops the leading zeros.
-    if not re.fullmatch("[01]{1,5}", row["corrections"]):
-        raise InputError(f"Corrections: {row['corrections']!r} is not five digits such as 11011")
-    has_tide = row["corrections"].zfill(5)[3] == "1"
+    corrections = row.get("corrections", "11011")
+    if not re.fullmatch("[01]{1,5}", corrections):
+        raise InputError(f"Corrections: {corrections!r} is not five digits such as 11011")
+    has_tide = corrections.zfill(5)[3] == "1"
     fix = position(row.get("latgps", ""), row.get("longps", ""))
     reading = gravity_reading(
         line,

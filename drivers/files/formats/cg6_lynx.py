@@ -9,15 +9,16 @@ from datetime import datetime, timedelta
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     Stamp,
     by_meter,
     gravity_reading,
+    optional_number,
     position,
     utc_stamp,
 )
-from tieback.drivers.files.formats._rows import lines, named, need, year_first
-from tieback.drivers.files.text import at_line
+from tieback.drivers.files.formats._rows import blank_lines, named, need, year_first
 from tieback.drivers.readings import Reading
 
 _CLOCK = ["year", "month", "dayofmonth", "hour", "minute", "second", "millisec"]
@@ -51,14 +52,16 @@ _FILTERED = [
 
 
 def recognises(text: str) -> bool:
-    return re.search(r"^\W{0,9}CG-6 Gravity Survey", text, re.MULTILINE | re.IGNORECASE) is not None
+    return (
+        re.search(r"^\W{0,9}CG-6\WGravity\WSurvey", text, re.MULTILINE | re.IGNORECASE) is not None
+    )
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     header: dict[str, str] = {}
     titles: list[str] = []
-    messages, found = Contents(), []
-    for line, text in lines(data):
+    messages, found, damage = Contents(), [], DamagedRows(data)
+    for line, text in blank_lines(data):
         if text.startswith("/"):
             key, colon, value = (part.strip() for part in text[1:].partition(":"))
             if key.lower() == "column headers":
@@ -67,19 +70,19 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 header[key.lower()] = value
             elif key and not recognises(key):
                 titles.append(key.lower())
-        elif not text.startswith("#"):
-            with at_line(line):
-                row = _row(text.split(), titles, header)
+        elif not text.startswith("#") and (header or re.match(r"\d{4}(\s+\d+){6}", text)):
+            with damage.at(line):
+                row = _row(damage.uncut(line, text.split()), titles, header)
                 stamp = utc_stamp(_clock(row), hints, messages.warnings)
                 in_metres = any(re.match(r"inst.*\(m\)", title) for title in titles)
                 reading = _reading(line, row, stamp, header, 1.0 if in_metres else 0.01)
-            found.append((f"CG6-{header['meter']}" if header.get("meter") else None, reading))
+                found.append((f"CG6-{header['meter']}" if header.get("meter") else None, reading))
     if any("meter_ocean_load_mgal" in (one.details or {}) for _, one in found):
         messages.warnings.append("the meter's ocean-load correction stays in the readings")
-    return by_meter(found, hints, messages)
+    return by_meter(found, hints, messages, damage)
 
 
-def _row(cells: list[str], titles: Sequence[str], header: Mapping[str, str]) -> dict[str, str]:
+def _row(cells: Sequence[str], titles: Sequence[str], header: Mapping[str, str]) -> dict[str, str]:
     names = [title.partition("(")[0].strip() for title in titles]
     if "rawgravity" in names and "station" not in names:
         need(names, *_CLOCK, "corrgravity", "tidalcorr")
@@ -106,7 +109,7 @@ def _reading(
     height_unit_m: float,
 ) -> Reading:
     def optional(column: str) -> float | None:
-        return typed.printed_number(row[column], column) if column in row else None
+        return optional_number(row.get(column, ""), column)
 
     def applied(correction: str) -> bool:
         return header.get(f"{correction} correction", "").lower() != "disabled"

@@ -11,9 +11,9 @@ from tieback.drivers import typed
 from tieback.drivers.coordinates import parse_angle
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._rows import lines
+from tieback.drivers.files.formats._damage import DamagedRows, missing_rows
+from tieback.drivers.files.formats._rows import blank_lines
 from tieback.drivers.files.formats._sounding import figures, noon_s, site, unquoted
-from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 
 _COMPONENTS = ("XX", "XY", "YX", "YY")
@@ -31,36 +31,38 @@ class _Block:
     title: str
     rows: list[tuple[int, str]] = field(default_factory=list)
 
-    def numbers(self, empty: float | None) -> Column:
+    def numbers(self, empty: float | None, damage: DamagedRows) -> Column:
+        """An unreadable one keeps its place, since its place gives its frequency."""
         values: Column = []
         for line, text in self.rows:
-            with at_line(line):
-                values += [_number(cell, self.name, empty) for cell in figures(text)]
-        stated = re.search(r"//\s*(\d{1,9})", self.title)
-        if stated and int(stated[1]) != len(values):
-            raise InputError(
-                f"line {self.line}: >{self.name} should hold {stated[1]} numbers, and holds "
-                f"{len(values)}; the file is damaged or cut short, so export it again"
-            )
+            cells = figures(text)
+            for index, cell in enumerate(cells, 1):
+                values.append(None)
+                with damage.at(line):
+                    # Rows differ in length, so only the last number of each is compared.
+                    damage.uncut(line, [cell], used=int(index == len(cells)))
+                    values[-1] = _number(cell, self.name, empty)
         return values
 
 
 def recognises(text: str) -> bool:
-    return re.search(r"^\s*>\s*HEAD\b", text, re.IGNORECASE | re.MULTILINE) is not None
+    marks = r'^[ \t"]*>\s*(HEAD\b|=MTSECT|FREQ\b.*//)'
+    return re.search(marks, text, re.IGNORECASE | re.MULTILINE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     blocks = list(_blocks(data))
-    heads = [index for index, block in enumerate(blocks) if block.name == "HEAD"]
-    if not heads:
-        raise InputError("it has no >HEAD block, so it is not an EDI file")
+    heads = [index for index, block in enumerate(blocks) if block.name == "HEAD"] or [0]
     ends = [*heads[1:], len(blocks)]  # files are sometimes joined
-    return [_contents(blocks[start:end], hints) for start, end in zip(heads, ends, strict=True)]
+    return [
+        _contents(blocks[start:end], hints, DamagedRows(data))
+        for start, end in zip(heads, ends, strict=True)
+    ]
 
 
 def _blocks(data: bytes) -> Iterator[_Block]:
     block = _Block("", 0, "")
-    for line, text in lines(data):
+    for line, text in blank_lines(data):
         if title := re.match(r">\s*(=?[A-Za-z][\w.]*)(.*)", text):
             yield block
             block = _Block(title[1].upper(), line, title[2])
@@ -69,7 +71,7 @@ def _blocks(data: bytes) -> Iterator[_Block]:
     yield block
 
 
-def _contents(blocks: Sequence[_Block], hints: Hints) -> Contents:
+def _contents(blocks: Sequence[_Block], hints: Hints, damage: DamagedRows) -> Contents:
     keys = {
         key.upper(): unquoted(value)
         for block in blocks
@@ -77,7 +79,8 @@ def _contents(blocks: Sequence[_Block], hints: Hints) -> Contents:
         for text in (block.title, *(text for _, text in block.rows))
         for key, value in _KEY.findall(text)
     }
-    columns, first_lines = _columns(blocks, _number(keys.get("EMPTY") or "1e32", "EMPTY", None))
+    empty = _number(keys.get("EMPTY") or "1e32", "EMPTY", None)
+    columns, first_lines = _columns(blocks, empty, damage)
     name = typed.name((keys.get("DATAID") or keys.get("SECTID") or hints.name)[:80], "a site")
     time_s = noon_s(keys.get("ACQDATE", ""), hints, hints.day_first)
     part = Contents(kind="mt")
@@ -95,8 +98,9 @@ def _contents(blocks: Sequence[_Block], hints: Hints) -> Contents:
     part.readings = sorted(readings, key=lambda one: -(one.details or {})["frequency_hz"])
     part.left_out += [f"{typed.counted(missing, 'element')} marked as missing"] if missing else []
     part.left_out += ["the tipper"] * any(block.name.startswith("TXR") for block in blocks)
+    part.questions = damage.questions(sum(len(block.rows) for block in blocks))
     if not any(block.name == "END" for block in blocks):
-        part.warnings.append("it has no >END, so it may be cut short")
+        part.questions.append(missing_rows("it has no >END"))
     try:
         part.stations = {name: place} if (place := _place(keys)) else {}
     except InputError as error:
@@ -105,7 +109,7 @@ def _contents(blocks: Sequence[_Block], hints: Hints) -> Contents:
 
 
 def _columns(
-    blocks: Sequence[_Block], empty: float | None
+    blocks: Sequence[_Block], empty: float | None, damage: DamagedRows
 ) -> tuple[dict[str, Column], dict[str, int]]:
     wanted: dict[str, _Block] = {}
     for block in (block for block in blocks if _WANTED.fullmatch(block.name)):
@@ -117,11 +121,19 @@ def _columns(
                 "it holds only spectra (>=SPECTRASECT); export it again with impedances (>=MTSECT)"
             )
         raise InputError("it has no >FREQ block; export it again with impedances")
-    columns = {name: block.numbers(empty) for name, block in wanted.items()}
-    for name, column in columns.items():
-        if len(column) != len(columns["FREQ"]):
-            counts = f"{len(column)} numbers for {len(columns['FREQ'])} frequencies"
-            raise InputError(f"line {wanted[name].line}: >{name} has {counts}; export it again")
+    columns = {name: block.numbers(empty, damage) for name, block in wanted.items()}
+    count, stated = len(columns["FREQ"]), re.search(r"//\s*(\d{1,9})", wanted["FREQ"].title)
+    if stated and int(stated[1]) != count:
+        raise InputError(
+            f"line {wanted['FREQ'].line}: >FREQ should hold {stated[1]} numbers, and holds "
+            f"{count}; the file is damaged or cut short, so export it again"
+        )
+    for name, block in wanted.items():
+        if (held := len(columns[name])) != count:
+            damage.add(block.line, f">{name} has {held} numbers for {count} frequencies")
+            # Only where the file ends is it known which of the numbers are missing.
+            kept = columns[name] if block is blocks[-1] and held < count else []
+            columns[name] = kept + [None] * (count - len(kept))
     if not all(hertz is None or 1e-9 < hertz < 1e9 for hertz in columns["FREQ"]):
         raise InputError(f"line {wanted['FREQ'].line}: a frequency in Hz must be above zero")
     return columns, {name: block.line for name, block in wanted.items()}

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.arrays import Place
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._resistivity import Line, figure, numbered_place, place
-from tieback.drivers.files.formats._rows import add_once, clock_time, lines, named, need
+from tieback.drivers.files.formats._rows import add_once, blank_lines, clock_time, named, need
 from tieback.drivers.files.text import at_line
 from tieback.drivers.times import RunningDay, parse_clock
 
@@ -16,24 +18,27 @@ _ELECTRODE = re.compile(r"electrode\s*\[\s*(\d{1,9})\]\s*x y z \(m\)\s*=\s*(\S+)
 
 
 def recognises(text: str) -> bool:
-    marks = r"^ {0,9}\*.*>GeoTest\.EXE<|^ {0,9}\* Electrode \[ *\d+\] x y z"
+    marks = r'^[ "]{0,9}\*(.*>GeoTest\.EXE<|\WElectrode\W\[\W*\d+\]\Wx\Wy\Wz)'
     return re.search(marks, text, re.MULTILINE | re.IGNORECASE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    found = Line(hints, hints.name)
+    found = Line(hints, hints.name, DamagedRows(data))
     electrodes: dict[int, Place] = {}
     names: list[str] = []
     count, days = None, RunningDay(hints.day) if hints.day else None
-    for line, text in lines(data):
+    for line, text in blank_lines(data):
         with at_line(line):
             comment = text.lstrip("* \t").lower()
             if not text.startswith("*"):
                 if names:  # contact resistances come before the names
-                    row = named(names, text.split()[: len(names)])
-                    _add(found, line, row, electrodes, _clock(row, days, found.warnings))
+                    with found.damage.at(line):
+                        cells = found.damage.uncut(line, text.split(), len(names))
+                        row = named(names, cells[: len(names)])
+                        _add(found, line, row, electrodes, _clock(row, days, found.warnings))
             elif match := _ELECTRODE.match(comment):
-                electrodes[int(match[1])] = place(match.groups()[1:])
+                with suppress(InputError):  # each row that uses it is then reported
+                    electrodes[int(match[1])] = place(match.groups()[1:])
             elif comment.split()[:2] == ["num", "a"]:
                 names = _names(comment)
                 need(names, *"abmn")

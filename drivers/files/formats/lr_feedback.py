@@ -1,9 +1,11 @@
 """The log of a LaCoste & Romberg meter's hand-held feedback unit. Built from one real file."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from tieback.drivers import typed
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     Stamp,
     by_meter,
@@ -11,21 +13,19 @@ from tieback.drivers.files.formats._gravimeter import (
     position,
     utc_stamp,
 )
-from tieback.drivers.files.formats._rows import clocks, date_and_time, table
-from tieback.drivers.files.text import at_line
+from tieback.drivers.files.formats._rows import clock_time, date_and_time, table
 from tieback.drivers.readings import Reading
 
 
 def recognises(text: str) -> bool:
-    return all(name in text[:2000].lower() for name in ("stat_id", "tc_grav"))
+    return re.search(r"stat_id\W.{0,500}tc_grav", text, re.IGNORECASE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows = table(data, "TC_Grav", needed=("stat_id", "date", "grav"))
-    stamps = [(line, *date_and_time(row["date"])) for line, row in rows]
-    messages, found = Contents(), []
-    for (line, row), clock in zip(rows, clocks(stamps, hints.day_first or False), strict=True):
-        with at_line(line):
+    messages, found, damage = Contents(), [], DamagedRows(data)
+    for line, row in table(data, damage, "TC_Grav", needed=("stat_id", "date", "grav")):
+        with damage.at(line):
+            clock = clock_time(*date_and_time(row["date"]), hints.day_first or False)
             stamp = utc_stamp(clock, hints, messages.warnings)
             found.append((row.get("meter") or None, _reading(line, row, stamp)))
     # With the counter never entered, the feedback is the whole reading, and needs no table.
@@ -33,7 +33,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         found = [(name, _on_the_dial(one)) for name, one in found]
     else:
         messages.warnings.append("Counter is 0 throughout, so the dial was taken as never moved")
-    return by_meter(found, hints, messages)
+    return by_meter(found, hints, messages, damage)
 
 
 def _reading(line: int, row: Mapping[str, str], stamp: Stamp) -> Reading:

@@ -1,14 +1,15 @@
 """An IRIS Syscal's readings as Prosys II or III exports them. Built from real files."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._resistivity import Line, figure, places
 from tieback.drivers.files.formats._rows import (
-    clocks,
+    clock_time,
     column_names,
     date_and_time,
     lines,
@@ -37,19 +38,20 @@ def recognises(text: str) -> bool:
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows = list(_rows(data))
-    found = Line(hints, hints.name)
+    found = Line(hints, hints.name, DamagedRows(data))
+    rows = _rows(data, found.damage)
     is_several = len({row.get("name") for _, row in rows}) > 1
     for (line, row), clock in zip(rows, _clocks(rows, hints, found.warnings), strict=True):
         found.name = f"{hints.name} {row.get('name', '')}" if is_several else hints.name
-        with at_line(line):
+        with found.damage.at(line):
             _add(found, line, row, clock)
-    if any(figure(row, "m", "m(mv/v)") for _, row in rows):
+    if any(row.get("m", row.get("m(mv/v)", "")).strip("-0.,") for _, row in rows):
         found.left_out.append("the chargeabilities")
     return found.contents()
 
 
-def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
+def _rows(data: bytes, damage: DamagedRows) -> Rows:
+    rows: Rows = []
     names: list[str] = []
     by_blanks = False
     for line, text in lines(data):
@@ -60,7 +62,10 @@ def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
                 names = [_OLD_NAMES.get(name, name) for name in column_names(title)]
                 need(names, *(f"x{electrode}(m)" for electrode in "abmn"))
             elif names and not text.startswith("#"):
-                yield line, named(names, _between_blanks(text, names) if by_blanks else split(text))
+                with damage.at(line):
+                    cells = _between_blanks(text, names) if by_blanks else split(text)
+                    rows.append((line, named(names, damage.uncut(line, cells))))
+    return rows
 
 
 def _between_blanks(text: str, names: Sequence[str]) -> list[str]:
@@ -83,11 +88,17 @@ def _clocks(rows: Rows, hints: Hints, warnings: list[str]) -> list[datetime | No
         if "." not in day and len(set(re.findall(r"\b0?(\d\d?)[/-]", day))) > 1:
             first, other = ("day", "mdy") if day_first else ("month", "dmy")
             warnings.append(f"{day} was read {first} first; if wrongly, give --date-order {other}")
-    try:
-        return list(clocks(stamps, day_first))
-    except InputError as error:
-        warnings.append(f"{error}; so the readings have no time")
-        return [None] * len(rows)
+    moments: list[datetime | None] = []
+    failures = []
+    for line, day, clock in stamps:
+        try:
+            moments.append(clock_time(day, clock, day_first))
+        except InputError as error:
+            moments.append(None)
+            failures.append(f"line {line}: {error}")
+    if failures:
+        warnings.append(f"{failures[0]}; so {len(failures)} of the readings have no time")
+    return moments
 
 
 def _add(found: Line, line: int, row: Mapping[str, str], clock: datetime | None) -> None:

@@ -1,14 +1,18 @@
 """The unified data format of pyGIMLi and BERT. Built from its description and real files."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.arrays import Place
 from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._resistivity import Line, figure, numbered_place, place, whole
-from tieback.drivers.files.formats._rows import lines, named, need, words
+from tieback.drivers.files.formats._rows import head_rows, lines, named, need, words
 from tieback.drivers.files.text import at_line
 
 _SYNONYMS = dict(
@@ -38,36 +42,45 @@ class _Row(NamedTuple):
 
 
 def recognises(text: str) -> bool:
-    """A count, then positions of two or three numbers each."""
-    rows = [words(row.partition("#")[0][:200]) for row in text.split("\n", 200)[:200]]
-    count, *positions = [cells for cells in rows if cells][:4] or [[]]
-    is_count = len(count) == 1 and re.fullmatch(r"\d{1,6}", count[0]) is not None
-    widths = {len(cells) for cells in positions}
-    numeric = all(re.fullmatch(r"[-+\d.,eE]+", cell) for cells in positions for cell in cells)
-    return is_count and numeric and widths in ({2}, {3})
+    rows = (words(row.partition("#")[0][:200]) for row in head_rows(text))
+    return _start([cells for cells in rows if cells]) is not None
+
+
+def _start(rows: Sequence[Sequence[str]]) -> int | None:
+    """Where a count is followed by positions of two or three numbers each.
+
+    Below a preamble, the count of measurements must follow too, or a sheet could pass for this.
+    """
+    for index, cells in enumerate(rows):
+        if _is_count(cells):
+            positions, end = rows[index + 1 : index + 4], index + 1 + int(cells[0])
+            numeric = all(re.fullmatch(r"[-+\d.,eE]+", cell) for one in positions for cell in one)
+            is_placed = index == 0 or (end < len(rows) and _is_count(rows[end]))
+            if numeric and is_placed and {len(one) for one in positions} in ({2}, {3}):
+                return index
+    return None
+
+
+def _is_count(cells: Sequence[str]) -> bool:
+    return len(cells) == 1 and re.fullmatch(r"\d{1,6}", cells[0], re.ASCII) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    rows = _rows(data)
-    sensors = _block(rows, "electrodes")
-    axes = _tokens(sensors[0], {"x"}) or ("xz" if len(sensors[0].cells) == 2 else "xyz")
-    electrodes = {}
-    for number, (line, cells, _) in enumerate(sensors, 1):
-        with at_line(line):
-            row = named([axis.partition("/")[0] for axis in axes], cells)
-            electrodes[number] = place([row.get(axis, "0") for axis in "xyz"])
-    found = Line(hints, hints.name)
-    measured = _block(rows, "measurements")
-    names, scales = _columns(measured[0])
+    every = list(_rows(data))
+    rows = iter(every[_start([row.cells for row in every]) or 0 :])
+    electrodes = _electrodes(_block(rows, "electrodes")[1])
+    found = Line(hints, hints.name, DamagedRows(data))
+    count, measured = _block(rows, "measurements")
+    names, scales = _columns(measured)
     table = []
     for line, cells, _ in measured:
-        with at_line(line):
-            table.append(_figures(named(names, cells), scales))
+        with found.damage.at(line):
+            row = named(names, found.damage.uncut(line, cells))
+            table.append((line, row, _figures(row, scales)))
     # pyGIMLi writes zeros in the columns that were never filled.
-    filled = {key for figures in table for key, value in figures.items() if value}
-    for (line, cells, _), figures in zip(measured, table, strict=True):
-        with at_line(line):
-            row = named(names, cells)
+    filled = {key for _, _, figures in table for key, value in figures.items() if value}
+    for line, row, figures in table:
+        with found.damage.at(line):
             found.add(
                 line,
                 [numbered_place(row[electrode], electrodes) for electrode in "abmn"],
@@ -75,6 +88,7 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
                 flags="marked-invalid" if figure(row, "valid") == 0 else "",
                 **{key: value for key, value in figures.items() if key in filled},
             )
+    found.expect(count)
     if unread := [name for name in names if name not in _READ]:
         found.left_out.append(f"the column{'s' * (len(unread) > 1)} {', '.join(unread)}")
     if (after := next(rows, None)) and len(after.cells) > 3:
@@ -82,6 +96,16 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     if after and after.cells != ["0"]:
         found.left_out.append("the topography points after the measurements")
     return found.contents()
+
+
+def _electrodes(sensors: Sequence[_Row]) -> dict[int, Place]:
+    axes = _tokens(sensors, {"x"}) or ("xz" if _width(sensors) == 2 else "xyz")
+    electrodes = {}
+    for number, sensor in enumerate(sensors, 1):
+        with suppress(InputError):  # each row that uses it is then reported
+            row = named([axis.partition("/")[0] for axis in axes], sensor.cells)
+            electrodes[number] = place([row.get(axis, "0") for axis in "xyz"])
+    return electrodes
 
 
 def _rows(data: bytes) -> Iterator[_Row]:
@@ -92,39 +116,43 @@ def _rows(data: bytes) -> Iterator[_Row]:
             yield _Row(line, cells, comments)
             comments = []
         else:
-            comments.append(words(comment.lower()))
+            comments.append(words(comment.lower().strip(",; ")))
 
 
-def _block(rows: Iterator[_Row], what: str) -> list[_Row]:
-    """A count, and that many rows."""
+def _block(rows: Iterator[_Row], what: str) -> tuple[int, list[_Row]]:
+    """A count, and that many rows, unless the file ends sooner."""
     first = next(rows, None)
     if first is None:
         raise InputError(f"it ends before its {what}")
     with at_line(first.line):
         count = whole(" ".join(first.cells), f"the count of {what}")
         block = list(islice(rows, count))
-        if not 0 < count == len(block):
-            raise InputError(f"it counts {count} {what}, and {len(block)} rows follow")
-    return block
+        if not block:
+            raise InputError(f"it counts {count} {what}, and no rows follow")
+    return count, block
 
 
-def _tokens(first: _Row, marks: set[str]) -> list[str]:
+def _width(block: Sequence[_Row]) -> int:
+    return Counter(len(row.cells) for row in block).most_common(1)[0][0]
+
+
+def _tokens(block: Sequence[_Row], marks: set[str]) -> list[str]:
     """The comment that names a block's columns."""
     fitting = (
         tokens
-        for tokens in reversed(first.comments)
-        if len(tokens) == len(first.cells) and marks & {one.partition("/")[0] for one in tokens}
+        for tokens in reversed(block[0].comments)
+        if len(tokens) == _width(block) and marks & {one.partition("/")[0] for one in tokens}
     )
     return next(fitting, [])
 
 
-def _columns(first: _Row) -> tuple[list[str], dict[str, float | None]]:
+def _columns(block: Sequence[_Row]) -> tuple[list[str], dict[str, float | None]]:
     """Each column's name, and its scale to SI; None for an error in ohms."""
-    tokens = _tokens(first, {"m", "p1"})
+    first, tokens = block[0], _tokens(block, {"m", "p1"})
     with at_line(first.line):
         if not tokens and any({"m", "n"} <= set(comment) for comment in first.comments):
             raise InputError("the row does not fit the line of column names above it")
-        tokens = tokens or ["a", "b", "m", "n", "rhoa", "err"][: max(5, len(first.cells))]
+        tokens = tokens or ["a", "b", "m", "n", "rhoa", "err"][: max(5, _width(block))]
         pairs = [token.partition("/")[::2] for token in tokens]
         units = {_SYNONYMS.get(name, name): unit for name, unit in pairs}
         need(units, *"abmn")

@@ -10,7 +10,8 @@ from tieback.drivers import typed
 from tieback.drivers.coordinates import unproject
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._rows import add_once, lines, named, need
+from tieback.drivers.files.formats._damage import DamagedRows, missing_rows
+from tieback.drivers.files.formats._rows import add_once, blank_lines, named, need
 from tieback.drivers.files.formats._sounding import figures, noon_s, site, unquoted
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
@@ -48,15 +49,17 @@ class _Sweep:
 
 
 def recognises(text: str) -> bool:
-    return (
-        re.search(r"^\s*//\s*(USF|SOUNDINGS)\s*:", text, re.IGNORECASE | re.MULTILINE) is not None
-    )
+    marks = r'^[ \t"]*/(/\s*(USF|SOUNDINGS)|LOOP_SIZE)\s*:'
+    return re.search(marks, text, re.IGNORECASE | re.MULTILINE) is not None
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
-    part = Contents(kind="tem")
+    part, damage = Contents(kind="tem"), DamagedRows(data)
     readings: list[Reading] = []
-    for sweep in list(_sweeps(data)):
+    for sweep in list(_sweeps(data, damage)):
+        if not sweep.rows:
+            damage.add(sweep.line, "no rows follow these column names")
+            continue
         with at_line(sweep.line):
             if sweep.number("SWEEP_IS_NOISE"):
                 add_once(part.left_out, "the sweeps of noise alone")
@@ -66,28 +69,34 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
             need(sweep.columns, "TIME", "VOLTAGE")
             if sweep.number("POINTS") not in (0, len(sweep.rows)):
                 counts = f"{len(sweep.rows)} rows, and /POINTS says {sweep.keys['POINTS']}"
-                part.warnings.append(f"the sweep at line {sweep.line} has {counts}")
+                message = f"the sweep at line {sweep.line} has {counts}"
+                if len(sweep.rows) < sweep.number("POINTS"):
+                    part.questions.append(missing_rows(message))
+                else:
+                    part.warnings.append(message)
         time_s = noon_s(sweep.keys.get("DATE", ""), hints, hints.day_first)
         blank = Reading("transient", 0.0, time_s, name, details=setup)
-        readings += _gates(sweep, blank, scale)
+        readings += _gates(sweep, blank, scale, damage)
         try:
             part.stations |= {name: place} if (place := _place(sweep)) else {}
         except InputError as error:
             add_once(part.warnings, f"the position of {name} is left out: {error}")
-    part.readings = readings
+    part.readings, part.questions = readings, damage.questions(len(readings)) + part.questions
     return [part]
 
 
-def _sweeps(data: bytes) -> Iterator[_Sweep]:
+def _sweeps(data: bytes, damage: DamagedRows) -> Iterator[_Sweep]:
     """A sounding begins wherever a key of the sounding's own comes a second time."""
     of_file: dict[str, str] = {}
     keys: dict[str, str] = {}
     fresh: dict[str, str] = {}
-    sweep = None
-    for line, text in lines(data):
+    sweep, line = None, 0
+    for line, text in blank_lines(data):
         if match := _KEY.match(text):
             sweep = None
-            (of_file if len(match[1]) > 1 else fresh)[match[2].upper()] = unquoted(match[3])
+            (of_file if len(match[1]) > 1 else fresh)[match[2].upper()] = unquoted(
+                match[3].strip(",; ")
+            )
         elif text.startswith(("!", "%", "#", "/")) or not (of_file or keys or fresh):
             continue
         elif sweep:
@@ -100,6 +109,8 @@ def _sweeps(data: bytes) -> Iterator[_Sweep]:
             keys = {key: kept[key] for key in kept if key not in _OF_ONE_SWEEP} | fresh
             sweep, fresh = _Sweep(of_file | keys, line, figures(text.upper())), {}
             yield sweep
+    if keys and fresh.keys() - {"END"}:
+        damage.add(line, "the file ends within the header of a sweep")
 
 
 def _name(sweep: _Sweep, hints: Hints) -> str:
@@ -157,10 +168,11 @@ def _scale(sweep: _Sweep, setup: Mapping[str, Any]) -> float:
     return 1 / (current_a * area_m2)
 
 
-def _gates(sweep: _Sweep, blank: Reading, scale: float) -> Iterator[Reading]:
+def _gates(sweep: _Sweep, blank: Reading, scale: float, damage: DamagedRows) -> Iterator[Reading]:
     for line, cells in sweep.rows:
-        with at_line(line):
-            texts = named(sweep.columns, cells)
+        row: dict[str, float] = {}
+        with damage.at(line):
+            texts = named(sweep.columns, damage.uncut(line, cells))
             row = {
                 column: typed.printed_number(texts[column], column, -1e9, 1e9)
                 for column in ("TIME", "VOLTAGE", "ST_DEV", "ERROR_BAR", "QUALITY", "MASK")

@@ -89,13 +89,10 @@ def test_cg5_rows_disabled_by_hand_are_counted():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (dumps.CG5[:-30], "line 13: the row has 13 values for 15"),
         (dumps.CG5.replace("LINE-----STATION", "EAST---NORTH"), "line 11: .*not a known CG-5"),
         (dumps.CG5.replace("GMT DIFF", "x"), "--timezone"),
         ("\0\1\2\3SCINTREX LTD\0\0", "binary"),
         (dumps.BURRIS.replace("2020/01/13", "01/02/2020"), "line 1: .*--date-order"),
-        (dumps.BURRIS.replace("01/13 10:00", "01/1? 10:00"), "line 1"),
-        (dumps.BURRIS + "toe B7 2020/01", "line 3"),
     ],
 )
 def test_refusals_name_the_cause(text, message):

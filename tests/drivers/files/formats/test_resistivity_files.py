@@ -23,8 +23,9 @@ def test_each_format_gives_the_same_wenner_reading(name, text):
         assert (one.quantity, one.value) == ("apparent_resistivity", 62.832)
         return
     assert (one.quantity, one.value) == ("resistance", 5)
-    assert (one.details["current_a"], one.details["sd_percent"]) == (0.1, 0.3)
-    if name != "unified":
+    assert one.details["sd_percent"] == 0.3
+    assert name == "abem-lund" or one.details["current_a"] == 0.1
+    if name not in ("unified", "abem-lund"):
         assert one.details["stated_ohm_m"] == pytest.approx(20 * math.pi, abs=0.005)
         assert f"{utc(one.time_s):%Y-%m %M:%S}" == "2022-03 06:07"
 
@@ -51,7 +52,42 @@ def test_rows_without_current_are_left_out_and_a_short_file_is_noticed():
     assert read_dump(dumps.SYSCAL).left_out == [
         "1 row with no value or no current, first at line 3"
     ]
-    assert "counts 9 rows" in read_dump(dumps.STG.replace("Records: 1", "Records: 9")).warnings[0]
+    for text in (
+        dumps.STG.replace("Records: 1", "Records: 9"),
+        dumps.RES2DINV.replace("1\n1\n1\n", "1\n9\n1\n"),
+    ):
+        assert "counts 9 rows" in read_dump(text).questions[0].message
+
+
+def test_lund_with_a_remote_electrode_a_second_station_and_a_borehole_protocol():
+    rolled = "WEN32.UP\n1 1\n40\n2022-03-04 06:00:00   ver. 2.12\n 40 46 42 44 4.0E0 0.0 1 1\n"
+    found = read_dump(dumps.LUND + rolled)
+    assert [along(one) for one in found.readings[1:]] == [[0, None, 2, 4], [40, 46, 42, 44]]
+    assert "sd_percent" not in found.readings[2].details and not found.questions
+    with pytest.raises(InputError, match="code 12 numbers the electrodes"):
+        read_dump(dumps.LUND.replace("WEN32 1", "HOLES 12"))
+
+
+REMOTES = (
+    "Remote electrodes included\nC2 remote electrode X, Y and Z location\n-30.0,5.0,0.0\n"
+    "P2 remote electrode X, Y and Z location\n50.0,0.0,0.0\nExact Geometric factor used\n"
+)
+
+
+@pytest.mark.parametrize("header", [REMOTES + "2\n1\n0\n", "2\n1\n0\n" + REMOTES])
+def test_res2dinv_remote_electrodes_in_either_place(header):
+    found = read_dump(f"line\n1.0\n2\n{header}0.5 1 100\n1.5 1 101\n0\n0\n")
+    assert [(along(one), one.value) for one in found.readings] == [
+        ([0, None, 1, None], 100),
+        ([1, None, 2, None], 101),
+    ]
+
+
+def test_res2dinv_with_tabs_in_its_words():
+    words = "Type\tof\tmeasurement\t(0=app.\tresistivity\t1=resistance)"
+    rows = ["line", "2", "11", "1", words, "0", "1", "1", "0", "4 0 0 6 0 2 0 4 0 100", "0", "0"]
+    (one,) = read_dump("".join(f"{row}\t\t\n" for row in rows)).readings
+    assert (along(one), one.value) == ([0, 6, 2, 4], 100)
 
 
 def test_amp_in_resistance_mode():
@@ -116,7 +152,6 @@ def test_unified_as_pygimli_saves_it_with_unfilled_columns():
         (dumps.AMP.replace("mode:\t2", "mode:\t1"), "self potential"),
         (dumps.TX0.replace("1 1 4 2", "1 1 5 2"), "line 11: electrode 5"),
         (dumps.RES2DINV.replace("62.832\n", "62.832\n5 2 60\n"), "line 8: more rows follow"),
-        (dumps.RES2DINV.replace("1\n1\n1\n", "1\n2\n1\n"), "line 8: the row needs"),
         (dumps.UNIFIED + "1 4 2 3 500 100 0.3\n", "line 10: more measurements"),
         (dumps.UNIFIED.replace("U/mV", "U/kV"), "not a known unit"),
         ("time,a,b,m,n,vmn_[mV]\n2025-01-01T00:00:00,1,4,2,3,5\n", "OhmPi.*no positions"),
