@@ -18,7 +18,8 @@ from tieback.logger.commands.shared import (
 
 _Command = Callable[..., None]
 _CLEARED = {
-    "gravity": ("gravity_mgal", "gravity_sd_mgal"),
+    "gravity": ("gravity_mgal", "gravity_sd_mgal", "gravity_height_m"),
+    "gradient": ("gradient_mgal_per_m", "gradient_sd_mgal_per_m"),
     "elevation": ("elevation_m", "elevation_sd_m", "height_datum"),
     "position": ("latitude", "longitude"),
     "hammer": ("hammer",),
@@ -30,6 +31,8 @@ _CLEARED = {
 # A value, the one without which it means nothing, and the option that gives that.
 _NEEDS = (
     ("gravity_sd_mgal", "gravity_mgal", "--gravity"),
+    ("gravity_height_m", "gravity_mgal", "--gravity"),
+    ("gradient_sd_mgal_per_m", "gradient_mgal_per_m", "--gradient"),
     ("portal_distance_m", "tunnel_radius_m", "--tunnel-radius"),
     ("shaft_bottom_m", "shaft_radius_m", "--shaft-radius"),
 )
@@ -88,6 +91,13 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
 @click.option("--factor", type=Typed(), help="A model D's mGal per dial division.")
 @click.option("--scale", type=Typed(), help="A scale factor on top of the calibration.")
 @click.option(
+    "--sensor-offset",
+    "sensor_offset_m",
+    type=Typed("length"),
+    metavar="M",
+    help="From the point that a gravimeter's height is measured to, up to its sensor.",
+)
+@click.option(
     "--option",
     "options",
     multiple=True,
@@ -100,15 +110,23 @@ def instrument_command(survey: Path, name: str, options: tuple[str, ...], **chan
     Example: tieback instrument v.db G565 --driver aliod --port COM3 --table G565.csv
     """
     from tieback.logger.recording.events import note_port_given
-    from tieback.logger.survey.instruments import save_instrument
+    from tieback.logger.survey.instruments import (
+        calibration_warnings,
+        read_instruments,
+        save_instrument,
+    )
     from tieback.logger.survey.store.file import Store
 
     with Store(survey, "instrument") as store, store.transaction():
+        before = read_instruments(store).get(name)
         saved = save_instrument(store, name, options=pairs(options), **changes)
+        warnings = calibration_warnings(store, before, saved)
         if changes["port"] and saved.port:
             note_port_given(store, saved.name, saved.port)
     port = f" on {saved.port}" if saved.port else ""
     say(f"{saved.name}: {saved.kind}, driver {saved.driver}{port}")
+    for warning in warnings:
+        say(warning)
 
 
 def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Command]:
@@ -129,6 +147,16 @@ def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Co
     metavar="MGAL",
     help="Without it, it is fixed.",
 )
+@_metres("--gravity-height", "Above the mark, where that gravity holds.")
+@click.option(
+    "--gradient",
+    "gradient_mgal_per_m",
+    type=Typed(),
+    metavar="MGAL/M",
+    callback=lambda context, option, value: value and abs(value),  # it is printed with either sign
+    help="How fast gravity falls with height here. Otherwise 0.3086.",
+)
+@click.option("--gradient-sd", "gradient_sd_mgal_per_m", type=Typed(), metavar="MGAL/M")
 @_metres("--elevation")
 @_metres("--elevation-sd")
 @click.option("--datum", "height_datum", help="What the elevation is above, such as MSL.")
@@ -175,14 +203,22 @@ def station_command(
         save_station,
     )
     from tieback.logger.survey.store.file import Store
+    from tieback.reduce.heights.datums import datum_kind
 
     name = name.strip()
     values: dict[str, Any] = {key: None for word in clear for key in _CLEARED[word]}
     values |= {key: value for key, value in given.items() if value is not None}
     with Store(survey, "station") as store:
         with store.transaction():
+            held = read_stations(store).get(name, {})
+            # A new height is seldom above the ellipsoid, so it has to be said again.
+            loses_datum = datum_kind(held.get("height_datum")) == "ellipsoid" and (
+                "elevation_m" in values and "height_datum" not in values
+            )
+            if loses_datum:
+                values["height_datum"] = None
             if hammer:
-                kept = {} if "hammer" in clear else read_stations(store).get(name, {})
+                kept = {} if "hammer" in clear else held
                 values["hammer"] = changed_zones(kept.get("hammer", {}), pairs(hammer)) or None
             if sketch:
                 values["sketch"] = parse_sketch(";".join(sketch)) or None
@@ -193,6 +229,8 @@ def station_command(
     stated = " ".join(f"{key}={saved[key]}" for key in given if key in saved)
     if stated or not summary:
         say(f"{name}: {stated or 'saved'}")
+    if loses_datum:
+        say("the old height was above the ellipsoid; if this one is too, add --datum ellipsoid")
     if summary:
         say(summary)
 

@@ -21,6 +21,7 @@ from tieback.logger.survey.findings import (
     amend_command,
     items,
     overall_verdict,
+    settling_commands,
 )
 from tieback.logger.survey.output import replacing
 from tieback.logger.survey.snapshot import Snapshot, day_of, days_recorded
@@ -131,7 +132,8 @@ def _finding_html(finding: Finding, survey: str) -> str:
     if causes:
         causes = f"<p><i>What would explain it, the likeliest first:</i></p><ul>{causes}</ul>"
     offer = _offer_html("If it is right as it stands:", accept_command(finding, survey))
-    return f"{action}<p>{text(finding.message)}</p>{causes}{offer}"
+    commands = "".join(f"<code>{text(one)}</code>" for one in settling_commands(finding, survey))
+    return f"{action}<p>{text(finding.message)}</p>{commands}{causes}{offer}"
 
 
 def _offer_html(words: str, command: str | None) -> str:

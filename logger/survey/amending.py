@@ -129,8 +129,26 @@ def rename_station(store: Store, old: str, new: str, reason: str) -> str:
     summary = f"{old} to {new}"
     with store.transaction():
         add_amendment(store, "rename", ids, {"station": new}, reason, summary)
-        define(store, "station", new, given)
+        define(store, "station", new, {key: given[key] for key in given if key not in existing})
         define(store, "station", old, dict.fromkeys(given))
+    return f"renamed {summary} in {len(ids)} readings"
+
+
+def part_stations(
+    store: Store,
+    old: str,
+    new: str,
+    ids: Sequence[int],
+    given: Mapping[str, Any],
+    lent: Sequence[str],
+    reason: str,
+) -> str:
+    """Take a rename back: `old` gets its readings and values again, and `new` loses those lent."""
+    summary = f"{new} back to {old}"
+    with store.transaction():
+        add_amendment(store, "rename", ids, {"station": old}, reason, summary)
+        define(store, "station", old, given)
+        define(store, "station", new, dict.fromkeys(lent))
     return f"renamed {summary} in {len(ids)} readings"
 
 

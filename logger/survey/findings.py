@@ -87,7 +87,7 @@ class Shift:
 
     def words(self) -> list[str]:
         start, end = (f"{utc(time_s):%Y-%m-%dT%H:%M:%SZ}" for time_s in self._span_s)
-        hours = f"--hours={self.hours:g}"
+        hours = f"--hours={self.hours:.12g}"
         return ["shift", self.instrument, hours, f"--start={start}", f"--end={end}"]
 
     def apply(self, store: Store, reason: str) -> str:
@@ -119,7 +119,33 @@ class Move:
         return replace(self, to=self.back_to, back_to=self.to)
 
 
-Proposal = Correct | Void | Tare | Shift | Move
+@dataclass(frozen=True)
+class Rename:
+    """It keeps what the old name had, since two joined stations cannot be parted by name."""
+
+    old: str
+    new: str
+    ids: Sequence[int]
+    given: Mapping[str, Any]
+    lent: Sequence[str]  # the keys of `given` that the new name lacked
+    back: bool = False
+
+    def words(self) -> list[str]:
+        if self.back:
+            return Correct(self.ids, {"station": self.old}, {}).words()
+        return ["rename", self.old, self.new]
+
+    def apply(self, store: Store, reason: str) -> str:
+        if self.back:
+            had = self.ids, self.given, self.lent
+            return amending.part_stations(store, self.old, self.new, *had, reason)
+        return amending.rename_station(store, self.old, self.new, reason)
+
+    def reverse(self) -> Self:
+        return replace(self, back=not self.back)
+
+
+Proposal = Correct | Void | Tare | Shift | Move | Rename
 
 
 def id_ranges(ids: Sequence[int]) -> str:
@@ -159,6 +185,9 @@ class Finding:
     unsettled: bool = False  # a warning that can still be settled on site: NOT FINISHED
     key: str = ""  # if it can be accepted: names the doubt, and changes when the doubted value does
     accepted: str = ""  # the operator's reason for taking it as right
+    commands: tuple[
+        tuple[str, ...], ...
+    ] = ()  # that settle it: a verb, and what follows the survey
 
     @property
     def state(self) -> str:
@@ -181,7 +210,7 @@ class Finding:
         """It passes, but still states its number and limit, now with the reason."""
         message = f"{self.message}. Accepted: {reason}".replace(".. Accepted", ". Accepted")
         settled = replace(self, verdict="pass", unsettled=False, accepted=reason)
-        return replace(settled, message=message, action="", suggestions=())
+        return replace(settled, message=message, action="", suggestions=(), commands=())
 
 
 def listed(stations: tuple[str, ...], most: int = 6) -> str:
@@ -245,6 +274,8 @@ def finding_lines(
 def _advice_lines(finding: Finding, width: int, survey: Path | str) -> Iterator[str]:
     """Commands are left unbroken, to be copied."""
     yield from wrapped("      -> ", finding.action, width)
+    for line in settling_commands(finding, survey):
+        yield f"         {printable(line)}"
     for number, suggestion in enumerate(finding.suggestions, start=1):
         yield from wrapped(f"      {number}? ", suggestion.message, width)
         if command := amend_command(suggestion, survey):
@@ -291,10 +322,11 @@ def findings_table(findings: list[Finding], survey: Path | str = "SURVEY") -> Ta
             finding.short_key or None,
             finding.accepted or None,
             accept_command(finding, survey),
+            settling_commands(finding, survey),
         ]
         for finding in findings
     ]
-    names = (*_FIELDS, "suggestions", "unsettled", "key", "accepted", "accept_command")
+    names = (*_FIELDS, "suggestions", "unsettled", "key", "accepted", "accept_command", "commands")
     return Table([Column(name) for name in names], rows)
 
 
@@ -303,6 +335,10 @@ def amend_command(suggestion: Suggestion, survey: Path | str) -> str | None:
     if suggestion.proposal is None:
         return None
     return _amend_line(survey, suggestion.proposal.words(), suggestion.reason)
+
+
+def settling_commands(finding: Finding, survey: Path | str) -> list[str]:
+    return [command_line(["tieback", verb, survey, *words]) for verb, *words in finding.commands]
 
 
 def accept_command(finding: Finding, survey: Path | str) -> str | None:

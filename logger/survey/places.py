@@ -1,5 +1,6 @@
 """Where each station is, and which were read on the day of interest."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -73,6 +74,18 @@ def _stamps(snapshot: Snapshot) -> _Stamps:
 def stations_read(snapshot: Snapshot) -> dict[str, set[str]]:
     """The quantities read at each station on the day of interest, in the order first read."""
     return quantities_by_station(snapshot.store, snapshot.span_s)
+
+
+@once
+def stations_ever_read(snapshot: Snapshot) -> dict[str, set[str]]:
+    if snapshot.day is None:
+        return stations_read(snapshot)
+    return quantities_by_station(snapshot.store, (-math.inf, math.inf))
+
+
+def is_of_interest(snapshot: Snapshot, station: str) -> bool:
+    """A check of one day speaks only of the stations read on it."""
+    return snapshot.day is None or station in stations_read(snapshot)
 
 
 @once

@@ -23,6 +23,9 @@ LIMITS = {
     "surface_elevation_m": PLAUSIBLE["elevation"],
     "gravity_mgal": PLAUSIBLE["gravity"],
     "gravity_sd_mgal": (0.0, 100.0),
+    "gravity_height_m": (-3.0, 3.0),  # above the mark, where the given gravity holds
+    "gradient_mgal_per_m": (0.02, 0.6),  # how fast gravity falls with height
+    "gradient_sd_mgal_per_m": (0.0, 0.3),
     "tunnel_radius_m": (0.1, 50.0),
     "portal_distance_m": (0.0, 100_000.0),
     "shaft_radius_m": (0.1, 50.0),

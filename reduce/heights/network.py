@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from tieback.reduce.heights.datums import ASSUMED_AT, DatumKind, datum_kind
 from tieback.reduce.heights.levelling import Section, split_at_ties
 
 # Doubts about a known height that pass to every height measured from it.
@@ -22,6 +23,11 @@ class Height:
     source: str
     datum: str | None = None
     flags: tuple[str, ...] = ()  # the gravest first
+
+    @property
+    def kind(self) -> DatumKind:
+        """What it is above. A height carried along a traverse has the datum of its tie."""
+        return datum_kind(self.datum)
 
 
 @dataclass(frozen=True)
@@ -195,7 +201,7 @@ def _starting_height(traverse: Traverse, gps: Mapping[str, Height]) -> dict[str,
         if name in gps:
             return {name: replace(gps[name], source=traverse.source)}
     first = traverse.stations[0]
-    datum = f"assumed at {first}"
+    datum = ASSUMED_AT + first
     return {
         first: Height(traverse.assumed_start_m(), None, traverse.source, datum, ("assumed-datum",))
     }

@@ -1,16 +1,30 @@
 """Barometric and levelling closures, and what doubtful heights cost in mGal."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from tieback.drivers.units import PLAUSIBLE
 from tieback.logger.survey.findings import Finding, Verdict, listed
-from tieback.logger.survey.heights import heights, mgal_per_metre
+from tieback.logger.survey.heights import (
+    gps_heights,
+    heights,
+    mgal_per_metre,
+    parted_turning_points,
+)
+from tieback.logger.survey.places import is_of_interest, positions
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import duration
 from tieback.logger.survey.traverses import UNMEASURED_SETUP_M, levelling, stamped_readings
-from tieback.reduce.heights.network import Height, HeightClosure
+from tieback.reduce.distance import distance_m
+from tieback.reduce.heights.datums import MOST_GEOID_M, datum_identity
+from tieback.reduce.heights.network import Height, HeightClosure, Heights
 
+# Six hPa in 100 km is a gale's, and is half a metre of height in each kilometre.
+_WEATHER_M_PER_KM = 0.5
+_GPS_LIMIT_IN_SD = 4.0
 _GIVE_HEIGHT = "Give one of them its height with tieback station --elevation."
+_ONE_DATUM = "Give all the heights above one datum, by import or with tieback station --datum."
 # By a height's flag or source: the check's name, the problem and the next action.
 _DOUBTS = {
     "assumed-datum": (
@@ -56,9 +70,11 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     result, worth = heights(snapshot), mgal_per_metre(snapshot.settings)
     closures = [one for one in result.closures if snapshot.covers(one.start_s, one.end_s)]
     for closure in closures:
-        # A barometer that was only carried from one known height to the next has cost nothing.
-        if closure.source == "levelled" or closure.worst_sd_m or closure.verdict != "pass":
-            yield _closure_finding(closure, worth)
+        if closure.source == "levelled" or closure.worst_sd_m:
+            yield _with_standing(_closure_finding(closure, worth), closure, result)
+        elif closure.verdict == "warn":
+            yield from _known_heights_finding(snapshot, closure)
+    yield from _turning_points(snapshot)
     yield from _unused_readings(snapshot)
 
     read = [name for closure in closures for name in closure.stations]
@@ -78,9 +94,106 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
                 f"Read {name} again and void the wrong one; if it is two places, rename one.{hint}",
                 apart.difference_m,
                 apart.limit_m,
+                unsettled=True,
+                key=f"{name}:{apart.difference_m:.2f}",
             )
     yield from _doubts(today, worth)
-    yield from _datums(today, result.stations)
+    yield from _against_gps(snapshot)
+    yield from _datums(snapshot, result.stations)
+
+
+def _with_standing(finding: Finding, closure: HeightClosure, result: Heights) -> Finding:
+    """An open or misclosed traverse is unfinished while a station has no better height."""
+    if closure.verdict == "pass":
+        return finding
+    resting = [
+        name
+        for name in closure.stations
+        if (height := result.stations[name]).source == closure.source
+        and not {"provisional", "misclosed"}.isdisjoint(height.flags)
+    ]
+    if closure.verdict == "open":
+        key = " ".join(f"{name}:{result.stations[name].elevation_m:.2f}" for name in resting)
+        return replace(finding, unsettled=bool(resting), key=key)
+    if closure.verdict == "warn":
+        key = f"{closure.stations[0]}:{closure.start_s:.0f}:{closure.misclosure_m:.1f}"
+        return (
+            replace(finding, unsettled=True, key=key) if resting and _is_wild(finding) else finding
+        )
+    # An end that another run levelled may be another place with the same name.
+    borrowed = [
+        name
+        for name in dict.fromkeys((closure.stations[0], closure.stations[-1]))
+        if any(one.run != closure.run and name in one.stations[1:-1] for one in result.closures)
+    ]
+    if not borrowed:
+        return finding
+    hint = f" Another run also has {listed(tuple(borrowed))}: if that is another place, rename one."
+    return replace(finding, action=finding.action + hint)
+
+
+def _known_heights_finding(snapshot: Snapshot, closure: HeightClosure) -> Iterator[Finding]:
+    """A barometer carried between known heights costs nothing, but may show that one is wrong."""
+    first, last = closure.stations[0], closure.stations[-1]
+    placed, off_m, limit_m = (
+        positions(snapshot),
+        closure.misclosure_m or 0.0,
+        closure.limit_m or 0.0,
+    )
+    if first in placed and last in placed:
+        limit_m += _WEATHER_M_PER_KM * float(distance_m(*placed[first], *placed[last])) / 1000
+    if abs(off_m) > limit_m:
+        ends = tuple(dict.fromkeys((first, last)))
+        message = (
+            f"From {first} to {last}, the air pressure read with {closure.instrument} differs from "
+            f"the known heights by {off_m:+.1f} m (limit {limit_m:.1f}); no height rests on it"
+        )
+        finding = Finding(
+            "barometric-closure", "warn", ends, message, _remedy(closure), off_m, limit_m
+        )
+        key = f"{first}:{last}:{off_m:.1f}"
+        yield replace(finding, unsettled=True, key=key) if _is_wild(finding) else finding
+
+
+def _is_wild(finding: Finding) -> bool:
+    """Weather can pass a barometric limit, but hardly twice over."""
+    return abs(finding.value or 0.0) > 2 * (finding.limit or 0.0)
+
+
+def _turning_points(snapshot: Snapshot) -> Iterator[Finding]:
+    known = heights(snapshot).stations
+    for _, name, own_name in parted_turning_points(snapshot):
+        if is_of_interest(snapshot, name):
+            first, own = known[name], known[own_name]
+            message = (
+                f"{name} is in two runs, at {first.elevation_m:.3f} m and {own.elevation_m:.3f} m, "
+                f"so it is taken as two places; the later is called {own_name}"
+            )
+            if {"provisional", "misclosed"}.isdisjoint(first.flags + own.flags):
+                yield Finding("turning-point", "pass", (name, own_name), message)
+            else:
+                action = "Close both runs. If it is one place, a sight in one of them is wrong."
+                yield Finding("turning-point", "warn", (name, own_name), message, action)
+
+
+def _against_gps(snapshot: Snapshot) -> Iterator[Finding]:
+    for name, fix in gps_heights(snapshot).items():
+        height = heights(snapshot).stations[name]
+        is_underground = "surface_elevation_m" in snapshot.stations.get(name, {})
+        if height.kind == "assumed" or is_underground or not is_of_interest(snapshot, name):
+            continue
+        limit_m = _GPS_LIMIT_IN_SD * math.hypot(fix.sd_m or 0.0, height.sd_m or 0.0)
+        limit_m += MOST_GEOID_M * (height.kind == "ellipsoid")
+        if abs(off_m := height.elevation_m - fix.elevation_m) > limit_m:
+            message = (
+                f"The {height.source} height of {name} is {height.elevation_m:.1f} m, but the GPS "
+                f"there read {fix.elevation_m:.0f} m (limit {limit_m:.0f} apart)"
+            )
+            action = "Check that height and its unit, and what it was carried from."
+            finding = Finding(
+                "height-against-gps", "warn", (name,), message, action, off_m, limit_m
+            )
+            yield replace(finding, unsettled=True, key=f"{name}:{height.elevation_m:.1f}")
 
 
 def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
@@ -151,7 +264,10 @@ def _unused_readings(snapshot: Snapshot) -> Iterator[Finding]:
         if snapshot.covers(one.time_s):
             message = f"Reading {one.id} ({one.quantity} at {one.station}) is not used: {problem}"
             action = "Complete or correct it, or void it."
-            yield Finding("height-reading", "warn", (str(one.station),), message, action)
+            finding = Finding("height-reading", "warn", (str(one.station),), message, action)
+            yield replace(
+                finding, unsettled=True, key=f"{one.station}:{one.quantity}:{one.value:g}"
+            )
 
 
 def _doubts(stations: Mapping[str, Height], mgal_per_m: float) -> Iterator[Finding]:
@@ -168,11 +284,34 @@ def _doubts(stations: Mapping[str, Height], mgal_per_m: float) -> Iterator[Findi
             yield Finding(check, "warn", names, message, action, sd_m)
 
 
-def _datums(today: Mapping[str, Height], every: Mapping[str, Height]) -> Iterator[Finding]:
-    """Heights on two datums make a step in the anomaly."""
-    datums = list(dict.fromkeys(one.datum for one in every.values() if one.datum))
-    names = tuple(name for name, one in today.items() if one.datum in datums[1:])
-    if names:
-        others = listed(tuple(dict.fromkeys(str(today[name].datum) for name in names)))
-        message = f"{listed(names)}: on another height datum ({others}) than the rest ({datums[0]})"
-        yield Finding("height-datums", "warn", names, message, _GIVE_HEIGHT)
+def _datums(snapshot: Snapshot, every: Mapping[str, Height]) -> Iterator[Finding]:
+    """Heights on two datums make a step in the anomaly. One with none stated is at sea level."""
+    groups: dict[str, list[str]] = {}
+    for name, one in every.items():
+        is_named = one.kind in ("sea level", "assumed", "unstated")
+        groups.setdefault(datum_identity(one.datum) if is_named else one.kind, []).append(name)
+    # Plain sea level agrees with any one country's.
+    if national := [
+        key for key, own in groups.items() if key and every[own[0]].kind == "sea level"
+    ]:
+        groups[national[0]] += groups.pop("", [])
+    if len(groups) < 2:
+        return
+    most, *others = sorted(groups.values(), key=len, reverse=True)
+    names = tuple(name for own in others for name in own)
+    if not any(is_of_interest(snapshot, name) for name in every):
+        return
+    own, usual = (
+        listed(tuple(dict.fromkeys(every[name].datum or "not stated" for name in group)))
+        for group in (names, most)
+    )
+    message = f"{listed(names)}: on another height datum ({own}) than the rest ({usual})"
+    kinds = {one.kind for one in every.values()}
+    action, key = _GIVE_HEIGHT, " ".join([own, usual, *sorted(names)])
+    if "ellipsoid" in kinds:
+        message += "; sea level lies as much as 100 m from the ellipsoid"
+        action = _ONE_DATUM
+        key *= "sea level" not in kinds  # that is a mistake for certain, so it cannot be accepted
+    elif len(national) > 1:
+        action = _ONE_DATUM
+    yield Finding("height-datums", "warn", names, message, action, unsettled=True, key=key)

@@ -1,0 +1,151 @@
+"""The stations, whatever the method: their names, and all that is said of them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tieback.logger.survey.claims import SPREAD_OUT, Claim, Conflict, compare_claims, origin
+from tieback.logger.survey.findings import Finding, Rename, Suggestion, Verdict, listed
+from tieback.logger.survey.heights import heights
+from tieback.logger.survey.places import is_of_interest, positions, stations_ever_read
+from tieback.logger.survey.position_checks import misplaced_stations
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.claims import station_reading_ids
+from tieback.reduce.distance import distance_m
+
+# Names spelt nearly alike, but placed farther apart than this, are two stations.
+_SAME_PLACE_M = 50.0
+
+
+class _Subject(NamedTuple):
+    unit: str
+    options: str  # of tieback station
+    fails_past: float  # more than a poor instrument or an old map could explain
+
+
+_SUBJECTS = {
+    "height": _Subject("m", "--elevation", 30.0),
+    "position": _Subject("m", "--latitude and --longitude", 1000.0),
+    "gravity": _Subject("mGal", "--gravity", 1.0),
+}
+
+
+def findings(snapshot: Snapshot) -> Iterator[Finding]:
+    for what in _SUBJECTS:
+        conflicts, overruled = compare_claims(snapshot, what)
+        for name, conflict in conflicts.items():
+            if is_of_interest(snapshot, name):
+                yield _conflict_finding(snapshot, what, conflict)
+        for name, correction, claim in overruled:
+            if is_of_interest(snapshot, name):
+                message = (
+                    f"The {what} of {name} was corrected to {_stated(what, correction.value)}, "
+                    f"from {_stated(what, claim.value)} ({_source(snapshot, claim)})"
+                )
+                yield Finding("station-corrected", "pass", (name,), message)
+    yield from _like_names(snapshot)
+    yield from misplaced_stations(snapshot)
+
+
+def _conflict_finding(snapshot: Snapshot, what: str, conflict: Conflict) -> Finding:
+    name, subject = conflict.station, _SUBJECTS[what]
+    distinct = {one.value: one for one in conflict.claims[::-1]}
+    values = sorted(distinct)
+    # Of many, the ends are the ones to look at.
+    shown = values if len(values) <= 4 else [values[0], values[len(values) // 2], values[-1]]
+    told = [f"{_stated(what, value)} ({_source(snapshot, distinct[value])})" for value in shown]
+    message = (
+        f"The {what} of {name} is given as {' and as '.join(told)}, up to "
+        f"{round(conflict.apart, 0 if what == 'position' else 3):.10g} {subject.unit} apart "
+        f"(limit {conflict.limit:.3g})"
+    )
+    if used := _in_use(snapshot, what, name):
+        message += f"; {_stated(what, used)} is used"
+    action = (
+        f"Give the right {what} with tieback station, using {subject.options}. If one name was "
+        "used for two places, give one of them another name."
+    )
+    if not stations_ever_read(snapshot).get(name, set()).isdisjoint(SPREAD_OUT):
+        action = (
+            "Its readings are used as one sounding. If they are of two places, undo the later "
+            f"import, rename {name} with tieback amend rename, and import that file again."
+        )
+    verdict: Verdict = "fail" if conflict.apart > subject.fails_past else "warn"
+    key = ":".join([name, *("/".join(f"{x:.10g}" for x in value) for value in values)])
+    numbers = conflict.apart, conflict.limit
+    return Finding(
+        f"{what}-conflict", verdict, (name,), message, action, *numbers, unsettled=True, key=key
+    )
+
+
+def _in_use(snapshot: Snapshot, what: str, name: str) -> tuple[float, ...]:
+    if what == "height":
+        height = heights(snapshot).stations.get(name)
+        return (height.elevation_m,) if height else ()
+    if what == "position":
+        return positions(snapshot).get(name, ())
+    gravity_mgal = snapshot.stations.get(name, {}).get("gravity_mgal")
+    return () if gravity_mgal is None else (gravity_mgal,)
+
+
+def _stated(what: str, value: Sequence[float]) -> str:
+    if what == "position":
+        return f"{value[0]:.5f}, {value[1]:.5f}"
+    return f"{round(value[0], 3):.10g} {_SUBJECTS[what].unit}"
+
+
+def _source(snapshot: Snapshot, claim: Claim) -> str:
+    if claim.evidence_id is None:
+        return "given for the station"
+    file = origin(snapshot, claim.evidence_id).file
+    parts = (file, claim.line and f"line {claim.line}")
+    parts += (claim.reading_id and f"reading {claim.reading_id}",)
+    return ", ".join(filter(None, parts)) or "typed"
+
+
+def _like_names(snapshot: Snapshot) -> Iterator[Finding]:
+    read, alike = stations_ever_read(snapshot), dict[str, list[str]]()
+    for name in dict.fromkeys([*read, *snapshot.stations]):
+        alike.setdefault(_spelling(name), []).append(name)
+    for first, *others in alike.values():
+        for other in others:
+            by_case = first.casefold() == other.casefold()
+            # Two names that only a list holds, or two known places, are no slip of the pen.
+            if not by_case and (first not in read or _are_apart(snapshot, first, other)):
+                continue
+            if is_of_interest(snapshot, first) or is_of_interest(snapshot, other):
+                yield _name_finding(snapshot, first, other, by_case)
+
+
+def _spelling(name: str) -> str:
+    """Without case, or the blanks and zeros that may come between a name's letters and number.
+
+    >>> [_spelling(name) for name in ("BM-01", "bm 1", "1.000", "L1-10")]
+    ['bm1', 'bm1', '1.000', 'l1-10']
+    """
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"(?<=[^\W\d_])[ _-]*0*(?=\d)", "", plain)
+
+
+def _are_apart(snapshot: Snapshot, one: str, other: str) -> bool:
+    placed = positions(snapshot)
+    if one not in placed or other not in placed:
+        return False
+    return bool(distance_m(*placed[one], *placed[other]) > _SAME_PLACE_M)
+
+
+def _name_finding(snapshot: Snapshot, first: str, other: str, by_case: bool) -> Finding:
+    names = tuple(sorted((first, other)))
+    how = "differ only in case" if by_case else "are spelt nearly alike"
+    message = f"The names {listed(names)} {how}, but are taken as two stations"
+    held, given = (snapshot.stations.get(name, {}) for name in (first, other))
+    suggestions: tuple[Suggestion, ...] = ()
+    if all(held.get(key, value) == value for key, value in given.items()):
+        ids = station_reading_ids(snapshot.store, other)
+        rename = Rename(other, first, ids, given, tuple(given.keys() - held.keys()))
+        suggestions = (Suggestion("name", f"{other} is {first}", (), rename),)
+    action = "If they are one station, join them with tieback amend rename."
+    finding = Finding("name-case" if by_case else "name-alike", "warn", names, message, action)
+    return replace(finding, suggestions=suggestions, unsettled=True, key="/".join(names))
