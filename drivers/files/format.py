@@ -10,6 +10,7 @@ from typing import Any
 from tieback.drivers.readings import Reading
 
 UNUSED = "unused"  # as in --column unused=Rise+Fall
+VALUE = "value"  # as in --column value=Radon: its figures are kept, and are nothing that we know
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ class Contents:
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     columns: list[ColumnUse] = field(default_factory=list)
+    kept: str = ""  # what results will read from the stored file itself, such as "2 loading sites"
+    table_days: tuple[date | None, date | None] = (None, None)  # the first and last day of `table`
 
 
 @dataclass(frozen=True)

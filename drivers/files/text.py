@@ -55,7 +55,13 @@ def open_text(data: bytes) -> io.TextIOWrapper:
 
     A code page cannot be told from the bytes, so any that are not Unicode are taken as Western.
     """
-    return io.TextIOWrapper(io.BytesIO(data), _encoding_of(data), errors="western")
+    encoding = _encoding_of(data)
+    # A file that Windows has turned into text twice ends its lines with CR CR LF.
+    if encoding.startswith("utf-8"):
+        data = data.replace(b"\r\r\n", b"\r\n")
+    elif "\r\r\n" in data[:HEAD_BYTES].decode(encoding, "ignore"):
+        data, encoding = data.decode(encoding, "western").replace("\r\r\n", "\n").encode(), "utf-8"
+    return io.TextIOWrapper(io.BytesIO(data), encoding, errors="western")
 
 
 def decode(data: bytes) -> str:
