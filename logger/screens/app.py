@@ -26,10 +26,11 @@ from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
 from tieback.logger.screens.check_tab import CheckTab
-from tieback.logger.screens.dialogs import HelpScreen, TabChooser, tab_titles
+from tieback.logger.screens.dialogs import HelpScreen, TabChooser, top_line
 from tieback.logger.screens.form import AlarmLine, SteadyFooter
 from tieback.logger.screens.import_tab import ImportTab
 from tieback.logger.screens.links_tab import LinksTab
+from tieback.logger.screens.palette import open_palette
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.screens.tab import Tab
 from tieback.logger.survey.snapshot import Snapshot
@@ -141,12 +142,13 @@ class FieldApp(KeysInOrder):
     ENABLE_COMMAND_PALETTE = False
     LIVE_INTERVAL_S = 0.5
     BINDINGS = [
-        Binding("f1", "help", "Help"),
-        Binding("f2", "set_up", "Setup"),
-        Binding("f3", "next_tab", "Tab", key_display="f3 ^t"),
+        Binding("ctrl+p", "palette", "Menu", priority=True),
+        Binding("f1", "help", "Help", tooltip="Help for this tab"),
+        Binding("f2", "set_up", show=False, tooltip="Set up instruments and the base"),
+        Binding("f3", "next_tab", show=False, tooltip="Next tab"),
         # With priority, so that a digit typed straight after it cannot land in a field.
-        Binding("ctrl+t", "choose_tab", show=False, priority=True),
-        Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("ctrl+t", "choose_tab", "Tab", priority=True),
+        Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit"),
         Binding("ctrl+c", "quit", show=False, priority=True),
     ]
 
@@ -175,7 +177,7 @@ class FieldApp(KeysInOrder):
     async def on_mount(self) -> None:
         await self._open_tabs()
         # The line's own timer, because it stops when the line is taken down.
-        self.top_line.set_interval(self.LIVE_INTERVAL_S, self.show_live)
+        self.top_line.set_interval(self.LIVE_INTERVAL_S, self._tick)
         if not self.snapshot.instruments:
             self.action_set_up()
 
@@ -188,9 +190,15 @@ class FieldApp(KeysInOrder):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         changes_tab = action in ("next_tab", "choose_tab")
-        if (changes_tab or action in ("help", "set_up")) and len(self.screen_stack) > 1:
+        if (changes_tab or action in ("help", "set_up", "palette")) and len(self.screen_stack) > 1:
             return False
         return not changes_tab or len(self.tabs) > 1
+
+    def _tick(self) -> None:
+        with self.faults.caught("following other commands"):
+            if self.recorder.follow_survey():
+                self.post_message(Tab.Changed())
+        self.show_live()
 
     async def on_tab_changed(self) -> None:
         self.snapshot = self.snapshot.renewed()
@@ -198,7 +206,10 @@ class FieldApp(KeysInOrder):
         if self.snapshot.instruments != self.recorder.instruments:
             self.recorder.reconfigure()
         await self._add_tabs()
-        self._show_results()
+        if self.front is None and self.tabs:
+            self.bring_forward(self.tabs[0])
+        else:
+            self._show_results()
 
     def _show_results(self) -> None:
         if self.front:
@@ -210,9 +221,7 @@ class FieldApp(KeysInOrder):
         if self._stopping.due:
             self.exit()
         clock = local(self.recorder.clock.utc_s(), self.snapshot.settings.zone, "%H:%M:%S %Z")
-        room = max(0, self.size.width - len(clock) - 1)
-        left = tab_titles(self.tabs, self.front, room) or " No instrument yet: press F2"
-        self.top_line.update(f"{left[:room]:<{room}} {clock}", layout=False)
+        self.top_line.update(top_line(self.tabs, self.front, clock, self.size.width), layout=False)
         if self.front:
             with self.faults.caught(f"the {self.front.TITLE} tab"):
                 self.front.show_live()
@@ -263,6 +272,9 @@ class FieldApp(KeysInOrder):
                 self.bring_forward(tab)
 
         self.push_screen(TabChooser(self.tabs), go)
+
+    def action_palette(self) -> None:
+        open_palette(self)
 
     def action_help(self) -> None:
         title, text = (self.front.TITLE, self.front.HELP_TEXT) if self.front else ("tieback", "")

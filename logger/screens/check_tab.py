@@ -1,9 +1,10 @@
 """Keeps the check up to date in a thread, and out of the way of the operator's Enter."""
 
 import time
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -15,14 +16,17 @@ from tieback.drivers.errors import InputError
 from tieback.logger.methods import check_survey
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.asking import FormDialog
 from tieback.logger.screens.background import Background, with_own_file
-from tieback.logger.screens.form import Form
+from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.settling import edit_stations, lead_to
 from tieback.logger.screens.tab import Tab
+from tieback.logger.survey import amending
 from tieback.logger.survey.findings import (
     Finding,
-    Proposal,
     Suggestion,
-    condensed,
+    items,
+    overall_verdict,
     verdict_line,
     wrapped,
 )
@@ -37,7 +41,16 @@ if TYPE_CHECKING:
 # Streams change the survey without an entry, so a check also goes out of date by itself.
 _KEEPS_IN_VIEW_S, _KEEPS_S = 30.0, 600.0
 
-_STYLES = {"fail": "bold", "warn": "", "pass": "dim"}
+_STYLES = {"fail": "bold", "unsettled": "bold", "pass": "dim", "accepted": "dim"}
+_CLASSES = {"PASS": "pass", "NOT FINISHED": "unfinished", "FAIL": "fail"}
+_UNDONE = "undone on the check tab"
+
+
+class _Item(NamedTuple):
+    """What one row of the list stands for."""
+
+    finding: Finding
+    suggestion: Suggestion | None = None
 
 
 class CheckWorker(Background[tuple[date | None, list[Finding]]]):
@@ -102,31 +115,27 @@ May the crew drive away? This is today's `tieback check`, for every method,
 the worst first. It is made again a moment after each entry.
 
 FAIL, WARN, PASS   a finding, with its number and limit
+Not finished       it can still be settled here, and must be before you leave
 ->                 what to do next
 1? 2?              causes that would explain it, the likeliest first
 
 Up, Down, PgUp, PgDn   move through the list
-F8      accepts the cause that is marked, as an amendment. Nothing is erased.
+Enter   goes to the place that settles it: the reading, the station, a setting
+S       edits the position, height and given gravity of its stations
+F8, A   accepts the cause that is marked, as an amendment. Nothing is erased.
+        On a finding with [F8], it accepts the value as right, with your reason.
+        On one that was accepted, it takes the acceptance back.
 Ctrl-Z  takes back the last one accepted
-F4      changes between today and the whole survey
+F4, W   changes between today and the whole survey
 
-A cause without [F8] cannot be amended: do what the line with -> says.
 A new failure shows on the alarm line of every tab until you have looked here.
 """
-    DEFAULT_CSS = """
-    CheckTab OptionList, CheckTab OptionList:focus {
-        height: 1fr; max-height: 100%; border: none; padding: 0;
-        background: white; background-tint: transparent; color: black;
-    }
-    CheckTab OptionList > .option-list--option-highlighted,
-    CheckTab OptionList:focus > .option-list--option-highlighted {
-        background: black; color: #ffe600; text-style: bold;
-    }
-    """
     BINDINGS = [
-        Binding("f8", "accept", "Accept"),
-        Binding("ctrl+z", "undo", "Undo"),
-        Binding("f4", "scope", "Today/all"),
+        Binding("enter", "settle", "Go there", priority=True, tooltip="Go and settle the finding"),
+        Binding("f8,a", "accept", "Accept", tooltip="Accept the marked cause or finding"),
+        Binding("s", "stations", show=False, tooltip="Edit the marked finding's stations"),
+        Binding("ctrl+z", "undo", "Undo", tooltip="Undo the last one accepted"),
+        Binding("f4,w", "scope", "Today/all", tooltip="Check today, or the whole survey"),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
@@ -134,9 +143,9 @@ A new failure shows on the alarm line of every tab until you have looked here.
         self.heading = Static(" Checking...", classes="heading", markup=False)
         self.list, self.form, self.worker = OptionList(), Form(), CheckWorker(recorder)
         self._findings: list[Finding] = []
-        self._offered: list[Suggestion | None] = []  # by row of the list
+        self._items: list[_Item] = []  # by row of the list
         self._seen: set[tuple[str, tuple[str, ...]]] = set()
-        self._accepted: list[Proposal] = []
+        self._ways_back: list[Callable[[Store, str], str]] = []
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -175,45 +184,85 @@ A new failure shows on the alarm line of every tab until you have looked here.
         )
         if text != self.heading.content:
             self.heading.update(text, layout=False)
+            has_verdict = self.worker.is_current and self._findings
+            verdict = _CLASSES[overall_verdict(self._findings)] if has_verdict else ""
+            self.heading.set_classes(f"heading {verdict}")
+
+    def on_resize(self) -> None:
+        self._show(self._findings)
 
     def _show(self, findings: list[Finding]) -> None:
-        self._findings, self._offered = findings, []
-        options, width = [], self.app.size.width - 3
-        for finding in condensed(findings):
-            lines = wrapped(f"{finding.verdict.upper()}  ", finding.message, width)
-            lines += wrapped("      -> ", finding.action, width)
-            options.append(Option(Text("\n".join(lines), _STYLES[finding.verdict])))
-            self._offered.append(None)
-            for number, one in enumerate(finding.suggestions, start=1):
-                text = one.message + (" [F8]" if one.proposal else "")
-                options.append(Option(Text("\n".join(wrapped(f"      {number}? ", text, width)))))
-                self._offered.append(one)
-        self.list.clear_options().add_options(options)
-        # The first finding's likeliest cause is marked, and no other: it could be out of sight.
-        if options:
-            self.list.highlighted = 1 if findings[0].suggestions else 0
+        rows = list(_rows(findings, self.app.size.width - 3))
+        before, marked = list(map(_identity, self._items)), self.list.highlighted
+        self._findings, self._items = findings, [item for item, _ in rows]
+        self.list.set_options(Option(text) for _, text in rows)
+        if before == list(map(_identity, self._items)):
+            self.list.highlighted = marked
+        elif rows:
+            # The first finding's likeliest cause is marked, and no other: it could be out of sight.
+            self.list.highlighted = 1 if self._items[0].finding.suggestions else 0
             self.list.scroll_home(animate=False)
+
+    def _marked(self) -> _Item:
+        if not self.worker.is_current or self._findings != self.worker.findings:
+            raise InputError("the survey has changed; wait for the new list")
+        if self.list.highlighted is None:
+            raise InputError("there is no finding")
+        return self._items[self.list.highlighted]
+
+    def action_settle(self) -> None:
+        with self.form.reporting("NOT OPENED"):
+            lead_to(cast("FieldApp", self.app), *self._marked(), self._saved)
+
+    def action_stations(self) -> None:
+        with self.form.reporting("NOT OPENED"):
+            edit_stations(cast("FieldApp", self.app), self._marked().finding.stations, self._saved)
+
+    def _saved(self, done: str | None) -> None:
+        if done:
+            self._amended(f"Saved: {done}")
 
     def action_accept(self) -> None:
         with self.form.reporting("NOT AMENDED"):
-            if not self.worker.is_current:
-                raise InputError("the survey has changed; wait for the new list")
-            row = self.list.highlighted
-            suggestion = None if row is None else self._offered[row]
-            if suggestion is None or suggestion.proposal is None:
-                raise InputError("move to a cause that ends in [F8]")
-            done = suggestion.proposal.apply(self.recorder.store, suggestion.reason)
-            self._accepted.append(suggestion.proposal)
-            self._amended(f"Amended: {done}. Ctrl-Z takes it back.")
+            (finding, suggestion), store = self._marked(), self.recorder.store
+            if suggestion and suggestion.proposal:
+                done = suggestion.proposal.apply(store, suggestion.reason)
+                self._ways_back.append(suggestion.proposal.reverse().apply)
+                self._amended(f"Amended: {done}. Ctrl-Z takes it back.")
+            elif suggestion is None and (finding.can_be_accepted or finding.accepted):
+                self._ask_reason(finding)
+            else:
+                raise InputError("move to a line that ends in [F8], or press Enter to settle this")
+
+    def _ask_reason(self, finding: Finding) -> None:
+        def reopen(store: Store, reason: str) -> str:
+            return amending.reopen(store, finding.check, finding.key, reason)
+
+        def save(texts: dict[str, str]) -> str:
+            store, reason = self.recorder.store, texts["reason"]
+            if finding.accepted:
+                return reopen(store, reason)
+            amending.accept(store, finding.check, finding.key, reason, finding.message)
+            self._ways_back.append(reopen)
+            return f"accepted {finding.check}. Ctrl-Z takes it back."
+
+        heading = "Take the acceptance back" if finding.accepted else "Accept this as right"
+        field = Field(
+            "reason", "Reason", None, "How you know. It is kept, and the report gives it."
+        )
+        dialog = FormDialog(heading, [field], {}, save, [finding.message, "", finding.action])
+        self.app.push_screen(dialog, self._saved)
 
     def action_undo(self) -> None:
         with self.form.reporting("NOT UNDONE"):
-            if not self._accepted:
+            if not self._ways_back:
                 raise InputError("nothing has been accepted")
-            done = (
-                self._accepted[-1].reverse().apply(self.recorder.store, "undone on the check tab")
-            )
-            self._accepted.pop()
+            try:
+                done = self._ways_back[-1](self.recorder.store, _UNDONE)
+            except InputError:  # it was taken back in another way, and must not block the rest
+                self._ways_back.pop()
+                raise
+            self._ways_back.pop()
             self._amended(f"Taken back: {done}")
 
     def action_scope(self) -> None:
@@ -224,6 +273,29 @@ A new failure shows on the alarm line of every tab until you have looked here.
         self.form.say(message)
         self.worker.expire()  # at once, so that a bouncing key amends once
         self.post_message(self.Changed())
+
+
+def _rows(findings: list[Finding], width: int) -> Iterator[tuple[_Item, Text]]:
+    """Passes are only counted. Every other finding has a row, since each may need its key."""
+    for item in items(findings):
+        is_pass = item.shown[0].state == "pass"
+        for finding in item.shown if is_pass else [*item.shown, *item.others]:
+            lead = "Not finished: " * (finding.state == "unsettled")
+            text = lead + finding.message + " [F8]" * finding.can_be_accepted
+            lines = wrapped(f"{finding.verdict.upper()}  ", text, width)
+            lines += wrapped("      -> ", finding.action, width)
+            if is_pass and finding is item.shown[-1]:
+                lines += wrapped("    + ", item.rest, width)
+            yield _Item(finding), Text("\n".join(lines), _STYLES.get(finding.state, ""))
+            for number, one in enumerate(finding.suggestions, start=1):
+                lines = wrapped(
+                    f"      {number}? ", one.message + " [F8]" * bool(one.proposal), width
+                )
+                yield _Item(finding, one), Text("\n".join(lines))
+
+
+def _identity(item: _Item) -> object:
+    return item.finding.check, item.finding.stations, item.suggestion
 
 
 def _heading(findings: list[Finding], day: date | None) -> str:

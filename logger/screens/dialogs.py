@@ -18,6 +18,10 @@ from tieback.logger.screens.form import AlarmLine, Field, Form
 from tieback.logger.screens.tab import Tab
 
 _EVERYWHERE = """\
+Ctrl-P         every command, by name: settings, report, export, all the F-keys
+Ctrl-L         goes to the table of readings. There: Enter corrects, V voids or
+               restores, N notes, T declares a tare, X explains, S edits the
+               station, Esc goes back to the form.
 Tab, Up, Down  move between fields     F2      set up instruments and the base
 F3             next tab                Ctrl-T  then its number: go to a tab
 Ctrl-Q         offers a backup; again, it leaves. All that was saved stays.
@@ -50,17 +54,17 @@ class HelpScreen(Screen[None]):
         yield Footer()
 
 
-def tab_titles(tabs: Sequence[Tab], front: Tab | None, room: int) -> str:
-    """The front tab is bracketed. The others are cut only as much as the room demands."""
-    text = ""
-    for most in range(max((len(tab.TITLE) for tab in tabs), default=0), 0, -1):
-        text = " ".join(
-            f"[{number} {tab.TITLE}]" if tab is front else f"{number} {tab.TITLE[:most]}"
-            for number, tab in enumerate(tabs, start=1)
-        )
-        if len(text) <= room:
-            break
-    return text
+def top_line(tabs: Sequence[Tab], front: Tab | None, clock: str, width: int) -> str:
+    """Names stay whole. The tabs' numbers give way first, then the clock's seconds and zone."""
+    numbered = [f"{number} {tab.TITLE}" for number, tab in enumerate(tabs, start=1)]
+    plain = [tab.TITLE for tab in tabs]
+    for names, time in ((numbered, clock), (plain, clock), (plain, clock[:5]), (plain, "")):
+        pairs = zip(tabs, names, strict=True)
+        left = " ".join(f"[{name}]" if tab is front else name for tab, name in pairs)
+        left = left or " No instrument yet: press F2"
+        if len(left) + len(time) < width:
+            return left + time.rjust(width - len(left))
+    return f"[{front.TITLE}]  Ctrl-T lists the others" if front else ""
 
 
 class TabChooser(ModalScreen[Tab | None]):
@@ -118,12 +122,13 @@ class LeavingScreen(Screen[None]):
 
     async def _back_up(self, place: str) -> None:
         with self.form.reporting("NO BACKUP"):
-            done = await asyncio.to_thread(self._copy, place)
+            done = await asyncio.to_thread(back_up_now, self._recorder, place)
             self.form.say(f"DONE: {done}. Ctrl-Q leaves.")
         self._copying = False
 
-    def _copy(self, place: str) -> str:
-        # A full disk must not stand in the way of a copy to another one; its alarm is up.
-        with suppress(sqlite3.Error, OSError):
-            self._recorder.flush()
-        return back_up(self._recorder.store, parse_place(place))
+
+def back_up_now(recorder: Recorder, place: str) -> str:
+    # A full disk must not stand in the way of a copy to another one; its alarm is up.
+    with suppress(sqlite3.Error, OSError):
+        recorder.flush()
+    return back_up(recorder.store, parse_place(place))

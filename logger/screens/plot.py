@@ -1,8 +1,10 @@
 """The one widget that knows textual-plot, which is not yet stable."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from textual.app import ComposeResult
@@ -14,6 +16,19 @@ from tieback.logger.survey.formats import printable
 from tieback.reduce.arrays import Floats
 
 _MARGIN = 8  # columns for the y labels
+
+
+def has_braille(environment: Mapping[str, str], platform: str) -> bool:
+    """Whether the terminal's font is likely to have it. TIEBACK_PLOTS says so outright.
+
+    The fonts of the old Windows console and of the Linux console have only half blocks.
+    """
+    forced = environment.get("TIEBACK_PLOTS", "").strip().lower()
+    if forced in ("braille", "blocks"):
+        return forced == "braille"
+    if platform == "win32":
+        return "WT_SESSION" in environment or "TERM_PROGRAM" in environment
+    return environment.get("TERM") != "linux"
 
 
 class Series(NamedTuple):
@@ -53,13 +68,19 @@ class _RowTicks(_Ticks):
 
 
 class Plot(Vertical):
-    """A caption over a plot. It takes no focus, so the keys stay with the form."""
+    """A caption over a plot. It takes no focus, so the keys stay with the form.
+
+    With fewer than two points to draw, it is the caption alone.
+    """
+
+    in_braille: ClassVar[bool] = has_braille(os.environ, sys.platform)
 
     def __init__(self, id: str, x_labels: bool = True, logarithmic: bool = False) -> None:
-        super().__init__(id=id)
+        super().__init__(id=id, classes="empty")
         self.series: Sequence[Series] = ()
         self.caption = Static(classes="caption", markup=False)
         self._x_labels, self._logarithmic = x_labels, logarithmic
+        self._least_span = 0.0
         self._plot = PlotWidget(allow_pan_and_zoom=False)
         self._plot.can_focus = False
 
@@ -83,17 +104,28 @@ class Plot(Vertical):
             self.caption.update(printable(caption), layout=False)
         if series == self.series:
             return
-        self.series = series
+        self.series, self._least_span = series, least_span
+        self.draw()
+
+    def draw(self) -> None:
         self._plot.clear()
-        drawn = [(self._scaled(one.x), self._scaled(one.y), one.marker) for one in series]
+        drawn = [(self._scaled(one.x), self._scaled(one.y), one.marker) for one in self.series]
+        points = {
+            point
+            for x, y, _ in drawn
+            for point in zip(x, y, strict=True)
+            if math.isfinite(sum(point))
+        }
+        self.set_class(len(points) < 2, "empty")
+        mode = HiResMode.BRAILLE if self.in_braille else HiResMode.HALFBLOCK
         for x, y, marker in drawn:
             if marker:
                 self._plot.scatter(x, y, marker=marker, marker_style="bold #000000")
             else:
-                self._plot.plot(x, y, line_style="#000000", hires_mode=HiResMode.BRAILLE)
+                self._plot.plot(x, y, line_style="#000000", hires_mode=mode)
         margin = 0.07 if self._logarithmic else 0.02  # a last label of 1000 must not be cut to 100
         self._plot.set_xlimits(*_limits([x for x, _, _ in drawn], 0.1, margin))
-        self._plot.set_ylimits(*_limits([y for _, y, _ in drawn], least_span, 0.1))
+        self._plot.set_ylimits(*_limits([y for _, y, _ in drawn], self._least_span, 0.1))
 
     def _scaled(self, values: Sequence[float]) -> Floats:
         array = np.asarray(values, dtype=float)

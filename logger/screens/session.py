@@ -2,20 +2,22 @@
 
 import gc
 import os
+import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from tieback.drivers.clock import real_s
 from tieback.logger.recording.headless import record_headless
 from tieback.logger.recording.recorder import Recorder
-from tieback.logger.recording.stopping import Stopping
+from tieback.logger.recording.stopping import WINDOWS_GRACE_S, Stopping
 from tieback.logger.screens.app import FieldApp
 
 # A screen that fails this soon, this many times running, will never work.
 _AT_ONCE_S, _TRIES = 3.0, 3
 
-_PATIENCE_S = 5.0
+# Windows ends the program soon after its window is closed, and finishing needs time too.
+_PATIENCE_S = WINDOWS_GRACE_S / 2
 
 
 def run_screen(
@@ -56,8 +58,11 @@ def watchdog(recorder: Recorder, stopping: Stopping) -> Iterator[None]:
     def watch() -> None:
         if stopping.wait_for(screen_ended.is_set):
             return
+        due_s = real_s() + _PATIENCE_S
         recorder.close_ports()  # at once, because a transmitter may be on
-        if not screen_ended.wait(_PATIENCE_S):
+        with suppress(sqlite3.Error, OSError):  # finishing tries again, and says what became of it
+            recorder.flush()
+        if not screen_ended.wait(max(0.0, due_s - real_s())):
             try:
                 recorder.finish()
                 recorder.store.close()

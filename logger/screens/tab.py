@@ -1,7 +1,10 @@
 """What the field screen asks of each of its tabs."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from heapq import merge
+from math import inf
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual.binding import Binding
@@ -11,18 +14,31 @@ from textual.widgets import Static
 
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.asking import ChoiceDialog, TextDialog
+from tieback.logger.screens.background import with_own_file
+from tieback.logger.screens.correcting import DIALOGS, history, reading_name
 from tieback.logger.screens.form import Form
+from tieback.logger.screens.station import station_dialog
+from tieback.logger.screens.table import Column, Line, ReadingTable, Row
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import Saved, read_readings, readings_by_id
 
-Row = TypeVar("Row")
+ADJUSTING = "ADJUSTING..."
+# Voided readings are listed as far back as this many rows go.
+_RECENT_ROWS = 100
 
 
 class Tab(Vertical):
-    """A tab shows results and computes none. The app keeps F1 to F3, F9, Ctrl-C, -Q and -T."""
+    """A tab shows results and computes none. The app keeps F1 to F3, F9, Ctrl-C, -P, -Q, -T.
+
+    Each binding with an F-key or a `tooltip` is also an entry of the command palette.
+    """
 
     TITLE: ClassVar[str]
     ORDER: ClassVar[int]  # its place in the top line
     HELP_TEXT: ClassVar[str]
+    KEY_ONLY: ClassVar[tuple[str, ...]] = ()  # actions that the palette must never run
 
     class Changed(Message):
         """Posted after a tab wrote to the survey, so that results are derived again."""
@@ -53,29 +69,39 @@ class Tab(Vertical):
 class EntryTab(Tab):
     """A form for an operator's readings, over a table of the latest. A method fills in the rest."""
 
-    DEFAULT_CSS = """
-    EntryTab #headings { height: 1; background: black; color: white; text-style: bold; }
-    EntryTab #readings { height: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
-    """
     BINDINGS = [
-        Binding("ctrl+z", "undo", "Undo"),
+        Binding("ctrl+z", "undo", "Undo", tooltip="Undo the last entry"),
+        Binding("ctrl+l", "list", "Edit", tooltip="Go to the table, to correct any reading"),
         Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
     ]
     FIRST_FIELD: ClassVar[str]  # where typing begins
+    QUANTITIES: ClassVar[tuple[str, ...]] = ()  # of the readings that its table lists
 
     form: Form
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
-        self.headings = Static(id="headings", markup=False)
-        self.table = Static(id="readings", markup=False)
+        self.headings = Static(id="headings", markup=False)  # OLD
+        self.table = ReadingTable()
         self.snapshot = Snapshot(recorder.store)
         self.meter_index = 0
         self.offered = ""  # the station's name that the form was last given
-        self._rows: Sequence[Any] = ()
-        self._row_text: Callable[[Any], Text | str] = str
-        self._first_row = 0
+
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        """The cells of a reading that has no result, such as a voided one."""
+        raise NotImplementedError
+
+    def lists(self, reading: Saved) -> bool:
+        """Whether a reading of its quantities belongs in the table as it now stands."""
+        return True
+
+    def turn_to(self, reading: Saved) -> None:
+        """Change to the meter or the sounding whose table has this reading."""
+
+    def explain(self, snapshot: Snapshot, reading: Saved) -> Iterable[str]:
+        """More about a reading than its row says. It is called in a thread."""
+        return ()
 
     def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         """Where Enter, pressed in the field `key`, should go instead of saving."""
@@ -135,16 +161,107 @@ class EntryTab(Tab):
         self.form.go_to(key or self.FIRST_FIELD)
 
     def show_rows(
-        self, rows: Sequence[Row], line: Callable[[Row], Text | str], from_top: bool = True
+        self, rows: Sequence[Any], line: Callable[[Any], Text | str], from_top: bool = True
+    ) -> None:  # OLD
+        self.table.show(
+            [Column("", is_text=False)],
+            [
+                Row([one.reading], partial(lambda one: Line({}, [str(line(one))]), one))
+                for one in rows
+            ],
+        )
+
+    def show_table(
+        self, columns: Sequence[Column], rows: Sequence[Row], is_adjusting: bool = False
     ) -> None:
-        """Only the rows in view are ever made into lines."""
-        self._rows, self._row_text = rows, line
-        self._first_row = 0 if from_top else self._first_row
-        self.action_page(0)
+        """Rows come newest first. Readings that no row holds are listed among them, bare.
+
+        While `is_adjusting`, rows may be out of date. Those whose reading has changed are bare too.
+        """
+        start_s = rows[_RECENT_ROWS - 1].readings[-1].time_s if rows[_RECENT_ROWS - 1 :] else -inf
+        recent = read_readings(
+            self.recorder.store, self.QUANTITIES, start_s=start_s, with_voided=True
+        )
+        fresh = {one.id: one for one in recent if self.lists(one)}
+        if is_adjusting:
+            rows = [row for row in rows if all(fresh.get(o.id, o) == o for o in row.readings)]
+        held = {one.id for row in rows for one in row.readings}
+        bare = [
+            Row([one], partial(self._bare_line, one, "..." if is_adjusting else "not-used"))
+            for one in fresh.values()
+            if one.id not in held and (one.voided or one.time_s > start_s)
+        ]
+        merged = merge(rows, sorted(bare, key=_taken, reverse=True), key=_taken, reverse=True)
+        self.table.show(columns, list(merged), ADJUSTING if is_adjusting else "")
+
+    def _bare_line(self, reading: Saved, flag: str) -> Line:
+        flags = ["VOIDED" if reading.voided else flag, *marks(reading)]
+        return Line(self.bare_cells(reading), flags, "italic" if reading.voided else "")
+
+    def go_to_reading(self, reading: Saved) -> None:
+        """Put the cursor on its row. One from before the table's rows opens to be corrected."""
+        self.turn_to(reading)
+        if self.table.mark([reading.id]):
+            self.action_list()
+        else:
+            self._open("correct", None, reading)
 
     def action_page(self, pages: int) -> None:
-        first = self._first_row + pages * self.table.size.height
-        self._first_row = max(0, min(first, len(self._rows) - 1))
-        shown = self._rows[self._first_row : self._first_row + self.app.size.height]
-        lines = (Text.assemble(self._row_text(row)) for row in shown)
-        self.table.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), layout=False)
+        self.table.page(pages)
+
+    def action_list(self) -> None:
+        if not self.table.rows:
+            self.form.say("There is no reading to correct yet.")
+        elif self.table.has_focus:
+            self.entered()
+        else:
+            self.table.enter()
+
+    def on_reading_table_asked(self, event: ReadingTable.Asked) -> None:
+        row = self.table.marked
+        if event.what == "leave" or row is None:
+            self.entered()
+        elif len(row.readings) == 1 or event.what == "station":
+            self._open(event.what, row, row.readings[-1])
+        elif self.screen.is_active:
+            zone = self.snapshot.settings.zone
+            choices = [(reading_name(one, zone), one) for one in reversed(row.readings)]
+            dialog = ChoiceDialog("This row has several readings. Which one?", choices)
+            self.app.push_screen(dialog, partial(self._open, event.what, row))
+
+    def _open(self, what: str, row: Row | None, chosen: Saved | None) -> None:
+        if chosen is None or not self.screen.is_active:
+            return
+        snapshot = self.snapshot.renewed()
+        (reading,) = readings_by_id(snapshot.store, [chosen.id])
+        if what == "explain":
+            lines = partial(self._explanation, reading, row.line() if row else Line({}))
+            heading = f"Explain {reading_name(reading, snapshot.settings.zone)}"
+            self.app.push_screen(TextDialog(heading, with_own_file(snapshot.store, lines)))
+        elif what != "station":
+            self.app.push_screen(DIALOGS[what](snapshot, reading), self.amended)
+        elif reading.station:
+            self.app.push_screen(station_dialog(snapshot, reading.station), self.amended)
+
+    def _explanation(self, reading: Saved, line: Line, store: Store) -> list[str]:
+        snapshot = Snapshot(store)
+        cells = {**line.cells, "Flags": " ".join(line.flags), "Note": reading.stamps.get("note")}
+        shown = [f"  {heading:<12}{text}" for heading, text in cells.items() if text]
+        return [*self.explain(snapshot, reading)] or [*history(snapshot, reading), "", *shown]
+
+    def amended(self, done: str | None) -> None:
+        """Back to the form, so that the next reading cannot be typed into the table."""
+        if done:
+            self.form.say(f"Amended: {done}")
+            self.form.go_to(self.FIRST_FIELD)
+            self.post_message(self.Changed())
+
+
+def marks(reading: Saved) -> list[str]:
+    """What the operator has said of a reading, to stand among its flags."""
+    step = reading.gravity.get("step")
+    return [*([f"{step}-before"] if step else []), *["note"] * ("note" in reading.stamps)]
+
+
+def _taken(row: Row) -> tuple[float, int]:
+    return row.readings[-1].time_s, row.readings[-1].id

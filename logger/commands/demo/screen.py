@@ -27,6 +27,7 @@ from tieback.logger.screens.form import Form
 from tieback.logger.screens.links_tab import LinksTab
 from tieback.logger.screens.session import watchdog
 from tieback.logger.screens.tab import Tab
+from tieback.logger.screens.table import ReadingTable
 from tieback.logger.survey.store.readings import read_readings
 
 # If a key has had no effect by then, the crew presses it again.
@@ -35,7 +36,9 @@ _RETRY_S = 5.0
 
 class DemoApp(FieldApp):
     LIVE_INTERVAL_S = 0.2
-    BINDINGS = [Binding("f9", "take_over", "Take over", show=False, priority=True)]
+    BINDINGS = [
+        Binding("f9", "take_over", show=False, priority=True, tooltip="Take over, or hand back")
+    ]
 
     def __init__(self, day: FullDay, stopping: Stopping | None = None, pace_s: float = 0.04):
         super().__init__(day.recorder, stopping)
@@ -150,7 +153,8 @@ class DemoApp(FieldApp):
 
     @property
     def _crew_may_type(self) -> bool:
-        return not self._user_reads and len(self.screen_stack) == 1
+        is_in_table = isinstance(self.focused, ReadingTable)
+        return not self._user_reads and len(self.screen_stack) == 1 and not is_in_table
 
     def _visit(self, tab: Tab) -> None:
         if self.front is not tab:

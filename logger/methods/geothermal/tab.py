@@ -13,13 +13,14 @@ from tieback.logger.methods.geothermal.entry import save_ground_entry
 from tieback.logger.methods.geothermal.ground import QUANTITY, Ground, ground, summary
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.form import Field, Form
-from tieback.logger.screens.tab import EntryTab
+from tieback.logger.screens.tab import EntryTab, marks
+from tieback.logger.screens.table import Column, Line, Row
 from tieback.logger.survey import amending
 from tieback.logger.survey.formats import fixed, printable
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.settings import change_settings
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.store.readings import readings_by_id
+from tieback.logger.survey.store.readings import Saved, readings_by_id
 from tieback.logger.survey.times import local
 
 _FIELDS = (
@@ -34,13 +35,21 @@ _FIELDS = (
         Field("note", "Note", None, "Soil, shade, water in the hole..."),
     ),
 )
-_ROW = " {:<12.12} {:<11} {:>8} {:>6} {:>6} {:>9}  {}"
-_HEADINGS = _ROW.format("Hole", "Last read", "Measured", "Change", "Height", "Corrected", "")
+_COLUMNS = (
+    Column("Hole", is_text=True),
+    Column("Last read", 1),
+    Column("Measured"),
+    Column("Change", 2),
+    Column("Height", 3),
+    Column("Corrected"),
+    Column("Readings", 4),
+    Column("Note", 5, is_text=True),
+)
 
 
 class GroundTab(EntryTab):
     TITLE, ORDER = "Ground", 45
-    FIRST_FIELD = "station"
+    FIRST_FIELD, QUANTITIES = "station", (QUANTITY,)
     HELP_TEXT = """\
 Read each 1 m hole once its temperature is steady. Read one reference hole at
 the start and end of every day: its change is taken out of all the others.
@@ -59,15 +68,14 @@ repeats-differ  its readings are over 1 °C apart
     GroundTab #summary { height: 2; padding: 0 1; text-style: bold; }
     """
     BINDINGS = [
-        Binding("f5", "reference", "Reference"),
-        Binding("f6", "make_reference", "Make ref."),
+        Binding("f5", "reference", "Ref.", tooltip="Reference hole: put its name in the form"),
+        Binding("f6", "make_reference", "Make ref.", tooltip="Make this hole the reference hole"),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.form = Form(*_FIELDS)
         self.summary = Static(id="summary", markup=False)
-        self.headings.update(_HEADINGS)
 
     @classmethod
     def wanted(cls, snapshot: Snapshot) -> bool:
@@ -76,7 +84,6 @@ repeats-differ  its readings are over 1 °C apart
     def compose(self) -> ComposeResult:
         yield self.summary
         yield self.form
-        yield self.headings
         yield self.table
 
     def show_results(self, snapshot: Snapshot) -> None:
@@ -84,18 +91,30 @@ repeats-differ  its readings are over 1 °C apart
         reference = snapshot.settings.reference_hole or "none; type its name and press F6"
         self.summary.update(f"Reference hole: {printable(reference)}\n{summary(result)}")
         latest = sorted(result.holes, key=lambda name: -result.holes[name].readings[-1].id)
-        self.show_rows(latest, partial(self._line, result))
+        rows = [Row(result.holes[one].readings, partial(self._line, result, one)) for one in latest]
+        self.show_table(_COLUMNS, rows)
 
-    def _line(self, result: Ground, name: str) -> str:
-        hole, zone = result.holes[name], self.snapshot.settings.zone
-        last = hole.readings[-1]
-        return _ROW.format(
-            printable(name),
-            "" if last.has("no-time") else local(last.time_s, zone, "%m-%d %H:%M"),
-            *(fixed(one, 2) for one in (hole.measured_c, hole.change_c, hole.height_c)),
-            fixed(hole.corrected_c, 2),
-            " ".join(("WARM",) * bool(result.is_anomalous(hole)) + hole.flags),
-        )
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        when = local(reading.time_s, self.snapshot.settings.zone, "%m-%d %H:%M")
+        return {
+            "Hole": str(reading.station),
+            "Last read": "" if reading.has("no-time") else when,
+            "Measured": fixed(reading.value, 2),
+            "Note": reading.stamps.get("note", ""),
+        }
+
+    def _line(self, result: Ground, name: str) -> Line:
+        hole = result.holes[name]
+        cells = {
+            **self.bare_cells(hole.readings[-1]),
+            "Measured": fixed(hole.measured_c, 2),
+            "Change": fixed(hole.change_c, 2),
+            "Height": fixed(hole.height_c, 2),
+            "Corrected": fixed(hole.corrected_c, 2),
+            "Readings": str(len(hole.readings)),
+        }
+        warm = ["WARM"] * bool(result.is_anomalous(hole))
+        return Line(cells, [*warm, *hole.flags, *marks(hole.readings[-1])])
 
     def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         return next((one for one in ("station", "temperature") if not texts[one].strip()), None)

@@ -1,14 +1,20 @@
 """An operator's gravity entry: the typed form, plus whatever feedback is streaming."""
 
+import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from tieback.drivers.details import GravityDetails
+from tieback.drivers.errors import InputError
 from tieback.drivers.readings import UNSOUND, Reading
 from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stamps import feedback_fields, stamped
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal, volts_to_mgal
+from tieback.logger.survey.store.evidence import evidence_bytes
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.readings import Saved
 from tieback.reduce.gravity.steadiness import Steadiness, steadiness
 
 TRACE_S = 60.0
@@ -42,12 +48,15 @@ def live_feedback(recorder: Recorder, meter: Instrument) -> Feedback | None:
 
 
 def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str, str]) -> range:
-    """Check the form and commit it. The first id is the dial's."""
+    """Check the form and commit it. The first ids are those of its dials."""
     filled = {key: text.strip() for key, text in form.items() if text.strip()}
-    dial = typed_value(filled.get("dial", ""), "dial")
-    calibrated_mgal(meter, dial)  # refuse it now, while the meter is still on the station
-    stamp = stamped(recorder, "dial", dial, filled)
+    dials = _dials(filled.get("dial", ""))
+    for dial in dials:
+        calibrated_mgal(meter, dial)  # refuse it now, while the meter is still on the station
+    stamp = stamped(recorder, "dial", dials[0], filled)
     flags, details = _feedback_details(recorder, meter, filled)
+    if details and dials[1:]:
+        raise InputError("each dial has its own feedback: save one, and press Ctrl-R for the next")
     if "loop" in filled:
         details["loop"] = filled["loop"]
     if "note" in filled:
@@ -56,7 +65,8 @@ def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str,
         details["instrument_height_m"] = typed_value(
             filled["instrument_height"], "instrument_height"
         )
-    readings = [stamp._replace(flags=flags, details={**(stamp.details or {}), **details})]
+    first = stamp._replace(flags=flags, details={**(stamp.details or {}), **details})
+    readings = [first._replace(value=dial) for dial in dials]
     if "altimeter" in filled:
         shown_m = typed_value(filled["altimeter"], "altimeter")
         readings.append(stamp._replace(quantity="altimeter", value=shown_m))
@@ -64,6 +74,30 @@ def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str,
         elevation_m = typed_value(filled["elevation"], "elevation")
         readings.append(stamp._replace(quantity="elevation", value=elevation_m))
     return recorder.save_entry(meter.name, form, readings)
+
+
+def _dials(text: str) -> list[float]:
+    """One number, which may have a blank after its thousands, or several with blanks between."""
+    try:
+        return [typed_value(text, "dial")]
+    except InputError:
+        if len(words := _words(text)) < 2:
+            raise
+    return [typed_value(word, "dial") for word in words]
+
+
+def _words(text: str) -> list[str]:
+    return [word.rstrip(",") for word in text.replace(";", " ").split()]
+
+
+def dial_as_typed(store: Store, reading: Saved) -> str:
+    """With its last zeros, as the crew's book has it. One that was corrected shows as it now is."""
+    if reading.line is None and reading.quantity == "dial":
+        with suppress(ValueError, KeyError, InputError):
+            for word in _words(json.loads(evidence_bytes(store, reading.evidence_id))["dial"]):
+                if typed_value(word, "dial") == reading.value:
+                    return word
+    return f"{reading.value:.10g}"
 
 
 def _feedback_details(

@@ -1,31 +1,41 @@
 """The words and numbers of the gravity tab."""
 
-from collections.abc import Mapping, Sequence
-from datetime import tzinfo
-
-from rich.text import Text
+from collections.abc import Sequence
+from functools import partial
+from statistics import fmean
 
 from tieback.logger.methods.gravity.anomalies import StationGravity
-from tieback.logger.methods.gravity.entry import Feedback
+from tieback.logger.methods.gravity.entry import Feedback, dial_as_typed
 from tieback.logger.methods.gravity.loops import loop_name
 from tieback.logger.methods.gravity.observations import Observation
 from tieback.logger.methods.gravity.progress import Progress
 from tieback.logger.screens.plot import Series
+from tieback.logger.screens.tab import marks
+from tieback.logger.screens.table import Column, Line, Row
 from tieback.logger.survey.formats import fixed, printable
+from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import local
 
-# Heading and width. With a blank between them, they leave 19 or 20 of 79 columns for flags.
-_WIDTHS = {
-    "Time": 5,
-    "mGal": 8,
-    "Tide": 6,
-    "Gravity": 10,
-    "Free-air": 8,
-    "Bouguer": 7,
-    "Terrain": 7,
-    "Complete": 8,
-}
-_STATION_WIDTH = 8
+COLUMNS = (
+    Column("Station", is_text=True),
+    Column("Date", 9),
+    Column("Time"),
+    Column("Dial"),
+    Column("Feedback", 3),
+    Column("mGal", 6),
+    Column("Tide", 5),
+    Column("Gravity"),
+    Column("±", 8),
+    Column("Elev m", 7),
+    Column("Free-air", 4),
+    Column("Bouguer"),
+    Column("Terrain", 2),
+    Column("Complete", 1),
+    Column("Inst m", 10),
+    Column("°C", 11),
+    Column("Note", 12, is_text=True),
+)
 _SHORT_FLAGS = {
     "loop-failed": "FAILED",
     "height-provisional": "height?",
@@ -45,40 +55,63 @@ _LETTERS = {
 }
 
 
-def headings(state: Progress) -> list[str]:
-    """Once there is terrain, it takes the room of the tide and the free-air anomaly."""
-    has_terrain = any(station.terrain_mgal is not None for _, station in state.rows)
-    left_out = ("Tide", "Free-air") if has_terrain else ("Terrain", "Complete")
-    return [heading for heading in _WIDTHS if heading not in left_out]
+def rows(snapshot: Snapshot, state: Progress) -> list[Row]:
+    """In the loop in hand, several readings at a station are headed by their mean and spread."""
+    by_id = {one.reading.id: one for one, _ in state.rows}
+    ending = {
+        visit.reading_ids[-1]: [by_id[number] for number in visit.reading_ids]
+        for visit in (state.loop.visits if state.loop else ())
+        if by_id.keys() >= set(visit.reading_ids)
+    }
+    return [
+        Row([one.reading], partial(_line, snapshot, one, station, ending.get(one.reading.id, ())))
+        for one, station in state.rows
+    ]
 
 
-def table_line(station: str, cells: Mapping[str, str], flags: str = "") -> str:
-    if len(station) > _STATION_WIDTH:  # names in a series differ at the end
-        station = "…" + station[1 - _STATION_WIDTH :]
-    aligned = [text.rjust(_WIDTHS[heading]) for heading, text in cells.items()]
-    return " ".join([station.ljust(_STATION_WIDTH), *aligned, flags])
+def bare_cells(snapshot: Snapshot, reading: Saved) -> dict[str, str]:
+    zone = snapshot.settings.zone
+    return {
+        "Station": str(reading.station),
+        "Date": local(reading.time_s, zone, "%m-%d"),
+        "Time": local(reading.time_s, zone, "%H:%M"),
+        "Dial": dial_as_typed(snapshot.store, reading),
+        "Inst m": fixed(reading.gravity.get("instrument_height_m"), 3),
+        "°C": fixed(reading.air_temperature_c, 1),
+        "Note": reading.gravity.get("note", ""),
+    }
 
 
-def reading_row(
-    one: Observation, station: StationGravity, zone: tzinfo, shown: Sequence[str]
-) -> Text:
+def _line(
+    snapshot: Snapshot, one: Observation, station: StationGravity, stay: Sequence[Observation]
+) -> Line:
     flags = [_SHORT_FLAGS.get(flag, flag) for flag in station.flags]
     if "provisional" in flags and "height?" in flags:
         flags.remove("height?")
     cells = {
-        "Time": local(one.reading.time_s, zone, "%H:%M"),
+        "Feedback": fixed(one.feedback_mgal or None, 3, "+"),
         "mGal": fixed(one.meter_mgal, 3),
         "Tide": fixed(one.tide_mgal, 3, "+"),
         "Gravity": fixed(station.gravity_mgal, 3),
+        "±": fixed(station.sd_mgal, 3),
+        "Elev m": fixed(station.height.elevation_m if station.height else None, 2),
         "Free-air": fixed(station.free_air_mgal, 2),
         "Bouguer": fixed(station.bouguer_mgal, 2),
         "Terrain": fixed(station.terrain_mgal, 3),
         "Complete": fixed(station.complete_bouguer_mgal, 2),
     }
-    line = table_line(
-        printable(one.station), {key: cells[key] for key in shown}, printable(" ".join(flags))
+    summary = f"{len(stay)} readings: {_mean_and_spread(stay)}" if stay[1:] else ""
+    return Line(
+        bare_cells(snapshot, one.reading) | cells, [*flags, *marks(one.reading)], "", summary
     )
-    return Text(line, no_wrap=True, overflow="ellipsis")
+
+
+def _mean_and_spread(stay: Sequence[Observation]) -> str:
+    """Of the dials, unless feedback makes up part of the value."""
+    is_by_dial = not any(one.feedback_mgal for one in stay)
+    values = [one.reading.value if is_by_dial else one.meter_mgal for one in stay]
+    unit = "" if is_by_dial else " mGal"
+    return f"mean {fmean(values):.4f}, spread {max(values) - min(values):.3f}{unit}"
 
 
 def feedback_caption(feedback: Feedback) -> str:
@@ -110,23 +143,28 @@ def loop_text(state: Progress, now_s: float) -> str:
     return "\n".join([f"{title}: {verdict} (mGal)", *rows, f"Next: {due}"])
 
 
-def profile(state: Progress) -> tuple[str, list[Series]]:
+def profile(state: Progress, is_narrow: bool = False) -> tuple[str, list[Series]]:
     """The loop's Bouguer anomaly, or its gravity by reading while there are too few anomalies."""
     provisional = ", provisional" if state.loop and state.loop.verdict == "open" else ""
     relative = f" from {state.relative_to}" if state.relative_to else ""
     points = [(km, one.bouguer_mgal) for km, one in state.profile if one.bouguer_mgal is not None]
-    caption = f" Bouguer anomaly{relative}, mGal, by km along the loop{provisional}"
+    what, more = "Bouguer anomaly", f" along the loop{provisional}"
     complete = [
         (km, mgal) for km, one in state.profile if (mgal := one.complete_bouguer_mgal) is not None
     ]
     if complete and len(complete) == len(points):
-        points, caption = complete, caption.replace("Bouguer anomaly", "Complete Bouguer", 1)
+        points, what = complete, "Complete Bouguer"
+    caption = f" {what}{'' if is_narrow else relative}, mGal, by km"
     if len(points) < 2 and state.loop and len(state.loop.visits) > 1:
         value_mgal = {one.station: one.gravity_mgal for _, one in state.rows}
         route = [value_mgal.get(visit.station) for visit in state.loop.visits]
         known = [value for value in route if value is not None]
         points = [(float(index), value - known[0]) for index, value in enumerate(known)]
-        caption = f" Gravity change, mGal, by stop{provisional} (anomaly needs position, height)"
+        caption = " Gravity change, mGal, by stop"
+        more = f"{provisional} (anomaly needs position, height)"
+    if len(points) < 2:
+        return "", []
+    caption += "" if is_narrow else more
     x, y = [along for along, _ in points], [value for _, value in points]
     return caption, [Series(x, y), Series(x, y, "o" if provisional else "●")]
 

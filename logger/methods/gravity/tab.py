@@ -1,6 +1,6 @@
 """The gravity tab: feedback, loop, entry form, readings and profile."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -10,7 +10,7 @@ from textual.widgets import Static
 from tieback.drivers.errors import InputError
 from tieback.logger.methods.gravity import panels
 from tieback.logger.methods.gravity.entry import live_feedback, save_gravity_entry
-from tieback.logger.methods.gravity.explain import terrain_summary
+from tieback.logger.methods.gravity.explain import explain_station, terrain_summary
 from tieback.logger.methods.gravity.progress import Progress, Settled, first_look, settle
 from tieback.logger.methods.gravity.terrain.form import TerrainScreen, TerrainWorker
 from tieback.logger.recording.live import Alarm
@@ -18,17 +18,17 @@ from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
-from tieback.logger.screens.tab import EntryTab
+from tieback.logger.screens.tab import ADJUSTING, EntryTab
 from tieback.logger.survey import amending
 from tieback.logger.survey.findings import Finding, Suggestion
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.store.readings import readings_by_id
+from tieback.logger.survey.store.readings import Saved, readings_by_id
 
 _FIELDS = (
     (
         Field("station", "Station", 10, "The station's name. F5 gives the base's."),
-        Field("dial", "Dial", 9, "Type the dial, wait for STEADY if it shows, and press Enter."),
+        Field("dial", "Dial", 9, "Type the dial, or several with blanks between. Then Enter."),
         Field("instrument_height", "Inst m", 5, "The meter's height above the mark. It is kept."),
         Field("altimeter", "Altim", 7, "The aneroid altimeter, in metres, or as 4265ft."),
         Field("air_temperature", "°C", 5, "The air. If empty, a live one or the last hour's."),
@@ -44,24 +44,26 @@ _FIELDS = (
 )
 _KEPT_FIELDS = ("instrument_height", "loop")
 _VIEWS = ("both", "table", "profile")
-_UNSETTLED = "ADJUSTING..."
+# A lower tab has no room for the profile under eight readings.
+_ROWS_FOR_BOTH = 30
 
 
 class GravityTab(EntryTab):
     TITLE, ORDER = "Gravity", 10
-    FIRST_FIELD = "dial"
+    FIRST_FIELD, QUANTITIES = "dial", ("dial", "gravity")
     HELP_TEXT = """\
 Read the base, then the stations, then a base again before it is due.
 At each one: check the name, type the dial, wait for STEADY, press Enter.
 The other fields are optional; the line under the form explains each.
 
 Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
+Ctrl-R  reads the last station again. Or type several dials, with blanks.
 F4      enlarges the table, then the profile    PgUp, PgDn  scroll the table
 F5      puts the base's name in the form        F6  changes meter
 F7      takes Hammer zones and the close sketch, for the complete anomaly
 F8      after CHECK THE DIAL, amends the reading to the likely value shown
 
-ADJUSTING...  only the loop in hand is reduced yet: values may move in a moment
+ADJUSTING...  the whole survey is being reduced: values may move in a moment
 provisional   the loop is open, so drift has not been taken out
 FAILED        its loop misclosed by more than the limit: read it again
 height? height!   its traverse is not yet back at a known height, or misclosed
@@ -80,15 +82,16 @@ base-terrain  the complete anomaly needs the base's terrain too
     GravityTab #panels { height: 6; }
     GravityTab #trace { width: 1fr; }
     GravityTab #loop { width: 41; height: 6; padding: 0 1; margin-left: 1; text-style: bold; }
-    GravityTab #readings { height: 4fr; }
-    GravityTab #profile { height: 8fr; }
+    GravityTab #readings { height: 3fr; }
+    GravityTab #profile { height: 2fr; }
     """
     BINDINGS = [
-        Binding("f4", "view", "View"),
-        Binding("f5", "base", "Base"),
-        Binding("f6", "meter", "Meter"),
-        Binding("f7", "terrain", "Terrain"),
-        Binding("f8", "accept", "Accept", show=False),
+        Binding("f4", "view", show=False, tooltip="View: the table alone, the profile, or both"),
+        Binding("f5", "base", "Base", tooltip="Base: put its name in the form"),
+        Binding("f6", "meter", "Meter", tooltip="Meter: change to the next"),
+        Binding("f7", "terrain", "Terrain", tooltip="Terrain: Hammer zones and the sketch"),
+        Binding("f8", "accept", show=False, tooltip="Accept the likely value of a doubted dial"),
+        Binding("ctrl+r", "repeat", show=False, tooltip="Repeat: read the last station again"),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
@@ -103,6 +106,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._settled: Settled | None = None
 
         self._view_index = 0
+        self._is_stale = False  # the state is from before an amendment
         self._just_saved: int | None = None
         self._likely: Suggestion | None = None
 
@@ -124,7 +128,6 @@ base-terrain  the complete anomaly needs the base's terrain too
             yield self.trace
             yield self.loop_panel
         yield self.form
-        yield self.headings
         yield self.table
         yield self.profile
         yield self.terrain
@@ -137,12 +140,37 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._likely = None  # the reading may have been amended on another tab
         super().entered()
 
+    def on_resize(self) -> None:
+        self._arrange()
+
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        return panels.bare_cells(self.snapshot, reading)
+
+    def lists(self, reading: Saved) -> bool:
+        return reading.instrument == self.meter.name
+
+    def turn_to(self, reading: Saved) -> None:
+        names = [one.name for one in self.meters]
+        if reading.instrument in names and not self.lists(reading):
+            self._change_meter(names.index(reading.instrument))
+            self.show_results(self.snapshot)
+
+    def explain(self, snapshot: Snapshot, reading: Saved) -> Iterable[str]:
+        return explain_station(snapshot, str(reading.station))
+
+    def amended(self, done: str | None) -> None:
+        if done:
+            self._likely = None
+        super().amended(done)
+
     def show_results(self, snapshot: Snapshot) -> None:
         meter, now_s, resuming = self.meter.name, self.recorder.clock.utc_s(), self.state is None
-        self.snapshot, saved_id = snapshot, self._just_saved
+        self.snapshot, saved_id, before = snapshot, self._just_saved, self._settled
         self.adjustment.cancel()
-        if self._settled and (state := first_look(snapshot, self._settled, meter, now_s)):
-            self._show(state, _UNSETTLED)
+        if self.state and before and before.from_id and before.meter == meter:
+            quick = first_look(snapshot, before, meter, now_s)
+            state, self._is_stale = quick or self.state, quick is None
+            self._show(state, is_adjusting=True)
             self.adjustment.request(
                 with_own_file(
                     snapshot.store, lambda own: settle(Snapshot(own), meter, now_s, saved_id)
@@ -152,7 +180,8 @@ base-terrain  the complete anomaly needs the base's terrain too
             settled = settle(snapshot, meter, now_s, saved_id)
             self._show_settled(settled)
             state = settled.progress
-        self.offer_station(state.next_station)
+        if not self._is_stale:
+            self.offer_station(state.next_station)
         if resuming and state.rows:
             details = state.rows[0][0].reading.gravity
             height = str(details.get("instrument_height_m", ""))
@@ -165,18 +194,28 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def _show_settled(self, settled: Settled) -> None:
         self._settled, self._just_saved = settled, None
+        if self._is_stale:
+            self._is_stale = False
+            self.offer_station(settled.progress.next_station)
         self._show(settled.progress)
         self.terrain.catch_up(settled.grids)
         if settled.wild:
             self._question_dial(settled.wild)
 
-    def _show(self, state: Progress, remark: str = "") -> None:
+    def _show(self, state: Progress, is_adjusting: bool = False) -> None:
         self.state = state
-        shown, zone = panels.headings(state), self.snapshot.settings.zone
-        titles = panels.table_line("Station", {one: one for one in shown}, remark)
-        self.headings.update(titles, layout=False)
-        self.show_rows(state.rows, lambda row: panels.reading_row(*row, zone, shown))
-        self.profile.show(*panels.profile(state))
+        self.show_table(panels.COLUMNS, panels.rows(self.snapshot, state), is_adjusting)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        view = _VIEWS[self._view_index % len(_VIEWS)]
+        caption, series = panels.profile(self.state) if self.state else ("", [])
+        has_room = view == "profile" or (view == "both" and self.size.height >= _ROWS_FOR_BOTH)
+        self.profile.display = has_room and bool(series)
+        self.table.display = not (view == "profile" and series)
+        if self.profile.display:
+            self.profile.show(caption, series)
+        self.show_live()
 
     def _question_dial(self, wild: Finding) -> None:
         """The reading is saved first, and doubted afterwards, so that none is ever refused."""
@@ -194,6 +233,8 @@ base-terrain  the complete anomaly needs the base's terrain too
             return
         now_s, due_s = self.recorder.clock.utc_s(), self.state.due_s
         text = panels.loop_text(self.state, now_s)
+        if self._is_stale:
+            text, due_s = ADJUSTING, None
         if text != self.loop_panel.content:
             self.loop_panel.update(text, layout=False)
             verdict = self.state.loop.verdict if self.state.loop and due_s else ""
@@ -203,30 +244,50 @@ base-terrain  the complete anomaly needs the base's terrain too
         if feedback:
             series = [Series(feedback.trace_s, feedback.trace_mgal)]
             self.trace.show(panels.feedback_caption(feedback), series, least_span=0.02)
+        elif self.meter.port:
+            self.trace.show(f" {self.meter.name}: NO FEEDBACK", [])
         else:
-            wired = "NO FEEDBACK" if self.meter.port else "read by eye"
-            self.trace.show(f" {self.meter.name}: {wired}", [])
+            caption, series = panels.profile(self.state, is_narrow=True)
+            if self.profile.display or not series:
+                caption, series = f" {self.meter.name}: read by eye", []
+            self.trace.show(caption, series)
 
     def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         return None if texts["dial"].strip() else "dial"
 
     def save(self, texts: dict[str, str]) -> None:
         ids = save_gravity_entry(self.recorder, self.meter, texts)
-        (saved,) = readings_by_id(self.recorder.store, ids[:1])
+        dials = [one for one in readings_by_id(self.recorder.store, ids) if one.quantity == "dial"]
+        saved, values = dials[-1], " ".join(f"{one.value:.10g}" for one in dials)
         self._just_saved, self._likely = saved.id, None
         air_c = saved.air_temperature_c
-        message = f"Saved {saved.station}, dial {saved.value:.10g}, "
+        message = f"Saved {saved.station}, dial {values}, "
         message += "no air temperature" if air_c is None else f"{air_c:.1f} °C"
         if saved.flags:
             message += f", but {saved.flags.upper()}. Ctrl-Z undoes it."
         self.start_entry({key: texts[key] for key in _KEPT_FIELDS}, message, bool(saved.flags))
 
     def undo(self) -> tuple[Mapping[str, str], str]:
-        if not self.state or not self.state.rows:
+        if (last := self._last_reading()) is None:
             raise InputError("there is no reading to undo")
-        last, self._likely = self.state.rows[0][0].reading, None
+        self._likely = None
         texts = amending.undo_entry(self.recorder.store, last)
         return texts, f"Voided {last.station}, dial {last.value:.10g}. Enter takes it anew."
+
+    def _last_reading(self) -> Saved | None:
+        """From the table, which is up to date even while the results are not."""
+        listed = (row.readings[-1] for row in self.table.rows)
+        return next((one for one in listed if not one.voided), None)
+
+    def action_repeat(self) -> None:
+        if last := self._last_reading():
+            self.go_to_station(str(last.station))
+
+    def action_list(self) -> None:
+        if not self.table.display:
+            self._view_index = 0
+            self._arrange()
+        super().action_list()
 
     def action_accept(self) -> None:
         with self.form.reporting("NOT AMENDED"):
@@ -242,11 +303,14 @@ base-terrain  the complete anomaly needs the base's terrain too
             self.go_to_station(self.state.base)
 
     def action_meter(self) -> None:
-        self.meter_index += 1
+        self._change_meter(self.meter_index + 1)
+        self.post_message(self.Changed())
+
+    def _change_meter(self, index: int) -> None:
+        self.meter_index = index
         self.state = self._likely = None
         self.form.fill(dict.fromkeys(self.form.inputs, ""))
         self.form.say(f"Now reading {self.meter.name}")
-        self.post_message(self.Changed())
 
     def action_terrain(self) -> None:
         def saved(station: str | None) -> None:
@@ -264,9 +328,9 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def action_view(self) -> None:
         self._view_index += 1
-        view = _VIEWS[self._view_index % len(_VIEWS)]
-        self.table.display = self.headings.display = view != "profile"
-        self.profile.display = view != "table"
+        self._arrange()
+        if self.table.has_focus and not self.table.display:
+            self.entered()
 
 
 TAB = GravityTab

@@ -6,6 +6,8 @@ from datetime import tzinfo
 from tieback.drivers.readings import UNITS
 from tieback.logger.methods.heights.entry import TRACE_S, Trace, quantity_of
 from tieback.logger.screens.plot import Series
+from tieback.logger.screens.tab import marks
+from tieback.logger.screens.table import Column, Line
 from tieback.logger.survey.formats import fixed, printable
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.instruments import Instrument
@@ -15,10 +17,23 @@ from tieback.logger.survey.times import duration, local
 from tieback.logger.survey.traverses import SIGHTS, barometric_traverses, instruments_reading
 from tieback.reduce.heights.network import Height, HeightClosure
 
-_LINE = "{:<9} {:5} {:>12} {:>5} {:>9} {:>6} {:<10} {}"
-HEADINGS = _LINE.format("Station", "Time", "Reading", "°C", "Height m", "±m", "Source", "")
+COLUMNS = (
+    Column("Station", is_text=True),
+    Column("Date", 3),
+    Column("Time"),
+    Column("Reading"),
+    Column("Sight m", 4),
+    Column("°C", 2),
+    Column("Height m"),
+    Column("±m"),
+    Column("Source", 1, is_text=True),
+    Column("Note", 5, is_text=True),
+)
+QUANTITIES = ("altimeter", "pressure", *SIGHTS)
 _SIGHT_MARKS = {"backsight": "BS", "foresight": "FS", "intermediate_sight": "IS"}
 _PROFILE_STOPS = 40
+# Up to this many readings or stations, the whole survey is as quick as the screen.
+_FEW = 200
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,7 @@ class Progress:
     rows: list[tuple[Saved, Height | None]]  # the newest first
     closure: HeightClosure | None  # of the latest section
     base: str  # the station to go back to
+    is_large: bool
 
 
 def height_instruments(snapshot: Snapshot) -> list[Instrument]:
@@ -36,7 +52,7 @@ def height_instruments(snapshot: Snapshot) -> list[Instrument]:
 
 def progress(snapshot: Snapshot, instrument: str) -> Progress:
     """An altimeter's or barometer's rows include those that were read with another instrument."""
-    own = snapshot.readings("altimeter", "pressure", *SIGHTS)
+    own = snapshot.readings(*QUANTITIES)
     readings = {one.id: one for one in own if one.instrument == instrument}
     for traverse in barometric_traverses(snapshot):
         if traverse.instrument == instrument:
@@ -48,10 +64,11 @@ def progress(snapshot: Snapshot, instrument: str) -> Progress:
     ]
     closures = [one for one in result.closures if one.instrument == instrument]
     closure = max(reversed(closures), key=lambda one: one.end_s, default=None)
+    is_large = max(len(own), len(result.stations)) > _FEW
     if closure:
-        return Progress(rows, closure, closure.stations[0])
+        return Progress(rows, closure, closure.stations[0], is_large)
     first = str(rows[-1][0].station) if rows else next(iter(result.stations), "")
-    return Progress(rows, None, first)
+    return Progress(rows, None, first, is_large)
 
 
 def reading_text(reading: Saved) -> str:
@@ -60,20 +77,28 @@ def reading_text(reading: Saved) -> str:
     return f"{reading.value:.2f} {UNITS[reading.quantity]}"
 
 
-def reading_line(reading: Saved, height: Height | None, zone: tzinfo) -> str:
-    station = printable(str(reading.station))
-    shown = ["", "", "", ""]
-    if height:
-        decimals = 3 if height.source in ("given", "levelled") else 1
-        figures = [fixed(value, decimals) for value in (height.elevation_m, height.sd_m)]
-        shown = [*figures, height.source, "".join(height.flags[:1])]
-    return _LINE.format(
-        station if len(station) <= 9 else f"…{station[-8:]}",
-        local(reading.time_s, zone, "%H:%M"),
-        reading_text(reading),
-        fixed(reading.air_temperature_c, 1),
-        *shown,
+def bare_cells(reading: Saved, zone: tzinfo) -> dict[str, str]:
+    return {
+        "Station": str(reading.station),
+        "Date": local(reading.time_s, zone, "%m-%d"),
+        "Time": local(reading.time_s, zone, "%H:%M"),
+        "Reading": reading_text(reading),
+        "Sight m": fixed(reading.sight.get("distance_m"), 1),
+        "°C": fixed(reading.air_temperature_c, 1),
+        "Note": reading.stamps.get("note", ""),
+    }
+
+
+def reading_line(reading: Saved, height: Height | None, zone: tzinfo) -> Line:
+    cells = bare_cells(reading, zone)
+    if height is None:
+        return Line(cells, marks(reading))
+    decimals = 3 if height.source in ("given", "levelled") else 1
+    cells["Height m"], cells["±m"] = (
+        fixed(height.elevation_m, decimals),
+        fixed(height.sd_m, decimals),
     )
+    return Line(cells | {"Source": height.source}, [*height.flags, *marks(reading)])
 
 
 def closure_text(state: Progress, mgal_per_m: float) -> str:
@@ -115,4 +140,4 @@ def profile(state: Progress) -> list[Series]:
     latest = {one.station: height for one, height in reversed(state.rows[:_PROFILE_STOPS])}
     heights_m = [height.elevation_m for height in latest.values() if height]
     stops = range(len(heights_m))
-    return [Series(stops, heights_m), Series(stops, heights_m, "●")]
+    return [Series(stops, heights_m), Series(stops, heights_m, "●")] if heights_m[1:] else []

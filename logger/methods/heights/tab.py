@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -12,9 +14,11 @@ from tieback.drivers.errors import InputError
 from tieback.logger.methods.heights import entry, panels
 from tieback.logger.methods.heights.panels import Progress, height_instruments, progress
 from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot
-from tieback.logger.screens.tab import EntryTab
+from tieback.logger.screens.tab import ADJUSTING, EntryTab
+from tieback.logger.screens.table import Row
 from tieback.logger.survey import amending
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.heights import mgal_per_metre
@@ -57,7 +61,7 @@ _NEW_LEVEL = Instrument("level", kind="level")
 
 class HeightsTab(EntryTab):
     TITLE, ORDER = "Heights", 30
-    FIRST_FIELD = "station"
+    FIRST_FIELD, QUANTITIES = "station", panels.QUANTITIES
     HELP_TEXT = """\
 Read a known height, then the stations, then a known height again.
 Units are asked for once, and kept. With a live barometer, type the station
@@ -75,17 +79,20 @@ provisional     the traverse has not been back to a known height
 misclosed       it came back, but past the limit
 no-base         no base record took out the weather; base-gap: not just then
 repeats-differ  two measurements of the station disagree
-assumed-datum   no station has a known height: give one with tieback station
+assumed-datum   no station has a known height: give one with Ctrl-L, then S
 """
     DEFAULT_CSS = """
-    HeightsTab #panels { height: 8; }
+    HeightsTab #panels { height: 1fr; min-height: 6; max-height: 14; }
+    HeightsTab #readings { height: 2fr; }
     HeightsTab #trace { width: 1fr; }
-    HeightsTab #closure { width: 38; height: 8; padding: 1; margin-left: 1; text-style: bold; }
+    HeightsTab #closure { width: 38; height: 6; padding: 0 1; margin-left: 1; text-style: bold; }
     HeightsTab #closure { text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS = [
-        Binding("f5", "base", "Base"),
-        Binding("f6", "instrument", "Instrument/level"),
+        Binding("f5", "base", "Base", tooltip="Base: put the starting point's name in the form"),
+        Binding(
+            "f6", "instrument", "Instrument", tooltip="Instrument or level: change to the next"
+        ),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
@@ -95,7 +102,7 @@ assumed-datum   no station has a known height: give one with tieback station
         self.title_line = Static(classes="caption", markup=False)
         self.closure_panel = Static(id="closure", markup=False)
         self.form = self.book_form
-        self.headings.update(panels.HEADINGS)
+        self.adjustment = Background(self._show, self._not_adjusted)
         self.state: Progress | None = None
         self._instruments = [_NEW_LEVEL]
 
@@ -114,32 +121,64 @@ assumed-datum   no station has a known height: give one with tieback station
         yield self.title_line
         yield self.traverse_form
         yield self.book_form
-        yield self.headings
         yield self.table
+        yield self.adjustment
+
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        return panels.bare_cells(reading, self.snapshot.settings.zone)
+
+    def lists(self, reading: Saved) -> bool:
+        """An altimeter that was voided in a gravity entry is listed too, to be restored."""
+        is_alike = reading.quantity == "altimeter" == self.instrument.kind
+        is_borrowed = all(one.name != reading.instrument for one in self._instruments)
+        return reading.instrument == self.instrument.name or (
+            reading.voided and is_alike and is_borrowed
+        )
+
+    def turn_to(self, reading: Saved) -> None:
+        names = [one.name for one in self._instruments]
+        if reading.instrument in names and not self.lists(reading):
+            self._change_instrument(names.index(reading.instrument))
 
     def show_results(self, snapshot: Snapshot) -> None:
         before = self.instrument.name
-        self._instruments = height_instruments(snapshot)
+        self.snapshot, self._instruments = snapshot, height_instruments(snapshot)
         if not snapshot.instruments_of("level"):
             self._instruments.append(_NEW_LEVEL)
         instrument = self.instrument
-        resuming = self.state is None or instrument.name != before
-        self.snapshot, self.state = snapshot, progress(snapshot, instrument.name)
         self.form = self.book_form if instrument.kind == "level" else self.traverse_form
         for form in (self.traverse_form, self.book_form):
             form.display = form is self.form
         what = "levelling book" if instrument.kind == "level" else instrument.kind
         title = f" {instrument.name}: {'base ' * (instrument.role == 'base')}{what}"
-        self.title_line.update(printable(title))
-        text = panels.closure_text(self.state, mgal_per_metre(snapshot.settings))
+        if printable(title) != self.title_line.content:
+            self.title_line.update(printable(title))
+        self.adjustment.cancel()
+        resuming = self.state is None or instrument.name != before
+        if self.state and self.state.is_large and not resuming:
+            self._show(self.state, is_adjusting=True)
+            self.adjustment.request(
+                with_own_file(snapshot.store, lambda own: progress(Snapshot(own), instrument.name))
+            )
+        else:
+            self._show(state := progress(snapshot, instrument.name))
+            if resuming:
+                self._resume(state)
+
+    def _show(self, state: Progress, is_adjusting: bool = False) -> None:
+        self.state, settings = state, self.snapshot.settings
+        text = ADJUSTING if is_adjusting else panels.closure_text(state, mgal_per_metre(settings))
         self.closure_panel.update(text, layout=False)
-        verdict = self.state.closure.verdict if self.state.closure else ""
+        verdict = state.closure.verdict if state.closure and not is_adjusting else ""
         self.closure_panel.set_classes("fail" if verdict == "warn" else verdict)
-        self.show_rows(
-            self.state.rows, lambda row: panels.reading_line(*row, snapshot.settings.zone)
-        )
-        if resuming:
-            self._resume(self.state)
+        line = partial(panels.reading_line, zone=settings.zone)
+        rows = [Row([one], partial(line, one, height)) for one, height in state.rows]
+        self.show_table(panels.COLUMNS, rows, is_adjusting)
+
+    def _not_adjusted(self, error: str) -> None:
+        """It is done again in this thread, where a fault raises an alarm."""
+        self.state = self.state and replace(self.state, is_large=False)
+        self.post_message(self.Changed())
 
     def _resume(self, state: Progress) -> None:
         """Start from the units and the run that were last typed for this instrument."""
@@ -154,16 +193,23 @@ assumed-datum   no station has a known height: give one with tieback station
         self.form.fill(texts)
 
     def _last_typed(self) -> Saved | None:
-        own = self.snapshot.readings("altimeter", "pressure", *SIGHTS)
-        name = self.instrument.name
-        return next((o for o in reversed(own) if o.instrument == name and o.line is None), None)
+        """From the table, which is up to date even while the results are not."""
+        name, listed = self.instrument.name, (row.readings[-1] for row in self.table.rows)
+        own = (o for o in listed if o.instrument == name and o.line is None and not o.voided)
+        # A row may stand for a gravity entry's altimeter or pressure, under this name.
+        for one in own:
+            (saved,) = readings_by_id(self.recorder.store, [one.id])
+            if saved.instrument == name and not saved.voided:
+                return saved
+        return None
 
     def show_live(self) -> None:
         if self.state is None:
             return
         wired = [one for one in (self.instrument, *self._instruments) if one.port]
         if self.instrument.kind == "level" or not wired:
-            self.trace.show(" Heights, m, by station", panels.profile(self.state), least_span=1)
+            series = panels.profile(self.state)
+            self.trace.show(" Heights, m, by station" * bool(series), series, least_span=1)
         else:
             trace = entry.live_trace(self.recorder, wired[0])
             self.trace.show(*panels.trace_plot(wired[0], trace), least_span=0.2)
@@ -191,12 +237,13 @@ assumed-datum   no station has a known height: give one with tieback station
 
     def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         """Enter moves on to whatever must still be typed."""
-        instrument, last = self.instrument, self._last_typed()
+        instrument = self.instrument
         filled = {key for key in texts if texts[key].strip()}
         bare = {key for key in filled if not texts[key].strip()[-1].isalpha()}
         if "station" not in filled:
             return "station"
         if instrument.kind == "level" and filled.isdisjoint(SIGHTS):
+            last = self._last_typed()
             return "foresight" if last and last.quantity != "foresight" else "backsight"
         if instrument.kind != "level" and "reading" not in filled and not instrument.port:
             return "reading"
@@ -209,7 +256,10 @@ assumed-datum   no station has a known height: give one with tieback station
             self.go_to_station(self.state.base)
 
     def action_instrument(self) -> None:
-        self.meter_index = (self.meter_index + 1) % len(self._instruments)
+        self._change_instrument((self.meter_index + 1) % len(self._instruments))
+
+    def _change_instrument(self, index: int) -> None:
+        self.meter_index = index
         self.state = None
         self.show_results(self.snapshot)
         self.show_live()

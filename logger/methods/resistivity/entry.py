@@ -71,7 +71,7 @@ def undo_last(snapshot: Snapshot, name: str) -> dict[str, str]:
     """Void a sounding's latest entry or measurement, and give the form that would retake it."""
     taken = [reading for reading in taken_here(snapshot) if reading.station == name]
     if not taken:
-        raise InputError(f"no reading of {name!r} was taken here; void imports with tieback amend")
+        raise InputError(f"no reading of {name!r} was taken here; for an imported one press Ctrl-L")
     details = taken[-1].resistivity
     if "trigger_s" not in details:
         return amending.undo_entry(snapshot.store, taken[-1])

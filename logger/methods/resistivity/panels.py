@@ -1,18 +1,26 @@
 """The words and curves of the resistivity tab."""
 
 from collections.abc import Collection, Mapping, Sequence
-
-from rich.text import Text
+from datetime import tzinfo
+from functools import partial
 
 from tieback.drivers.protocols.transmitter import OFF, UNKNOWN, CurrentState
+from tieback.logger.methods.layered import words
 from tieback.logger.methods.layered.inversion import Inversion
+from tieback.logger.methods.resistivity.points import Point, layout_of
 from tieback.logger.methods.resistivity.soundings import ADVICE, Sounding
 from tieback.logger.screens.plot import Series
+from tieback.logger.screens.tab import marks
+from tieback.logger.screens.table import Column, Line, Row
 from tieback.logger.survey.formats import printable
+from tieback.logger.survey.store.readings import Saved
+from tieback.logger.survey.times import local
 from tieback.reduce.resistivity.curve import segments
 from tieback.reduce.resistivity.geometry import Layout
 
 _MARKERS = "ox+*#@%&"
+# Field curves over layers fit to a few per cent. Past this, the layers are not the ground's.
+_WORST_MISFIT_PERCENT = 15.0
 
 HELP_TEXT = """\
 Lay out the spacing shown. Type R, or V and I, and press Enter; or, with a
@@ -27,6 +35,7 @@ F7      changes meter                    A new Name starts a new sounding.
 
 Multimeters: switch on, F8; reverse the current, F8; switch off.
 From five spacings on, the line is the curve of the layers shown below it.
+If no layers fit the points, it says NO FIT, and the line only joins them.
 
 negative          leads swapped, or a leak   repeats-disagree  by over 5 %
 weak-signal       under 1 mV: widen MN       noisy   the stack scatters over 5 %
@@ -59,31 +68,66 @@ def quiet_banner(
     return "\n".join(map(printable, lines))
 
 
-def headings(sounding: Sounding) -> str:
-    if sounding.kind != "sounding":
-        return _line("centre", "spacing", "ohm m", "doubts")
-    return _line("AB/2" if sounding.is_symmetric else "spacing", "MN/2", "ohm m", "doubts")
+def columns(sounding: Sounding) -> list[Column]:
+    if sounding.kind == "sounding":
+        places = [Column(_spacing_heading(sounding)), Column("MN/2")]
+    else:
+        places = [Column("centre"), Column("spacing")]
+    more = [Column("K m", 3), Column("Time", 2), Column("Note", 4, is_text=True)]
+    return [*places, Column("R ohm"), Column("ohm m"), *more]
 
 
-def rows(sounding: Sounding) -> list[Text]:
+def _spacing_heading(sounding: Sounding) -> str:
+    return "AB/2" if sounding.is_symmetric else "spacing"
+
+
+def rows(sounding: Sounding, zone: tzinfo) -> list[Row]:
     """The latest first."""
-    lines = []
-    for point in sorted(sounding.points, key=lambda point: -point.readings[-1].id):
-        layout = point.layout
-        lengths = [layout.centre[0], layout.spacing_m, layout.mn2_m] if layout else [None] * 3
-        shown = lengths[1:] if sounding.kind == "sounding" else lengths[:2]
-        cells = ["" if one is None else _figures(one) for one in (*shown, point.apparent_ohm_m)]
-        style = "bold #b00000" if point.flags else ""
-        lines.append(Text(_line(*cells, " ".join(point.flags)), style))
-    return lines
+    points = sorted(sounding.points, key=lambda point: -point.readings[-1].id)
+    return [Row(point.readings, partial(_line, point, zone)) for point in points]
 
 
-def _figures(value: float) -> str:
+def bare_cells(reading: Saved, zone: tzinfo) -> dict[str, str]:
+    return {
+        **_place_cells(layout_of(reading.details)),
+        "R ohm": _figures(reading.value) if reading.quantity == "resistance" else "",
+        "Time": "" if reading.has("no-time") else local(reading.time_s, zone, "%H:%M"),
+        "Note": reading.stamps.get("note", ""),
+    }
+
+
+def _place_cells(layout: Layout | None) -> dict[str, str]:
+    if layout is None:
+        return {}
+    spacing = _figures(layout.spacing_m)
+    centre, mn2 = _figures(layout.centre[0]), _figures(layout.mn2_m)
+    return {"centre": centre, "spacing": spacing, "AB/2": spacing, "MN/2": mn2}
+
+
+def _line(point: Point, zone: tzinfo) -> Line:
+    last = point.readings[-1]
+    figures = {"R ohm": point.resistance_ohm, "ohm m": point.apparent_ohm_m, "K m": point.k_m}
+    cells = bare_cells(last, zone) | {key: _figures(value) for key, value in figures.items()}
+    return Line(cells, [*point.flags, *marks(last)], "bold #b00000" if point.flags else "")
+
+
+def is_a_fit(inversion: Inversion) -> bool:
+    """A few points may be set aside, since the line under the curve names them."""
+    is_close = inversion.used_misfit_percent <= _WORST_MISFIT_PERCENT
+    return is_close and 4 * len(inversion.set_aside) <= len(inversion.points)
+
+
+def fit_line(inversion: Inversion) -> str:
+    if not is_a_fit(inversion):
+        misfit = f"{inversion.misfit_percent:.0f} %"
+        return f"NO FIT: the best layers miss the points by {misfit}. Check readings and spacings."
+    return words.in_a_line(inversion)
+
+
+def _figures(value: float | None) -> str:
+    if value is None:
+        return ""
     return f"{value:.5g}" if abs(value) < 1e4 else f"{value:.0f}"
-
-
-def _line(*cells: str) -> str:
-    return "{:>7} {:>7} {:>7} {}".format(*cells)
 
 
 def curve(sounding: Sounding, fit: Inversion | None) -> tuple[str, list[Series]]:
@@ -98,7 +142,7 @@ def curve(sounding: Sounding, fit: Inversion | None) -> tuple[str, list[Series]]
         for piece in pieces
     }
     doubted = [(one.on_curve.spacing_m, one.on_curve.apparent_ohm_m) for one in points if one.flags]
-    if fit is None:
+    if fit is None or not is_a_fit(fit):
         return _drawing("ohm m", "MN/2", groups, doubted)
     fitted = [(point.x, point.modelled) for point in fit.points]
     return _drawing("ohm m, fit", "MN/2", groups, doubted, fitted)

@@ -19,7 +19,7 @@ from tieback.logger.methods.resistivity.plan import (
     read_plan_texts,
     save_plan,
 )
-from tieback.logger.methods.resistivity.points import layout_of, measurements
+from tieback.logger.methods.resistivity.points import QUANTITIES, layout_of, measurements
 from tieback.logger.methods.resistivity.soundings import reduce_sounding
 from tieback.logger.methods.resistivity.widgets import EntryForm, PlanForm, SoundingView
 from tieback.logger.recording.live import Alarm
@@ -28,24 +28,26 @@ from tieback.logger.screens.form import Form
 from tieback.logger.screens.tab import EntryTab
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.readings import Saved
 
 _CURRENT_KEY = "f8"
 
 
 class ResistivityTab(EntryTab):
     TITLE, ORDER, HELP_TEXT = "Resistivity", 40, HELP_TEXT
-    FIRST_FIELD = "resistance"
+    FIRST_FIELD, QUANTITIES = "resistance", QUANTITIES
+    KEY_ONLY = ("measure",)
     DEFAULT_CSS = """
     ResistivityTab #transmitter { height: auto; padding: 0 1; text-style: bold; }
     ResistivityTab #transmitter.fail { height: 3; content-align: center middle; }
     """
     BINDINGS = [
-        Binding(_CURRENT_KEY, "measure", "CURRENT"),
+        Binding(_CURRENT_KEY, "measure", "CURRENT", tooltip="Send current"),
         Binding("escape", "stop", show=False),
-        Binding("f4", "view", "View"),
-        Binding("f5", "widen", show=False),
-        Binding("f6", "plan", "Plan"),
-        Binding("f7", "meter", show=False),
+        Binding("f4", "view", show=False, tooltip="View: the plot alone, the table, or both"),
+        Binding("f5", "widen", show=False, tooltip="Widen MN at the last AB/2"),
+        Binding("f6", "plan", "Plan", tooltip="Plan: the array and its spacings"),
+        Binding("f7", "meter", show=False, tooltip="Meter: change to the next"),
         Binding("pageup", "step(-1)", show=False, priority=True),
         Binding("pagedown", "step(1)", show=False, priority=True),
     ]
@@ -54,7 +56,7 @@ class ResistivityTab(EntryTab):
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
-        self.form, self.plan_form, self.view = EntryForm(), PlanForm(), SoundingView()
+        self.form, self.plan_form, self.view = EntryForm(), PlanForm(), SoundingView(self.table)
         self.banner = Static(id="transmitter", markup=False)
         self.transmitters, self.key_guard = Transmitters(recorder), KeyGuard()
         self.plan = parse_plan(read_plan_texts(recorder.store))
@@ -94,7 +96,7 @@ class ResistivityTab(EntryTab):
         self.form.say("Lay out this spacing. Type R, or V and I, and press Enter.")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("measure", "undo", "widen", "step") and self.plan_form.display:
+        if action in ("measure", "undo", "widen", "step", "list") and self.plan_form.display:
             return False
         return action != "measure" or self.transmitters.can_trigger(self.meter)
 
@@ -102,12 +104,30 @@ class ResistivityTab(EntryTab):
         planning = self.plan_form.display
         (self.plan_form.inputs["array"] if planning else self.form.inputs["resistance"]).focus()
 
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        return panels.bare_cells(reading, self.snapshot.settings.zone)
+
+    def lists(self, reading: Saved) -> bool:
+        return reading.station == self.sounding.name
+
+    def turn_to(self, reading: Saved) -> None:
+        self._show_plan_form(False)
+        if not self.lists(reading):
+            self.form.fill({"station": str(reading.station)})
+            self._follow_name()
+
+    def action_list(self) -> None:
+        self.view.show_table()
+        super().action_list()
+
     def alarms(self) -> list[Alarm]:
         return self.transmitters.alarms()
 
     def show_results(self, snapshot: Snapshot) -> None:
         self.snapshot, name = snapshot, self.form.inputs["station"].value.strip()
         self.sounding = reduce_sounding(name, measurements(snapshot).by_station.get(name, []))
+        rows = panels.rows(self.sounding, snapshot.settings.zone)
+        self.show_table(panels.columns(self.sounding), rows)
         self.view.show(self.sounding)
 
     def show_live(self) -> None:
@@ -120,6 +140,9 @@ class ResistivityTab(EntryTab):
             self.banner.set_class(danger, "fail")
 
     def on_input_changed(self, event: Input.Changed) -> None:
+        self._follow_name()
+
+    def _follow_name(self) -> None:
         if self.form.inputs["station"].value.strip() != self.sounding.name:
             untouched = self._step_shown() == self.plan.next_step(self._steps_read())
             self.show_results(self.snapshot)
@@ -172,7 +195,9 @@ class ResistivityTab(EntryTab):
         self._show_plan_form(False)
 
     def action_step(self, by: int) -> None:
-        if self.plan.spacings:
+        if self.table.has_focus:
+            self.table.page(by)
+        elif self.plan.spacings:
             step = self.plan.beside(self._steps_read(), self._step_shown(), by)
             self.form.fill(entry.step_texts(step))
 
@@ -189,6 +214,8 @@ class ResistivityTab(EntryTab):
 
     def action_view(self) -> None:
         self.view.next_view()
+        if self.table.has_focus and not self.table.display:
+            self.entered()
 
     def action_meter(self) -> None:
         self.meter_index += 1

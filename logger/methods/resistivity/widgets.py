@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Input, Label, Static
 
 from tieback.drivers.errors import InputError
-from tieback.logger.methods.layered import words
 from tieback.logger.methods.layered.datasets import Dataset, dc_dataset
 from tieback.logger.methods.layered.inversion import Inversion, Options, invert
 from tieback.logger.methods.resistivity import panels
@@ -18,6 +16,7 @@ from tieback.logger.methods.resistivity.soundings import Sounding
 from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot
+from tieback.logger.screens.table import ReadingTable
 
 _PLACE = "x, or x y, or x y z, in metres."
 _REMOTE = f"{_PLACE} Empty is remote."
@@ -115,18 +114,15 @@ class SoundingView(Vertical):
     DEFAULT_CSS = """
     SoundingView { height: 1fr; }
     SoundingView > Horizontal { height: 1fr; }
-    SoundingView #points { width: 1fr; }
-    SoundingView #points Static { text-wrap: nowrap; text-overflow: ellipsis; }
-    SoundingView #point-headings { background: black; color: white; text-style: bold; }
+    SoundingView ReadingTable { width: 1fr; }
     SoundingView Plot { width: 1fr; }
     SoundingView #layers { display: none; height: auto; max-height: 2; padding: 0 1; }
     """
 
-    def __init__(self) -> None:
+    def __init__(self, table: ReadingTable) -> None:
         super().__init__()
         self.curve, self.profile = Plot("curve", logarithmic=True), Plot("along")
-        self._headings, self._rows = Static(id="point-headings"), Static()
-        self._table = Vertical(self._headings, self._rows, id="points")
+        self._table = table
         self._view_index = 0
         self.layers_line = Static(id="layers", markup=False)
         self.inversion: Inversion | None = None
@@ -142,8 +138,6 @@ class SoundingView(Vertical):
         yield self._fitting
 
     def show(self, sounding: Sounding) -> None:
-        self._headings.update(panels.headings(sounding))
-        self._rows.update(Text("\n").join(panels.rows(sounding)[: self.app.size.height]))
         self._sounding = sounding
         self._fit(sounding)
         self._draw()
@@ -152,6 +146,11 @@ class SoundingView(Vertical):
     def next_view(self) -> None:
         self._view_index += 1
         self._arrange()
+
+    def show_table(self) -> None:
+        if not self._table.display:
+            self._view_index = 0
+            self._arrange()
 
     def _draw(self) -> None:
         if self._sounding.kind == "sounding":
@@ -163,9 +162,10 @@ class SoundingView(Vertical):
     def _arrange(self) -> None:
         expanding = self._sounding.kind == "sounding"
         view = _VIEWS[self._view_index % len(_VIEWS)]
-        self._table.display = view != "plot"
-        self.curve.display = view != "table" and expanding
-        self.profile.display = view != "table" and not expanding
+        has_plot = view != "table" and len(self._sounding.points) > 1
+        self._table.display = view != "plot" or not has_plot
+        self.curve.display = has_plot and expanding
+        self.profile.display = has_plot and not expanding
 
     def _fit(self, sounding: Sounding) -> None:
         """The layers are found while the crew goes on typing. Nothing is stored."""
@@ -184,6 +184,6 @@ class SoundingView(Vertical):
 
     def _show_fit(self, inversion: Inversion | None, otherwise: str = "") -> None:
         self.inversion = inversion
-        self.layers_line.update(words.in_a_line(inversion) if inversion else otherwise)
+        self.layers_line.update(panels.fit_line(inversion) if inversion else otherwise)
         self.layers_line.display = bool(inversion or otherwise)
         self._draw()

@@ -1,0 +1,127 @@
+"""From a finding of the check to the place on the screen that settles it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING
+
+from tieback.drivers.errors import InputError
+from tieback.logger.screens.settings import choose_setting, setting_dialog
+from tieback.logger.screens.station import station_dialog
+from tieback.logger.screens.tab import EntryTab, Tab
+from tieback.logger.survey.findings import Finding, Move, Suggestion
+from tieback.logger.survey.store.readings import Saved, readings_by_id
+
+if TYPE_CHECKING:
+    from tieback.logger.screens.app import FieldApp
+
+Saying = Callable[[str | None], None]
+
+# Each table goes by the check's name, and its first pattern that fits counts.
+# The field of the station dialog.
+_STATION_FIELDS = {
+    "*no-height": "elevation_m",
+    "height-datums": "elevation_m",
+    "terrain-height": "elevation_m",
+    "*position*": "position",
+    "no-tide": "position",
+    "anomaly-far": "elevation_m",
+}
+# The setting, or "" for the list of them.
+_SETTINGS = {"clock-zone": "timezone", "ground-no-reference": "reference_hole"}
+# The tab where more must be read or done, whatever was read before.
+_FORMS = {
+    "loop-open": "Gravity",
+    "*untied": "",
+    "*-open": "Heights",
+    "import*": "Import",
+    "base-missing": "Import",
+    "link-*": "Links",
+    "rejected-lines": "Links",
+    "recording": "Links",
+    "gps-clock": "Links",
+    "current-*": "Resistivity",
+}
+# The tab that has the readings. Any other check belongs to the first tab that read the station.
+_TABLES = {
+    "magnetic*": "Magnetics",
+    "base-*": "Magnetics",
+    "height*": "Heights",
+    "level*": "Heights",
+    "barometric*": "Heights",
+    "altimeter*": "Heights",
+    "resistivity*": "Resistivity",
+    "ground*": "Ground",
+}
+
+
+def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved: Saying) -> None:
+    """The marked cause, or else the likeliest, says where to go if it names a reading."""
+    cause, check = marked or next(iter(finding.suggestions), None), finding.check
+    field, setting = _look_up(_STATION_FIELDS, check), _look_up(_SETTINGS, check)
+    named = readings_by_id(app.recorder.store, cause.readings[:1]) if cause else []
+    if cause and isinstance(cause.proposal, Move):
+        edit_stations(app, [cause.proposal.station], saved, "position")
+    elif named and (tab := _tab_of(app, named[0])):
+        _show(app, tab, finding, named[0])
+    elif field and finding.stations:
+        edit_stations(app, finding.stations, saved, field)
+    elif setting:
+        app.push_screen(setting_dialog(app, setting), saved)
+    elif setting is not None:
+        choose_setting(app)
+    elif form := _titled(app, _look_up(_FORMS, check)):
+        _show(app, form, finding)
+    else:
+        _lead_to_readings(app, finding, saved)
+
+
+def _lead_to_readings(app: "FieldApp", finding: Finding, saved: Saying) -> None:
+    own = _titled(app, _look_up(_TABLES, finding.check))
+    for tab in [own] if own else app.tabs:
+        readings = app.snapshot.readings(*tab.QUANTITIES) if isinstance(tab, EntryTab) else []
+        if read := [one for one in readings if one.station in finding.stations[:1]]:
+            return _show(app, tab, finding, read[-1])
+    if own:
+        return _show(app, own, finding)
+    if finding.stations:
+        return edit_stations(app, finding.stations, saved)
+    raise InputError("nothing on the screen settles this; do what the line with -> says")
+
+
+def edit_stations(
+    app: "FieldApp", names: Sequence[str], saved: Saying, field: str | None = None
+) -> None:
+    """One after another, until Esc."""
+    if not names:
+        raise InputError("this finding names no station")
+    name, *rest = dict.fromkeys(names)
+
+    def ended(done: str | None) -> None:
+        saved(done)
+        if done is not None and rest:
+            edit_stations(app, rest, saved, field)
+
+    app.push_screen(station_dialog(app.snapshot.renewed(), name, field), ended)
+
+
+def _show(app: "FieldApp", tab: Tab, finding: Finding, reading: Saved | None = None) -> None:
+    app.bring_forward(tab)
+    if isinstance(tab, EntryTab):
+        if reading:
+            tab.go_to_reading(reading)
+        else:
+            tab.form.go_to(tab.FIRST_FIELD)
+        tab.form.say(finding.action or finding.message)
+
+
+def _tab_of(app: "FieldApp", reading: Saved) -> Tab | None:
+    entry_tabs = (tab for tab in app.tabs if isinstance(tab, EntryTab))
+    return next((tab for tab in entry_tabs if reading.quantity in tab.QUANTITIES), None)
+
+
+def _titled(app: "FieldApp", title: str | None) -> Tab | None:
+    return next((tab for tab in app.tabs if title == tab.TITLE), None)
+
+
+def _look_up(table: Mapping[str, str], check: str) -> str | None:
+    return next((place for pattern, place in table.items() if fnmatchcase(check, pattern)), None)
