@@ -21,6 +21,7 @@ CLOCK_OPTIONS = {
 }
 # The diurnal moves a few tenths of a nT in this time.
 AGREEMENT_S = 60.0
+GPS_AGREEMENT_S = 5.0  # a sentence is logged a second or two after its fix
 _EPOCH = date(1970, 1, 1)
 
 
@@ -75,6 +76,19 @@ def zone_warning(zone: tzinfo, source: str = "the survey's zone", remedy: str = 
     return f"its clock is taken to keep {zone}, {source}; if it did not, {remedy}"
 
 
+def within_half_a_day(difference_s: float) -> float:
+    """A difference between two times of day, whatever their dates."""
+    return (difference_s + DAY_S / 2) % DAY_S - DAY_S / 2
+
+
+def clock_error(ahead_s: float) -> str:
+    """
+    >>> clock_error(-3620.2)
+    '1:00:20 slow'
+    """
+    return f"{timedelta(seconds=round(abs(ahead_s)))} {'fast' if ahead_s > 0 else 'slow'}"
+
+
 def disagreement(ahead_s: float, consequence: str) -> str:
-    size = f"{timedelta(seconds=round(abs(ahead_s)))} {'fast' if ahead_s > 0 else 'slow'}"
+    size = clock_error(ahead_s)
     return f"its clock is {size}, so {consequence}; set it, or give the option utc_offset_h"

@@ -10,9 +10,13 @@ OBSERVATORY_PREFIX = "IAGA-"
 _GOOD_GRADE = "7"
 
 
-def checked_field_nt(field_nt: float) -> float:
+def is_field(field_nt: float) -> bool:
     low_nt, high_nt = PLAUSIBLE["total_field"]
-    if not low_nt <= field_nt <= high_nt:
+    return low_nt <= field_nt <= high_nt
+
+
+def checked_field_nt(field_nt: float) -> float:
+    if not is_field(field_nt):
         raise ValueError(NO_FIELD)
     return field_nt
 

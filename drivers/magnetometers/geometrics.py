@@ -40,7 +40,8 @@ class Record(NamedTuple):
             "total_field", self.field_nt, time_s, None, self.clock, flags=flags, line=line
         )
         if self.automatic:
-            return reading
+            # At a base the mark means that the sensor is still being set up. It may be far out.
+            return reading._replace(flags=f"{flags} unstable") if self.steep else reading
         details = {"survey_line": str(int(self.survey_line))}
         return reading._replace(station=str(int(self.station)), details=details)
 

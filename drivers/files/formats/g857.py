@@ -4,18 +4,19 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import lru_cache
-from itertools import islice, pairwise
-from statistics import median
+from itertools import islice
 from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._magnetometer import LeftOut
+from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.formats._magnetometer import role_question, sound_readings
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.console_clock import clock_seconds, zone_warning
 from tieback.drivers.magnetometers.field import checked_field_nt
 from tieback.drivers.magnetometers.gem_rows import plain_number
+from tieback.drivers.magnetometers.standing import stands_still
 from tieback.drivers.readings import Reading
 from tieback.drivers.times import LocalTime, date_order, parse_clock, parse_day
 
@@ -26,29 +27,33 @@ _SIGNATURE = re.compile(r"^[#\" ]*G-?857 v", re.IGNORECASE | re.MULTILINE)
 _PLAIN_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d")
 _PLAIN_FIELD = re.compile(r"\d{5}\.\d+")
 _SAMPLED_ROWS = 300
-# A base reads at a steady pace, stays put, and changes little from one reading to the next.
-_BASE_WANDER_DEG = 0.0003
-_BASE_STEP_NT = 1.0
 
 _Row = Mapping[str, str]
 
 
 def recognises(text: str) -> bool:
-    headers = [set(names) for names in map(_names, text.splitlines()[:20]) if set(names) >= _NEEDED]
+    headers = [set(names) for names in map(_names, text.splitlines()) if set(names) >= _NEEDED]
     return bool(headers) and bool(headers[0] & _OWN_COLUMNS or _SIGNATURE.search(text))
 
 
 def read(data: bytes, hints: Hints) -> list[Contents]:
-    sample = list(islice(_readings(data, hints, Contents(), "rover"), _SAMPLED_ROWS))
-    role = hints.role or ("base" if _stands_still(sample) else "rover")
+    role = hints.role or _likely_role(data, hints)
     name = "G857-base" if role == "base" else "G857"
-    contents = Contents(instrument=name, kind="magnetometer", role=role)
-    if hints.role is None:
-        contents.warnings.append(f"its readings look like a {role}'s; if they are not, give --role")
+    contents, damage = Contents(instrument=name, kind="magnetometer", role=role), DamagedRows(data)
+    if hints.role is None and role == "base":
+        contents.questions.append(role_question(role, "their pace, place and field are steady"))
     if hints.zone is None:
         contents.warnings.append(zone_warning(hints.survey_zone))
-    contents.readings = _readings(data, hints, contents, role)
+    contents.readings = sound_readings(_readings(data, hints, damage, role), damage, contents)
     return [contents]
+
+
+def _likely_role(data: bytes, hints: Hints) -> str:
+    """A rover may stand for a while, so the whole file is judged, a part at a time."""
+    readings = _readings(data, hints, DamagedRows(data), "rover")
+    parts = iter(lambda: list(islice(readings, _SAMPLED_ROWS)), [])
+    still = [stands_still(part) for part in parts if len(part) > 2]
+    return "base" if 2 * sum(still) > len(still) else "rover"
 
 
 def _names(line: str) -> list[str]:
@@ -76,8 +81,8 @@ def _rows(data: bytes) -> Iterator[tuple[int, _Row | None]]:
         raise InputError("no line names the columns DATE, TIME and MAGFIELD")
 
 
-def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Iterator[Reading]:
-    left_out, local = LeftOut(contents), LocalTime(hints.zone or hints.survey_zone)
+def _readings(data: bytes, hints: Hints, damage: DamagedRows, role: str) -> Iterator[Reading]:
+    local = LocalTime(hints.zone or hints.survey_zone)
     day_first = hints.day_first
     if day_first is None:  # a spreadsheet may have turned the console's dates round
         dates = (row["DATE"] for _, row in islice(_rows(data), _SAMPLED_ROWS) if row)
@@ -91,13 +96,16 @@ def _readings(data: bytes, hints: Hints, contents: Contents, role: str) -> Itera
         try:
             if row is None:
                 raise ValueError("cut short")
+            if row.get("GPSLON"):
+                damage.uncut(number, list(row.values()), list(row).index("GPSLON") + 1)
+            day = day_of(row["DATE"])
             field_nt = checked_field_nt(_field_nt(row["MAGFIELD"]))
             clock_s, place = _clock_s(row["TIME"]), _place(row) if role == "rover" else {}
         except ValueError as error:
-            left_out.add(number, error)
+            damage.add(number, error)
             continue
         try:
-            time_s = local.utc_s(day_of(row["DATE"]), clock_s)
+            time_s = local.utc_s(day, clock_s)
         except InputError as error:
             raise InputError(f"line {number}: {error}") from error
         yield Reading(
@@ -124,21 +132,6 @@ def _place(row: _Row) -> dict[str, Any]:
         place["latitude"] = typed.printed_number(latitude, "GPSLAT", -90, 90)
         place["longitude"] = typed.printed_number(longitude, "GPSLON", -180, 360)
     return place
-
-
-def _stands_still(readings: list[Reading]) -> bool:
-    if len(readings) < 3:
-        return False
-    steps_s = [after.time_s - before.time_s for before, after in pairwise(readings)]
-    usual_s = median(steps_s)
-    steady = sum(abs(step_s - usual_s) <= 1 for step_s in steps_s) >= 0.9 * len(steps_s)
-    latitudes = [one.latitude for one in readings if one.latitude is not None]
-    longitudes = [one.longitude for one in readings if one.longitude is not None]
-    wander_deg = max(
-        max(axis, default=0) - min(axis, default=0) for axis in (latitudes, longitudes)
-    )
-    step_nt = median(abs(after.value - before.value) for before, after in pairwise(readings))
-    return steady and wander_deg < _BASE_WANDER_DEG and step_nt <= _BASE_STEP_NT
 
 
 FORMAT = Format("g857", "Geometrics G-857 download, base or rover", recognises, read)

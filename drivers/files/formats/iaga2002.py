@@ -4,16 +4,20 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
+from itertools import dropwhile
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.formats._magnetometer import LeftOut
+from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.formats._magnetometer import blank_separated, sound_readings
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX, checked_field_nt
 from tieback.drivers.readings import Reading
 
-_FORMAT_LINE = re.compile(r"^[ \t]*format\s+iaga-?2002", re.IGNORECASE | re.MULTILINE)
-_COLUMN_LINE = re.compile(r"^[ \t]*date\s+time\s+doy\s", re.IGNORECASE | re.MULTILINE)
+_FORMAT_LINE = re.compile(r'^[ \t",;]*format[\s,;]+iaga-?2002', re.IGNORECASE | re.MULTILINE)
+_COLUMN_LINE = re.compile(
+    r'^[ \t"]*date[\s,;"]+time[\s,;"]+doy[\s,;"]', re.IGNORECASE | re.MULTILINE
+)
 _HEADER = re.compile(
     r"\s*(iaga code|geodetic latitude|geodetic longitude|data type)\s+([^\s|]+)", re.IGNORECASE
 )
@@ -31,6 +35,7 @@ def recognises(text: str) -> bool:
 def read(data: bytes, hints: Hints) -> list[Contents]:
     header: dict[str, str] = {}
     for _, line in numbered_lines(data):
+        line = blank_separated(line)
         if _COLUMN_LINE.match(line):
             names = line.upper().replace("|", " ").split()[3:]
             break
@@ -59,7 +64,9 @@ def _readings(
     """The first way to a total field that gives any."""
     for way, total in _ways(elements, is_absolute):
         contents.left_out.clear()
-        readings = _rows(data, len(elements), total, contents)
+        damage = DamagedRows(data)
+        rows = _rows(data, len(elements), total, damage, contents)
+        readings = sound_readings(rows, damage, contents)
         if first := next(readings, None):
             contents.warnings += [way] if way else []
             yield first
@@ -95,15 +102,20 @@ def _ways(elements: str, is_absolute: bool) -> Iterator[tuple[str, _Total]]:
         yield f"it has no F, so the total field is the magnitude of {vector}", magnitude
 
 
-def _rows(data: bytes, width: int, total: _Total, contents: Contents) -> Iterator[Reading]:
-    left_out, absent = LeftOut(contents), 0
-    minute, minute_s = "", 0.0
-    for number, line in numbered_lines(data):
-        cells = line.replace(",", ".").split()
+def _rows(
+    data: bytes, width: int, total: _Total, damage: DamagedRows, contents: Contents
+) -> Iterator[Reading]:
+    minute, minute_s, absent = "", 0.0, 0
+    for number, line in dropwhile(lambda one: not _COLUMN_LINE.match(one[1]), numbered_lines(data)):
+        plain = blank_separated(line)
+        cells = plain.split()
         if not cells or not cells[0][0].isdigit():
             continue
         try:
-            if len(cells) != 3 + width or "." not in cells[-1][:-1]:
+            # A spreadsheet drops empty decimals, and so hides a cut from all but the last row.
+            if "  " not in plain:
+                damage.uncut(number, cells)
+            if len(cells) != 3 + width or ("  " in plain and "." not in cells[-1][:-1]):
                 raise ValueError(f"not a date, a time, a day and {width} whole values")
             field_nt = total(cells)
             if field_nt is None:
@@ -119,7 +131,7 @@ def _rows(data: bytes, width: int, total: _Total, contents: Contents) -> Iterato
                 "total_field", checked_field_nt(field_nt), minute_s + seconds, line=number
             )
         except ValueError as error:
-            left_out.add(number, error)
+            damage.add(number, error)
     if absent:
         contents.left_out.append(f"{absent} rows in which the observatory has no total field")
 

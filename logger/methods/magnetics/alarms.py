@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tieback.drivers.magnetometers.field import NO_FIELD
-from tieback.drivers.readings import Reading
+from tieback.drivers.readings import UNSOUND, Reading
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.reduce.magnetics.base import STORM_NT, BaseRecord
@@ -75,7 +75,7 @@ class BaseWatch:
         ):
             count, last = live.reading_count, live.last
             recent = live.since("total_field", last.time_s - TRACE_S) if last else []
-            usable = [one for one in recent if not one.has("no-signal")]
+            usable = [one for one in recent if not one.has("no-signal", *UNSOUND)]
             time_s = np.array([one.time_s for one in usable])
             order = time_s.argsort(kind="stable")
             record = BaseRecord(time_s[order], np.array([one.value for one in usable])[order])

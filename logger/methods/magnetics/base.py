@@ -81,6 +81,10 @@ def base_names(snapshot: Snapshot) -> list[str]:
     return sorted(names, key=lambda name: name.startswith(OBSERVATORY_PREFIX))
 
 
+def rover_names(snapshot: Snapshot) -> list[str]:
+    return [one.name for one in snapshot.instruments_of("magnetometer") if one.role != "base"]
+
+
 def field_channels(snapshot: Snapshot, *instruments: str) -> list[int]:
     channels = find_channels(snapshot.store, ("total_field",))
     return [number for number, (name, _) in channels.items() if name in instruments]

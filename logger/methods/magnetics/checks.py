@@ -5,53 +5,54 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tieback.drivers.magnetometers.arrivals import NO_HEADER_EVENT
-from tieback.drivers.magnetometers.console_clock import CLOCK_EVENT
 from tieback.drivers.typed import counted
-from tieback.logger.methods.magnetics.base import level_before_nt
-from tieback.logger.methods.magnetics.days import TIE_NT, MagneticDay, Tie, magnetic_days
-from tieback.logger.methods.magnetics.rover import Matched, labels
+from tieback.logger.methods.magnetics.base import Datums, base_names, level_before_nt
+from tieback.logger.methods.magnetics.clock_checks import console_findings, gps_findings
+from tieback.logger.methods.magnetics.days import (
+    TIE_NT,
+    MagneticDay,
+    Tie,
+    clock_times,
+    magnetic_days,
+)
+from tieback.logger.methods.magnetics.loop_checks import loop_findings
+from tieback.logger.methods.magnetics.points import taped_place_m
+from tieback.logger.methods.magnetics.rover import Corrected, Matched, labels, reduce_matched
+from tieback.logger.methods.magnetics.value_checks import value_findings
 from tieback.logger.survey.findings import Finding, Verdict, listed
-from tieback.logger.survey.heights import elevation_of
-from tieback.logger.survey.places import position_of
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.store.evidence import read_events
 from tieback.logger.survey.times import duration, local
 from tieback.reduce.magnetics.base import SPIKE_NT, STORM_NT, BaseRecord, Stretch
 
-# By event: the check's name and the next action.
-_CONSOLE_EVENTS = {
-    CLOCK_EVENT: (
-        "magnetometer-clock",
-        "Compare the base's and rover's times; tieback amend shift moves either.",
-    ),
-    NO_HEADER_EVENT: (
-        "magnetometer-dump",
-        "They correct nothing. Send the dump again with the cable in, if that was not done.",
-    ),
-}
-
-_MOST_STRETCHES = 3
 _OVERNIGHT_NT = 100.0  # more than a quiet field changes between evening and morning
 
 
 def findings(snapshot: Snapshot) -> Iterator[Finding]:
     for day in magnetic_days(snapshot):
+        # Values are compared within a day, so its own mean will do for the survey's.
+        rows = reduce_matched(snapshot, Datums(most_days=0), day.day, day.readings)
         yield from base_findings(snapshot, day)
         for tie in day.ties:
             yield from _tie(snapshot, day, tie)
-        yield from _doubts(snapshot, day)
+        yield from loop_findings(snapshot, day)
+        yield from value_findings(snapshot, day, rows)
+        yield from gps_findings(snapshot, day)
+        yield from _doubts(snapshot, day, rows)
     if snapshot.instruments_of("magnetometer"):
-        yield from _clocks(snapshot)
+        yield from console_findings(snapshot)
 
 
 def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
     (point,), outside = stations_of(snapshot, [tie.first]), labels(snapshot, tie.outside)
     title = f"Rover {tie.instrument}, {day.day}"
     place = point if tie.first.reading.station else f"the point read at {point}"
+    if tie.first.reading.has("no-time"):
+        return  # the finding on its times says all that can be said
+    key = f"{tie.instrument}:{tie.first.reading.time_s:.0f}"
     if tie.last is None:
         message = f"{title}: no end tie, since {place} was not read again"
-        yield Finding("magnetic-tie", "warn", (point,), message, f"Read {place} again.")
+        action = f"Read {place} again."
+        yield Finding("magnetic-tie", "warn", (point,), message, action, unsettled=True, key=key)
         return
     ends = clock_times(snapshot, [Stretch(tie.first.reading.time_s, tie.last.reading.time_s)])
     if (misclosure_nt := tie.misclosure_nt) is None:
@@ -62,7 +63,7 @@ def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
     else:
         # Unnamed readings that GPS puts together may still have been metres apart.
         missed: Verdict = "fail" if tie.first.reading.station else "warn"
-        verdict: Verdict = "pass" if abs(misclosure_nt) <= TIE_NT else missed
+        verdict: Verdict = missed if tie.is_missed else "pass"
         message = f"{title}: the tie at {place} {ends} differs by {misclosure_nt:+.1f} nT"
         action = (
             f"Read {place} again, free of iron and with the sensor as before. If it still differs, "
@@ -72,20 +73,42 @@ def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
         yield Finding("magnetic-tie", verdict, (point,), message, action, misclosure_nt, TIE_NT)
     if outside:
         message = f"{title}: read outside the ties at {place}: {listed(outside)}"
-        action = f"Begin and end the day at {place}."
-        yield Finding("magnetic-untied", "warn", outside, message, action, len(tie.outside), 0)
+        is_open = tie.outside[-1].time_s > tie.last.reading.time_s
+        yield Finding(
+            "magnetic-untied",
+            "warn",
+            outside,
+            message,
+            f"Read {place} again." if is_open else "",
+            len(tie.outside),
+            0,
+            unsettled=is_open,
+            key=f"{key}:{len(tie.outside)}" if is_open else "",
+        )
 
 
-def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
-    placed = [one for one in day.readings if position_of(snapshot, one.reading)]
-    unplaced = [one for one in day.readings if not position_of(snapshot, one.reading)]
-    low = [one for one in placed if elevation_of(snapshot, one.reading) is None]
-    poor = [one for one in day.readings if one.reading.has("poor-signal", "no-signal")]
-    usual = Counter(one.base for one in day.readings if one.base).most_common(1)
-    stood_in = [one for one in day.readings if one.base and one.base != usual[0][0]]
+def _doubts(snapshot: Snapshot, day: MagneticDay, rows: Sequence[Corrected]) -> Iterator[Finding]:
+    placed = [one for one in rows if one.position]
+    unplaced = [one for one in rows if not one.position]
+    if not placed and (taped := [one for one in rows if taped_place_m(one.reading)]):
+        unplaced = []
+        message = (
+            f"{day.day}: {counted(len(taped), 'rover reading')} on a local grid or line; with no "
+            "latitude, no IGRF was taken out, and a map shows the field in the grid's own metres"
+        )
+        yield Finding("magnetic-local", "pass", (), message)
+    low = [one for one in placed if one.elevation_m is None]
+    poor = [one for one in rows if one.reading.has("poor-signal", "no-signal")]
+    usual = Counter(one.base for one in day.readings if one.base and not one.loops).most_common(1)
+    stood_in = [one for one in rows if usual and one.base and one.base != usual[0][0]]
     doubts = (
-        ("signal", poor, "a poor signal", "Read again, clear of iron, and check the tuning."),
-        ("position", unplaced, "no position, so no anomaly", "Give it with tieback station."),
+        ("signal", poor, "a poor signal", "Void them, and read again clear of iron."),
+        (
+            "position",
+            unplaced,
+            "no position, so no IGRF was taken out",
+            "Give it with tieback station.",
+        ),
         (
             "height",
             low if len(low) < len(placed) else [],
@@ -103,19 +126,22 @@ def _doubts(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
         if stations := stations_of(snapshot, readings):
             count = counted(len(readings), "rover reading")
             message = f"{day.day}: {count} with {problem}: {listed(stations)}"
-            yield Finding(f"magnetic-{check}", "warn", stations, message, action, len(readings), 0)
-
-
-def _clocks(snapshot: Snapshot) -> Iterator[Finding]:
-    events = read_events(snapshot.store, *snapshot.span_s)
-    latest = {(one.instrument, one.event): one for one in events if one.event in _CONSOLE_EVENTS}
-    for (name, kind), event in latest.items():
-        check, action = _CONSOLE_EVENTS[kind]
-        message = f"{name}, {local(event.time_s, snapshot.settings.zone)}: {event.detail}"
-        yield Finding(check, "warn", (), message, action)
+            is_open = check == "signal"
+            yield Finding(
+                f"magnetic-{check}",
+                "warn",
+                stations,
+                message,
+                action,
+                len(readings),
+                0,
+                unsettled=is_open,
+                key=f"{day.day}:{len(readings)}" if is_open else "",
+            )
 
 
 def base_findings(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
+    yield from _untimed(snapshot, day)
     yield from _uncorrected(snapshot, day)
     for name, record in day.records.items():
         problems = [
@@ -127,14 +153,41 @@ def base_findings(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
         yield from _moved(snapshot, day, name, record)
 
 
+def _untimed(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
+    if untimed := [one for one in day.readings if one.reading.has("no-time")]:
+        stations = stations_of(snapshot, untimed)
+        message = (
+            f"{counted(len(untimed), 'rover reading')} without a time of day, so the diurnal, "
+            f"often some tens of nT, stays in: {listed(stations)}"
+        )
+        action = "If the times were written down, undo the import and import it with them."
+        key = f"{len(untimed)}:{sum(one.reading.value for one in untimed):.1f}"
+        yield Finding(
+            "base-missing",
+            "warn",
+            stations,
+            message,
+            action,
+            len(untimed),
+            0,
+            unsettled=True,
+            key=key,
+        )
+
+
 def _uncorrected(snapshot: Snapshot, day: MagneticDay) -> Iterator[Finding]:
-    bare = [one for one in day.readings if one.base is None]
+    bare = [one for one in day.readings if not (one.base or one.reading.has("no-time"))]
     if not bare:
         return
     stations = stations_of(snapshot, bare)
     when = clock_times(snapshot, [Stretch(bare[0].reading.time_s, bare[-1].reading.time_s)])
     message = f"{day.day} {when}: {len(bare)} of {len(day.readings)} rover readings have no base"
     action = "Import the base's dump, or an observatory's IAGA-2002 file; else read them again."
+    if not base_names(snapshot) and bare[0].reading.station:
+        action = (
+            f"With one magnetometer, read {stations[0]} again now, and again within each hour. "
+            "Or import a base's dump, or an observatory's IAGA-2002 file."
+        )
     for name, record in day.records.items():
         ran = [Stretch(record.time_s[run][0], record.time_s[run][-1]) for run in record.runs]
         message += (
@@ -211,7 +264,17 @@ def _moved(
             f"(limit {_OVERNIGHT_NT:g}); if it was moved, the day's values are shifted as much"
         )
         action = "Put it back on its spot, or set magnetic_datum=daily-mean."
-        yield Finding("base-moved", "warn", stations, message, action, step_nt, _OVERNIGHT_NT)
+        yield Finding(
+            "base-moved",
+            "warn",
+            stations,
+            message,
+            action,
+            step_nt,
+            _OVERNIGHT_NT,
+            unsettled=bool(stations),
+            key=f"{name}:{day.day}:{step_nt:.0f}",
+        )
 
 
 def _quiet(snapshot: Snapshot, day: MagneticDay, name: str, record: BaseRecord) -> Finding:
@@ -242,7 +305,7 @@ def _spoiling(
     return Finding(check, "fail", stations, message, action, value, limit)
 
 
-def stations_of(snapshot: Snapshot, readings: Sequence[Matched]) -> tuple[str, ...]:
+def stations_of(snapshot: Snapshot, readings: Sequence[Matched | Corrected]) -> tuple[str, ...]:
     return labels(snapshot, (one.reading for one in readings))
 
 
@@ -252,9 +315,3 @@ def _within(day: MagneticDay, stretches: Sequence[Stretch]) -> list[Stretch]:
 
 def _during(one: Matched, stretches: Sequence[Stretch]) -> bool:
     return any(stretch.start_s <= one.reading.time_s <= stretch.end_s for stretch in stretches)
-
-
-def clock_times(snapshot: Snapshot, stretches: Sequence[Stretch]) -> str:
-    zone = snapshot.settings.zone
-    spans = ("-".join(local(end_s, zone, "%H:%M") for end_s in one[:2]) for one in stretches)
-    return listed(tuple(spans), _MOST_STRETCHES)

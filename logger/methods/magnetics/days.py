@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from tieback.logger.methods.magnetics.base import base_names, bases, days_with_readings
-from tieback.logger.methods.magnetics.rover import Matched, match_base, rover_names, rover_readings
+from tieback.logger.methods.magnetics.base import base_names, bases, days_with_readings, rover_names
+from tieback.logger.methods.magnetics.loops import Loops
+from tieback.logger.methods.magnetics.points import base_point_index, same_point
+from tieback.logger.methods.magnetics.rover import Matched, match_base, rover_readings
+from tieback.logger.survey.findings import listed
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved
-from tieback.logger.survey.times import day_span
-from tieback.reduce.distance import distance_m
-from tieback.reduce.magnetics.base import BaseRecord
+from tieback.logger.survey.times import day_span, local
+from tieback.reduce.magnetics.base import BaseRecord, Stretch
 
 TIE_NT = 5.0
-# How close two readings must lie to be of one point: if named alike, and if not named at all.
-_NAMED_WITHIN_M, _UNNAMED_WITHIN_M = 30.0, 3.0
+_MOST_STRETCHES = 3
 _SHORTEST_TIE_S = 300.0
 
 
@@ -35,6 +36,10 @@ class Tie(NamedTuple):
             return None
         return (last.reading.value - last.base_nt) - (first.reading.value - first.base_nt)
 
+    @property
+    def is_missed(self) -> bool:
+        return abs(self.misclosure_nt or 0.0) > TIE_NT
+
 
 @dataclass(frozen=True)
 class MagneticDay:
@@ -42,7 +47,8 @@ class MagneticDay:
     span_s: tuple[float, float]
     records: dict[str, BaseRecord]  # of each base that ran; they reach a little past the day
     readings: list[Matched]
-    ties: list[Tie]
+    ties: list[Tie]  # of each rover that has no loops
+    loops: list[Loops]
 
 
 def magnetic_days(snapshot: Snapshot) -> Iterator[MagneticDay]:
@@ -57,47 +63,31 @@ def magnetic_days(snapshot: Snapshot) -> Iterator[MagneticDay]:
             if last > first:
                 records[name] = record
         matched = match_base(snapshot, day, rover_readings(snapshot, day))
+        loops = {one.reading.instrument: one.loops for one in matched if one.loops}
         by_rover = (
             [one for one in matched if one.reading.instrument == name]
             for name in rover_names(snapshot)
+            if name not in loops
         )
         if records or matched:
-            yield MagneticDay(day, span_s, records, matched, [tie(own) for own in by_rover if own])
+            ties = [tie(own) for own in by_rover if own]
+            yield MagneticDay(day, span_s, records, matched, ties, list(loops.values()))
 
 
 def tie(readings: Sequence[Matched]) -> Tie:
-    """The base point is the first station whose name begins with BASE, or else the first read."""
-    start = next(
-        (
-            index
-            for index, one in enumerate(readings)
-            if (one.reading.station or "").upper().startswith("BASE")
-        ),
-        0,
-    )
+    start = base_point_index([one.reading for one in readings])
     first = readings[start]
-    there = [_same_point(first.reading, one.reading) for one in readings]
+    there = [same_point(first.reading, one.reading) for one in readings]
     end = max((index for index, is_there in enumerate(there) if is_there), default=start)
     # Repeats on the spot are no tie, and nor are a walker's first steps.
     has_left = readings[end].reading.time_s - first.reading.time_s >= _SHORTEST_TIE_S
     has_left |= first.reading.station is not None and not all(there[start : end + 1])
     beyond = [*readings[:start], *readings[end + 1 :]] if has_left else readings[start + 1 :]
-    outside = [one.reading for one in beyond if not _same_point(first.reading, one.reading)]
+    outside = [one.reading for one in beyond if not same_point(first.reading, one.reading)]
     return Tie(first.reading.instrument, first, readings[end] if has_left else None, outside)
 
 
-def _same_point(one: Saved, other: Saved) -> bool:
-    if one.station != other.station:
-        return False
-    if one.latitude is None or one.longitude is None:
-        return _same_name(one, other)
-    if other.latitude is None or other.longitude is None:
-        return _same_name(one, other)
-    apart_m = distance_m(one.latitude, one.longitude, other.latitude, other.longitude)
-    return bool(apart_m <= (_NAMED_WITHIN_M if one.station else _UNNAMED_WITHIN_M))
-
-
-def _same_name(one: Saved, other: Saved) -> bool:
-    """Consoles count the stations of each line afresh."""
-    lines = one.magnetic.get("survey_line"), other.magnetic.get("survey_line")
-    return one.station is not None and (lines[0] == lines[1] or None in lines)
+def clock_times(snapshot: Snapshot, stretches: Sequence[Stretch]) -> str:
+    zone = snapshot.settings.zone
+    spans = ("-".join(local(end_s, zone, "%H:%M") for end_s in one[:2]) for one in stretches)
+    return listed(tuple(spans), _MOST_STRETCHES)

@@ -4,16 +4,22 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
-from tieback.logger.methods.magnetics.base import Datums, base_names, bases, field_channels
+from tieback.logger.methods.magnetics.base import (
+    Datums,
+    base_names,
+    bases,
+    field_channels,
+    rover_names,
+)
+from tieback.logger.methods.magnetics.loops import Loops, day_loops
 from tieback.logger.methods.magnetics.rover import (
     Corrected,
     correct,
-    rover_names,
     without_named_twins,
 )
 from tieback.logger.survey.snapshot import Snapshot, day_of
 from tieback.logger.survey.stations import following_name
-from tieback.logger.survey.store.series import first_station, latest_readings
+from tieback.logger.survey.store.series import first_station, first_time_s, latest_readings
 from tieback.logger.survey.times import day_span
 from tieback.reduce.magnetics.base import BaseRecord
 
@@ -25,6 +31,9 @@ class Progress:
     base: tuple[str, BaseRecord] | None  # the first that has a record of that day
     base_point: str  # where the rover ties
     next_station: str
+    has_recorder: bool
+    loops: Loops | None  # with no recorder, those of the rover that read last
+    due_s: float | None  # when that rover must be back at its base point
 
     @property
     def awaits_base(self) -> bool:
@@ -44,6 +53,18 @@ def progress(snapshot: Snapshot, datums: Datums, now_s: float) -> Progress:
     # The base point is that of the day's tie. Before any reading, it is the name that will serve.
     span_s = day_span(day, snapshot.settings.zone)
     point = first_station(snapshot.store, channels, span_s, "base") or "BASE"
+    own = (one for one in day_loops(snapshot, day) if one.instrument == readings[0].instrument)
+    loops, due_s = next(own, None) if readings else None, None
+    point = loops.point if loops else point
+    if not base_names(snapshot) and readings and day == day_of(snapshot, now_s):
+        # Until a station not called BASE is read again, the day's first reading stands for it.
+        left_s = (
+            loops.record.visits[-1].end_s
+            if loops
+            else first_time_s(snapshot.store, channels, span_s[0])
+        )
+        due_s = left_s and left_s + 60 * snapshot.settings.magnetic_loop_minutes
     route = [one.station for one in readings if one.station and one.station != point]
     following = following_name(route[0] if route else point, route) if readings else point
-    return Progress(day, correct(snapshot, datums, day, readings), base, point, following)
+    rows = correct(snapshot, datums, day, readings)
+    return Progress(day, rows, base, point, following, bool(base_names(snapshot)), loops, due_s)

@@ -50,12 +50,22 @@ def magnetics_section(snapshot: Snapshot) -> Section | None:
     blocks: list[Block] = [
         *(Picture(base_figure(*one, snapshot.settings.zone), _TRACE) for one in latest),
         *left_out(len(latest), traces, "base records"),
-        *["There is no base record, so nothing is corrected for the diurnal."] * (not traces),
+        *[_without_base(snapshot)] * (not traces),
         *_profile(snapshot),
         Listing("Rover readings", build_table(snapshot, "magnetics"), _COLUMNS),
     ]
     summary = counted(count, "rover reading") if count else counted(traces, "base record")
     return Section("Magnetics", summary, blocks)
+
+
+def _without_base(snapshot: Snapshot) -> str:
+    sds_nt = [one.diurnal_sd_nt for one in rover_points(snapshot) if one.diurnal_sd_nt]
+    if not sds_nt:
+        return "There is no base record, so nothing is corrected for the diurnal."
+    return (
+        "There is no base record. The diurnal is spread between visits to the base point, and is "
+        f"uncertain by up to {max(sds_nt):.1f} nT."
+    )
 
 
 def _profile(snapshot: Snapshot) -> list[Block]:

@@ -7,7 +7,14 @@ from datetime import date
 
 import numpy as np
 
-from tieback.logger.methods.magnetics.base import Datums, base_names, bases, days_with_readings
+from tieback.logger.methods.magnetics.base import (
+    Datums,
+    base_names,
+    bases,
+    days_with_readings,
+    rover_names,
+)
+from tieback.logger.methods.magnetics.loops import Loops, day_loops, level
 from tieback.logger.survey.heights import elevation_of
 from tieback.logger.survey.places import Position, position_of, remote_distances_km
 from tieback.logger.survey.snapshot import Snapshot, once
@@ -26,10 +33,8 @@ class Matched:
     base_nt: float | None = None
     at_spike: bool = False
     storm_nt: float = 0.0
-
-
-def rover_names(snapshot: Snapshot) -> list[str]:
-    return [one.name for one in snapshot.instruments_of("magnetometer") if one.role != "base"]
+    loops: Loops | None = None  # where returns to a base point stand in for a base
+    sd_nt: float | None = None  # of what they give
 
 
 def rover_readings(snapshot: Snapshot, day: date) -> list[Saved]:
@@ -83,6 +88,18 @@ def match_base(snapshot: Snapshot, day: date, readings: Sequence[Saved]) -> list
         for index, base_nt, *doubts in zip(waiting, *(one.tolist() for one in values), strict=True):
             if not math.isnan(base_nt):
                 matched[index] = Matched(readings[index], name, base_nt, *doubts)
+    for loops in day_loops(snapshot, day):
+        own = [
+            index
+            for index, one in enumerate(readings)
+            if one.instrument == loops.instrument and not one.has("no-time")
+        ]
+        times_s = np.array([readings[index].time_s for index in own])
+        spread = loops.record.field_nt(times_s).tolist(), loops.record.sd_nt(times_s).tolist()
+        for index, base_nt, sd_nt in zip(own, *spread, strict=True):
+            matched[index] = Matched(
+                readings[index], loops.point, base_nt, loops=loops, sd_nt=sd_nt
+            )
     return matched
 
 
@@ -105,6 +122,22 @@ class Corrected:
     elevation_m: float | None  # where None, the main field is that of sea level
     igrf_nt: float | None
     flags: tuple[str, ...]
+    diurnal_sd_nt: float | None = None  # only where the diurnal comes from visits
+
+    @property
+    def best_nt(self) -> float:
+        """With the diurnal left in, if there is no base."""
+        return self.reading.value if self.corrected_nt is None else self.corrected_nt
+
+    @property
+    def best_anomaly_nt(self) -> float | None:
+        return None if self.igrf_nt is None else self.best_nt - self.igrf_nt
+
+    @property
+    def second_nt(self) -> float | None:
+        """A gradiometer's other sensor, less the same diurnal."""
+        field_nt = self.reading.magnetic.get("second_field_nt")
+        return None if field_nt is None else field_nt - (self.diurnal_nt or 0.0)
 
 
 def rover_days(snapshot: Snapshot) -> list[date]:
@@ -123,9 +156,20 @@ def correct(
     snapshot: Snapshot, datums: Datums, day: date, readings: Sequence[Saved]
 ) -> list[Corrected]:
     """Reduce readings of one day."""
-    matched = match_base(snapshot, day, readings)
-    used = {one.base for one in matched if one.base}
-    datums_nt = {name: datums.datum_nt(snapshot, name, day) for name in used}
+    return reduce_matched(snapshot, datums, day, match_base(snapshot, day, readings))
+
+
+def reduce_matched(
+    snapshot: Snapshot, datums: Datums, day: date, matched: Sequence[Matched]
+) -> list[Corrected]:
+    readings = [one.reading for one in matched]
+    sources = {(one.base, one.reading.instrument): one.loops for one in matched if one.base}
+    datums_nt = {
+        (base, rover): level(snapshot, loops).field_nt
+        if loops
+        else datums.datum_nt(snapshot, base, day)
+        for (base, rover), loops in sources.items()
+    }
     places = [position_of(snapshot, reading) for reading in readings]
     elevations_m = [elevation_of(snapshot, reading) for reading in readings]
     mains_nt = igrf_nt(
@@ -136,13 +180,23 @@ def correct(
     ).tolist()
     rows = []
     for one, place, elevation_m, main in zip(matched, places, elevations_m, mains_nt, strict=True):
-        datum_nt = datums_nt.get(one.base or "")
+        datum_nt = datums_nt.get((one.base or "", one.reading.instrument))
         main_nt = None if math.isnan(main) else main
         field = corrected_field(one.reading.value, one.base_nt, datum_nt, main_nt)
         flags = _flags(snapshot, one, field.diurnal_nt, place, main_nt)
         flags += ("datum-due",) * (one.base in datums.due)
         rows.append(
-            Corrected(one.reading, one.base, datum_nt, *field, place, elevation_m, main_nt, flags)
+            Corrected(
+                one.reading,
+                one.base,
+                datum_nt,
+                *field,
+                place,
+                elevation_m,
+                main_nt,
+                flags,
+                one.sd_nt,
+            )
         )
     return rows
 
@@ -154,8 +208,11 @@ def _flags(
     place: Position | None,
     main_nt: float | None,
 ) -> tuple[str, ...]:
+    record, time_s = one.loops.record if one.loops else None, one.reading.time_s
     doubts = {
         "no-base": diurnal_nt is None,
+        "open-loop": record and not record.encloses(time_s),
+        "base-change": record and any(leg.jumps and leg.holds(time_s) for leg in record.legs),
         "storm": one.storm_nt > 0,
         "base-spike": one.at_spike and snapshot.settings.base_spikes == "keep",
         "no-position": place is None,

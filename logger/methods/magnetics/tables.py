@@ -1,5 +1,6 @@
 """Each rover reading, corrected for the diurnal and with the main field taken off."""
 
+from tieback.logger.methods.magnetics.points import taped_place_m
 from tieback.logger.methods.magnetics.rover import CONVENTIONS, corrected_readings
 from tieback.logger.survey.formats import Column, Table
 from tieback.logger.survey.snapshot import Snapshot
@@ -21,6 +22,12 @@ _COLUMNS = (
     Column("base", None, ""),
     Column("instrument", None, ""),
     Column("id", None, ""),
+    Column("diurnal_sd_nt", None, ""),
+    Column("x_m", None, ""),
+    Column("y_m", None, ""),
+    Column("second_field_nt", None, ""),
+    Column("second_corrected_nt", None, ""),
+    Column("gradient_nt_m", None, ""),
 )
 
 
@@ -41,12 +48,18 @@ def magnetics_table(snapshot: Snapshot) -> Table:
             one.base,
             one.reading.instrument,
             one.reading.id,
+            one.diurnal_sd_nt,
+            *(taped_place_m(one.reading) or (None, None)),
+            one.reading.magnetic.get("second_field_nt"),
+            None if one.diurnal_nt is None else one.second_nt,
+            one.reading.magnetic.get("gradient_nt_m"),
         )
         for one in corrected_readings(snapshot)
     )
     notes = [
         f"In nT, with {snapshot.settings.stated(*CONVENTIONS)}",
         "The anomaly is from IGRF-14, taken at sea level where a reading has no elevation.",
+        "Where a reading has no latitude, as on a local grid, no IGRF is taken out.",
     ]
     return Table(_COLUMNS, rows, notes)
 

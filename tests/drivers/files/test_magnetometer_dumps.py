@@ -72,7 +72,7 @@ def test_g856_runs_into_a_new_year_and_parts_base_from_rover():
         ("2025-12-31 15:59:30", None, 51765.1),
         ("2025-12-31 16:00:00", None, 51766.0),
     ]
-    assert base.readings[1].flags == "poor-signal"
+    assert base.readings[1].flags == "poor-signal unstable"
     assert rows(rover) == [("2026-01-01 00:30:00", "19", 51800.1)]
     with pytest.raises(InputError, match="no year.*--date"):
         read(g856, G856)
@@ -160,7 +160,7 @@ def test_a_file_cut_anywhere_gives_no_new_value(module):
 def test_a_garbled_row_is_named_and_the_rest_are_read():
     base, _ = read(gsm19, GSM19.replace("000001.0", "2359x9.0  410\n000001.0"))
     assert len(base.readings) == 2
-    assert [text[:7] for text in base.left_out] == ["line 5:"]
+    assert [(one.kind, one.lines) for one in base.questions] == [("damaged-rows", (5,))]
 
 
 @pytest.mark.parametrize("module", SAMPLES)

@@ -84,7 +84,7 @@ def test_g856_records_keep_the_consoles_time_in_the_surveys_zone():
     assert [(clock(one), one.station, one.flags) for one in found] == [
         ("2026-03-09 16:31:04", "1", ""),
         ("2026-03-10 04:05:00", None, ""),
-        ("2026-03-10 04:05:30", None, "poor-signal"),
+        ("2026-03-10 04:05:30", None, "poor-signal unstable"),
         ("2025-12-31 04:00:00", None, ""),
     ]
 

@@ -1,0 +1,67 @@
+"""Where a rover's readings were taken: which are of one point, and their place on a local grid."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from tieback.drivers.magnetometers.grid import peg_place
+from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.distance import distance_m
+
+# How close two readings must lie to be of one point: if named alike, and if not named at all.
+_NAMED_WITHIN_M, _UNNAMED_WITHIN_M = 30.0, 3.0
+_VISITS_OF_A_BASE = 3
+
+
+def is_called_base(reading: Saved) -> bool:
+    return (reading.station or "").upper().startswith("BASE")
+
+
+def base_point_index(readings: Sequence[Saved]) -> int:
+    """The first station whose name begins BASE; else one read again and again; else the first."""
+    called = (index for index, one in enumerate(readings) if is_called_base(one))
+    if (index := next(called, None)) is not None:
+        return index
+    names = [(one.station, one.magnetic.get("survey_line")) for one in readings]
+    visits = Counter(name for name, _ in groupby(names) if name[0])
+    for name, count in visits.most_common(1):
+        if count >= _VISITS_OF_A_BASE and visits[names[0]] < 2:
+            return names.index(name)
+    return 0
+
+
+def same_point(one: Saved, other: Saved) -> bool:
+    if one.station != other.station:
+        return False
+    if one.latitude is None or one.longitude is None:
+        return _same_name(one, other)
+    if other.latitude is None or other.longitude is None:
+        return _same_name(one, other)
+    apart_m = distance_m(one.latitude, one.longitude, other.latitude, other.longitude)
+    return bool(apart_m <= (_NAMED_WITHIN_M if one.station else _UNNAMED_WITHIN_M))
+
+
+def _same_name(one: Saved, other: Saved) -> bool:
+    """Consoles count the stations of each line afresh."""
+    lines = one.magnetic.get("survey_line"), other.magnetic.get("survey_line")
+    is_one_line = lines[0] == lines[1] or None in lines or is_called_base(one)
+    return one.station is not None and is_one_line
+
+
+def taped_place_m(reading: Saved) -> tuple[float, float] | None:
+    """The x and y that its file gave. A line has only x."""
+    details = reading.magnetic
+    return (details["x_m"], details.get("y_m", 0.0)) if "x_m" in details else None
+
+
+def named_place(reading: Saved) -> tuple[float, float] | None:
+    """What its station's name spells. A plain number is along its line, if that is a number too."""
+    name, line = reading.station or "", reading.magnetic.get("survey_line", "")
+    place = peg_place(name)
+    return place and (line and peg_place(f"{line}/{name}") or place)
+
+
+def grid_places(readings: Sequence[Saved]) -> list[tuple[float, float] | None]:
+    """From the names only if no file gave any, since a name may be a mere count."""
+    taped = [taped_place_m(one) for one in readings]
+    return taped if any(taped) else [named_place(one) for one in readings]
