@@ -50,6 +50,7 @@ class GravityDetails(StampDetails, total=False):
 class SightDetails(StampDetails, total=False):
     run: str
     distance_m: float
+    reduced_level_m: float  # as worked out in the book
 
 
 class FixDetails(StampDetails, total=False):
