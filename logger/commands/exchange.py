@@ -7,12 +7,12 @@ from pathlib import Path
 
 import click
 
-from tieback.logger.commands.shared import day_option, pairs, say, survey_argument
+from tieback.logger.commands.shared import day_option, say, survey_argument
 
 
 @click.command("import")
 @survey_argument
-@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path))
 @click.option("--instrument", metavar="NAME", help="The instrument that was read; may be new.")
 @click.option(
     "--role", type=click.Choice(["base", "rover"]), help="Whether it stayed or travelled."
@@ -28,39 +28,57 @@ from tieback.logger.commands.shared import day_option, pairs, say, survey_argume
     metavar="OURS=THEIRS",
     help="Which heading, or column number, holds a value. OURS= ignores that value.",
 )
+@click.option("--remarks", metavar="LINES", help="Titles and footnotes that change no value: 1,14.")
+@click.option("--dry-run", is_flag=True, help="Show how each file is read, and save nothing.")
+@click.option(
+    "--again",
+    is_flag=True,
+    help="Read these imports again from the survey, adding the options given. "
+    "Without FILES: all that were read under another crs or timezone.",
+)
 @click.option("--undo", is_flag=True, help="Take these files out again.")
 def import_command(
     survey: Path,
     files: tuple[Path, ...],
     format_name: str | None,
     columns: tuple[str, ...],
+    dry_run: bool,
+    again: bool,
     undo: bool,
     **texts: str | None,
 ) -> None:
     """Read instrument dumps, typed sheets and calibration tables into the survey.
 
-    Each file is recognised by its content, and goes in whole or not at all.
+    Each file is recognised by its content, and goes in whole or not at all. What had to be guessed
+    is a question, which stays in check until it is answered.
 
     Example: tieback import v.db loop.csv --instrument G565 --date 2007-05-02
     """
     from tieback.drivers.errors import InputError
-    from tieback.logger.exchange.importing.importer import (
-        Options,
-        find_import,
-        import_file,
-        undo_import,
-    )
-    from tieback.logger.survey.store.file import Store
+    from tieback.logger.exchange.importing.importer import Importer
+    from tieback.logger.exchange.importing.options import Options, column_pairs
+    from tieback.logger.exchange.importing.undoing import undo_file
+    from tieback.logger.survey.store.file import Store, is_being_recorded
 
-    options = Options.parse(texts, pairs(columns))
+    options = Options.parse(texts, column_pairs(columns))
+    if undo and (again or dry_run):
+        raise InputError("--undo goes with neither --again nor --dry-run")
+    if not files and (not again or options.given() or format_name):
+        raise click.UsageError("Missing argument 'FILES...'.")
     refusals = []
-    with Store(survey, "import") as store:
+    with Store(survey, None if dry_run else "import", keep_format=dry_run) as store:
+        recording = is_being_recorded(survey)
+        importer = Importer(store, options, format_name, recording=recording, dry_run=dry_run)
+        if not files:
+            for line in importer.outdated():
+                say(line)
         for path in files:
+            importer.progress = _progress(path)
             try:
                 if undo:
-                    lines = undo_import(store, find_import(store, path))
+                    lines = undo_file(store, path, recording)
                 else:
-                    lines = import_file(store, path, options, format_name, progress=_progress(path))
+                    lines = importer.again(path) if again else importer.file(path)
             except InputError as error:
                 refusals.append(str(error))
                 continue

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
-from tieback.logger.survey.output import is_companion
+from tieback.logger.survey.output import is_companion, together
 from tieback.logger.survey.settings import read_settings
 from tieback.logger.survey.store.copies import copy_verified, one_moment
 from tieback.logger.survey.store.file import Store
@@ -27,15 +27,17 @@ def back_up(store: Store, place: Path | None = None, overwrite: bool = False) ->
     place = place or store.path.parent
     path = _dated_name(store, place) if place.is_dir() else place
     _require_free(path, store.path, overwrite)
+    set_aside: list[str] = []
     try:
-        with one_moment(store) as source:
+        with together(set_aside.append), one_moment(store) as source:
             count = copy_verified(source, path)
     except sqlite3.Error as error:
         raise InputError(
             f"{path} was not written: {error}; check the disk, or try another"
         ) from error
     readings = counted(count, "reading")
-    return f"backed up to {path}: {readings}, {path.stat().st_size / 1e6:.1f} MB, verified"
+    done = f"backed up to {path}: {readings}, {path.stat().st_size / 1e6:.1f} MB, verified"
+    return "; ".join([done, *set_aside])
 
 
 def _dated_name(store: Store, folder: Path) -> Path:

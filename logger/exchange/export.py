@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,15 +15,17 @@ from typing import Any, NamedTuple, TextIO
 from tieback.drivers import typed
 from tieback.drivers.coordinates import transformer
 from tieback.drivers.errors import InputError
+from tieback.logger.exchange.readings_csv import write_readings_csv
 from tieback.logger.methods import build_table, parts, table_names
 from tieback.logger.survey.formats import Table, printable, records, write_csv, write_json
-from tieback.logger.survey.output import replacing
+from tieback.logger.survey.output import replacing, together
 from tieback.logger.survey.places import Position, positions
 from tieback.logger.survey.snapshot import Snapshot
 
 # By how a column's name ends, the longest ending first.
 _UNITS = {
     "_mgal_per_hour": "mGal/h",
+    "_mgal_per_m": "mGal/m",
     "_ohm_m": "ohm m",
     "_percent": "%",
     "_mgal": "mGal",
@@ -75,6 +78,13 @@ class Request:
             f"Settings: {self.snapshot.settings.stated()}",
         ]
         return [printable(line) for line in lines]
+
+
+def _write_csv(request: Request, output: TextIO) -> None:
+    if request.table_name == "readings" and request.snapshot.day is None:
+        write_readings_csv(request.snapshot.store, request.table.columns, output)
+    else:
+        write_csv(request.table, output)
 
 
 def write_geojson(request: Request, output: TextIO) -> None:
@@ -151,7 +161,7 @@ class Writer(NamedTuple):
 
 
 _WRITERS = {
-    "csv": Writer(lambda request, to: write_csv(request.table, to), (".csv",), is_sheet=True),
+    "csv": Writer(_write_csv, (".csv",), is_sheet=True),
     "json": Writer(lambda request, to: write_json(request.table, to), (".json",)),
     "geojson": Writer(write_geojson, (".geojson",), has_comments=True),
     "xyz": Writer(write_xyz, (".xyz",), has_comments=True),
@@ -170,17 +180,20 @@ def export(
     if sounding is not None and writer.table != "resistivity":
         raise InputError("--sounding goes with the formats res2dinv and unified")
     said = [f"{path}: {request.table_name} as {name}"]
-    with replacing(path) as scratch:
-        with scratch.open("w", encoding="utf-8", newline="\n") as output:
-            writer.write(request, output)
-        if writer.is_sheet:
-            _mark_if_not_ascii(scratch)
+    set_aside: list[str] = []
+    with together(set_aside.append):
+        with replacing(path) as scratch:
+            with scratch.open("w", encoding="utf-8", newline="\n") as output:
+                writer.write(request, output)
+            if writer.is_sheet:
+                _mark_if_not_ascii(scratch)
         if not writer.has_comments:
             note = path.with_name(f"{path.name}.txt")
             with replacing(note) as draft:
                 draft.write_text("\n".join(request.about()) + "\n", encoding="utf-8")
             said.append(f"  its units and settings are in {note}")
-    return [*said, *(f"  warning: {text}" for text in request.warnings)]
+    warnings = [*(f"warning: {text}" for text in request.warnings), *set_aside]
+    return [*said, *(f"  {line}" for line in warnings)]
 
 
 def _by_ending(path: Path) -> str:
@@ -196,9 +209,12 @@ def _mark_if_not_ascii(path: Path) -> None:
     with path.open("rb") as file:
         if all(chunk.isascii() for chunk in iter(lambda: file.read(_CHUNK_BYTES), b"")):
             return
-    with replacing(path) as scratch, scratch.open("wb") as marked, path.open("rb") as file:
-        marked.write(codecs.BOM_UTF8)
-        shutil.copyfileobj(file, marked)
+    with path.open("r+b") as file, tempfile.TemporaryFile(dir=path.parent) as copy:
+        shutil.copyfileobj(file, copy)
+        file.seek(0)
+        copy.seek(0)
+        file.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(copy, file)
 
 
 def writers() -> dict[str, Writer]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.logger.exchange.conflicts import merge_definitions, read_conflicts
-from tieback.logger.exchange.importing.importer import read_again
+from tieback.logger.exchange.importing.undoing import read_again
 from tieback.logger.survey.instruments import Instrument, read_instruments
 from tieback.logger.survey.settings import MEANINGS, read_settings
 from tieback.logger.survey.store.copies import first_fault, one_moment

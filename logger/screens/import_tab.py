@@ -1,7 +1,7 @@
 """The import tab: read a dump or a sheet while the streams go on recording."""
 
 import sqlite3
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +12,10 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from tieback.drivers.errors import InputError
-from tieback.logger.exchange.importing.files import column_pairs, complete_path, matching_paths
-from tieback.logger.exchange.importing.importer import Options, import_file, undo_import
+from tieback.logger.exchange.importing.files import complete_path, matching_paths
+from tieback.logger.exchange.importing.importer import Importer
+from tieback.logger.exchange.importing.options import Options, column_pairs
+from tieback.logger.exchange.importing.undoing import undo_import
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
@@ -25,7 +27,7 @@ from tieback.logger.survey.store.imports import Import, read_imports
 from tieback.logger.survey.times import local
 
 _FIELDS = (
-    (Field("file", "File", None, "Its path; * takes several. F4 completes it. Enter reads it."),),
+    (Field("file", "File", None, "Its path; * takes several. F4 completes it. Enter shows it."),),
     (
         Field("instrument", "Instrument", 12, "Only if the file does not say. It may be new."),
         Field("role", "Role", 6, "base or rover, if the file does not show it."),
@@ -35,36 +37,45 @@ _FIELDS = (
     (
         Field("timezone", "Timezone", 14, "The zone of its times, if not the survey's."),
         Field("format", "Format", 9, "Only if the file is not recognised."),
-        Field("columns", "Column", None, "OURS=THEIRS, with ; between: dial=A; station=Name"),
+        Field(
+            "remarks", "Remarks", None, "Lines of titles or footnotes that change no value: 1,14"
+        ),
     ),
+    (Field("columns", "Column", None, "Change a column: dial=3; elevation=Z (ft); unused=Rise"),),
 )
-_LISTED = 5
+_LISTED = 3
 
 
 class _Outcome(NamedTuple):
     lines: list[str]
     refusals: list[str]
+    shown: Mapping[str, str] | None = None  # the form, if this was only a preview of it
 
 
 class ImportTab(Tab):
     TITLE, ORDER = "Import", 85
     HELP_TEXT = """\
-Type a file's path and press Enter. It is recognised by its content, and goes
-in whole or not at all. Nothing is added twice. Recording goes on meanwhile.
+Type a file's path and press Enter. You see what each column is taken for,
+its unit, the first rows and any questions. Nothing is saved yet.
 
-The other fields are the options of tieback import. Leave them empty unless
-a message asks for one, such as --date.
+If a column is wrong, name it by heading or number in the field Column, and
+press Enter to look again:  dial=3; elevation=Z (ft); unused=Rise
+The other fields are the options of tieback import, such as --date.
+
+Press Enter once more, with nothing changed, to save. A file goes in whole
+or not at all, and nothing is added twice. To answer a question later, type
+the file's name again, with the answer.
 
 F4      completes the path, and lists the files that it could be
 Ctrl-Z  twice, undoes the latest import. Its bytes stay in the survey.
 PgUp, PgDn  scroll the report
 
-A file of over 250,000 readings is refused here, since saving it would hold
-up the recording. Use tieback import for it once logging is over.
+Recording goes on meanwhile. A file so large that saving it would hold up the
+recording is refused. Use tieback import for it once logging is over.
 """
     DEFAULT_CSS = """
     ImportTab VerticalScroll { height: 1fr; padding: 0 1; }
-    ImportTab #imports { height: 5; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    ImportTab #imports { height: 3; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS = [
         Binding("ctrl+z", "undo", "Undo"),
@@ -80,6 +91,7 @@ up the recording. Use tieback import for it once logging is over.
         self._scroll = VerticalScroll(self.report, can_focus=False)
         self._latest: Import | None = None
         self._to_undo: Import | None = None  # asked about, and not yet confirmed
+        self._shown: Mapping[str, str] | None = None  # previewed, and not yet saved
         self._work: Background[_Outcome] = Background(
             self._finished, lambda error: self._finished(_Outcome([], [error]))
         )
@@ -93,7 +105,7 @@ up the recording. Use tieback import for it once logging is over.
         yield self._work
 
     def entered(self) -> None:
-        self._to_undo = None
+        self._to_undo = self._shown = None
         self.form.inputs["file"].focus()
 
     def show_results(self, snapshot: Snapshot) -> None:
@@ -112,9 +124,17 @@ up the recording. Use tieback import for it once logging is over.
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
         with self.form.reporting("NOT IMPORTED"):
-            options = Options.parse(event.texts, column_pairs(event.texts["columns"]))
+            options = Options.parse(event.texts, column_pairs(event.texts["columns"].split(";")))
             paths = matching_paths(event.texts["file"])
-            self._start(partial(self._import, paths, options, event.texts["format"].strip()))
+            importer = Importer(
+                self.recorder.store,
+                options,
+                event.texts["format"].strip(),
+                progress=partial(setattr, self, "_count"),
+                recording=True,
+                dry_run=event.texts != self._shown,
+            )
+            self._start(partial(_import, importer, paths, event.texts))
 
     def action_undo(self) -> None:
         latest = self._latest
@@ -139,13 +159,17 @@ up the recording. Use tieback import for it once logging is over.
         self._scroll.scroll_relative(y=step * self._scroll.size.height, animate=False)
 
     def _finished(self, outcome: _Outcome) -> None:
-        lines, refusals = outcome
+        lines, refusals, self._shown = outcome
         self._show([*refusals, *lines])
+        warned = any(isinstance(line, Caution) for line in lines)
+        if self._shown:
+            doubts = " Read the WARNINGS." * bool(warned or refusals)
+            self.form.say(f"NOT SAVED YET.{doubts} Enter saves it; or change a field first.")
+            return
         if refusals:
             self.form.say("NOT DONE: the reason is below.", is_alarm=True)
             self.app.bell()
         else:
-            warned = any(isinstance(line, Caution) for line in lines)
             self.form.say("Done, with WARNINGS below." if warned else "Done.")
             # Options that lingered would misread the next file.
             self.form.fill({key: "" for key in self.form.inputs if key != "file"})
@@ -157,22 +181,16 @@ up the recording. Use tieback import for it once logging is over.
             self.form.say("Working...")
             self._work.request(work)
 
-    def _import(self, paths: Sequence[Path], options: Options, format_name: str) -> _Outcome:
-        lines, refusals = [], []
-        for path in paths:
-            try:
-                lines += import_file(
-                    self.recorder.store,
-                    path,
-                    options,
-                    format_name,
-                    progress=partial(setattr, self, "_count"),
-                    recording=True,
-                )
-            except (InputError, sqlite3.Error) as error:
-                refusals.append(str(error))
-        return _Outcome(lines, refusals)
-
     def _show(self, lines: Sequence[str]) -> None:
         self.report.update("\n".join(map(printable, lines)))
         self._scroll.scroll_home(animate=False)
+
+
+def _import(importer: Importer, paths: Sequence[Path], texts: Mapping[str, str]) -> _Outcome:
+    lines, refusals = [], []
+    for path in paths:
+        try:
+            lines += importer.file(path)
+        except (InputError, sqlite3.Error) as error:
+            refusals.append(str(error))
+    return _Outcome(lines, refusals, texts if importer.dry_run and lines else None)

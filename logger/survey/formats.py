@@ -67,6 +67,13 @@ def write_csv(table: Table, output: TextIO) -> None:
     writer.writerows([_csv_cell(cell) for cell in row] for row in table.rows)
 
 
+def csv_text(value: Any) -> str:
+    """One cell, just as `write_csv` writes it."""
+    cell = _csv_cell(value)
+    text = "" if cell is None else str(cell)
+    return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text else text
+
+
 def text_lines(table: Table, zone: tzinfo) -> Iterator[str]:
     """Aligned columns, without those that are empty throughout.
 

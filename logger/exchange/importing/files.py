@@ -3,8 +3,8 @@
 import glob
 import json
 import os
-from collections.abc import Hashable, Mapping
-from dataclasses import fields
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import fields, replace
 from datetime import date, tzinfo
 from difflib import SequenceMatcher
 from pathlib import Path
@@ -12,8 +12,8 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files import calibration
-from tieback.drivers.files.format import Format, Hints
+from tieback.drivers.files import blq, calibration
+from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats import instrument_formats
 from tieback.drivers.files.refusals import refuse_if_known
 from tieback.drivers.files.sheets import reader
@@ -22,13 +22,15 @@ from tieback.drivers.readings import Reading
 from tieback.drivers.times import parse_zone
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import read_imports
+from tieback.logger.survey.store.imports import Import, read_imports
+from tieback.logger.survey.times import utc
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 
 LARGEST_FILE_BYTES = 500_000_000  # a month of 1 s IAGA-2002 is 190 MB
 MOST_READINGS = 10_000_000  # that month has 2.7 million
 
 _MOST_LISTED = 200
+_TRIED_BYTES = 2_000_000
 
 _LARGEST_TYPED_BYTES = 200_000  # a larger sheet was written by a logger, and is not corrected
 
@@ -54,7 +56,7 @@ def load(path: Path) -> bytes:
 def known_formats() -> dict[str, Format]:
     """In the order they are tried. The sheet reader takes whatever is left."""
     dumps = instrument_formats()
-    return {one.name: one for one in (*dumps, calibration.FORMAT, reader.FORMAT)}
+    return {one.name: one for one in (blq.FORMAT, *dumps, calibration.FORMAT, reader.FORMAT)}
 
 
 def find_format(data: bytes, name: str | None) -> Format:
@@ -68,9 +70,43 @@ def find_format(data: bytes, name: str | None) -> Format:
     return found
 
 
+def working_formats(data: bytes, hints: Hints, failed: str) -> list[str]:
+    """The other formats that can read a file, the one that takes most readings from it first."""
+    # A file that only lacks its date is of that format all the same.
+    hints = replace(hints, day=hints.day or utc(hints.now_s).date(), columns={})
+    counts = {
+        one.name: _sound_readings(one, data[:_TRIED_BYTES], hints)
+        for one in instrument_formats()
+        if one.name != failed
+    }
+    return sorted(filter(counts.__getitem__, counts), key=lambda name: -counts[name])
+
+
+def _sound_readings(candidate: Format, data: bytes, hints: Hints) -> int:
+    """None count if it takes fewer rows than it doubts."""
+    try:
+        parts = candidate.read(data, hints)
+        count = sum(1 for part in parts for _ in part.readings)
+    except InputError:
+        return 0
+    doubted = {line for part in parts for one in part.questions for line in one.lines}
+    return count if count > len(doubted) else 0
+
+
+def instruments_again(parts: Sequence[Contents], kept: Import) -> list[tuple[Contents, str | None]]:
+    """Each part with the instrument it went to. A later reader may add parts that have none."""
+    names = [name for name in kept.instruments if name]
+    owned = [part for part in parts if part.kind or part.instrument]
+    if len(owned) != len(names):
+        raise InputError("it now falls into other instruments")
+    remaining = iter(names)
+    return [(part, next(remaining) if part.kind or part.instrument else None) for part in parts]
+
+
 def hints_to_json(hints: Hints) -> dict[str, Any]:
     values = {field.name: getattr(hints, field.name) for field in fields(hints)}
     del values["geometric_factor_m"]
+    values["remark_lines"] = sorted(hints.remark_lines)
     return {
         key: str(value) if isinstance(value, tzinfo | date) else value
         for key, value in values.items()
@@ -82,6 +118,7 @@ def hints_from_json(kept: Mapping[str, Any]) -> Hints:
         "survey_zone": parse_zone(kept["survey_zone"]),
         "zone": kept["zone"] and parse_zone(kept["zone"]),
         "day": kept["day"] and date.fromisoformat(kept["day"]),
+        "remark_lines": tuple(kept.get("remark_lines", ())),
     }
     return Hints(**{**kept, **parsed}, geometric_factor_m=geometric_factor_m)
 
@@ -104,17 +141,6 @@ def complete_path(text: str) -> tuple[str, list[str]]:
     return os.path.commonprefix(found) or text, [one[folder:] for one in found[:_MOST_LISTED]]
 
 
-def column_pairs(text: str) -> dict[str, str]:
-    """
-    >>> column_pairs("Dial=A; station = Name")
-    {'dial': 'A', 'station': 'Name'}
-    """
-    pairs = [part.partition("=") for part in text.split(";") if part.strip()]
-    if not all(equals for _, equals, _ in pairs):
-        raise InputError("write each column as OURS=THEIRS, such as dial=A")
-    return {ours.strip().lower(): theirs.strip() for ours, _, theirs in pairs}
-
-
 def _plain(text: str) -> str:
     """A path that is pasted or dragged in comes in quotes."""
     return os.path.expanduser(text.strip().strip("\"'"))
@@ -132,7 +158,11 @@ def refuse_if_corrected(store: Store, name: str, data: bytes, hints: Hints) -> N
     kept = evidence_bytes(store, namesakes[-1].evidence_id)
     if len(kept) > _LARGEST_TYPED_BYTES:
         return
-    before, now = _readings(kept, hints_from_json(namesakes[-1].hints)), _readings(data, hints)
+    try:
+        before = _readings(kept, hints_from_json(namesakes[-1].hints))
+    except InputError:  # an earlier release took what this one refuses
+        return
+    now = _readings(data, hints)
     edits = SequenceMatcher(None, [*map(_key, before)], [*map(_key, now)]).get_opcodes()
     changed = [now[start].line for edit, _, _, start, _ in edits if edit == "replace"]
     if changed and any(edit == "equal" for edit, *_ in edits):

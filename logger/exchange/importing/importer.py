@@ -1,64 +1,181 @@
-"""Put a file into a survey, whole or not at all, or take it out again."""
+"""Put a file into a survey, whole or not at all, or read an import again."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date, tzinfo
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
 
-from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Hints
-from tieback.drivers.times import parse_zone
-from tieback.drivers.typed import counted
+from tieback.drivers.files.format import Hints
+from tieback.logger.exchange.importing import undoing
+from tieback.logger.exchange.importing.attribution import role_of
+from tieback.logger.exchange.importing.carrying import carry_over, later_values, reinstate
+from tieback.logger.exchange.importing.draft import Draft
 from tieback.logger.exchange.importing.files import (
     find_format,
-    hints_from_json,
     hints_to_json,
+    instruments_again,
     load,
     refuse_if_corrected,
 )
-from tieback.logger.exchange.importing.saving import Saving, attribute, prepare_instrument, role_of
-from tieback.logger.survey.findings import Caution
+from tieback.logger.exchange.importing.options import Options
+from tieback.logger.exchange.importing.outdated import current_hints, find_outdated
+from tieback.logger.exchange.importing.questions import question_lines
 from tieback.logger.survey.settings import read_settings
-from tieback.logger.survey.store import imports
-from tieback.logger.survey.store.amendments import add_amendment
-from tieback.logger.survey.store.definitions import define
-from tieback.logger.survey.store.evidence import add_file, evidence_bytes
+from tieback.logger.survey.store.amendments import read_acceptances
+from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import Given, Import, read_imports, record_import
-from tieback.logger.survey.times import parse_date
+from tieback.logger.survey.store.imports import Import, standing_imports
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 
-# While a file is saved, streams wait in memory. This many readings keep that to a few seconds.
-MOST_WHILE_RECORDING = 250_000
+# While a file is saved, streams wait in memory. This much keeps that under a second.
+MOST_WHILE_RECORDING = 80_000  # readings of a stream; one at a station counts twice
+_MOST_BYTES_WHILE_RECORDING = 10_000_000
 
 
-@dataclass(frozen=True)
-class Options:
-    """What the user says about a file; `Hints` explains each."""
+@dataclass
+class Importer:
+    """Each way to import returns lines that say what was read, left out and guessed."""
 
-    instrument: str | None = None
-    role: str | None = None
-    day: date | None = None
-    day_first: bool | None = None
-    zone: tzinfo | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    store: Store
+    options: Options
+    format_name: str | None = None
+    progress: Callable[[int], None] = lambda count: None  # hears the count of readings so far
+    recording: bool = False  # then a file is read before the survey is locked, and must be small
+    dry_run: bool = False
 
-    @classmethod
-    def parse(cls, texts: Mapping[str, str | None], columns: Mapping[str, str]) -> Self:
-        """From the command's flags, or a form's fields of the same names."""
-        role, day, order, zone = map(texts.get, ("role", "date", "date_order", "timezone"))
-        return cls(
-            texts.get("instrument") or None,
-            typed.choice(role, "role", "base", "rover") if role else None,
-            parse_date(day) if day else None,
-            typed.choice(order, "date order", "dmy", "mdy") == "dmy" if order else None,
-            parse_zone(zone) if zone else None,
-            columns,
+    def file(self, path: Path) -> list[str]:
+        """A file that is in the survey already is read again if that answers something."""
+        standing = standing_imports(self.store)
+        if not path.exists() and any(one.name == path.name for one in standing):
+            return self._known(path, undoing.find_import(self.store, path))
+        with _naming(path):
+            data = load(path)
+        digest = hashlib.sha256(data).hexdigest()
+        for earlier in standing:
+            if earlier.sha256 == digest:
+                return self._known(path, earlier)
+        with _naming(path):
+            return self._new(path, data, standing)
+
+    def again(self, path: Path) -> list[str]:
+        """Read an import again from its kept bytes, with its own options and these."""
+        return self._replace_editions(undoing.find_import(self.store, path))
+
+    def outdated(self) -> list[str]:
+        """Read again all that a change of crs or timezone touches, unless that was accepted."""
+        accepted = read_acceptances(self.store)
+        found = find_outdated(self.store, standing_imports(self.store))
+        findings = ((one.kept, one.finding()) for one in found)
+        chosen = [kept for kept, one in findings if (one.check, one.key) not in accepted]
+        return self._replace(chosen) if chosen else ["no import needs to be read again"]
+
+    def _new(self, path: Path, data: bytes, standing: Sequence[Import]) -> list[str]:
+        store, settings = self.store, read_settings(self.store)
+        hints = Hints(
+            path.stem,
+            settings.zone,
+            store.clock.utc_s(),
+            crs=settings.crs,
+            geometric_factor_m=geometric_factor_m,
+            **vars(self.options),
         )
+        hints = replace(hints, role=hints.role or role_of(store, hints.instrument))
+        if find_format(data, self.format_name).name == "sheet":
+            refuse_if_corrected(store, path.name, data, hints)
+        draft = self._draft(path.name, data, hints, self.format_name, MOST_WHILE_RECORDING)
+        draft.sift()
+        if self.dry_run:
+            return _rehearsed(path, draft)
+        with store.transaction():
+            self._require_unchanged(standing)
+            saved = draft.save()
+            notes = carry_over(store, saved)
+        return _report(path, draft, [*notes, *question_lines(store, saved)])
+
+    def _known(self, path: Path, earlier: Import) -> list[str]:
+        now = hints_to_json(self._hints_again(earlier))
+        changed = [key for key in self.options.given() if now[key] != earlier.hints.get(key)]
+        is_answer = earlier.questions and (changed or self.format_name)
+        if self.dry_run or is_answer or find_outdated(self.store, [earlier]):
+            return self._replace_editions(earlier)
+        if now["instrument"] in earlier.instruments:
+            changed = [key for key in changed if key != "instrument"]
+        if changed:
+            raise InputError(
+                f"{path}: it was imported already, as {earlier.name}, with other options; to read "
+                "it anew, add --again, or first take it out with --undo"
+            )
+        said = f"{path}: 0 readings; it was imported already, as {earlier.name}"
+        return [said, *_indented(question_lines(self.store, earlier))]
+
+    def _replace_editions(self, one: Import) -> list[str]:
+        return self._replace(undoing.editions(standing_imports(self.store), one))
+
+    def _replace(self, chosen: Sequence[Import]) -> list[str]:
+        """All are taken out before any goes in, since one may repeat the readings of another."""
+        store, standing = self.store, standing_imports(self.store)
+        if self.recording and not self.dry_run:
+            undoing.require_brief(store, chosen)
+        drafts = [self._draft_again(one, len(chosen)) for one in chosen]
+        if self.dry_run:
+            return [line for draft in drafts for line in _rehearsed_again(draft)]
+        saved: list[tuple[Import, list[str]]] = []
+        with store.transaction():
+            self._require_unchanged(standing)
+            later = later_values(store, chosen)
+            undoing.void_imports(store, chosen)
+            undoing.restore_definitions(store)
+            for draft in drafts:
+                with _naming(draft.name):
+                    one = draft.save({(value.name, value.key) for value in later})
+                saved.append((one, ["this replaces its earlier import", *carry_over(store, one)]))
+            last = _indented(reinstate(store, later))
+            last += undoing.hand_to_repeats(store, chosen, saved[0][0].evidence_id)
+        reports = (
+            _report(draft.name, draft, [*notes, *question_lines(store, one)])
+            for draft, (one, notes) in zip(drafts, saved, strict=True)
+        )
+        return [line for report in reports for line in report] + last
+
+    def _hints_again(self, earlier: Import) -> Hints:
+        hints = current_hints(earlier, read_settings(self.store))
+        if self.options.instrument not in (None, hints.instrument):
+            was_implied = hints.role == role_of(self.store, hints.instrument)
+            implied = role_of(self.store, self.options.instrument)
+            hints = replace(hints, role=implied if was_implied else hints.role)
+        return self.options.added_to(hints)
+
+    def _draft_again(self, earlier: Import, count: int) -> Draft:
+        data, hints = evidence_bytes(self.store, earlier.evidence_id), self._hints_again(earlier)
+        most = undoing.MOST_UNDONE_WHILE_RECORDING // count
+        with _naming(earlier.name):
+            draft = self._draft(earlier.name, data, hints, self.format_name or earlier.format, most)
+        # The survey may have gained instruments since, which would make a new choice uncertain.
+        if not (self.format_name or {"instrument", "role", "columns"} & set(self.options.given())):
+            with suppress(InputError):
+                draft.instruments = [name for _, name in instruments_again(draft.parts, earlier)]
+        return draft
+
+    def _draft(
+        self, name: str, data: bytes, hints: Hints, format_name: str | None, most: int
+    ) -> Draft:
+        is_hurried = self.recording and not self.dry_run
+        if is_hurried and len(data) > _MOST_BYTES_WHILE_RECORDING:
+            raise InputError(
+                f"saving {len(data) / 1e6:.0f} MB would hold up the recording; "
+                "use tieback import once logging is over"
+            )
+        draft = Draft(self.store, name, data, hints, format_name, self.progress)
+        if is_hurried:
+            draft.read_ahead(most)
+        return draft
+
+    def _require_unchanged(self, standing: Sequence[Import]) -> None:
+        """The screen and a command may import at once, and each has sifted without the other."""
+        if standing_imports(self.store) != standing:
+            raise InputError("another import was saved meanwhile; try again")
 
 
 def import_file(
@@ -70,172 +187,33 @@ def import_file(
     progress: Callable[[int], None] = lambda count: None,
     recording: bool = False,
 ) -> list[str]:
-    """Import a file, and return lines that say what was read and what was left out.
+    return Importer(store, options, format_name, progress, recording).file(path)
 
-    `progress` hears the count of readings so far. If other threads are `recording`, the file is
-    read before the survey is locked.
-    """
-    settings = read_settings(store)
-    now_s = store.clock.utc_s()
-    hints = Hints(
-        path.stem,
-        settings.zone,
-        now_s,
-        crs=settings.crs,
-        geometric_factor_m=geometric_factor_m,
-        **vars(options),
-    )
+
+@contextmanager
+def _naming(file: Path | str) -> Iterator[None]:
     try:
-        hints = replace(hints, role=hints.role or role_of(store, hints.instrument))
-        data = load(path)
-        digest = hashlib.sha256(data).hexdigest()
-        for earlier in read_imports(store):
-            if earlier.sha256 == digest and not earlier.undone:
-                _require_same_options(earlier, options, hints)
-                return [f"{path}: 0 readings; it was imported already, as {earlier.name}"]
-        reader = find_format(data, format_name)
-        if reader.name == "sheet":
-            refuse_if_corrected(store, path.name, data, hints)
-        parts = reader.read(data, hints)
-        if recording:
-            _read_ahead(parts, progress)
-        with store.transaction():
-            evidence_id = add_file(store, hints.instrument, path.name, data)
-            saving = Saving(store, evidence_id, hints, None if recording else progress)
-            instruments = attribute(store, parts, hints, reader.name)
-            for part, name in zip(parts, instruments, strict=True):
-                if name:
-                    saving.notes += prepare_instrument(store, name, part, hints, evidence_id)
-                    saving.readings(part, name)
-                if part.stations:
-                    saving.stations(part.stations)
-            summary = _summary(parts, saving)
-            record: dict[str, Any] = {
-                "format": reader.name,
-                "hints": hints_to_json(hints),
-                "instruments": instruments,
-                "summary": summary,
-                "repeats": saving.read - saving.added,
-            }
-            record_import(store, evidence_id, path.name, **record)
+        yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    notes = [
-        *_first(saving.notes, 40),
-        *_first([f"left out: {text}" for part in parts for text in part.left_out]),
-        *_first([Caution(f"warning: {text}") for part in parts for text in part.warnings]),
-    ]
-    return [f"{path}: {summary} ({reader.name})", *(type(note)(f"  {note}") for note in notes)]
+        raise InputError(f"{file}: {error}") from error
 
 
-def _require_same_options(earlier: Import, options: Options, hints: Hints) -> None:
-    now = hints_to_json(hints)
-    for key, given in vars(options).items():
-        was = (earlier.hints[key], *(earlier.instruments if key == "instrument" else ()))
-        if given not in (None, {}) and now[key] not in was:
-            raise InputError(
-                f"it was imported already, as {earlier.name}, with other options; to read it "
-                "anew, first take it out with --undo"
-            )
+def _report(file: Path | str, draft: Draft, more: Iterable[str]) -> list[str]:
+    return [f"{file}: {draft.summary()} ({draft.format})", *_indented([*draft.notes(), *more])]
 
 
-def _read_ahead(parts: Sequence[Contents], progress: Callable[[int], None]) -> None:
-    count = 0
-    for part in parts:
-        remaining, held = iter(part.readings), []
-        while batch := list(islice(remaining, 10_000)):
-            held += batch
-            progress(count := count + len(batch))
-            if count > MOST_WHILE_RECORDING:
-                raise InputError(
-                    f"saving over {MOST_WHILE_RECORDING:,} readings would hold up the recording; "
-                    "use tieback import once logging is over"
-                )
-        part.readings = held
+def _rehearsed(file: Path | str, draft: Draft) -> list[str]:
+    shown = draft.rehearse()
+    heading = f"{file}: {draft.summary()} ({draft.format}); a dry run, so nothing was written"
+    return [heading, *_indented([*shown, *draft.notes()])]
 
 
-def _summary(parts: Sequence[Contents], saving: Saving) -> str:
-    stations = len({name for part in parts for name in part.stations})
-    tables = sum(bool(part.table) for part in parts)
-    if not (saving.read or stations or tables):
-        reasons = _first([text for part in parts for text in part.left_out])
-        raise InputError("; left out: ".join(["it holds no readings", *reasons]))
-    things = [typed.counted(saving.added, "reading")] if saving.read else []
-    things += [typed.counted(stations, "station")] if stations else []
-    things += [typed.counted(tables, "calibration table")] if tables else []
-    repeats = saving.read - saving.added
-    return ", ".join(things) + (f"; {repeats} were there already" if repeats else "")
+def _rehearsed_again(draft: Draft) -> list[str]:
+    with _naming(draft.name):
+        draft.sift(compare=False)
+        heading, *lines = _rehearsed(draft.name, draft)
+    return [heading, "  it is in the survey already; this is how it would be read again", *lines]
 
 
-def _first(notes: list[str], most: int = 12) -> list[str]:
-    rest = len(notes) - most
-    return notes[:most] + [f"and {rest} more like these"] if rest > 1 else notes
-
-
-def find_import(store: Store, path: Path) -> Import:
-    """The latest import of these bytes or, since the file may be edited or gone, of this name."""
-    standing = [one for one in imports.read_imports(store) if not one.undone]
-    try:
-        digest = hashlib.sha256(load(path)).hexdigest()
-    except InputError:
-        digest = None
-    found = [one for one in standing if one.sha256 == digest]
-    found = found or [one for one in standing if one.name == path.name]
-    if not found:
-        names = ", ".join(one.name for one in standing[-10:]) or "none"
-        raise InputError(f"{path}: there is no such import to undo; the latest are: {names}")
-    return found[-1]
-
-
-def undo_import(store: Store, undone: Import, recording: bool = False) -> list[str]:
-    """Readings that a later file repeated stay, as that file's."""
-    ids = list(imports.unvoided_ids(store, undone.evidence_id))
-    if recording and len(ids) > MOST_WHILE_RECORDING:
-        raise InputError("that would hold up the recording; use tieback import --undo afterwards")
-    with store.transaction():
-        summary = f"import of {undone.name}"
-        add_amendment(store, "undo", ids, {"voided": True}, "import undone", summary)
-        imports.record_import(store, undone.evidence_id, undone.name, undone=True)
-        notes = [
-            f"  {counted(count, 'reading')} came again in {later.name}, and stay"
-            for later in imports.read_imports(store)
-            if later.evidence_id > undone.evidence_id and later.repeats and not later.undone
-            if set(later.instruments) & set(undone.instruments)
-            if (count := read_again(store, later))
-        ]
-        stations = _restore(store, "station")
-        _restore(store, "instrument")
-    done = f"{undone.name}: undone; {counted(len(ids), 'reading')} voided"
-    return [done + (f", {counted(stations, 'station')} put back" if stations else ""), *notes]
-
-
-def read_again(store: Store, kept: Import) -> int:
-    """Run an import's reader on its kept bytes, and add the readings that the survey lacks."""
-    data, hints = evidence_bytes(store, kept.evidence_id), hints_from_json(kept.hints)
-    parts = find_format(data, kept.format).read(data, hints)
-    with store.transaction():
-        saving = Saving(store, kept.evidence_id, hints)
-        for part, instrument in zip(parts, kept.instruments, strict=True):
-            if instrument:
-                saving.readings(part, instrument)
-    return saving.added
-
-
-def _restore(store: Store, subject: str) -> int:
-    """Give each value that an undone import set the one it had before. Counts the names."""
-    undone, count = imports.undone_evidence(store), 0
-    for name, keys in imports.histories(store, subject).items():
-        standing = {
-            key: next((one for one in history[::-1] if one.evidence_id not in undone), None)
-            for key, history in keys.items()
-        }
-        stale = [key for key, history in keys.items() if history[-1].evidence_id in undone]
-        in_use = any(one and one.value is not None for one in standing.values())
-        if subject == "instrument" and (in_use or imports.has_readings(store, name)):
-            # An instrument that the import created stays while anything else relies on it.
-            stale = [key for key in stale if standing[key] or key in ("table", "factor")]
-        for key in stale:
-            value, evidence_id = standing[key] or Given(None, None)
-            define(store, subject, name, {key: value}, evidence_id)
-        count += bool(stale)
-    return count
+def _indented(lines: Iterable[str]) -> list[str]:
+    return [type(line)(f"  {line}") for line in lines]

@@ -1,81 +1,105 @@
 """Save each part of a file under its instrument, and say what it held."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Hints
+from tieback.drivers.files.calibration import Calibration
+from tieback.drivers.files.format import Contents, Hints, Question
 from tieback.drivers.files.text import at_line
-from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
 from tieback.drivers.readings import Reading
+from tieback.logger.exchange.importing.attribution import overlap_question, prepare_instrument
 from tieback.logger.exchange.importing.files import MOST_READINGS
 from tieback.logger.exchange.importing.repeats import Repeats
 from tieback.logger.methods import parts
 from tieback.logger.survey.findings import Caution
-from tieback.logger.survey.instruments import Instrument, calibrated_mgal, read_instruments
+from tieback.logger.survey.instruments import (
+    Instrument,
+    calibrated_mgal,
+    give_table,
+    read_instruments,
+)
 from tieback.logger.survey.stations import read_stations, save_station
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import has_readings
-from tieback.logger.survey.store.readings import add_readings, last_reading_id
+from tieback.logger.survey.store.imports import has_readings, held_readings
+from tieback.logger.survey.store.readings import add_readings, find_channels, last_reading_id
 from tieback.logger.survey.times import local
 
 _BATCH = 2_000
-
-_PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
-_ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
+_DRIFTING_KINDS = ("gravimeter", "magnetometer", "altimeter")  # it matters whose reading is whose
+_LONGEST_PAUSE_S = 3600.0  # in a longer one, the same meter may have done other work
+_FEWEST_BETWEEN = 3
 
 
 class Saving:
-    """The saving of one file. Use it inside a transaction."""
+    """The saving of one file. Until it has an `evidence_id`, it writes nothing."""
 
     def __init__(
         self,
         store: Store,
-        evidence_id: int,
+        evidence_id: int | None,
         hints: Hints,
         progress: Callable[[int], None] | None = None,
+        *,
+        compare: bool = True,
     ) -> None:
-        self._store, self._evidence_id, self._hints = store, evidence_id, hints
+        """Without `compare`, every reading counts as new."""
+        self._store, self.evidence_id, self._hints = store, evidence_id, hints
         self._progress = progress
-        self._newest = last_reading_id(store)
+        self._newest = last_reading_id(store) if compare else 0
         self._repeats: dict[str, Repeats] = {}
         self.read = self.added = 0
+        self.span_s: list[float] = []  # of all that was read, repeats too
         self.notes: list[str] = []
+        self.questions: list[Question] = []
+
+    def instrument(self, part: Contents, name: str) -> None:
+        """Create the instrument, or give it its role or its table."""
+        meter, has_served = read_instruments(self._store).get(name), has_readings(self._store, name)
+        made = prepare_instrument(meter, name, part, self._hints, has_served and self._newest > 0)
+        if self.evidence_id is not None:
+            define(self._store, "instrument", name, made.values, self.evidence_id)
+            if part.table:
+                table = Calibration(part.table, part.instrument, *part.table_days)
+                self.notes += map(Caution, give_table(self._store, name, table, self.evidence_id))
+        self.notes += [note for note in made.notes if note not in self.notes]
+        self.questions += made.questions
 
     def readings(self, part: Contents, instrument: str) -> None:
         """Add those that the survey lacks."""
-        meter = read_instruments(self._store).get(instrument, Instrument(instrument))
+        self.add(self.sift(part, instrument), instrument)
+
+    def sift(self, part: Contents, instrument: str) -> Iterator[Sequence[Reading]]:
+        """Batches of the readings that the survey lacks. This needs no transaction."""
         if instrument not in self._repeats:
             self._repeats[instrument] = Repeats(
                 self._store, instrument, self._hints.now_s, self._newest
             )
         repeats = self._repeats[instrument]
+        is_guess = part.kind in _DRIFTING_KINDS and not (self._hints.instrument or part.instrument)
         counts: Counter[str] = Counter()
         ends_s: list[float] = []
+        between = 0
         for batch in self._batches(part):
             if fresh := repeats.sift(batch):
-                _check(fresh, meter)
-                self.added += len(add_readings(self._store, instrument, self._evidence_id, fresh))
                 counts.update([reading.quantity for reading in fresh])
                 times_s = [one.time_s for one in fresh if not one.has("no-time")]
                 ends_s += [min(times_s), max(times_s)] if times_s else []
+                if is_guess and len(fresh) == len(batch):
+                    between += self._count_between(fresh, instrument)
+                yield fresh
         if counts:
             what = ", ".join(f"{count} {quantity}" for quantity, count in counts.items())
             self.notes.append(f"{instrument}: {what}{self._span(ends_s)}")
+        if between >= _FEWEST_BETWEEN:
+            self.questions.append(overlap_question(instrument))
         if part.kind in ("gravimeter", "resistivity") and counts:
             self.notes += cross_checks(list(part.readings))
-        if counts["dial"] and not (meter.table or meter.factor):
-            self.notes.append(
-                Caution(
-                    f"warning: {instrument} has no calibration, so its dial gives no gravity yet; "
-                    "use tieback instrument with --table or --factor"
-                )
-            )
         if lines := repeats.rival_lines:
             self.notes.append(
                 Caution(
@@ -86,7 +110,28 @@ class Saving:
             )
             lines.clear()
 
-    def stations(self, given: Mapping[str, Mapping[str, Any]]) -> None:
+    def add(self, batches: Iterable[Sequence[Reading]], instrument: str) -> None:
+        meter = read_instruments(self._store).get(instrument, Instrument(instrument))
+        lacks_calibration = False
+        for batch in batches:
+            _check(batch, meter)
+            if self.evidence_id is not None:
+                add_readings(self._store, instrument, self.evidence_id, batch)
+            self.added += len(batch)
+            if not (meter.table or meter.factor):
+                lacks_calibration |= "dial" in [reading.quantity for reading in batch]
+        if lacks_calibration:
+            self.notes.append(
+                Caution(
+                    f"warning: {instrument} has no calibration, so its dial gives no gravity yet; "
+                    "use tieback instrument with --table or --factor"
+                )
+            )
+
+    def stations(
+        self, given: Mapping[str, Mapping[str, Any]], overruled: Collection[tuple[str, str]] = ()
+    ) -> None:
+        """`overruled` are the stations and keys that will keep the value they have."""
         held, changed = read_stations(self._store), []
         for name, values in given.items():
             before, after = held.get(name, {}), dict(values)
@@ -95,12 +140,13 @@ class Saving:
             elevations_m = {one["elevation_m"] for one in (before, values) if "elevation_m" in one}
             if len(elevations_m) > 1:  # the error and datum spoke of the old one
                 after = {"elevation_sd_m": None, "height_datum": None, **after}
-            save_station(self._store, name, after, self._evidence_id)
+            if self.evidence_id is not None:
+                save_station(self._store, name, after, self.evidence_id)
             old, new = ({**one.get("hammer", {}), **one, "hammer": 0} for one in (before, values))
             changed += [
                 f"{key} of {name} was {old[key]}, now {value}"
                 for key, value in new.items()
-                if old.get(key, value) != value
+                if old.get(key, value) != value and (name, key) not in overruled
             ]
         keys = dict.fromkeys(key for values in given.values() for key in values)
         self.notes.append(f"station values: {', '.join(keys)}")
@@ -114,9 +160,24 @@ class Saving:
             self.read += len(batch)
             if self.read > MOST_READINGS:
                 raise InputError(f"it holds over {MOST_READINGS:,} readings; split it")
+            times_s = [*self.span_s, *[reading.time_s for reading in batch]]
+            self.span_s = [min(times_s), max(times_s)]
             yield batch
             if self._progress:
                 self._progress(self.read)
+
+    def _count_between(self, readings: Sequence[Reading], instrument: str) -> int:
+        """How many of the instrument's other readings were taken in between these."""
+        timed = [one for one in readings if one.station is not None and not one.has("no-time")]
+        if not (times_s := sorted({one.time_s for one in timed})):
+            return 0
+        channels = find_channels(self._store, {one.quantity for one in timed}, instrument, False)
+        held = held_readings(self._store, channels, (times_s[0], times_s[-1]), self._newest)
+        places = ((time_s, bisect_left(times_s, time_s)) for time_s in {one.time_s for one in held})
+        return sum(
+            time_s != times_s[at] and times_s[at] - times_s[at - 1] < _LONGEST_PAUSE_S
+            for time_s, at in places
+        )
 
     def _span(self, ends_s: Sequence[float]) -> str:
         if not ends_s:
@@ -132,130 +193,7 @@ def _check(readings: Sequence[Reading], meter: Instrument) -> None:
             raise InputError(f"line {reading.line}: the {reading.quantity} is not a number")
         if reading.quantity == "dial" and meter.table:
             with at_line(reading.line or 0):
-                calibrated_mgal(meter, reading.value)
-
-
-def role_of(store: Store, name: str | None) -> str | None:
-    """A base takes any file as a base record. Rover is the default, and so says nothing."""
-    known = read_instruments(store)
-    meter = known.get(_spelt_as_known(known, name)) if name else None
-    return "base" if meter and meter.role == "base" else None
-
-
-def attribute(
-    store: Store, parts: Sequence[Contents], hints: Hints, format_name: str
-) -> list[str | None]:
-    """A name for each part's instrument, which may be new; None for a part that has none."""
-    known = read_instruments(store)
-    named = _named_by_user(known, parts, hints.instrument) if hints.instrument else []
-    is_alone = len({part.instrument for part in parts if part.kind}) == 1
-    names: list[str | None] = []
-    for part in parts:
-        role = hints.role or part.role
-        # Its driver may have logged some of these readings live, under the crew's name for it.
-        live = [one.name for one in known.values() if (one.driver, one.role) == (format_name, role)]
-        if any(part is one for one in named):
-            names.append(_spelt_as_known(known, hints.instrument or ""))
-        elif part.kind and is_alone and len(live) == 1 and part.instrument not in known:
-            names.append(live[0])
-        elif part.instrument:
-            names.append(_by_own_name(known, part.instrument, part.kind, role))
-        else:
-            names.append(part.kind and _by_kind(known, part.kind, role, format_name))
-    return names
-
-
-def prepare_instrument(
-    store: Store, name: str, part: Contents, hints: Hints, evidence_id: int
-) -> list[str]:
-    """Create the instrument or give it its table, and say what was done."""
-    if part.kind is None:
-        return []
-    role, notes = hints.role or part.role, []
-    meter = read_instruments(store).get(name)
-    if meter is None:
-        values = {"driver": "manual", "kind": part.kind, "role": role}
-        define(store, "instrument", name, values, evidence_id)
-        notes.append(f"new instrument {name}: {part.kind}" + ", base" * (role == "base"))
-    elif not _fits(meter, part):
-        raise InputError(
-            f"it is from a {part.kind}, but {name} is a {meter.kind}; "
-            "name another with --instrument"
-        )
-    elif meter.role != role and not hints.role:
-        if role == "base" and part.kind != "gravimeter":
-            notes.append(
-                Caution(
-                    f"warning: this looks like a base record, but {name} is a rover; if it is one, "
-                    "undo this and give --role base"
-                )
-            )
-    elif meter.role != role:
-        if has_readings(store, name):
-            raise InputError(
-                f"these are {role} readings, but {name} has served as {meter.role}; name another "
-                f"with --instrument, or give --role {meter.role}"
-            )
-        define(store, "instrument", name, {"role": role}, evidence_id)
-        notes.append(f"{name} is now a {role}")
-    if part.table:
-        define(store, "instrument", name, {"table": part.table, "factor": None}, evidence_id)
-        if meter and (meter.factor or meter.table not in (None, [*map(list, part.table)])):
-            notes.append(Caution(f"warning: this replaces the calibration that {name} had"))
-    return notes
-
-
-def _named_by_user(
-    known: dict[str, Instrument], parts: Sequence[Contents], name: str
-) -> list[Contents]:
-    """The parts that --instrument speaks of. Two meters are never made one."""
-    chosen = [part for part in parts if part.kind or part.instrument]
-    if meter := known.get(_spelt_as_known(known, name)):
-        chosen = [part for part in chosen if _fits(meter, part)] or chosen
-    chosen = [part for part in chosen if part.role == "rover"] or chosen
-    own_names = {part.instrument for part in chosen if part.instrument}
-    if len(own_names) > 1 or len({part.kind for part in chosen}) > 1:
-        if matching := [part for part in chosen if typed.same_name(part.instrument or "", name)]:
-            return matching
-        held = sorted({str(part.instrument or part.kind) for part in chosen})
-        raise InputError(f"it holds several instruments ({', '.join(held)}); omit --instrument")
-    return chosen
-
-
-def _by_own_name(known: dict[str, Instrument], own: str, kind: str | None, role: str) -> str:
-    name = _spelt_as_known(known, own)
-    # One magnetometer may be the base one day and the rover the next.
-    other_role = kind == "magnetometer" and name in known and known[name].role != role
-    return f"{name}-{role}" if other_role else name
-
-
-def _by_kind(known: dict[str, Instrument], kind: str, role: str, format_name: str) -> str:
-    """The survey's only instrument that fits, or else one named after the kind or the format."""
-    is_typed = format_name in ("sheet", "lr-table")
-    fitting = [
-        one.name
-        for one in known.values()
-        if one.kind == kind and (one.role == role or kind == "gravimeter")
-        if not one.name.startswith(OBSERVATORY_PREFIX)
-        if is_typed or not (one.table or one.factor)  # a meter with a dial writes no dump
-    ]
-    if len(fitting) == 1:
-        return fitting[0]
-    if fitting and kind != "resistivity":  # an ohm is an ohm, whichever meter read it
-        raise InputError(f"say which of {', '.join(fitting)} it is for, with --instrument")
-    return (kind if is_typed or format_name in _ANY_MAKER else format_name) + "-base" * (
-        role == "base"
-    )
-
-
-def _spelt_as_known(known: dict[str, Instrument], name: str) -> str:
-    name = typed.name(name, "an instrument")
-    alike = [one for one in known if typed.same_name(one, name)]
-    return alike[0] if len(alike) == 1 else name
-
-
-def _fits(meter: Instrument, part: Contents) -> bool:
-    return meter.kind == part.kind or {meter.kind, part.kind} <= _PRESSURE_KINDS
+                calibrated_mgal(meter, reading.value, reading.time_s)
 
 
 def cross_checks(readings: Sequence[Reading]) -> list[str]:

@@ -9,7 +9,9 @@ from typing import Any
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
-from tieback.logger.exchange.importing.files import find_format, hints_from_json
+from tieback.logger.exchange.importing.files import find_format, hints_from_json, instruments_again
+from tieback.logger.exchange.importing.outdated import outdated_lines
+from tieback.logger.exchange.importing.questions import renew_questions
 from tieback.logger.exchange.importing.saving import Saving
 from tieback.logger.exchange.reparsing.followers import follow_streams
 from tieback.logger.exchange.reparsing.ledger import Account, Ledger
@@ -57,6 +59,7 @@ def reparse(
         if ledger.has_changed:
             follow_streams(snapshot, ledger)
         lines = [line for account in ledger.accounts.values() for line in account.lines()]
+        lines += outdated_lines(store)
         if not ledger.has_changed:
             return [*lines, "nothing changed"]
         if any(account.counts["added"] for account in ledger.accounts.values()):
@@ -108,9 +111,7 @@ def reparse_import(
     store, account = snapshot.store, ledger.account(kept.name)
     data, hints = evidence_bytes(store, kept.evidence_id), hints_from_json(kept.hints)
     parts = find_format(data, kept.format).read(data, hints)
-    if len(parts) != len(kept.instruments):
-        raise InputError("it now falls into other instruments")
-    for part, name in zip(parts, kept.instruments, strict=True):
+    for part, name in instruments_again(parts, kept):
         if only not in (None, name):
             continue
         for line, row in groupby(part.readings, lambda reading: reading.line) if name else ():
@@ -121,6 +122,9 @@ def reparse_import(
             _redefine(ledger, account, kept, "station", part.stations)
             if name and part.table:
                 _redefine(ledger, account, kept, "instrument", {name: {"table": part.table}})
+    if only is None and renew_questions(store, kept, parts):
+        ledger.has_changed = True
+        account.notes.append("its questions have changed; see tieback check")
     for held in matcher.unclaimed(kept.evidence_id):
         if only in (None, held.instrument) and snapshot.covers(held.time_s):
             ledger.drop(account, held)

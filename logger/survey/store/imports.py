@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tieback.drivers.readings import Reading
+from tieback.logger.survey.store.amendments import REPARSE, State, state_of_row
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.readings import find_channels, in_channels
+from tieback.logger.survey.store.readings import COLUMNS, find_channels, in_channels
 
+UNDO = "undo"
 _TWIN_S = 1.5  # between a live reading and the same one in a dump
 
 
@@ -23,6 +25,9 @@ class Import(NamedTuple):
     summary: str
     repeats: int  # readings left out because the survey had them
     undone: bool = False
+    questions: Sequence[Mapping[str, Any]] = ()  # the fields of each `Question`
+    span_s: Sequence[float] = ()  # its first and last time; empty if unknown, or without readings
+    succeeded: bool = False  # it was undone, and a later import has taken over its amendments
 
 
 def record_import(store: Store, evidence_id: int, name: str, **values: Any) -> None:
@@ -41,6 +46,10 @@ def read_imports(store: Store) -> list[Import]:
     return [Import(*file, **values) for file, values in found.items()]
 
 
+def standing_imports(store: Store) -> list[Import]:
+    return [one for one in read_imports(store) if not one.undone]
+
+
 def undone_evidence(store: Store) -> set[int]:
     return {one.evidence_id for one in read_imports(store) if one.undone}
 
@@ -48,6 +57,37 @@ def undone_evidence(store: Store) -> set[int]:
 def unvoided_ids(store: Store, evidence_id: int) -> Iterator[int]:
     sql = "SELECT id FROM amended WHERE evidence_id = ? AND NOT voided"
     return (number for (number,) in store.query(sql, (evidence_id,)))
+
+
+class Amended(NamedTuple):
+    """One of the operator's amendments, with the readings of one file that it touched."""
+
+    kind: str
+    reason: str
+    summary: str
+    changes: Mapping[str, Any]
+    ids: list[int]
+
+
+def amendments_of(store: Store, evidence_id: int) -> list[Amended]:
+    """In the order they were made."""
+    rows = store.query(
+        "SELECT kind, reason, summary, changes, json_group_array(revisions.id) FROM revisions "
+        "JOIN amendments ON amendments.id = amendment_id "
+        "WHERE evidence_id = ? AND kind NOT IN (?, ?) GROUP BY amendment_id ORDER BY order_s",
+        (evidence_id, UNDO, REPARSE),
+    )
+    return [Amended._make((*row[:3], *map(json.loads, row[3:]))) for row in rows]
+
+
+def recorded_states(store: Store, evidence_id: int) -> dict[int, State]:
+    """Each reading as the file gave it, with its `quantity`, by id."""
+    rows = store.query(
+        f"SELECT recorded.id, quantity, {', '.join(COLUMNS)}, 0 FROM recorded "
+        "JOIN channels ON channels.id = channel_id WHERE evidence_id = ? ORDER BY recorded.id",
+        (evidence_id,),
+    )
+    return {number: state_of_row(row) | {"quantity": quantity} for number, quantity, *row in rows}
 
 
 def has_readings(store: Store, instrument: str) -> bool:

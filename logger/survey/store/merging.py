@@ -131,8 +131,13 @@ def merge_imports(
         if number not in ours:
             record = dict(zip(Import._fields[4:], _renamed(theirs, renames)[4:], strict=True))
             record_import(store, number, theirs.name, **record)
-        elif theirs.undone and not ours[number].undone:
-            record_import(store, number, theirs.name, undone=True)
+        else:
+            gained = {
+                key: getattr(theirs, key)
+                for key in ("undone", "succeeded", "questions", "span_s")
+                if getattr(theirs, key) and not getattr(ours[number], key)
+            }
+            record_import(store, number, theirs.name, **gained)
     standing = [one for one in read_imports(store) if not one.undone]
     earlier = {one.sha256 for one in standing if one.evidence_id in ours}
     return [

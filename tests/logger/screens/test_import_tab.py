@@ -8,8 +8,10 @@ from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import read_readings
 
 
-def test_a_file_is_refused_then_imported_then_undone(vientiane):
-    vientiane.with_name("rover [b].csv").write_text("station,time,nT\nA,9:00,48000\nB,9:05,48010")
+def test_a_file_is_refused_then_shown_changed_imported_then_undone(vientiane):
+    vientiane.with_name("rover [b].csv").write_text(
+        "station,time,nT,Peg\nA,9:00,48000,P1\nB,9:05,48010,P2"
+    )
 
     async def script(pilot):
         async def shows(text):
@@ -25,7 +27,16 @@ def test_a_file_is_refused_then_imported_then_undone(vientiane):
         await shows("rover [b].csv: line 2: the sheet has no date")
         tab.form.fill({"date": "2007-05-02"})
         await pilot.press("enter")
+        await shows("taken for")
+        assert not list(read_readings(store, ["total_field"]))
+        tab.form.fill({"columns": "station=Peg"})
+        await pilot.press("enter")
+        await until(lambda: "P1" in str(tab.report.content))
+        assert not list(read_readings(store, ["total_field"]))
+        await pilot.press("enter")
+        await until(lambda: "Done" in str(tab.form.status.content))
         await shows("magnetometer: 2 total_field")
+        assert [one.station for one in read_readings(store, ["total_field"])] == ["P1", "P2"]
         assert tab.form.texts()["date"] == ""
         await pilot.press("ctrl+z")
         assert len(list(read_readings(store, ["total_field"]))) == 2

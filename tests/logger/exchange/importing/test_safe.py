@@ -13,11 +13,9 @@ from tieback.logger.exchange.importing import files as reading
 from tieback.logger.exchange.importing import importer, saving
 from tieback.logger.exchange.importing.importer import (
     Options,
-    find_import,
     import_file,
-    read_again,
-    undo_import,
 )
+from tieback.logger.exchange.importing.undoing import find_import, read_again, undo_import
 from tieback.logger.survey.instruments import read_instruments, save_instrument
 from tieback.logger.survey.stations import read_stations, save_station
 from tieback.logger.survey.store.evidence import add_traffic, evidence_bytes

@@ -82,7 +82,7 @@ def test_a_sheet_or_a_part_of_it_imported_on_both_is_held_once(tieback, show, la
     ]
     tieback("import a.db noon.csv --undo")
     standing = [row for row in show("readings", "a.db") if not row["voided"]]
-    assert len(standing) == len(show("readings", "b.db"))
+    assert len(standing) == len(show("readings", "b.db")) - 1  # the void stays too
 
 
 def test_an_undo_from_elsewhere_spares_what_another_file_repeated(tieback, show, laptop, loop):

@@ -1,0 +1,145 @@
+"""Which instrument each part of a file belongs to."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Contents, Hints, Question
+from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
+from tieback.logger.survey.instruments import Instrument, read_instruments
+from tieback.logger.survey.store.file import Store
+
+# The kinds of question that come from the survey's instruments, not from a file's reader.
+DOUBTED_ROLE, DOUBTED_INSTRUMENT = "doubted-role", "doubted-instrument"
+
+_PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
+_ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
+
+
+class Preparation(NamedTuple):
+    values: dict[str, Any]
+    notes: list[str]
+    questions: list[Question]
+
+
+def role_of(store: Store, name: str | None) -> str | None:
+    """A base takes any file as a base record. Rover is the default, and so says nothing."""
+    known = read_instruments(store)
+    meter = known.get(_spelt_as_known(known, name)) if name else None
+    return "base" if meter and meter.role == "base" else None
+
+
+def attribute(
+    store: Store, parts: Sequence[Contents], hints: Hints, format_name: str
+) -> list[str | None]:
+    """A name for each part's instrument, which may be new; None for a part that has none."""
+    known = read_instruments(store)
+    named = _named_by_user(known, parts, hints.instrument) if hints.instrument else []
+    is_alone = len({part.instrument for part in parts if part.kind}) == 1
+    names: list[str | None] = []
+    for part in parts:
+        role = hints.role or part.role
+        # Its driver may have logged some of these readings live, under the crew's name for it.
+        live = [one.name for one in known.values() if (one.driver, one.role) == (format_name, role)]
+        if any(part is one for one in named):
+            names.append(_spelt_as_known(known, hints.instrument or ""))
+        elif part.kind and is_alone and len(live) == 1 and part.instrument not in known:
+            names.append(live[0])
+        elif part.instrument:
+            names.append(_by_own_name(known, part.instrument, part.kind, role))
+        else:
+            names.append(part.kind and _by_kind(known, part.kind, role, format_name))
+    return names
+
+
+def prepare_instrument(
+    meter: Instrument | None, name: str, part: Contents, hints: Hints, has_served: bool
+) -> Preparation:
+    """What must be defined so that the instrument can take this part, and what to say of it."""
+    made, role = Preparation({}, [], []), hints.role or part.role
+    if part.kind is None:
+        return made
+    if meter is None:
+        made.values.update(driver="manual", kind=part.kind, role=role)
+        made.notes.append(f"new instrument {name}: {part.kind}" + ", base" * (role == "base"))
+    elif not _fits(meter, part):
+        raise InputError(
+            f"it is from a {part.kind}, but {name} is a {meter.kind}; "
+            "name another with --instrument"
+        )
+    elif meter.role != role and not hints.role:
+        if role == "base" and part.kind != "gravimeter":
+            message = f"this looks like a base record, but {name} is a rover, so it was read as one"
+            answer = "If it stayed in one place, give --role base; if it travelled, --role rover"
+            made.questions.append(Question(DOUBTED_ROLE, message, answer))
+    elif meter.role != role:
+        if has_served:
+            raise InputError(
+                f"these are {role} readings, but {name} has served as {meter.role}; name another "
+                f"with --instrument, or give --role {meter.role}"
+            )
+        made.values["role"] = role
+        made.notes.append(f"{name} is now a {role}")
+    return made
+
+
+def overlap_question(name: str) -> Question:
+    return Question(
+        DOUBTED_INSTRUMENT,
+        f"it names no instrument and was given to {name}, which was read elsewhere at those times",
+        f'If it is the same one, give --instrument "{name}"; if not, give the name of the other',
+    )
+
+
+def _named_by_user(
+    known: dict[str, Instrument], parts: Sequence[Contents], name: str
+) -> list[Contents]:
+    """The parts that --instrument speaks of. Two meters are never made one."""
+    chosen = [part for part in parts if part.kind or part.instrument]
+    if meter := known.get(_spelt_as_known(known, name)):
+        chosen = [part for part in chosen if _fits(meter, part)] or chosen
+    chosen = [part for part in chosen if part.role == "rover"] or chosen
+    own_names = {part.instrument for part in chosen if part.instrument}
+    if len(own_names) > 1 or len({part.kind for part in chosen}) > 1:
+        if matching := [part for part in chosen if typed.same_name(part.instrument or "", name)]:
+            return matching
+        held = sorted({str(part.instrument or part.kind) for part in chosen})
+        raise InputError(f"it holds several instruments ({', '.join(held)}); omit --instrument")
+    return chosen
+
+
+def _by_own_name(known: dict[str, Instrument], own: str, kind: str | None, role: str) -> str:
+    name = _spelt_as_known(known, own)
+    # One magnetometer may be the base one day and the rover the next.
+    other_role = kind == "magnetometer" and name in known and known[name].role != role
+    return f"{name}-{role}" if other_role else name
+
+
+def _by_kind(known: dict[str, Instrument], kind: str, role: str, format_name: str) -> str:
+    """The survey's only instrument that fits, or else one named after the kind or the format."""
+    is_typed = format_name in ("sheet", "lr-table")
+    fitting = [
+        one.name
+        for one in known.values()
+        if one.kind == kind and (one.role == role or kind == "gravimeter")
+        if not one.name.startswith(OBSERVATORY_PREFIX)
+        if is_typed or not (one.table or one.factor)  # a meter with a dial writes no dump
+    ]
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting and kind != "resistivity":  # an ohm is an ohm, whichever meter read it
+        raise InputError(f"say which of {', '.join(fitting)} it is for, with --instrument")
+    return (kind if is_typed or format_name in _ANY_MAKER else format_name) + "-base" * (
+        role == "base"
+    )
+
+
+def _spelt_as_known(known: dict[str, Instrument], name: str) -> str:
+    name = typed.name(name, "an instrument")
+    alike = [one for one in known if typed.same_name(one, name)]
+    return alike[0] if len(alike) == 1 else name
+
+
+def _fits(meter: Instrument, part: Contents) -> bool:
+    return meter.kind == part.kind or {meter.kind, part.kind} <= _PRESSURE_KINDS

@@ -1,0 +1,174 @@
+"""The operator's amendments follow a file's readings when it is imported again.
+
+An amendment is carried over if the field that it changed is the same in the new reading as it was
+in the old. Where the file now gives something else, the amendment is listed instead.
+"""
+
+import json
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tieback.drivers.typed import counted
+from tieback.logger.survey.findings import Caution, listed
+from tieback.logger.survey.store.amendments import State, add_amendment
+from tieback.logger.survey.store.definitions import define
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.imports import (
+    Amended,
+    Given,
+    Import,
+    amendments_of,
+    histories,
+    read_imports,
+    record_import,
+    recorded_states,
+)
+
+CALIBRATION_KEYS = ("table", "table_meter", "dated_tables", "factor")
+
+_PLACE = ("station", "details.a_m", "details.b_m", "details.m_m", "details.n_m")
+_EXACT = (*_PLACE, "time_s", "value")
+# A row is still the same one when one of its place, time and value has been corrected.
+_EDITED = (_EXACT, (*_PLACE, "value"), (*_PLACE, "time_s"), ("time_s", "value"))
+# The same bytes under other options may differ in all three, but keep their lines.
+_REREAD = (("line", *_PLACE), ("line",))
+
+
+def carry_over(store: Store, new: Import) -> list[str]:
+    """Take over the amendments of the undone imports that this one succeeds, and say so."""
+    carried, lost = 0, []
+    known = read_imports(store)
+    for old in (one for one in known if one.undone and not one.succeeded and _may_be(one, new)):
+        if not (amendments := amendments_of(store, old.evidence_id)):
+            continue
+        before, after = (recorded_states(store, one.evidence_id) for one in (old, new))
+        is_reread = old.sha256 == new.sha256
+        pairs = _paired(before, after, _REREAD if is_reread else _EDITED)
+        held = _held_by_others(store, before, known, old, new)
+        if not is_reread and 2 * len({*pairs, *held}) < len(before):
+            continue  # it is another file
+        for one in amendments:
+            ids = [number for number in one.ids if number in pairs or number not in held]
+            fitting = [
+                pairs[number]
+                for number in ids
+                if number in pairs and _fits(one, before[number], after[pairs[number]], is_reread)
+            ]
+            _repeat(store, one, fitting)
+            carried += bool(fitting)
+            if missed := len(ids) - len(fitting):
+                part = f", in {missed} of {len(one.ids)} readings" * (missed < len(one.ids))
+                lost.append(f"  {one.kind} {one.summary} ({one.reason}){part}")
+        record_import(store, old.evidence_id, old.name, succeeded=True)
+    notes = [f"{counted(carried, 'amendment')} of the earlier import carried over"] * bool(carried)
+    if lost:
+        count, verb = counted(len(lost), "amendment"), "apply" if lost[1:] else "applies"
+        heading = f"warning: {count} no longer {verb}, since those rows have changed or gone:"
+        notes += [Caution(heading), *lost]
+    return notes
+
+
+def carry_to_repeats(store: Store, undone: Import, later: Import) -> None:
+    """`later` has just taken over the readings that it shared with an undone import."""
+    if amendments := amendments_of(store, undone.evidence_id):
+        before, after = (recorded_states(store, one.evidence_id) for one in (undone, later))
+        pairs = _paired(before, after, (_EXACT,))
+        for one in amendments:
+            _repeat(store, one, [pairs[number] for number in one.ids if number in pairs])
+
+
+def _may_be(old: Import, new: Import) -> bool:
+    """A corrected sheet is often saved under a new name, but it still covers the same hours."""
+    if old.name == new.name or old.sha256 == new.sha256:
+        return True
+    spans_s = old.span_s, new.span_s
+    return all(spans_s) and max(one[0] for one in spans_s) <= min(one[1] for one in spans_s)
+
+
+def _held_by_others(
+    store: Store, before: Mapping[int, State], known: Sequence[Import], old: Import, new: Import
+) -> set[int]:
+    """The old readings that went, with their amendments, to a file that repeated them."""
+    return {
+        number
+        for one in known
+        if one.repeats and not one.undone and old.evidence_id < one.evidence_id < new.evidence_id
+        if new.repeats and _may_be(old, one)
+        for number in _paired(before, recorded_states(store, one.evidence_id), (_EXACT,))
+    }
+
+
+def _paired(
+    before: Mapping[int, State], after: Mapping[int, State], passes: Sequence[Sequence[str]]
+) -> dict[int, int]:
+    """New ids by old. Each pass pairs, in order, those still single that agree in its fields."""
+    pairs: dict[int, int] = {}
+    for fields in passes:
+        taken = set(pairs.values())
+        waiting: dict[str, deque[int]] = defaultdict(deque)
+        for number, state in after.items():
+            if number not in taken:
+                waiting[_key(state, fields)].append(number)
+        for number, state in before.items():
+            if number not in pairs and (twins := waiting.get(_key(state, fields))):
+                pairs[number] = twins.popleft()
+    return pairs
+
+
+def _key(state: State, fields: Sequence[str]) -> str:
+    return json.dumps([state["quantity"], *(_field(state, name) for name in fields)])
+
+
+def _field(state: State, name: str) -> Any:
+    """A row without a time bears that of its import, which says nothing of the row."""
+    return None if name == "time_s" and "no-time" in state["flags"] else state.get(name)
+
+
+def _fits(amendment: Amended, old: State, new: State, is_reread: bool) -> bool:
+    fields = [f"details.{key}" for key in amendment.changes.get("details", ())]
+    fields += ["time_s" if key == "shift_s" else key for key in amendment.changes]
+    if "voided" in fields and not is_reread:
+        fields += _EXACT  # the row may have been voided for the very mistake that is now corrected
+    return all(_field(old, name) == _field(new, name) for name in fields)
+
+
+def _repeat(store: Store, amendment: Amended, ids: Sequence[int]) -> None:
+    if ids:
+        kind, reason, summary, changes, _ = amendment
+        add_amendment(store, kind, ids, changes, reason, summary)
+
+
+class LaterValue(NamedTuple):
+    subject: str
+    name: str
+    key: str
+    given: Given
+
+
+def later_values(store: Store, replaced: Sequence[Import]) -> list[LaterValue]:
+    """What the operator or another file has given since, in place of what these imports gave."""
+    numbers = {one.evidence_id for one in replaced}
+    return [
+        LaterValue(subject, name, key, history[-1])
+        for subject in ("station", "instrument")
+        for name, keys in histories(store, subject).items()
+        for key, history in keys.items()
+        if subject == "station" or key in CALIBRATION_KEYS
+        if history[-1].evidence_id not in numbers
+        if any(one.evidence_id in numbers for one in history)
+    ]
+
+
+def reinstate(store: Store, values: Sequence[LaterValue]) -> list[str]:
+    """Reading a file again does not make it the later word."""
+    known = {subject: histories(store, subject) for subject in {one.subject for one in values}}
+    kept = []
+    for subject, name, key, given in values:
+        if (now := known[subject][name][key][-1]) != given:
+            define(store, subject, name, {key: given.value}, given.evidence_id)
+            kept += [name] * (now.value != given.value)
+    if not kept:
+        return []
+    names = listed(tuple(dict.fromkeys(kept)))
+    return [Caution(f"warning: {names}: renamed or given other values since, and left as they are")]

@@ -1,0 +1,167 @@
+"""One file on its way into a survey: read, sifted, then saved or only shown."""
+
+import hashlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import Hints, Question
+from tieback.drivers.readings import Reading
+from tieback.drivers.typed import counted
+from tieback.logger.exchange.importing import preview
+from tieback.logger.exchange.importing.attribution import attribute
+from tieback.logger.exchange.importing.files import find_format, hints_to_json, working_formats
+from tieback.logger.exchange.importing.questions import as_records, stated
+from tieback.logger.exchange.importing.saving import Saving
+from tieback.logger.survey.findings import Caution
+from tieback.logger.survey.store.evidence import add_file
+from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.imports import Import, read_imports, record_import
+
+_STATION_COST = 40  # saving a station's values takes as long as this many readings
+
+
+class Draft:
+    def __init__(
+        self,
+        store: Store,
+        name: str,
+        data: bytes,
+        hints: Hints,
+        format_name: str | None,
+        progress: Callable[[int], None],
+    ) -> None:
+        self._store, self.name, self._data, self._hints = store, name, data, hints
+        self._progress, self._was_told = progress, bool(format_name)
+        self.sha256 = hashlib.sha256(data).hexdigest()
+        reader = find_format(data, format_name)
+        self.format = reader.name
+        with self.naming_other_formats():
+            self.parts = reader.read(data, hints)
+        self.instruments: list[str | None] | None = None
+        self._saving: Saving | None = None
+        self._sifted: list[Iterable[Sequence[Reading]]] = []
+        self._is_read = False
+
+    @contextmanager
+    def naming_other_formats(self) -> Iterator[None]:
+        """If a file that was only recognised gives no reading at all, it may be of another kind."""
+        try:
+            yield
+        except InputError as error:
+            saving = getattr(self, "_saving", None)
+            if self._was_told or (saving and saving.read):
+                raise
+            if not (names := working_formats(self._data, self._hints, self.format)):
+                raise
+            flags = " or ".join(f"--format {name}" for name in names)
+            raise InputError(f"{str(error).rstrip('.')}. It can be read with {flags}") from error
+
+    def read_ahead(self, most: int) -> None:
+        """Parse it all now, so that the survey need not be locked meanwhile."""
+        cost = count = 0
+        for part in self.parts:
+            remaining, held = iter(part.readings), []
+            with self.naming_other_formats():
+                while cost <= most and (batch := list(islice(remaining, 10_000))):
+                    held += batch
+                    cost += len(batch) + sum(one.station is not None for one in batch)
+                    self._progress(count := count + len(batch))
+            part.readings = held
+            if (cost := cost + _STATION_COST * len(part.stations)) > most:
+                raise InputError(
+                    "it is so large that saving it would hold up the recording; "
+                    "use tieback import once logging is over"
+                )
+        self._is_read = True
+
+    def sift(self, compare: bool = True) -> None:
+        """Find its instruments, and which readings are new. It takes no lock."""
+        hints, progress = self._hints, None if self._is_read else self._progress
+        names = self.instruments or attribute(self._store, self.parts, hints, self.format)
+        saving = Saving(self._store, None, hints, progress, compare=compare)
+        self.instruments, self._saving = names, saving
+        for part, name in zip(self.parts, names, strict=True):
+            batches = saving.sift(part, name) if name else iter(())
+            self._sifted.append(list(batches) if self._is_read else batches)
+
+    def save(self, overruled: Collection[tuple[str, str]] = ()) -> Import:
+        """Use it inside a transaction."""
+        if self._saving is None:
+            self.sift()
+        saving, store = self._started(), self._store
+        saving.evidence_id = add_file(store, self._hints.instrument, self.name, self._data)
+        self._pass_on(overruled)
+        record_import(
+            store,
+            saving.evidence_id,
+            self.name,
+            format=self.format,
+            hints=hints_to_json(self._hints),
+            instruments=self.instruments,
+            summary=self.summary(),
+            repeats=saving.read - saving.added,
+            questions=as_records(self._questions()),
+            span_s=saving.span_s,
+        )
+        return read_imports(store)[-1]
+
+    def rehearse(self) -> list[str]:
+        """Lines that show how it would be saved. Sift it first."""
+        zone = self._hints.survey_zone
+        firsts: list[list[Reading]] = [[] for _ in self.parts]
+        self._sifted = [*map(preview.noting_first, self._sifted, firsts)]
+        self._pass_on(())
+        lines = []
+        for one in as_records(self._questions()):
+            lines += [Caution(f"question: {stated(one)}"), f"  -> {one['answer']}"]
+        lines += preview.column_lines(self.parts, zone)
+        for part, name, first in zip(self.parts, self.instruments or (), firsts, strict=True):
+            lines += [*preview.reading_lines(str(name), first, zone)]
+            lines += preview.given_lines(part, zone)
+        return lines
+
+    def summary(self) -> str:
+        saving = self._started()
+        stations = len({name for part in self.parts for name in part.stations})
+        tables = sum(bool(part.table) for part in self.parts)
+        things = [counted(saving.added, "reading")] if saving.read else []
+        things += [counted(stations, "station")] if stations else []
+        things += [counted(tables, "calibration table")] if tables else []
+        things += [part.kept for part in self.parts if part.kept]
+        repeats = saving.read - saving.added
+        return ", ".join(things) + (f"; {repeats} were there already" if repeats else "")
+
+    def notes(self) -> list[str]:
+        return [
+            *_first(self._started().notes, 40),
+            *_first([f"left out: {text}" for part in self.parts for text in part.left_out]),
+            *_first([Caution(f"warning: {text}") for part in self.parts for text in part.warnings]),
+        ]
+
+    def _pass_on(self, overruled: Collection[tuple[str, str]]) -> None:
+        saving, names = self._started(), self.instruments or ()
+        with self.naming_other_formats():
+            for part, name, batches in zip(self.parts, names, self._sifted, strict=True):
+                if name:
+                    saving.instrument(part, name)
+                    saving.add(batches, name)
+                if part.stations:
+                    saving.stations(part.stations, overruled)
+            if not self.summary():
+                reasons = _first([text for part in self.parts for text in part.left_out])
+                raise InputError("; left out: ".join(["it holds no readings", *reasons]))
+
+    def _questions(self) -> list[Question]:
+        return [*(one for part in self.parts for one in part.questions), *self._started().questions]
+
+    def _started(self) -> Saving:
+        if self._saving is None:
+            raise RuntimeError("the file has not been sifted")
+        return self._saving
+
+
+def _first(notes: list[str], most: int = 12) -> list[str]:
+    rest = len(notes) - most
+    return notes[:most] + [f"and {rest} more like these"] if rest > 1 else notes

@@ -1,0 +1,76 @@
+"""What the user says about a file, and how it adds to what was said before."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, tzinfo
+from typing import Any, Self
+
+from tieback.drivers import typed
+from tieback.drivers.errors import InputError
+from tieback.drivers.files.format import UNUSED, Hints
+from tieback.drivers.times import parse_zone
+from tieback.logger.survey.times import parse_date
+
+
+@dataclass(frozen=True)
+class Options:
+    """`Hints` explains each."""
+
+    instrument: str | None = None
+    role: str | None = None
+    day: date | None = None
+    day_first: bool | None = None
+    zone: tzinfo | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    remark_lines: tuple[int, ...] = ()
+
+    @classmethod
+    def parse(cls, texts: Mapping[str, str | None], columns: Mapping[str, str]) -> Self:
+        """From the command's flags, or a form's fields of the same names."""
+        role, day, order, zone = map(texts.get, ("role", "date", "date_order", "timezone"))
+        return cls(
+            texts.get("instrument") or None,
+            typed.choice(role, "role", "base", "rover") if role else None,
+            parse_date(day) if day else None,
+            typed.choice(order, "date order", "dmy", "mdy") == "dmy" if order else None,
+            parse_zone(zone) if zone else None,
+            columns,
+            _line_numbers(texts.get("remarks") or ""),
+        )
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value not in (None, {}, ())}
+
+    def added_to(self, earlier: Hints) -> Hints:
+        """Questions are answered one at a time, so the earlier answers stay."""
+        columns = {**earlier.columns, **self.columns}
+        if UNUSED in earlier.columns and self.columns.get(UNUSED):
+            columns[UNUSED] = _joined(earlier.columns[UNUSED], self.columns[UNUSED])
+        lines = tuple(sorted({*earlier.remark_lines, *self.remark_lines}))
+        return replace(earlier, **self.given() | {"columns": columns, "remark_lines": lines})
+
+
+def column_pairs(texts: Iterable[str]) -> dict[str, str]:
+    """
+    >>> column_pairs(["Dial=A", " station = Name", "unused=Rise", "unused=Fall", ""])
+    {'dial': 'A', 'station': 'Name', 'unused': 'Rise+Fall'}
+    """
+    found: dict[str, str] = {}
+    for text in filter(str.strip, texts):
+        ours, equals, theirs = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"write the column {text.strip()!r} as OURS=THEIRS, such as dial=A")
+        ours = ours.lower()
+        found[ours] = _joined(found.get(ours, ""), theirs) if ours == UNUSED else theirs
+    return found
+
+
+def _joined(*lists: str) -> str:
+    return "+".join(dict.fromkeys(name for names in lists for name in names.split("+") if name))
+
+
+def _line_numbers(text: str) -> tuple[int, ...]:
+    words = text.replace(",", " ").split()
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f"--remarks takes line numbers, such as 1,14, not {text!r}")
+    return tuple(sorted({*map(int, words)}))
