@@ -113,6 +113,12 @@ def report_command(survey: Path, day: str | None, output: Path | None) -> None:
 @click.option("--timezone", metavar="ZONE", default="UTC", help="For times without an offset.")
 @click.option("--model", type=click.Choice(["ephemeris", "longman"]), default="ephemeris")
 @click.option("--factor", default="1.16", show_default=True, help="What Longman is multiplied by.")
+@click.option(
+    "--loading",
+    type=click.Path(path_type=Path),
+    metavar="BLQ",
+    help="A gravity BLQ file. Adds the ocean loading of its nearest site.",
+)
 @format_option
 def tide_command(
     latitude: float,
@@ -124,11 +130,13 @@ def tide_command(
     timezone: str,
     model: str,
     factor: str,
+    loading: Path | None,
     layout: str,
 ) -> None:
     """Print the Earth tide, as the correction to add to a reading."""
     from tieback.drivers import typed
     from tieback.drivers.errors import InputError
+    from tieback.logger.methods.gravity.loading import loading_from_file
     from tieback.logger.methods.gravity.observations import tide_correction_mgal
     from tieback.logger.survey.formats import Column, Table
     from tieback.logger.survey.settings import Settings, parse_settings
@@ -147,5 +155,11 @@ def tide_command(
         raise InputError("--start must lie between 1960 and 2100")
     times_s = [start_s + index * step * 60 for index in range(int(steps + 1e-9) + 1)]
     tides = tide_correction_mgal(settings, times_s, latitude, longitude, height_m).tolist()
-    columns = (Column("time"), Column("tide_correction_mgal", 4))
-    print_table(Table(columns, zip(map(utc, times_s), tides, strict=True)), layout, settings.zone)
+    columns, cells = [Column("time"), Column("tide_correction_mgal", 4)], [tides]
+    if loading:
+        loads, said = loading_from_file(loading, times_s, latitude, longitude)
+        columns.append(Column("loading_correction_mgal", 4))
+        cells.append(loads)
+        for line in said:
+            say(line)
+    print_table(Table(columns, zip(map(utc, times_s), *cells, strict=True)), layout, settings.zone)

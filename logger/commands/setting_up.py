@@ -63,6 +63,7 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
 
     Example: tieback set v.db density=2500 tide=longman
     """
+    from tieback.logger.exchange.importing.outdated import review_imports
     from tieback.logger.methods import build_table
     from tieback.logger.survey.settings import change_settings
     from tieback.logger.survey.snapshot import Snapshot
@@ -74,6 +75,8 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
         if texts:
             change_settings(store, texts)
             say(snapshot.settings.stated(*texts))
+            for line in review_imports(store):
+                say(line)
         else:
             print_table(build_table(snapshot, "settings"), layout, snapshot.settings.zone)
 

@@ -3,7 +3,6 @@
 import base64
 import html
 import io
-import warnings
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import islice
@@ -12,6 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from tieback.logger.report.fonts import choose_fonts, without_glyph_warnings
 from tieback.logger.report.section import Block, Listing, Picture
 from tieback.logger.survey.formats import Column, printable, text_cell
 
@@ -115,8 +115,8 @@ def _cell_html(column: Column, value: Any, zone: tzinfo) -> str:
 def _data_url(figure: Figure) -> str:
     """As an image, a drawing can run no script. Its text stays text, in the reader's own fonts."""
     picture, kind = io.BytesIO(), "svg+xml"
-    with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
-        warnings.filterwarnings("ignore", "Glyph .* missing|.* does not support .* natively")
+    choose_fonts(figure)
+    with without_glyph_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
         figure.savefig(picture, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
         if picture.tell() > _LARGEST_SVG_BYTES:
             picture, kind = _few_colours(figure), "png"

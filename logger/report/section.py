@@ -76,7 +76,9 @@ def conventions_section(snapshot: Snapshot) -> Section:
         Listing("Settings in force", build_table(snapshot, "settings")),
         *(conventions(snapshot) for conventions in parts("report", "conventions")),
         Listing(
-            "Instruments", instruments, "instrument kind driver role table factor scale options"
+            "Instruments",
+            instruments,
+            "instrument kind driver role table factor scale sensor_offset_m options",
         ),
     ]
     return Section("Conventions", "and instruments", blocks)

@@ -32,6 +32,7 @@ _NUMBER_COLUMNS = {
 # Details that may be added to a reading that lacks them. Any that it has may be corrected.
 _NUMBER_DETAILS = {"instrument_height_m": "length", "feedback_mgal": "feedback"}
 _TEXT_DETAILS = ("loop", "note")
+_ENTRY_S = 86400.0  # the readings of one entry lie within this of each other
 # It stands in a printed command where the operator is to write a reason.
 ANY_REASON = "WHY"
 
@@ -47,15 +48,23 @@ def restore(store: Store, ids: Sequence[int], reason: str) -> str:
 def with_entry(store: Store, ids: Sequence[int]) -> list[int]:
     """These readings and all that were saved with them, from one form or one row of a sheet."""
     entry = attrgetter("evidence_id", "line", "instrument", "station")
-    entries = set(map(entry, _existing(store, ids)))
-    others = read_readings(store, with_voided=True)
-    return sorted({*ids, *(one.id for one in others if entry(one) in entries)})
+    entries, found = set(map(entry, readings := _existing(store, ids))), set(ids)
+    for instrument, time_s in {(one.instrument, one.time_s) for one in readings}:
+        near = read_readings(
+            store,
+            instrument=instrument,
+            with_voided=True,
+            start_s=time_s - _ENTRY_S,
+            end_s=time_s + _ENTRY_S,
+        )
+        found.update(one.id for one in near if entry(one) in entries)
+    return sorted(found)
 
 
 def undo_entry(store: Store, reading: Saved) -> dict[str, str]:
     """Void the entry that a reading came from, and return its form as it was typed."""
     if reading.line is not None:
-        raise InputError(f"reading {reading.id} was imported; void it with tieback amend")
+        raise InputError(f"reading {reading.id} was imported; press Ctrl-L to void or correct it")
     void(store, with_entry(store, [reading.id]), "undone on the field screen")
     form: dict[str, str] = json.loads(evidence_bytes(store, reading.evidence_id))
     return form

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tieback.logger.survey.claims import SPREAD_OUT, Claim, Conflict, compare_claims, origin
 from tieback.logger.survey.findings import Finding, Rename, Suggestion, Verdict, listed
+from tieback.logger.survey.geoid import geoid_findings
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import is_of_interest, positions, stations_ever_read
 from tieback.logger.survey.position_checks import misplaced_stations
@@ -47,6 +48,7 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
                 yield Finding("station-corrected", "pass", (name,), message)
     yield from _like_names(snapshot)
     yield from misplaced_stations(snapshot)
+    yield from geoid_findings(snapshot)
 
 
 def _conflict_finding(snapshot: Snapshot, what: str, conflict: Conflict) -> Finding:

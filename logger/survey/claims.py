@@ -4,8 +4,8 @@ A value that the operator gives by command is a correction: it overrules what th
 Any other claim stands beside the rest until it is corrected, voided or undone.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from tieback.logger.survey.snapshot import Snapshot, kept_while, once
 from tieback.logger.survey.store.claims import (
@@ -28,12 +28,12 @@ SPREAD_OUT = ("resistance", "apparent_resistivity", "impedance", "transient")
 # What two honest claims may differ by.
 _HEIGHT_M, _POSITION_M, _SPREAD_M, _GRAVITY_MGAL = 0.1, 50.0, 200.0, 0.02
 _LIMIT_IN_SD = 3.0
+_MOST_GRADIENT_MGAL_PER_M = 0.4
 _KEYS = {
     "height": ("elevation_m",),
     "position": ("latitude", "longitude"),
     "gravity": ("gravity_mgal",),
 }
-_SD_KEYS = {"height": "elevation_sd_m", "gravity": "gravity_sd_mgal"}
 
 
 class Claim(NamedTuple):
@@ -74,16 +74,24 @@ def compare_claims(snapshot: Snapshot, what: str) -> Comparison:
     found, orders = Comparison({}, []), import_orders(snapshot.store)
     for name, own in claims.items():
         if len({one.value for one in own}) > 1:
-            sd = snapshot.stations.get(name, {}).get(_SD_KEYS.get(what, ""), 0.0)
+            slack = _slack(snapshot.stations.get(name, {}), what)
             own = [one._replace(order=orders.get(one.evidence_id or 0, one.order)) for one in own]
-            _compare(found, name, what, sorted(own, key=lambda one: one.time_s), sd)
+            _compare(found, name, what, sorted(own, key=lambda one: one.time_s), slack)
     return found
 
 
-def _compare(found: Comparison, name: str, what: str, claims: list[Claim], sd: float) -> None:
+def _slack(given: Mapping[str, Any], what: str) -> float:
+    """What the station's own values allow: a stated error, or gravity given above the mark."""
+    if what == "gravity":
+        raised_mgal = _MOST_GRADIENT_MGAL_PER_M * abs(given.get("gravity_height_m", 0.0))
+        return float(_LIMIT_IN_SD * given.get("gravity_sd_mgal", 0.0) + raised_mgal)
+    return float(_LIMIT_IN_SD * given.get("elevation_sd_m", 0.0)) if what == "height" else 0.0
+
+
+def _compare(found: Comparison, name: str, what: str, claims: list[Claim], slack: float) -> None:
     def gap(one: Claim, other: Claim) -> tuple[float, float]:
         apart, limit = _GAPS[what](one, other)
-        return apart, max(limit, _LIMIT_IN_SD * sd)
+        return apart, max(limit, slack)
 
     def excess(one: Claim, other: Claim) -> float:
         apart, limit = gap(one, other)

@@ -13,6 +13,7 @@ from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.traverses import (
     SIGHTS,
     barometric_traverses,
+    joined_runs,
     levelling,
     stamped_readings,
 )
@@ -35,7 +36,8 @@ def mgal_per_metre(settings: Settings) -> float:
 def heights(snapshot: Snapshot) -> Heights:
     barometric = sorted(barometric_traverses(snapshot), key=lambda one: one.time_s(0))
     levelled = set_apart(levelling(snapshot).traverses, parted_turning_points(snapshot))
-    return carry_heights(_given(snapshot), [*levelled, *barometric], gps_heights(snapshot))
+    given = _given(snapshot)
+    return carry_heights(given, [*joined_runs(levelled, given), *barometric], gps_heights(snapshot))
 
 
 @once
@@ -47,7 +49,7 @@ def parted_turning_points(snapshot: Snapshot) -> list[Reuse]:
     given = _given(snapshot)
     occupied = {name for name, read in stations_ever_read(snapshot).items() if read - {*SIGHTS}}
     reuses = reused_names(traverses, given.keys() | occupied)
-    apart = carry_heights(given, set_apart(traverses, reuses), {}).stations
+    apart = carry_heights(given, joined_runs(set_apart(traverses, reuses), given), {}).stations
     return [one for one in reuses if is_another_place(one, apart)]
 
 

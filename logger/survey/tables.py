@@ -37,12 +37,8 @@ _EVENT_COLUMNS = (Column("time"), Column("instrument"), Column("event"), Column(
 
 _AMENDMENT_COLUMNS = tuple(map(Column, ("id", "time", "kind", "reason", "summary", "readings")))
 
-_INSTRUMENT_COLUMNS = tuple(
-    map(
-        Column,
-        ("instrument", "kind", "driver", "port", "role", "table", "factor", "scale", "options"),
-    )
-)
+_INSTRUMENT_NAMES = "instrument kind driver port role table factor scale options sensor_offset_m"
+_INSTRUMENT_COLUMNS = tuple(map(Column, _INSTRUMENT_NAMES.split()))
 
 _STATION_KEYS = (*LIMITS, "height_datum", "hammer")
 
@@ -71,7 +67,8 @@ def instruments_table(snapshot: Snapshot) -> Table:
     for one in snapshot.instruments.values():
         span = f"{one.table[0][0]:g} to {one.table[-1][0]:g}" if one.table else None
         described = (one.name, one.kind, one.driver, one.port, one.role)
-        rows.append((*described, span, one.factor, one.scale, dict(one.options)))
+        calibration = (span, one.factor, one.scale)
+        rows.append((*described, *calibration, dict(one.options), one.sensor_offset_m or None))
     return Table(_INSTRUMENT_COLUMNS, rows)
 
 

@@ -1,8 +1,8 @@
 """Levelled and barometric traverses, gathered from the readings."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from statistics import fmean
 
@@ -97,6 +97,39 @@ def levelling(snapshot: Snapshot) -> Levelling:
                 found.traverses.append(chain)
             _add_setup(chain, back, ahead)
     return found
+
+
+def joined_runs(
+    traverses: Sequence[LevelledTraverse], given: Container[str]
+) -> list[LevelledTraverse]:
+    """A run that stops on a new point, and a later one that goes on from it, close as one."""
+    found: list[LevelledTraverse] = []
+    loose_ends: dict[str, int] = {}
+    seen: set[str] = set()
+    for traverse in traverses:
+        first, *later = traverse.stations
+        if first in loose_ends and first not in later:
+            at = loose_ends.pop(first)
+            found[at] = _continued(found[at], traverse)
+        else:
+            at = len(found)
+            found.append(traverse)
+        seen.update([first, *later[:-1]])
+        if later[-1] not in given and later[-1] not in seen:
+            loose_ends[later[-1]] = at
+        seen.add(later[-1])
+    return found
+
+
+def _continued(run: LevelledTraverse, more: LevelledTraverse) -> LevelledTraverse:
+    return replace(
+        run,
+        run=" + ".join(dict.fromkeys(filter(None, (run.run, more.run)))) or None,
+        stops=run.stops + more.stops[1:],
+        levels_m=run.levels_m + [run.levels_m[-1] + one for one in more.levels_m[1:]],
+        along_m=run.along_m + [run.along_m[-1] + one for one in more.along_m[1:]],
+        unmeasured=run.unmeasured + more.unmeasured[1:],
+    )
 
 
 def _setups(sights: Sequence[Saved]) -> Iterator[list[Saved]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from tieback.drivers.units import PLAUSIBLE
+from tieback.logger.methods.heights.sights import sight_findings
 from tieback.logger.survey.findings import Finding, Verdict, listed
 from tieback.logger.survey.heights import (
     gps_heights,
@@ -75,6 +76,7 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
         elif closure.verdict == "warn":
             yield from _known_heights_finding(snapshot, closure)
     yield from _turning_points(snapshot)
+    yield from sight_findings(snapshot)
     yield from _unused_readings(snapshot)
 
     read = [name for closure in closures for name in closure.stations]
@@ -113,6 +115,14 @@ def _with_standing(finding: Finding, closure: HeightClosure, result: Heights) ->
         and not {"provisional", "misclosed"}.isdisjoint(height.flags)
     ]
     if closure.verdict == "open":
+        # Two runs that end on one point check each other, and height-repeat says if they differ.
+        if closure.source == "levelled" and any(
+            one is not closure
+            and (one.source, one.stations[-1]) == ("levelled", closure.stations[-1])
+            and one.stations[0] != one.stations[-1]
+            for one in result.closures
+        ):
+            return finding
         key = " ".join(f"{name}:{result.stations[name].elevation_m:.2f}" for name in resting)
         return replace(finding, unsettled=bool(resting), key=key)
     if closure.verdict == "warn":
@@ -206,6 +216,7 @@ def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
     cost = f"±{closure.worst_sd_m:.{decimals}f} m, ±{closure.worst_sd_m * mgal_per_m:.2f} mGal"
     if closure.misclosure_m is None:
         message = f"{title} is open, so {listed(stations[1:])} may be off by {cost}"
+        message += ", and a mistake would not show"
         action = f"{'Level on to' if levelled else 'Read'} {first} or another known height."
         return Finding(f"{check}-open", "warn", stations, message, action)
 
