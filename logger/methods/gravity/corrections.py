@@ -1,6 +1,7 @@
 """What ocean loading, air pressure and gradients add to the checks, budget and conventions."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from math import hypot, sqrt
 from statistics import fmean
 
@@ -14,7 +15,7 @@ from tieback.logger.methods.gravity.marks import bridged_sd_mgal
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.methods.gravity.pressure import AIR_PROBLEMS
 from tieback.logger.survey.findings import Finding, listed
-from tieback.logger.survey.snapshot import Snapshot, once
+from tieback.logger.survey.snapshot import Snapshot, day_of, once
 from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 from tieback.reduce.gravity.loading import LOADING_SD_SHARE
@@ -22,7 +23,7 @@ from tieback.reduce.gravity.loops import FLOOR_MGAL
 from tieback.reduce.gravity.pressure import PRESSURE_MGAL_PER_HPA, PRESSURE_SD_MGAL_PER_HPA
 
 _AIR_REMEDIES = {
-    "no-pressure": "Read again with a barometer, or use tieback amend correct ID pressure_hpa=HPA.",
+    "no-pressure": "Read again with a barometer, or use tieback amend to correct pressure_hpa.",
     "pressure-no-height": "Import a station list, or use tieback station --elevation.",
     "pressure-doubt": "Check the height, and that the barometer does not show sea-level pressure.",
 }
@@ -34,12 +35,8 @@ def correction_findings(snapshot: Snapshot) -> Iterator[Finding]:
     today = [one for one in observations(snapshot).usable if snapshot.covers(one.reading.time_s)]
     yield from _far_sites(today)
     yield from _rival_sites(snapshot, today)
-    yield from _without_pressure(today)
+    yield from _without_pressure(snapshot, today)
     yield from _unused_gradients(snapshot)
-
-
-def _stations(readings: Sequence[Observation]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(one.station for one in readings))
 
 
 def _far_sites(readings: Sequence[Observation]) -> Iterator[Finding]:
@@ -84,17 +81,21 @@ def _phasors(site: LoadingSite) -> NDArray[np.complex128]:
     return np.asarray(site.amplitudes_mgal * np.exp(-1j * np.radians(site.lags_deg)), complex)
 
 
-def _without_pressure(readings: Sequence[Observation]) -> Iterator[Finding]:
-    for flag, action in _AIR_REMEDIES.items():
-        if own := [one for one in readings if one.air and one.air.flag == flag]:
-            names, ids = _stations(own), [one.reading.id for one in own]
-            which = listed(tuple(map(str, ids)))
-            message = (
-                f"{listed(names)}: air pressure is not taken out of "
-                f"{'readings' if ids[1:] else 'reading'} {which}, because {AIR_PROBLEMS[flag]}"
-            )
-            key = f"{len(own)}:{max(one.reading.time_s for one in own):.0f}"
-            yield Finding(flag, "warn", names, message, action, unsettled=True, key=key)
+def _without_pressure(snapshot: Snapshot, readings: Sequence[Observation]) -> Iterator[Finding]:
+    """One finding for each reason and day, so that a day once accepted stays so."""
+    flagged: dict[tuple[str, date], list[Observation]] = {}
+    for one in readings:
+        if one.air and one.air.flag:
+            flagged.setdefault((one.air.flag, day_of(snapshot, one.reading.time_s)), []).append(one)
+    for (flag, day), own in flagged.items():
+        names = tuple(dict.fromkeys(one.station for one in own))
+        ids = tuple(str(one.reading.id) for one in own)
+        message = (
+            f"{listed(names)}: air pressure is not taken out of "
+            f"{'readings' if ids[1:] else 'reading'} {listed(ids)}, because {AIR_PROBLEMS[flag]}"
+        )
+        action, key = _AIR_REMEDIES[flag], f"{day}:{len(own)}"
+        yield Finding(flag, "warn", names, message, action, unsettled=True, key=key)
 
 
 def _unused_gradients(snapshot: Snapshot) -> Iterator[Finding]:
@@ -193,7 +194,7 @@ def correction_notes(snapshot: Snapshot) -> list[str]:
             "standard atmosphere at each station's height."
         )
     stations = snapshot.stations
-    lists = {
+    lists: dict[str, dict[str, float | None]] = {
         f"Vertical gradients in mGal/m, where not {FREE_AIR_MGAL_PER_M}": {
             name: given.get("gradient_mgal_per_m") for name, given in stations.items()
         },

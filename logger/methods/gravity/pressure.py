@@ -12,7 +12,7 @@ MOST_EXCESS_HPA = 70.0
 AIR_PROBLEMS = {
     "no-pressure": "no pressure was recorded",
     "pressure-no-height": "the station has no height",
-    "pressure-doubt": f"it is over {MOST_EXCESS_HPA:g} hPa from the standard for that height",
+    "pressure-doubt": f"the pressure is over {MOST_EXCESS_HPA:g} hPa from the standard there",
 }
 
 
