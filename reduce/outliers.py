@@ -1,26 +1,29 @@
 """Points that lie far from the rest, in position or in value."""
 
 from collections.abc import Iterable
+from math import hypot
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.distance import EARTH_RADIUS_M, distance_m
+from tieback.reduce.kriging import Field
 
 _LEAST_FAR_M, _TIMES_USUAL_DISTANCE = 5000.0, 10.0
-_NEIGHBOURS, _FOR_A_PLANE, _FEWEST_NEIGHBOURS = 8, 7, 4
-# An anomaly may stand out by this much, and by this slope to its nearest neighbours.
-_LEAST_MGAL, _STEEPEST_MGAL_PER_M = 0.5, 0.0015
-_TIMES_SCATTER = 4.0
-_LINE = 0.05
+_NEIGHBOURS, _FEWEST_NEIGHBOURS, _NEAREST = 16, 3, 8
+# However smooth the ground, an anomaly may stand out by this much, and scatter by that.
+_LEAST_MGAL, LEAST_SD_MGAL = 0.45, 0.02
+# A value this many times its neighbours' spread from their median says nothing of the roughness.
+_SPIKE = 12.0
 
 
 class Outlier(NamedTuple):
     at: int
     departure: float
     limit: float
+    neighbours: list[int]  # those it was judged by, the nearest first
 
 
 def middle(latitude: ArrayLike, longitude: ArrayLike) -> tuple[tuple[float, float], float]:
@@ -49,51 +52,71 @@ def anomaly_outliers(
     sd_mgal: ArrayLike,
     among: Iterable[int],
 ) -> list[Outlier]:
-    """The anomalies that are far from what their nearest neighbours lead one to expect.
+    """The anomalies that are far from what their neighbours lead one to expect, the worst first.
 
-    The limit grows with the neighbours' own scatter and distance, so that the edge of a survey, or
-    the top of a smooth high, is not named.
+    Each is left out and kriged from the others. The limit is about four standard deviations of that
+    prediction, so it is wide on rough ground and at the edge of a survey. `sd_mgal` widens it.
     """
-    directions, values, sds = _directions(latitude, longitude), floats(mgal), floats(sd_mgal)
+    from scipy.spatial import KDTree
 
-    def judged(at: int, left_out: list[int]) -> Outlier | None:
-        count = min(_NEIGHBOURS, len(values) - len(left_out))
-        if count < _FEWEST_NEIGHBOURS:
+    places_m, values, sds = in_space_m(latitude, longitude), floats(mgal), floats(sd_mgal)
+    if len(values) <= _FEWEST_NEIGHBOURS:
+        return []
+    found = KDTree(places_m).query(places_m, min(len(values), 2 * _NEIGHBOURS))[1]
+    # At a shared position, a station need not come first among its own neighbours.
+    is_self = found == np.arange(len(values))[:, None]
+    nearest = np.take_along_axis(found, np.argsort(is_self, axis=1, kind="stable"), axis=1)[:, :-1]
+    left_out = _spikes(values, nearest[:, :_NEAREST])
+
+    def judged(at: int) -> Outlier | None:
+        near = nearest[at][~left_out[nearest[at]]][:_NEIGHBOURS]
+        if len(near) < _FEWEST_NEIGHBOURS:
             return None
-        nearness = directions @ directions[at]
-        nearness[left_out] = -np.inf
-        near = np.argpartition(nearness, -count)[-count:]
-        offsets_m = (directions[near] - directions[at]) * EARTH_RADIUS_M
-        second_nearest_m = np.sort(np.linalg.norm(offsets_m, axis=1))[1]
-        limit = _LEAST_MGAL + _STEEPEST_MGAL_PER_M * second_nearest_m
-        if abs(values[at] - np.median(values[near])) <= limit:
-            return None
-        level, level_sd = _expected(offsets_m, values[near])
-        limit += _TIMES_SCATTER * max(level_sd, sds[at])
+        (level,), (sd,) = Field(places_m[near], values[near], LEAST_SD_MGAL).at(places_m[[at]])
+        # A few neighbours tell little of the roughness.
+        limit = max(_LEAST_MGAL, (4 + 300 / len(near) ** 3) * hypot(sd, sds[at]))
         departure = float(values[at] - level)
-        return Outlier(at, departure, float(limit)) if abs(departure) > limit else None
+        return Outlier(at, departure, limit, near.tolist()) if abs(departure) > limit else None
 
-    # Two wild neighbours can make a sound station look wild, so each is judged again without them.
-    suspects = [at for at in among if judged(at, [at])]
-    return [outlier for at in suspects if (outlier := judged(at, suspects))]
+    chosen = np.fromiter(among, int)
+    off_plane = _off_plane(places_m, values, chosen, nearest[chosen, :_NEAREST])
+    suspects = list(filter(None, map(judged, chosen[abs(off_plane) > _LEAST_MGAL / 2].tolist())))
+    # A wild station can make a sound one look wild, so its neighbours are judged again without it.
+    outliers: list[Outlier] = []
+    while suspects:
+        outliers.append(worst := max(suspects, key=lambda one: abs(one.departure) / one.limit))
+        left_out[worst.at] = True
+        others = (one for one in suspects if one is not worst)
+        again = (judged(one.at) if worst.at in one.neighbours else one for one in others)
+        suspects = list(filter(None, again))
+    return outliers
 
 
-def _expected(offsets_m: Floats, values: Floats) -> tuple[float, float]:
-    """The value at no offset, and its deviation, from a plane through all but the wildest."""
-    count = len(values)
-    along_ground_m = offsets_m @ np.linalg.svd(offsets_m)[2][:2].T
-    along_m, across_m = np.ptp(along_ground_m, axis=0)
-    if across_m < _LINE * along_m:  # the scatter of the fixes gives no slope across a line
-        along_ground_m = along_ground_m[:, :1]
-    # Too few for a plane give their mean.
-    design = np.c_[np.ones(count), along_ground_m / 1000][:, : 3 if count >= _FOR_A_PLANE else 1]
-    kept = np.array([np.delete(np.arange(count), left_out) for left_out in range(count)])
-    solves = np.linalg.pinv(design[kept], rcond=1e-4)
-    terms = solves @ values[kept, None]
-    squares = ((design[kept] @ terms - values[kept, None]) ** 2).sum(axis=(1, 2))
-    best = squares.argmin()
-    variance = squares[best] / (count - 1 - design.shape[1])
-    return float(terms[best, 0, 0]), float(np.sqrt(variance * (1 + (solves[best, 0] ** 2).sum())))
+def _spikes(values: Floats, nearest: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """By medians, so that several gross slips do not hide each other."""
+    around = np.median(values[nearest], axis=1)
+    spread = np.median(abs(values[nearest] - around[:, None]), axis=1)
+    is_spike: NDArray[np.bool_] = abs(values - around) > _SPIKE * (spread + _LEAST_MGAL)
+    return is_spike
+
+
+def _off_plane(
+    places_m: Floats, values: Floats, chosen: NDArray[np.intp], nearest: NDArray[np.intp]
+) -> Floats:
+    """From a plane through the nearest. It is quick, and spares most stations the kriging."""
+    offsets_m = places_m[nearest] - places_m[chosen, None]
+    centre_m = offsets_m.mean(axis=1, keepdims=True)
+    rises = values[nearest] - values[chosen, None]
+    mean_rise = rises.mean(axis=1, keepdims=True)
+    # The cut-off leaves no slope across a line of stations, or out of the ground.
+    slopes = np.linalg.pinv(offsets_m - centre_m, rcond=0.05) @ (rises - mean_rise)[..., None]
+    departures: Floats = (centre_m @ slopes)[:, 0, 0] - mean_rise[:, 0]
+    return departures
+
+
+def in_space_m(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+    """From the centre of a round Earth, a row for each place."""
+    return EARTH_RADIUS_M * _directions(latitude, longitude)
 
 
 def _directions(latitude: ArrayLike, longitude: ArrayLike) -> Floats:

@@ -26,7 +26,7 @@ Table = list[tuple[float, float, float]]
 _METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
 _METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=,;]*| ?[:=] ?)([^\s,;]+)", re.IGNORECASE)
 _DATE_KEY = re.compile(
-    r"\b(?:(?P<first_day>start[ _]?(?:time|date)|valid[ _]from)"
+    r"\b(?:(?P<first_day>start?[ _]?(?:time|date)|valid[ _]from)"
     r"|(?P<last_day>end[ _]?(?:time|date)|valid[ _](?:to|until)|expires|expiry(?:[ _]date)?))"
     r"\b[ :=,;]*(?P<day>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})",
     re.IGNORECASE,
@@ -93,6 +93,7 @@ def read_grids(grids: Iterable[Grid]) -> list[Contents]:
             instrument=one.meter,
             kind="gravimeter",
             table=_checked(one),
+            table_days=(one.days.get("first_day"), one.days.get("last_day")),
         )
         for one in _tables(grids)
     ]

@@ -3,7 +3,7 @@
 A loop runs from one visit to a station of known value to the next such visit by the same meter.
 Known means given, or fixed by an earlier loop that passed: a failed loop fixes nothing, so that
 reading its stations again makes a fresh loop. A return to the first station always closes a loop,
-and a label on the visits overrides all of this.
+and a label on the visits overrides all of this, unless it is used again on a later day.
 
 In mGal: misclosure = (reading at the end − reading at the start) − (known end − known start).
 """
@@ -21,6 +21,8 @@ Verdict = Literal["pass", "fail", "open"]
 
 # A meter at rest for this long has been put away for the night.
 BREAK_S = 8 * 3600.0
+# No loop rests for this long between two of its visits.
+_ABANDONED_S = 48 * 3600.0
 # No stay is taken as better than this, however steady: setting the meter up again moves it.
 FLOOR_MGAL = 0.005
 # A station fixed by a loop has the error of its own visit and of the base's.
@@ -185,11 +187,22 @@ def _next_loop(
             return visits[start : index + 1], index
         if visit.station in known:
             if first_known is not None:
+                if (home := _return_that_day(visits, start)) is not None:
+                    return visits[start : home + 1], home
                 break
             first_known = index
     if first_known is not None:
         return visits[start : first_known + 1], first_known
     return visits[start:stop], stop
+
+
+def _return_that_day(visits: Sequence[Visit], start: int) -> int | None:
+    for index in range(start + 1, len(visits)):
+        if visits[index].label is not None or _is_break(visits[index - 1], visits[index]):
+            break
+        if visits[index].station == visits[start].station:
+            return index
+    return None
 
 
 def _starts_afresh(visits: Sequence[Visit], index: int, known: Container[str]) -> bool:
@@ -207,8 +220,8 @@ def _starts_afresh(visits: Sequence[Visit], index: int, known: Container[str]) -
 def _labelled_loop(
     visits: Sequence[Visit], start: int, known: Container[str]
 ) -> tuple[Sequence[Visit], int]:
-    stop = start
-    while stop < len(visits) and visits[stop].label == visits[start].label:
+    stop = start + 1
+    while stop < len(visits) and _carries_on(visits, start, stop, known):
         stop += 1
     following = stop
     # A base reading between two loops is written once and serves both.
@@ -226,6 +239,19 @@ def _labelled_loop(
         if open_ended and stop < len(visits) and lends(visits[stop], visits[stop - 1]):
             stop += 1
     return visits[start:stop], following
+
+
+def _carries_on(visits: Sequence[Visit], start: int, index: int, known: Container[str]) -> bool:
+    """Whether a visit belongs to the labelled loop before it. Crews number each day from 1."""
+    first, last, visit = visits[start], visits[index - 1], visits[index]
+    if visit.label != first.label or abs(visit.time_s - last.time_s) > _ABANDONED_S:
+        return False
+    if not _is_break(last, visit) or last is first:
+        return True
+    if last.station == first.station:
+        return False
+    # A night at another base may be a halt on a long tie, which then goes on from there.
+    return last.station not in known or visit.station == last.station
 
 
 def _close(

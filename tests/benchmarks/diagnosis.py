@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "support"))
 from faulty_days import FACTOR, FAULTS, clean_book, is_right, planted, write_survey
 
 from tieback.logger.methods import check_survey
-from tieback.logger.methods.gravity.diagnosis.misreadings import wild_reading
+from tieback.logger.methods.gravity.diagnosis.at_entry import wild_reading
 from tieback.logger.survey.snapshot import Snapshot
 
 ALARMS = ("loop-closure", "repeat", "outlier", "tide", "anomaly-far", "position-far")

@@ -2,21 +2,25 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from itertools import pairwise
+from math import ceil
 from typing import NamedTuple
 
 from tieback.drivers.readings import Reading
-from tieback.logger.methods.gravity.anomalies import gravity
+from tieback.drivers.typed import counted
+from tieback.logger.methods.gravity.anomalies import StationGravity, gravity
+from tieback.logger.methods.gravity.corrections import correction_findings
 from tieback.logger.methods.gravity.diagnosis.causes import refiled
 from tieback.logger.methods.gravity.diagnosis.faults import fault_findings
-from tieback.logger.methods.gravity.diagnosis.places import read_on_the_day
 from tieback.logger.methods.gravity.diagnosis.runs import readings_of
 from tieback.logger.methods.gravity.diagnosis.symptoms import (
     closure_text,
+    doubt,
     loop_stations,
     loop_title,
 )
-from tieback.logger.methods.gravity.loops import adjustment_options, loops, visits
+from tieback.logger.methods.gravity.given import given_findings
+from tieback.logger.methods.gravity.loops import adjustment_options, loops, read_on_the_day, visits
 from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.methods.gravity.terrain.checks import terrain_findings
 from tieback.logger.recording.checks import WHEN
@@ -51,6 +55,7 @@ _STATION_FLAGS: dict[str, tuple[Verdict, str, str]] = {
         "Declare each change of the dial with tieback amend reset.",
     ),
 }
+_DOUBTED_READINGS = ("unsteady", "no-feedback", "dial-changed")
 
 # The tide moves by at most 0.001 mGal in this long.
 STEP_LIMIT_S = 60.0
@@ -66,9 +71,12 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
         if snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s):
             yield from _loop_findings(snapshot, name, loop)
             untied.update(() if loops(snapshot).is_tied(loop) else loop_stations(loop))
+    yield from _long_loops(snapshot)
+    yield from given_findings(snapshot)
     yield from _unusable_readings(snapshot)
     yield from _held_scales(snapshot)
     yield from _clock_steps(snapshot)
+    yield from correction_findings(snapshot)
     yield from terrain_findings(snapshot)
     read = read_on_the_day(snapshot)
     stations = [one for one in gravity(snapshot).stations.values() if one.station in read]
@@ -78,7 +86,17 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
             one.station for one in stations if flag in one.flags and one.station not in told
         )
         if names:
-            yield Finding(flag, verdict, names, f"{listed(names)}: {problem}", action)
+            finding = Finding(flag, verdict, names, f"{listed(names)}: {problem}", action)
+            holds = flag in _DOUBTED_READINGS or _is_gap(flag, stations)
+            yield doubt(finding, *names) if holds else finding
+
+
+def _is_gap(flag: str, stations: Sequence[StationGravity]) -> bool:
+    """A few stations lack the position or height that most have. A base needs neither."""
+    if flag not in ("no-position", "no-height"):
+        return False
+    lacking = [one for one in stations if flag in one.flags]
+    return 2 * len(lacking) < len(stations) and any(one.sd_mgal != 0 for one in lacking)
 
 
 def _unusable_readings(snapshot: Snapshot) -> Iterator[Finding]:
@@ -107,45 +125,82 @@ def _held_scales(snapshot: Snapshot) -> Iterator[Finding]:
 def _loop_findings(snapshot: Snapshot, name: str, loop: Loop) -> Iterator[Finding]:
     """All but a misclosure, which is diagnosed."""
     stations, title = loop_stations(loop), loop_title(snapshot, name, loop)
-    base, due_hours = stations[0], snapshot.settings.loop_hours
+    base = stations[0]
     if not loops(snapshot).is_tied(loop):
         message = f"{title} is tied to nothing, so there is no value for {listed(stations)}"
         known = next(iter(loops(snapshot).given_mgal))
         action = f"Read {known}, {base} and {known} again, or give {base} its gravity."
         yield Finding("loop-untied", "fail", stations, message, action)
-    elif loop.misclosure_mgal is None and loop.has_step:
-        message = f"{title} has a tare or reset and no check on its drift: {listed(stations)}"
-        action = f"Read one of its stations from before the step again, then {base}."
-        yield Finding("loop-open", "warn", stations, message, action)
     elif len(loop.visits) == 1:
         message = f"{title} is open, with no station yet after {base}"
         yield Finding("loop-open", "warn", stations, message, f"Read on, and end at {base}.")
-    elif loop.misclosure_mgal is None and _rests_on(snapshot, loop):
-        message = (
-            f"{title} is open after {duration(loop.hours * 3600)} (limit {due_hours:g} h), so its "
-            f"values are provisional: {listed(stations)}"
-        )
-        finding = Finding("loop-open", "warn", stations, message, f"Read {base} again to close it.")
-        suggestions = tuple(_misnamed_base(snapshot, loop))
-        yield replace(finding, value=loop.hours, limit=due_hours, suggestions=suggestions)
+    elif loop.verdict == "open":
+        yield from _open_loop(snapshot, title, loop)
     elif loop.verdict == "pass":
         message = f"Loop {name} of {loop.meter} closes {closure_text(loop)}"
         yield Finding(
             "loop-closure", "pass", stations, message, "", loop.misclosure_mgal, loop.limit_mgal
         )
-    if loop.hours > due_hours and loop.verdict != "open":
-        message = f"{title} took {duration(loop.hours * 3600)} (limit {due_hours:g} h)"
-        action = f"Return to {base} sooner."
-        yield Finding("loop-duration", "warn", stations, message, action, loop.hours, due_hours)
 
 
-def _rests_on(snapshot: Snapshot, loop: Loop) -> bool:
-    """Whether an open loop matters: it is the latest, or some value has nothing better."""
-    closed = loops(snapshot)
+def _open_loop(snapshot: Snapshot, title: str, loop: Loop) -> Iterator[Finding]:
+    """It matters while the meter is still on it, or some value has nothing better."""
+    closed, stations = loops(snapshot), loop_stations(loop)
+    first, last, due_hours = loop.visits[0], loop.visits[-1], snapshot.settings.loop_hours
+    provisional = tuple(one for one in stations if closed.solution.grades.get(one) == "open")
     latest = next(one for _, one in reversed(closed.named) if one.meter == loop.meter)
-    return loop is latest or any(
-        closed.solution.grades.get(one) == "open" for one in loop_stations(loop)
+    is_home = last.station == first.station or last.station in closed.given_mgal
+    if loop is latest and not (is_home and loop.has_step):
+        before = "one of its stations from before the step again, then " * loop.has_step
+        action = f"Read {before}{first.station} again to close it."
+    elif provisional:
+        known = (one for one in stations if closed.solution.grades.get(one) == "pass")
+        base = next(known, next(iter(closed.given_mgal)))
+        action = f"Read {listed(provisional)} again, in a loop that starts and ends at {base}."
+    else:
+        return
+    message = (
+        f"{title} has a tare or reset and no check on its drift: {listed(stations)}"
+        if loop.has_step
+        else f"{title} is open after {duration(loop.hours * 3600)} (limit {due_hours:g} h), so its "
+        f"values are provisional: {listed(stations)}"
     )
+    suggestions = () if loop.has_step else tuple(_misnamed_base(snapshot, loop))
+    finding = Finding(
+        "loop-open", "warn", stations, message, action, loop.hours, due_hours, suggestions
+    )
+    yield doubt(finding, loop.meter, round(first.time_s), round(last.time_s))
+
+
+def _long_loops(snapshot: Snapshot) -> Iterator[Finding]:
+    """One piece of advice for all. No reading can shorten a loop that is over."""
+    due_hours = snapshot.settings.loop_hours
+    long = [
+        (hours, name, loop)
+        for name, loop in loops(snapshot).named
+        if loop.verdict != "open" and snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s)
+        if (hours := _hours_from_base(snapshot, loop)) > due_hours
+    ]
+    if not long:
+        return
+    hours, name, longest = max(long, key=lambda one: one[0])
+    took = f"{loop_title(snapshot, name, longest)} took {duration(hours * 3600)}"
+    message = f"{took} (limit {due_hours:g} h)"
+    if long[1:]:
+        message += f", and {counted(len(long) - 1, 'other loop')} also took too long"
+    action = (
+        "Nothing need be read again for this. Shorter loops follow the drift better; if long ones "
+        f"are the plan, set loop_hours={ceil(hours)}."
+    )
+    stations = tuple(dict.fromkeys(one for _, _, loop in long for one in loop_stations(loop)))
+    yield Finding("loop-duration", "warn", stations, message, action, hours, due_hours)
+
+
+def _hours_from_base(snapshot: Snapshot, loop: Loop) -> float:
+    """The longest time between two of a loop's visits to its ends or to a base."""
+    ends, given = (loop.visits[0].station, loop.visits[-1].station), loops(snapshot).given_mgal
+    times_s = [one.time_s for one in loop.visits if one.station in ends or one.station in given]
+    return max(after - before for before, after in pairwise(times_s)) / 3600
 
 
 def _misnamed_base(snapshot: Snapshot, loop: Loop) -> Iterator[Suggestion]:

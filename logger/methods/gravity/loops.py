@@ -7,11 +7,13 @@ from math import hypot, sqrt
 from statistics import fmean
 from typing import NamedTuple
 
+from tieback.logger.methods.gravity.marks import reference_mgal
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.survey.snapshot import Snapshot, day_of, once
+from tieback.reduce.gravity.bases import Network, compare_bases
 from tieback.reduce.gravity.loops import FLOOR_MGAL, Limits, Loop, Visit
 from tieback.reduce.gravity.solution import Solution, solve_survey
-from tieback.reduce.gravity.stage import Fitted, Options
+from tieback.reduce.gravity.stage import Fitted, Options, Station
 
 # Readings at one station this close together are one visit.
 _SAME_VISIT_S = 20 * 60.0
@@ -19,7 +21,7 @@ _SAME_VISIT_S = 20 * 60.0
 _LONGEST_VISIT_S = 3600.0
 
 # Gravity given as less than this is on a local datum, from which normal gravity cannot be taken.
-_LEAST_ABSOLUTE_MGAL = 900_000
+LEAST_ABSOLUTE_MGAL = 900_000
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,11 @@ def visits(snapshot: Snapshot) -> list[Visit]:
     ]
 
 
+@once
+def read_on_the_day(snapshot: Snapshot) -> set[str]:
+    return {visit.station for visit in visits(snapshot) if snapshot.covers(visit.time_s)}
+
+
 def readings_text(visit: Visit) -> str:
     first, *others = visit.reading_ids
     return f"{len(others) + 1} readings, {first} to {others[-1]}" if others else f"reading {first}"
@@ -77,7 +84,7 @@ def adjustment_options(snapshot: Snapshot) -> Options:
 def loops(snapshot: Snapshot) -> Loops:
     made = visits(snapshot)
     bases = {name: given for name, given in snapshot.stations.items() if "gravity_mgal" in given}
-    given_mgal = {name: given["gravity_mgal"] for name, given in bases.items()}
+    given_mgal = {name: reference_mgal(given) for name, given in bases.items()}
     given_sd_mgal = {name: given.get("gravity_sd_mgal", 0.0) for name, given in bases.items()}
     relative_to = None
     if made and not any(visit.station in given_mgal for visit in made):
@@ -91,6 +98,18 @@ def loops(snapshot: Snapshot) -> Loops:
         counts[loop.meter] = counts.get(loop.meter, 0) + 1
         named.append((loop_name(loop, counts[loop.meter]), loop))
     return Loops(named, given_mgal, given_sd_mgal, relative_to, solution)
+
+
+@once
+def networks(snapshot: Snapshot) -> list[Network]:
+    """Those that hold several bases, with each pair of them compared."""
+    closed = loops(snapshot)
+    given = {
+        name: Station(mgal, closed.given_sd_mgal.get(name, 0.0))
+        for name, mgal in closed.given_mgal.items()
+    }
+    solution = closed.solution
+    return compare_bases(solution.loops, given, adjustment_options(snapshot), solution.scales)
 
 
 def loop_name(loop: Loop, number: int) -> str:
@@ -148,19 +167,21 @@ def values(snapshot: Snapshot) -> Values:
         if one.is_outlier and abs(one.error_mgal or 0) > gross_mgal
     }
     beside_outlier = {visit.station for number in bent for visit in solution.loops[number].visits}
+    strained = {name for one in networks(snapshot) if one.disagreeing for name in one.stations}
     stations = {}
     for name in dict.fromkeys([*read, *unusable, *closed.given_mgal]):
         gravity_mgal, sd_mgal = solution.stations.get(name, (None, None))
         raised = {
             "provisional": solution.grades.get(name) == "open",
             "loop-failed": solution.grades.get(name) == "fail",
+            "bases-disagree": name in strained,
             "untied": gravity_mgal is None,
             "outlier": name in with_outlier,
             "near-outlier": name in beside_outlier and name not in with_outlier and bool(sd_mgal),
         }
         flags = (*(flag for flag, is_raised in raised.items() if is_raised), *doubts.get(name, ()))
         stations[name] = Value(gravity_mgal, sd_mgal, flags)
-    local = (name for name, value in closed.given_mgal.items() if value < _LEAST_ABSOLUTE_MGAL)
+    local = (name for name, value in closed.given_mgal.items() if value < LEAST_ABSOLUTE_MGAL)
     return Values(stations, next(local, None))
 
 

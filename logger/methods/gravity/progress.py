@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tieback.logger.methods.gravity.anomalies import StationGravity, gravity
-from tieback.logger.methods.gravity.diagnosis.misreadings import wild_reading
+from tieback.logger.methods.gravity.diagnosis.at_entry import wild_reading
 from tieback.logger.methods.gravity.loops import loops, visits
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.methods.gravity.terrain.grids import GridResults, grid_results

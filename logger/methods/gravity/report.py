@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from tieback.drivers.typed import counted
 from tieback.logger.methods import build_table
 from tieback.logger.methods.gravity.anomalies import StationGravity, error_budget, gravity
-from tieback.logger.methods.gravity.loops import DriftCurve, LoopDrift, drift_curves, loops
+from tieback.logger.methods.gravity.corrections import correction_notes
+from tieback.logger.methods.gravity.loops import DriftCurve, LoopDrift, drift_curves, loops, visits
 from tieback.logger.report.figures import (
     AMBER,
     BLUE,
@@ -104,9 +105,10 @@ def _profile(snapshot: Snapshot) -> list[Block]:
 
 
 def principal_facts_section(snapshot: Snapshot) -> Section | None:
+    # A list may hold a country's bases, of which few are read.
+    read = {name for name, own in stations_read(snapshot).items() if own & {"dial", "gravity"}}
     table = build_table(snapshot, "gravity")
-    if snapshot.day:
-        read = {name for name, own in stations_read(snapshot).items() if own & {"dial", "gravity"}}
+    if snapshot.day or read:
         table = rows_where(table, "station", read.__contains__)
     if not (count := len(list(table.rows))):
         return None
@@ -201,10 +203,15 @@ SECTIONS = [
 
 
 def conventions(snapshot: Snapshot) -> Listing:
-    closed = loops(snapshot)
+    closed, read = loops(snapshot), {visit.station for visit in visits(snapshot)}
     given = [
         (name, mgal, closed.given_sd_mgal.get(name) or None)
         for name, mgal in closed.given_mgal.items()
+        if name in read
     ]
-    datum = Table((Column("station"), Column("gravity_mgal", 3), Column("sd_mgal", 3)), given)
+    datum = Table(
+        (Column("station"), Column("gravity_mgal", 3), Column("sd_mgal", 3)),
+        given,
+        correction_notes(snapshot),
+    )
     return Listing("Gravity datum", datum, most_rows=50)

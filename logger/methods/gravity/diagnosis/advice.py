@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tieback.logger.methods.gravity.diagnosis.causes import reading_causes, run_causes, tare, tares
+from tieback.logger.methods.gravity.diagnosis.neighbours import by_smoothness
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause
-from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom
+from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom, doubt
 from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.survey.findings import Correct, Finding, Suggestion
 from tieback.logger.survey.times import local
@@ -38,7 +39,8 @@ class Diagnosis(NamedTuple):
 
 def diagnose(case: Case) -> Diagnosis | None:
     """None if no one cause explains the run."""
-    return weighed(case, [*reading_causes(case), *tares(case), *run_causes(case)])
+    causes = [*reading_causes(case), *tares(case), *run_causes(case)]
+    return weighed(case, by_smoothness(case, causes))
 
 
 def weighed(case: Case, causes: Sequence[Cause]) -> Diagnosis | None:
@@ -117,7 +119,11 @@ def advised(case: Case, shown: Sequence[Symptom], diagnosis: Diagnosis | None) -
     if lead.is_redone and not stands:
         message = f"{finding.message}. Its stations have since been read in loops that passed"
         return replace(
-            finding, verdict="warn", message=message, action="Nothing need be read again."
+            finding,
+            verdict="warn",
+            message=message,
+            action="Nothing need be read again.",
+            unsettled=False,
         )
     return finding
 
@@ -148,10 +154,13 @@ def together(lead: Finding, others: Sequence[Symptom]) -> Finding:
     briefs = list(dict.fromkeys(one.brief for one in told))
     more = f"; and {len(briefs) - _MOST_BRIEFS} more" if briefs[_MOST_BRIEFS:] else ""
     stations = (*lead.stations, *(name for one in others for name in one.finding.stations))
-    fails = any(one.finding.verdict == "fail" for one in others)
+    every = [lead, *(one.finding for one in others)]
+    fails = any(one.verdict == "fail" for one in every)
     return replace(
         lead,
         verdict="fail" if fails else lead.verdict,
+        unsettled=not fails and any(one.unsettled for one in every),
+        key="" if fails else " ".join(one.key for one in every if one.key),
         stations=tuple(dict.fromkeys(stations)),
         message=f"{lead.message}. Also, {'; '.join(briefs[:_MOST_BRIEFS])}{more}"
         if briefs
@@ -183,7 +192,7 @@ def hidden_tide(case: Case) -> Finding | None:
         f"The repeats of {run.meter} on {day} follow another tide than the one applied, "
         f"by up to {size_mgal:.3f} mGal (limit {limit_mgal:.3f})"
     )
-    return Finding(
+    finding = Finding(
         "tide",
         "warn",
         stations,
@@ -193,3 +202,4 @@ def hidden_tide(case: Case) -> Finding | None:
         limit_mgal,
         diagnosis.suggestions,
     )
+    return doubt(finding, run.meter, day, f"{size_mgal:.2f}")

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from math import log, pi
+from math import ceil, log, pi
 from statistics import fmean, median
 
 import numpy as np
@@ -18,6 +18,7 @@ from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, Stay
 from tieback.logger.methods.gravity.loops import loops, visits
 from tieback.logger.methods.gravity.observations import Observation, tide_places
 from tieback.logger.survey.findings import Correct, Shift, Suggestion, Tare, Void
+from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.stations import following_name
 from tieback.logger.survey.times import utc
 from tieback.reduce.arrays import floats
@@ -31,6 +32,8 @@ _MOST_NAMESAKES = 2
 
 _TARE, _DRIFT, _SCALE, _CLOCK, _TIDE_OFF, _TIDE_TWICE = 0.2, 0.2, 0.01, 0.05, 0.3, 0.01
 _BLURRED_SD_MGAL = 0.05
+# A loop that miscloses this many times faster than a drift has some other fault.
+_LIKE_DRIFT = 3.0
 _SHIFTS_H = [hours for hours in range(-23, 24) if hours]
 
 
@@ -39,6 +42,7 @@ def reading_causes(case: Case) -> Iterator[Cause]:
         trial = case.day.any_size(case.day.only(row))
         if trial and trial.explains:
             yield from _of_one_stay(case, row, stay, trial)
+    yield from _other_marks(case)
     yield from _height_units(case)
     yield from _dial_settings(case)
 
@@ -56,6 +60,9 @@ def _of_one_stay(case: Case, row: int, stay: Stay, trial: Trial) -> Iterator[Cau
     error_mgal = trial.size * day.only(row)
     score = trial.score + size_chance(trial.size, 0.05, 100)
     if not stay.readings:
+        # The value of a lone base moves every station alike, so to change it would mend nothing.
+        if _bases_read(case.snapshot) < 2:
+            return
         likely = f"{stay.row.mgal - trial.size:.3f}, not {stay.row.mgal:.3f}"
         message = f"The gravity given for {station} should be {likely}; see tieback station"
         yield Cause(Suggestion("given-value", message), score + log(_GIVEN), error_mgal)
@@ -77,6 +84,27 @@ def _of_one_stay(case: Case, row: int, stay: Stay, trial: Trial) -> Iterator[Cau
         if skipped := _skipped_name(case, row):
             suggestion = refiled(stay.readings, skipped, ", which has no reading")
             yield Cause(suggestion, score + log(_STATION / day.count), error_mgal)
+
+
+def _bases_read(snapshot: Snapshot) -> int:
+    return len({visit.station for visit in visits(snapshot)} & loops(snapshot).given_mgal.keys())
+
+
+def _other_marks(case: Case) -> Iterator[Cause]:
+    """A station whose visits agree within the run, but not with other runs."""
+    day, own = case.day, case.run.own
+    for station in dict.fromkeys(stay.row.station for stay in case.run.elsewhere if stay.readings):
+        rows = [row for row, stay in enumerate(own) if stay.row.station == station]
+        if rows[1:] and (trial := day.any_size(day.only(*rows))) and trial.explains:
+            readings = [one for row in rows for one in own[row].readings]
+            message = (
+                f"An error of {trial.size:+.3f} mGal in {described(readings)} alike, as from "
+                "another mark or instrument height than on other days"
+            )
+            ids = ids_of(readings)
+            score = trial.score + size_chance(trial.size, 0.05, 100) + log(_BAD_READING / day.count)
+            suggestion = Suggestion("bad-reading", message, ids, Void(ids))
+            yield Cause(suggestion, score, trial.size * day.only(*rows))
 
 
 def _other_stations(case: Case, row: int, trial: Trial) -> Iterator[Cause]:
@@ -215,16 +243,17 @@ def run_causes(case: Case) -> Iterator[Cause]:
 
 def _drift_and_scale(case: Case) -> Iterator[Cause]:
     day = case.day
-    if (trial := day.any_size(day.hours)) and trial.explains:
+    trial = day.any_size(day.hours)
+    if trial and trial.explains and (allowed := _drift_to_allow(case, trial.size)):
         message = (
             f"Steady drift of {trial.size * 24:+.2f} mGal a day; if that is usual for "
-            f"{case.run.meter}, raise the setting drift_mgal_per_day"
+            f"{case.run.meter}, set drift_mgal_per_day={allowed:g}"
         )
         score = trial.score + size_chance(trial.size, 0.002, 0.03) + log(_DRIFT)
         yield Cause(Suggestion("drift", message), score, trial.size * day.hours, lasts=True)
     lever_mgal = day.padded(day.mgal[: day.count] - day.mgal[0])
     # Only other values of two stations can show a scale; repeats alone would shrink it to nothing.
-    if len({stay.row.station for stay in case.run.elsewhere}) > 1:
+    if len({stay.row.station for stay in case.run.elsewhere}) > 1 and _may_fit_scale(case.snapshot):
         trial = day.any_size(lever_mgal)
         if trial and trial.explains and abs(trial.size) < 0.2:
             message = (
@@ -233,6 +262,25 @@ def _drift_and_scale(case: Case) -> Iterator[Cause]:
             )
             score = trial.score + size_chance(trial.size, 1e-4, 0.05) + log(_SCALE)
             yield Cause(Suggestion("scale", message), score, trial.size * lever_mgal)
+
+
+def _drift_to_allow(case: Case, mgal_per_hour: float) -> float | None:
+    """The setting that passes the meter's loops that drift like this. None if it mends none."""
+    if not any(loop.verdict == "fail" for _, loop in case.run.loops):
+        return None
+    rates = [
+        abs((loop.misclosure_mgal or 0.0) / loop.hours)
+        for _, loop in loops(case.snapshot).named
+        if loop.meter == case.run.meter and loop.verdict == "fail" and loop.hours
+    ]
+    alike = [rate for rate in rates if rate < _LIKE_DRIFT * abs(mgal_per_hour)]
+    return ceil(240 * max(alike)) / 10 if alike else None
+
+
+def _may_fit_scale(snapshot: Snapshot) -> bool:
+    """It takes two bases or a second meter; and it cannot help if it is fitted already."""
+    has_standard = _bases_read(snapshot) > 1 or len({one.meter for one in visits(snapshot)}) > 1
+    return has_standard and snapshot.settings.fit_scale == "off"
 
 
 def _wrong_tides(case: Case) -> Iterator[Cause]:

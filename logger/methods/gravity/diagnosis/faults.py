@@ -14,15 +14,14 @@ from tieback.logger.methods.gravity.diagnosis.advice import (
     hidden_tide,
     together,
 )
-from tieback.logger.methods.gravity.diagnosis.places import (
-    doubted_zones,
-    far_positions,
-    outlying_anomalies,
-)
+from tieback.logger.methods.gravity.diagnosis.neighbours import outlying_anomalies
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Run, Stay, runs
 from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom, symptoms
+from tieback.logger.methods.gravity.diagnosis.zones import doubted_zones
 from tieback.logger.methods.gravity.loops import adjustment_options
+from tieback.logger.survey.claims import compare_claims
 from tieback.logger.survey.findings import Finding, Shift, Suggestion
+from tieback.logger.survey.position_checks import misplaced_stations
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import local
 from tieback.reduce.arrays import Floats
@@ -34,23 +33,23 @@ _ANOTHER_TIDE_KM = 500.0
 _MOST_ROWS = 500
 
 _RECURRING = ("clock", "tide", "scale", "drift")
+_OF_ONE_PLACE = ("position-far", "position-route")
 
 _Key = tuple[str, float | None]
 
 
 def fault_findings(snapshot: Snapshot) -> Iterator[Finding]:
-    far = far_positions(snapshot)
-    yield from (one for one in far if (one.value or 0.0) < _ANOTHER_TIDE_KM)
+    misplaced = misplaced_stations(snapshot)
+    zones = doubted_zones(snapshot)
     # These spoil the tide, so the small symptoms of their readings are put down to them.
-    roots = {
-        ("station", one.stations[0]): one for one in far if (one.value or 0.0) >= _ANOTHER_TIDE_KM
-    }
-    roots |= {("meter", meter): one for meter, one in doubted_zones(snapshot).items()}
-    blamed: dict[tuple[str, str], list[Symptom]] = {key: [] for key in roots}
+    blamed: dict[tuple[str, str], list[Symptom]] = {("meter", meter): [] for meter in zones}
+    for one in misplaced:
+        if one.check == "position-far" and (one.value or 0.0) >= _ANOTHER_TIDE_KM:
+            blamed["station", one.stations[0]] = []
     by_meter: dict[str, list[Finding]] = {}
     doubts_mgal: dict[str, float] = {}
     for run in runs(snapshot):
-        keys = [_root(stay, roots) for stay in run.stays]
+        keys = [_root(stay, blamed) for stay in run.stays]
         rest: list[Symptom] = []
         for symptom in symptoms(snapshot, run):
             key = next(filter(None, (keys[row] for row in (*symptom.rows, *symptom.against))), None)
@@ -69,11 +68,14 @@ def fault_findings(snapshot: Snapshot) -> Iterator[Finding]:
         else:
             day = Day(rows, adjustment_options(snapshot).limits)
             found += _of_run(Case(snapshot, run, day), rest)
-    yield from (together(roots[key], blamed[key]) for key in roots)
+    yield from (together(one, blamed["meter", meter]) for meter, one in zones.items())
     yield from merge_shared(
         one for found in by_meter.values() for one in merge_recurring(found, snapshot.settings.zone)
     )
-    yield from outlying_anomalies(snapshot, {one.stations[0] for one in far}, doubts_mgal)
+    # A place that is in doubt already would only be doubted twice.
+    told = {name for one in misplaced if one.check in _OF_ONE_PLACE for name in one.stations}
+    told.update(*(compare_claims(snapshot, what).conflicts for what in ("height", "position")))
+    yield from outlying_anomalies(snapshot, told, doubts_mgal)
 
 
 def _root(stay: Stay, roots: Container[tuple[str, str]]) -> tuple[str, str] | None:

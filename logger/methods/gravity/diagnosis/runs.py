@@ -115,7 +115,7 @@ def _elsewhere(snapshot: Snapshot, visits: Sequence[Visit]) -> Iterator[Stay]:
             sd_mgal = closed.given_sd_mgal.get(station, 0.0)
             yield Stay(Row(station, closed.given_mgal[station], sd_mgal))
             continue
-        values_mgal = _measured(snapshot).get(station, {})
+        values_mgal = measured(snapshot).get(station, {})
         others = sorted(
             values_mgal.keys() - own, key=lambda one: abs(one.time_s - visits[0].time_s)
         )
@@ -130,7 +130,7 @@ def _by_id(snapshot: Snapshot) -> dict[int, Observation]:
 
 
 @once
-def _measured(snapshot: Snapshot) -> dict[str, dict[Visit, float]]:
+def measured(snapshot: Snapshot) -> dict[str, dict[Visit, float]]:
     """By station, what each visit gives for its gravity within its own loop.
 
     The adjusted values will not do: one gross error bends them all.

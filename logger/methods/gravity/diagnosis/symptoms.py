@@ -1,12 +1,18 @@
 """The ways in which a run's readings disagree with each other."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from statistics import fmean
 
 from tieback.logger.methods.gravity.diagnosis.misreadings import described
-from tieback.logger.methods.gravity.diagnosis.runs import Run, closing_drift_mgal, meter_scale
-from tieback.logger.methods.gravity.loops import adjustment_options, loops, readings_text
+from tieback.logger.methods.gravity.diagnosis.runs import (
+    Run,
+    closing_drift_mgal,
+    measured,
+    meter_scale,
+)
+from tieback.logger.methods.gravity.loops import adjustment_options, loops, networks, readings_text
 from tieback.logger.survey.findings import Finding, Verdict, listed
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.times import local
@@ -33,8 +39,15 @@ def symptoms(snapshot: Snapshot, run: Run) -> list[Symptom]:
         if snapshot.covers(loop.visits[0].time_s, loop.visits[-1].time_s):
             if loop.verdict == "fail":
                 found.append(_misclosure(snapshot, run, name, loop))
+            elif loop.verdict == "pass":
+                found += _against_earlier_loops(snapshot, run, name, loop)
             found += _repeats(snapshot, run, loop)
     return [*found, *_spreads(snapshot, run), *_outliers(snapshot, run)]
+
+
+def doubt(finding: Finding, *what: object) -> Finding:
+    """The finding as one that holds the crew until it is settled or accepted."""
+    return replace(finding, unsettled=finding.verdict == "warn", key=":".join(map(str, what)))
 
 
 def loop_stations(loop: Loop) -> tuple[str, ...]:
@@ -73,7 +86,13 @@ def _misclosure(snapshot: Snapshot, run: Run, name: str, loop: Loop) -> Symptom:
 def _still_wanted(snapshot: Snapshot, loop: Loop) -> tuple[str, ...]:
     """The stations of a failed loop that no later loop has made good."""
     passed_s, end_s = _last_passed_s(snapshot), loop.visits[-1].time_s
-    return tuple(one for one in loop_stations(loop) if passed_s.get(one, end_s) <= end_s)
+    left = tuple(one for one in loop_stations(loop) if passed_s.get(one, end_s) <= end_s)
+    # A failed tie between two bases is made good only by another tie between them.
+    ends = {loop.visits[0].station, loop.visits[-1].station}
+    is_tie = len(ends & loops(snapshot).given_mgal.keys()) == 2
+    if is_tie and not left and not any(ends <= one.stations for one in networks(snapshot)):
+        return (loop.visits[-1].station,)
+    return left
 
 
 def _repeats(snapshot: Snapshot, run: Run, loop: Loop) -> Iterator[Symptom]:
@@ -99,13 +118,52 @@ def _repeats(snapshot: Snapshot, run: Run, loop: Loop) -> Iterator[Symptom]:
             action = f"Read {station} again, then {loop.visits[0].station}; void the odd one out."
             verdict = _verdict(snapshot, beyond_drift_mgal)
             yield Symptom(
-                Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal),
+                _of_visit(
+                    Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal),
+                    visit,
+                ),
                 f"repeats at {station} differ by {size_mgal:+.3f}",
                 size_mgal,
                 run.rows_of(visit),
                 run.rows_of(before),
                 is_redone=loop.verdict == "fail" and not _still_wanted(snapshot, loop),
             )
+
+
+def _against_earlier_loops(
+    snapshot: Snapshot, run: Run, name: str, loop: Loop
+) -> Iterator[Symptom]:
+    """Two loops may each close, and still give one station two values."""
+    limit_mgal, closure_mgal = loop.limit_mgal or 0.0, snapshot.settings.closure_mgal
+    ends, inner = (loop.visits[0].station, loop.visits[-1].station), set(loop.visits)
+    for station in loop_stations(loop):
+        if station in ends or station in loops(snapshot).given_mgal:
+            continue
+        values_mgal = measured(snapshot).get(station, {})
+        own = [visit for visit in values_mgal if visit in inner]
+        earlier = [one for one in values_mgal if one.time_s < loop.visits[0].time_s]
+        earlier = [one for one in earlier if one in _passed_visits(snapshot)]
+        if not (own and earlier):
+            continue
+        own_mgal = fmean(values_mgal[visit] for visit in own)
+        before = min(earlier, key=lambda visit: abs(own_mgal - values_mgal[visit]))
+        if abs(size_mgal := own_mgal - values_mgal[before]) <= limit_mgal:
+            continue
+        message = (
+            f"{loop_title(snapshot, name, loop)} puts {station} {size_mgal:+.3f} mGal from its "
+            f"value in an earlier loop (limit {limit_mgal:.3f}): {readings_text(before)}, then "
+            f"{readings_text(own[0])}"
+        )
+        action = f"Read {station} again, from {ends[0]} and back; void the odd one out."
+        # Each of the two values may be out by as much as its loop is allowed.
+        verdict: Verdict = "fail" if abs(size_mgal) > _GROSS * limit_mgal else "warn"
+        finding = Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal)
+        yield Symptom(
+            _of_visit(finding, own[0]) if abs(size_mgal) > _GROSS * closure_mgal else finding,
+            f"{station} differs by {size_mgal:+.3f} between loops",
+            size_mgal,
+            [row for visit in own for row in run.rows_of(visit)],
+        )
 
 
 def _spreads(snapshot: Snapshot, run: Run) -> Iterator[Symptom]:
@@ -126,7 +184,10 @@ def _spreads(snapshot: Snapshot, run: Run) -> Iterator[Symptom]:
             )
             action = f"Void those taken before the meter settled, or read {station} again."
             yield Symptom(
-                Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal),
+                _of_visit(
+                    Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal),
+                    visit,
+                ),
                 f"readings at {station} jump by {size_mgal:+.3f}",
                 size_mgal,
                 [row + 1],
@@ -142,14 +203,23 @@ def _outliers(snapshot: Snapshot, run: Run) -> Iterator[Symptom]:
                 f"{station} ({readings_text(visit)}) lies {size_mgal:+.3f} mGal from "
                 f"the other visits: {abs(one.score or 0):.1f} deviations (limit {one.limit:.1f})"
             )
-            action = f"Read {station} again, or void the visit."
+            action = f"Void the wrong visit. To tell which it is, read {station} again."
             verdict = _verdict(snapshot, size_mgal)
+            finding = Finding("outlier", verdict, (station,), message, action, one.score, one.limit)
+            # One sound survey in twenty has an outlier, so one within the closure is only advice.
+            is_large = abs(size_mgal) > snapshot.settings.closure_mgal
             yield Symptom(
-                Finding("outlier", verdict, (station,), message, action, one.score, one.limit),
+                _of_visit(finding, visit) if is_large else finding,
                 f"{station} has a residual of {size_mgal:+.3f}",
                 size_mgal,
                 run.rows_of(visit),
             )
+
+
+def _of_visit(finding: Finding, visit: Visit) -> Finding:
+    if finding.verdict == "fail":
+        return finding
+    return doubt(finding, visit.meter, visit.station, round(visit.time_s), f"{visit.mgal:.2f}")
 
 
 def _verdict(snapshot: Snapshot, size_mgal: float) -> Verdict:
@@ -158,7 +228,23 @@ def _verdict(snapshot: Snapshot, size_mgal: float) -> Verdict:
 
 @once
 def _outlying(snapshot: Snapshot) -> dict[Visit, Fitted]:
-    return {one.visit: one for one in loops(snapshot).solution.fitted if one.is_outlier}
+    """Not the base visits of a loop that closes: they only lever a disagreement inside it."""
+    solution = loops(snapshot).solution
+    closing = {
+        visit
+        for loop in solution.loops
+        if loop.verdict == "pass" and loop.visits[0].station == loop.visits[-1].station
+        for visit in (loop.visits[0], loop.visits[-1])
+    }
+    return {
+        one.visit: one for one in solution.fitted if one.is_outlier and one.visit not in closing
+    }
+
+
+@once
+def _passed_visits(snapshot: Snapshot) -> set[Visit]:
+    passed = (loop for _, loop in loops(snapshot).named if loop.verdict == "pass")
+    return {visit for loop in passed for visit in loop.visits}
 
 
 @once

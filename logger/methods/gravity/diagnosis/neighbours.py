@@ -1,0 +1,229 @@
+"""Stations whose anomaly does not fit their neighbours', and which figure was likely miswritten.
+
+Only this can show a slip at a station read once.
+"""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import log
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from tieback.logger.methods.gravity.anomalies import gravity
+from tieback.logger.methods.gravity.diagnosis.misreadings import misreadings
+from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, readings_of
+from tieback.logger.methods.gravity.loops import loops, read_on_the_day, visits
+from tieback.logger.survey.findings import Finding, Move, Suggestion
+from tieback.logger.survey.heights import mgal_per_metre
+from tieback.logger.survey.snapshot import Snapshot, once
+from tieback.reduce.arrays import Floats, floats
+from tieback.reduce.distance import distance_m
+from tieback.reduce.gravity.anomaly import normal_gravity_mgal
+from tieback.reduce.gravity.loops import Visit
+from tieback.reduce.gravity.slips import pen_slips
+from tieback.reduce.kriging import Field
+from tieback.reduce.outliers import LEAST_SD_MGAL, Outlier, anomaly_outliers, in_space_m
+
+# An anomaly this many times its limit fails, if a slip of the dial is the likeliest cause.
+_GROSS = 3.0
+# A cause is named unless another is this many times likelier.
+_ODDS, _MOST_NAMED = 30.0, 3
+# No ground is smoother than this between stations.
+_LEAST_SD_M = 0.3
+# The neighbours alone do not rule a cause out: they make it at most this many times less likely.
+_SMOOTHNESS_ODDS, _FEWEST_STATIONS = 12.0, 5
+
+
+class _Station(NamedTuple):
+    name: str
+    latitude: float
+    longitude: float
+    elevation_m: float
+    elevation_sd_m: float
+    anomaly_mgal: float
+
+
+class _Mending(NamedTuple):
+    suggestion: Suggestion
+    chance: float
+    mended: _Station  # as it would be without the slip
+
+
+def _placed(snapshot: Snapshot) -> list[_Station]:
+    """Those on the surface that have an anomaly."""
+    return [
+        _Station(name, *one.position, one.height.elevation_m, one.height.sd_m or 0.0, mgal)
+        for name, one in gravity(snapshot).stations.items()
+        if one.position and one.height and not one.depth_m
+        if (mgal := one.bouguer_mgal) is not None
+    ]
+
+
+def by_smoothness(case: Case, causes: list[Cause]) -> list[Cause]:
+    """Favour the causes that leave smooth anomalies.
+
+    Repeats cannot tell which of two visits is wrong, but the stations around them can.
+    """
+    stations = gravity(case.snapshot).stations
+    placed = [
+        (name, *one.position, one.terms.bouguer_anomaly_mgal(0.0))
+        for name in case.day.names
+        if (one := stations[name]).position and one.terms
+    ]
+    if len(causes) < 2 or len(placed) < _FEWEST_STATIONS:
+        return causes
+    names, latitude, longitude, reductions_mgal = zip(*placed, strict=True)
+    mended = (case.day.stations_mgal(cause.error_mgal) for cause in causes)
+    anomalies = floats([[mgal[name] for name in names] for mgal in mended]) + reductions_mgal
+    field = Field(in_space_m(latitude, longitude), anomalies[0], LEAST_SD_MGAL)
+    # Halved, since the ground is only roughly like the model of it.
+    scores = floats([field.smoothness(mgal) / 2 for mgal in anomalies])
+    scores = np.maximum(scores - scores.max(), -log(_SMOOTHNESS_ODDS))
+    pairs = zip(causes, scores.tolist(), strict=True)
+    return [replace(cause, score=cause.score + score) for cause, score in pairs]
+
+
+def outlying_anomalies(
+    snapshot: Snapshot, misplaced: Container[str], doubts_mgal: Mapping[str, float]
+) -> Iterator[Finding]:
+    """Faults that are reported already may have moved a station by `doubts_mgal`."""
+    stations = [one for one in _placed(snapshot) if one.name not in misplaced]
+    chosen = [at for at, one in enumerate(stations) if one.name in read_on_the_day(snapshot)]
+    if not chosen:
+        return
+    names, latitude, longitude, _, sd_m, mgal = zip(*stations, strict=True)
+    sd_mgal = mgal_per_metre(snapshot.settings) * floats(sd_m)
+    sd_mgal += [doubts_mgal.get(name, 0.0) for name in names]
+    for outlier in anomaly_outliers(latitude, longitude, mgal, sd_mgal, chosen):
+        near = [stations[at] for at in outlier.neighbours]
+        yield _finding(snapshot, stations[outlier.at], near, outlier)
+
+
+def _finding(
+    snapshot: Snapshot, station: _Station, near: Sequence[_Station], outlier: Outlier
+) -> Finding:
+    name, worth = station.name, mgal_per_metre(snapshot.settings)
+    message = (
+        f"The Bouguer anomaly at {name} is {outlier.departure:+.2f} mGal from its neighbours' "
+        f"(limit {outlier.limit:.2f}), or {outlier.departure / worth:+.1f} m of height"
+    )
+    suggestions = _likeliest(snapshot, station, near, outlier)
+    action = f"Check the height and position of {name} against the field book"
+    if len(_visits_at(snapshot)[name]) == 1:
+        action += f", and its dial; if in doubt, read {name} again, then the base"
+    is_gross = abs(outlier.departure) > _GROSS * outlier.limit
+    fails = is_gross and bool(suggestions) and suggestions[0].cause == "dial"
+    return Finding(
+        "anomaly-far",
+        "fail" if fails else "warn",
+        (name,),
+        message,
+        f"{action}. If all are right, the anomaly is real: accept it.",
+        outlier.departure,
+        outlier.limit,
+        suggestions,
+        unsettled=not fails,
+        key=f"{name}:{station.anomaly_mgal:z.1f}",
+    )
+
+
+def _likeliest(
+    snapshot: Snapshot, station: _Station, near: Sequence[_Station], outlier: Outlier
+) -> tuple[Suggestion, ...]:
+    """Undo each slip, and see how well anomaly, height and route then fit those around."""
+    causes = [
+        *_of_the_dial(snapshot, station),
+        *_of_the_height(station, mgal_per_metre(snapshot.settings)),
+        *_of_the_position(snapshot, station),
+    ]
+    _, latitude, longitude, height_m, _, mgal = zip(*(one.mended for one in causes), strict=True)
+    _, near_latitude, near_longitude, near_m, _, near_mgal = zip(*near, strict=True)
+    places_m, near_places_m = (
+        in_space_m(latitude, longitude),
+        in_space_m(near_latitude, near_longitude),
+    )
+    anomaly = Field(near_places_m, floats(near_mgal), LEAST_SD_MGAL).at(places_m)
+    ground = Field(near_places_m, floats(near_m), _LEAST_SD_M).at(places_m)
+    scores = np.log([one.chance for one in causes])
+    scores += anomaly.log_chance(floats(mgal)) + ground.log_chance(floats(height_m))
+    scores += _route_scores(snapshot, station, near, places_m)
+    # Only a slip whose undoing would clear the finding is worth naming.
+    left_mgal = abs(floats(mgal) - anomaly.value)
+    clears = left_mgal < min(outlier.limit, abs(outlier.departure) / 2)
+    ranked = [at for at in np.argsort(-scores).tolist() if clears[at]]
+    likely = [at for at in ranked if scores[at] > scores[ranked[0]] - log(_ODDS)]
+    # The best of each kind goes before a second value of any.
+    best = {causes[at].suggestion.cause: at for at in reversed(likely)}.values()
+    likely.sort(key=lambda at: at not in best)
+    return tuple(causes[at].suggestion for at in likely[:_MOST_NAMED])
+
+
+def _of_the_dial(snapshot: Snapshot, station: _Station) -> Iterator[_Mending]:
+    """A second visit vouches for the dial, and a base has its value without one."""
+    visit, *others = _visits_at(snapshot)[station.name]
+    meter = snapshot.instruments.get(visit.meter)
+    if meter and not others and station.name not in loops(snapshot).given_mgal:
+        for one in misreadings(meter, readings_of(snapshot, visit)):
+            mended = station._replace(anomaly_mgal=station.anomaly_mgal - one.error_mgal)
+            yield _Mending(one.suggestion(), one.slip.chance, mended)
+
+
+def _of_the_height(station: _Station, mgal_per_m: float) -> Iterator[_Mending]:
+    written_m = round(station.elevation_m, 3)
+    for slip in pen_slips(written_m, 1, 0):
+        message = (
+            f"The height of {station.name}, {written_m:.10g} m, was likely {slip.value:.10g} "
+            f"({slip.how}); correct it with tieback station --elevation"
+        )
+        anomaly_mgal = station.anomaly_mgal + mgal_per_m * (slip.value - written_m)
+        mended = station._replace(elevation_m=slip.value, anomaly_mgal=anomaly_mgal)
+        yield _Mending(Suggestion("height", message), slip.chance, mended)
+
+
+def _of_the_position(snapshot: Snapshot, station: _Station) -> Iterator[_Mending]:
+    here = station.latitude, station.longitude
+    moves = [("latitude", slip, (slip.value, here[1])) for slip in pen_slips(here[0], 3, 3)]
+    moves += [("longitude", slip, (here[0], slip.value)) for slip in pen_slips(here[1], 3, 3)]
+    moves = [move for move in moves if abs(move[2][0]) <= 90 and abs(move[2][1]) <= 180]
+    normal_mgal, *others = normal_gravity_mgal([here[0], *(to[0] for _, _, to in moves)]).tolist()
+    for (what, slip, to), there_mgal in zip(moves, others, strict=True):
+        message = f"The {what} of {station.name} was likely {slip.value:.10g} ({slip.how})"
+        anomaly_mgal = station.anomaly_mgal + normal_mgal - there_mgal
+        mended = station._replace(latitude=to[0], longitude=to[1], anomaly_mgal=anomaly_mgal)
+        suggestion = Suggestion("position", message, (), Move(station.name, to, here))
+        yield _Mending(suggestion, slip.chance / 2, mended)
+
+
+def _route_scores(
+    snapshot: Snapshot, station: _Station, near: Sequence[_Station], places_m: Floats
+) -> Floats:
+    """A crew seldom goes far out of its way: the chance of a place falls with the detour to it."""
+    stations = gravity(snapshot).stations
+    visit = _visits_at(snapshot)[station.name][0]
+    route = [one for one in visits(snapshot) if one.meter == visit.meter]
+    at = route.index(visit)
+    before, after = (
+        [
+            place
+            for one in part
+            if one.station != station.name and (place := stations[one.station].position)
+        ]
+        for part in (route[max(at - 6, 0) : at], route[at + 1 : at + 7])
+    )
+    ends = [*before[-1:], *after[:1]] or [(near[0].latitude, near[0].longitude)]
+    steps_m = [float(distance_m(*one, *other)) for one, other in pairwise([*before, *after])]
+    away_m = np.linalg.norm(places_m[:, None] - in_space_m(*np.transpose(ends)), axis=2)
+    usual_m = max(median(steps_m or [0.0]), 1.0)
+    scores: Floats = -1.5 * np.log1p((away_m / usual_m) ** 2).sum(axis=1)
+    return scores
+
+
+@once
+def _visits_at(snapshot: Snapshot) -> dict[str, list[Visit]]:
+    found: dict[str, list[Visit]] = {}
+    for visit in visits(snapshot):
+        found.setdefault(visit.station, []).append(visit)
+    return found
