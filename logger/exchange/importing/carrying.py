@@ -7,26 +7,22 @@ in the old. Where the file now gives something else, the amendment is listed ins
 import json
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from tieback.drivers.typed import counted
-from tieback.logger.survey.findings import Caution, listed
+from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.store.amendments import State, add_amendment
-from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import (
     Amended,
-    Given,
     Import,
     amendments_of,
-    histories,
     read_imports,
     record_import,
     recorded_states,
 )
 
-CALIBRATION_KEYS = ("table", "table_meter", "dated_tables", "factor")
-
+_MARK = ", carried over from an earlier import"
 _PLACE = ("station", "details.a_m", "details.b_m", "details.m_m", "details.n_m")
 _EXACT = (*_PLACE, "time_s", "value")
 # A row is still the same one when one of its place, time and value has been corrected.
@@ -136,39 +132,4 @@ def _fits(amendment: Amended, old: State, new: State, is_reread: bool) -> bool:
 def _repeat(store: Store, amendment: Amended, ids: Sequence[int]) -> None:
     if ids:
         kind, reason, summary, changes, _ = amendment
-        add_amendment(store, kind, ids, changes, reason, summary)
-
-
-class LaterValue(NamedTuple):
-    subject: str
-    name: str
-    key: str
-    given: Given
-
-
-def later_values(store: Store, replaced: Sequence[Import]) -> list[LaterValue]:
-    """What the operator or another file has given since, in place of what these imports gave."""
-    numbers = {one.evidence_id for one in replaced}
-    return [
-        LaterValue(subject, name, key, history[-1])
-        for subject in ("station", "instrument")
-        for name, keys in histories(store, subject).items()
-        for key, history in keys.items()
-        if subject == "station" or key in CALIBRATION_KEYS
-        if history[-1].evidence_id not in numbers
-        if any(one.evidence_id in numbers for one in history)
-    ]
-
-
-def reinstate(store: Store, values: Sequence[LaterValue]) -> list[str]:
-    """Reading a file again does not make it the later word."""
-    known = {subject: histories(store, subject) for subject in {one.subject for one in values}}
-    kept = []
-    for subject, name, key, given in values:
-        if (now := known[subject][name][key][-1]) != given:
-            define(store, subject, name, {key: given.value}, given.evidence_id)
-            kept += [name] * (now.value != given.value)
-    if not kept:
-        return []
-    names = listed(tuple(dict.fromkeys(kept)))
-    return [Caution(f"warning: {names}: renamed or given other values since, and left as they are")]
+        add_amendment(store, kind, ids, changes, reason, summary.removesuffix(_MARK) + _MARK)

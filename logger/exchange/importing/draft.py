@@ -1,7 +1,7 @@
 """One file on its way into a survey: read, sifted, then saved or only shown."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
@@ -12,6 +12,7 @@ from tieback.drivers.typed import counted
 from tieback.logger.exchange.importing import preview
 from tieback.logger.exchange.importing.attribution import attribute
 from tieback.logger.exchange.importing.files import find_format, hints_to_json, working_formats
+from tieback.logger.exchange.importing.later_values import LaterValues
 from tieback.logger.exchange.importing.questions import as_records, stated
 from tieback.logger.exchange.importing.saving import Saving
 from tieback.logger.survey.findings import Caution
@@ -37,37 +38,24 @@ class Draft:
         self.sha256 = hashlib.sha256(data).hexdigest()
         reader = find_format(data, format_name)
         self.format = reader.name
-        with self.naming_other_formats():
-            self.parts = reader.read(data, hints)
         self.instruments: list[str | None] | None = None
         self._saving: Saving | None = None
         self._sifted: list[Iterable[Sequence[Reading]]] = []
-        self._is_read = False
-
-    @contextmanager
-    def naming_other_formats(self) -> Iterator[None]:
-        """If a file that was only recognised gives no reading at all, it may be of another kind."""
-        try:
-            yield
-        except InputError as error:
-            saving = getattr(self, "_saving", None)
-            if self._was_told or (saving and saving.read):
-                raise
-            if not (names := working_formats(self._data, self._hints, self.format)):
-                raise
-            flags = " or ".join(f"--format {name}" for name in names)
-            raise InputError(f"{str(error).rstrip('.')}. It can be read with {flags}") from error
+        self._is_read, self._count_ahead = False, 0
+        with self._naming_other_formats():
+            self.parts = reader.read(data, hints)
 
     def read_ahead(self, most: int) -> None:
         """Parse it all now, so that the survey need not be locked meanwhile."""
-        cost = count = 0
+        cost = 0
         for part in self.parts:
             remaining, held = iter(part.readings), []
-            with self.naming_other_formats():
+            with self._naming_other_formats():
                 while cost <= most and (batch := list(islice(remaining, 10_000))):
                     held += batch
                     cost += len(batch) + sum(one.station is not None for one in batch)
-                    self._progress(count := count + len(batch))
+                    self._count_ahead += len(batch)
+                    self._progress(self._count_ahead)
             part.readings = held
             if (cost := cost + _STATION_COST * len(part.stations)) > most:
                 raise InputError(
@@ -86,13 +74,13 @@ class Draft:
             batches = saving.sift(part, name) if name else iter(())
             self._sifted.append(list(batches) if self._is_read else batches)
 
-    def save(self, overruled: Collection[tuple[str, str]] = ()) -> Import:
+    def save(self, later: LaterValues) -> Import:
         """Use it inside a transaction."""
         if self._saving is None:
             self.sift()
         saving, store = self._started(), self._store
         saving.evidence_id = add_file(store, self._hints.instrument, self.name, self._data)
-        self._pass_on(overruled)
+        self._pass_on(later)
         record_import(
             store,
             saving.evidence_id,
@@ -107,12 +95,12 @@ class Draft:
         )
         return read_imports(store)[-1]
 
-    def rehearse(self) -> list[str]:
+    def rehearse(self, later: LaterValues) -> list[str]:
         """Lines that show how it would be saved. Sift it first."""
         zone = self._hints.survey_zone
         firsts: list[list[Reading]] = [[] for _ in self.parts]
         self._sifted = [*map(preview.noting_first, self._sifted, firsts)]
-        self._pass_on(())
+        self._pass_on(later)
         lines = []
         for one in as_records(self._questions()):
             lines += [Caution(f"question: {stated(one)}"), f"  -> {one['answer']}"]
@@ -140,15 +128,28 @@ class Draft:
             *_first([Caution(f"warning: {text}") for part in self.parts for text in part.warnings]),
         ]
 
-    def _pass_on(self, overruled: Collection[tuple[str, str]]) -> None:
+    @contextmanager
+    def _naming_other_formats(self) -> Iterator[None]:
+        """If a file that was only recognised gives no reading at all, it may be of another kind."""
+        try:
+            yield
+        except InputError as error:
+            if self._was_told or self._count_ahead or (self._saving and self._saving.read):
+                raise
+            if not (names := working_formats(self._data, self._hints, self.format)):
+                raise
+            flags = " or ".join(f"--format {name}" for name in names)
+            raise InputError(f"{str(error).rstrip('.')}. It can be read with {flags}") from error
+
+    def _pass_on(self, later: LaterValues) -> None:
         saving, names = self._started(), self.instruments or ()
-        with self.naming_other_formats():
+        with self._naming_other_formats():
             for part, name, batches in zip(self.parts, names, self._sifted, strict=True):
                 if name:
                     saving.instrument(part, name)
                     saving.add(batches, name)
                 if part.stations:
-                    saving.stations(part.stations, overruled)
+                    saving.stations(part.stations, later)
             if not self.summary():
                 reasons = _first([text for part in self.parts for text in part.left_out])
                 raise InputError("; left out: ".join(["it holds no readings", *reasons]))

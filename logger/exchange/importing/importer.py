@@ -10,7 +10,7 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Hints
 from tieback.logger.exchange.importing import undoing
 from tieback.logger.exchange.importing.attribution import role_of
-from tieback.logger.exchange.importing.carrying import carry_over, later_values, reinstate
+from tieback.logger.exchange.importing.carrying import carry_over
 from tieback.logger.exchange.importing.draft import Draft
 from tieback.logger.exchange.importing.files import (
     find_format,
@@ -19,6 +19,7 @@ from tieback.logger.exchange.importing.files import (
     load,
     refuse_if_corrected,
 )
+from tieback.logger.exchange.importing.later_values import LaterValues
 from tieback.logger.exchange.importing.options import Options
 from tieback.logger.exchange.importing.outdated import current_hints, find_outdated
 from tieback.logger.exchange.importing.questions import question_lines
@@ -26,12 +27,13 @@ from tieback.logger.survey.settings import read_settings
 from tieback.logger.survey.store.amendments import read_acceptances
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import Import, standing_imports
+from tieback.logger.survey.store.imports import Import, read_imports, standing_imports
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 
 # While a file is saved, streams wait in memory. This much keeps that under a second.
 MOST_WHILE_RECORDING = 80_000  # readings of a stream; one at a station counts twice
 _MOST_BYTES_WHILE_RECORDING = 10_000_000
+_REPLACED = "read again from the copy in the survey, in place of its earlier import"
 
 
 @dataclass
@@ -48,8 +50,10 @@ class Importer:
     def file(self, path: Path) -> list[str]:
         """A file that is in the survey already is read again if that answers something."""
         standing = standing_imports(self.store)
-        if not path.exists() and any(one.name == path.name for one in standing):
-            return self._known(path, undoing.find_import(self.store, path))
+        if not path.exists():
+            named = [one for one in standing if undoing.label(standing, one) == path.name]
+            if any(map(self._is_due, named)):
+                return self._replace_editions(named[-1])
         with _naming(path):
             data = load(path)
         digest = hashlib.sha256(data).hexdigest()
@@ -86,22 +90,32 @@ class Importer:
             refuse_if_corrected(store, path.name, data, hints)
         draft = self._draft(path.name, data, hints, self.format_name, MOST_WHILE_RECORDING)
         draft.sift()
+        undone = [one for one in read_imports(store) if one.undone]
+        before = [one for one in undone if one.name == path.name or one.sha256 == draft.sha256]
+        later = LaterValues.corrections(store, before)
         if self.dry_run:
-            return _rehearsed(path, draft)
+            return _rehearsed(path, draft, later)
         with store.transaction():
             self._require_unchanged(standing)
-            saved = draft.save()
-            notes = carry_over(store, saved)
+            saved = draft.save(later)
+            notes = [*carry_over(store, saved), *later.reinstate(store)]
         return _report(path, draft, [*notes, *question_lines(store, saved)])
 
-    def _known(self, path: Path, earlier: Import) -> list[str]:
+    def _is_due(self, earlier: Import) -> bool:
+        """Whether the options may answer one of its questions, or the settings have changed."""
+        is_answer = earlier.questions and (self._new_options(earlier) or self.format_name)
+        return bool(is_answer or find_outdated(self.store, [earlier]))
+
+    def _new_options(self, earlier: Import) -> set[str]:
         now = hints_to_json(self._hints_again(earlier))
-        changed = [key for key in self.options.given() if now[key] != earlier.hints.get(key)]
-        is_answer = earlier.questions and (changed or self.format_name)
-        if self.dry_run or is_answer or find_outdated(self.store, [earlier]):
+        return {key for key in self.options.given() if now[key] != earlier.hints.get(key)}
+
+    def _known(self, path: Path, earlier: Import) -> list[str]:
+        if self.dry_run or self._is_due(earlier):
             return self._replace_editions(earlier)
-        if now["instrument"] in earlier.instruments:
-            changed = [key for key in changed if key != "instrument"]
+        changed = self._new_options(earlier)
+        if self.options.instrument in earlier.instruments:
+            changed.discard("instrument")
         if changed:
             raise InputError(
                 f"{path}: it was imported already, as {earlier.name}, with other options; to read "
@@ -119,19 +133,19 @@ class Importer:
         if self.recording and not self.dry_run:
             undoing.require_brief(store, chosen)
         drafts = [self._draft_again(one, len(chosen)) for one in chosen]
+        later = LaterValues.since(store, chosen)
         if self.dry_run:
-            return [line for draft in drafts for line in _rehearsed_again(draft)]
+            return [line for draft in drafts for line in _rehearsed_again(draft, later)]
         saved: list[tuple[Import, list[str]]] = []
         with store.transaction():
             self._require_unchanged(standing)
-            later = later_values(store, chosen)
             undoing.void_imports(store, chosen)
             undoing.restore_definitions(store)
             for draft in drafts:
                 with _naming(draft.name):
-                    one = draft.save({(value.name, value.key) for value in later})
-                saved.append((one, ["this replaces its earlier import", *carry_over(store, one)]))
-            last = _indented(reinstate(store, later))
+                    one = draft.save(later)
+                saved.append((one, [_REPLACED, *carry_over(store, one)]))
+            last = _indented(later.reinstate(store))
             last += undoing.hand_to_repeats(store, chosen, saved[0][0].evidence_id)
         reports = (
             _report(draft.name, draft, [*notes, *question_lines(store, one)])
@@ -202,16 +216,16 @@ def _report(file: Path | str, draft: Draft, more: Iterable[str]) -> list[str]:
     return [f"{file}: {draft.summary()} ({draft.format})", *_indented([*draft.notes(), *more])]
 
 
-def _rehearsed(file: Path | str, draft: Draft) -> list[str]:
-    shown = draft.rehearse()
+def _rehearsed(file: Path | str, draft: Draft, later: LaterValues) -> list[str]:
+    shown = draft.rehearse(later)
     heading = f"{file}: {draft.summary()} ({draft.format}); a dry run, so nothing was written"
     return [heading, *_indented([*shown, *draft.notes()])]
 
 
-def _rehearsed_again(draft: Draft) -> list[str]:
+def _rehearsed_again(draft: Draft, later: LaterValues) -> list[str]:
     with _naming(draft.name):
         draft.sift(compare=False)
-        heading, *lines = _rehearsed(draft.name, draft)
+        heading, *lines = _rehearsed(draft.name, draft, later)
     return [heading, "  it is in the survey already; this is how it would be read again", *lines]
 
 

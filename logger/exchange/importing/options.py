@@ -43,9 +43,7 @@ class Options:
 
     def added_to(self, earlier: Hints) -> Hints:
         """Questions are answered one at a time, so the earlier answers stay."""
-        columns = {**earlier.columns, **self.columns}
-        if UNUSED in earlier.columns and self.columns.get(UNUSED):
-            columns[UNUSED] = _joined(earlier.columns[UNUSED], self.columns[UNUSED])
+        columns = _columns_after(earlier.columns, self.columns)
         lines = tuple(sorted({*earlier.remark_lines, *self.remark_lines}))
         return replace(earlier, **self.given() | {"columns": columns, "remark_lines": lines})
 
@@ -63,6 +61,23 @@ def column_pairs(texts: Iterable[str]) -> dict[str, str]:
         ours = ours.lower()
         found[ours] = _joined(found.get(ours, ""), theirs) if ours == UNUSED else theirs
     return found
+
+
+def _columns_after(earlier: Mapping[str, str], now: Mapping[str, str]) -> dict[str, str]:
+    """A column cannot be both used and unused, so there the later word holds.
+
+    >>> _columns_after({"tide": "5", "unused": "6+7"}, {"unused": "5", "note": "7"})
+    {'note': '7', 'unused': '6+5'}
+    """
+    dropped = now.get(UNUSED, "").split("+")
+    columns = {
+        ours: theirs for ours, theirs in earlier.items() if not theirs or theirs not in dropped
+    }
+    columns |= now
+    columns.pop(UNUSED, None)
+    still = [name for name in earlier.get(UNUSED, "").split("+") if name not in now.values()]
+    unused = _joined(*still, *dropped)
+    return columns | ({UNUSED: unused} if unused else {})
 
 
 def _joined(*lists: str) -> str:

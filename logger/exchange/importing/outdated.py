@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from tieback.drivers.errors import InputError
@@ -23,6 +23,7 @@ from tieback.logger.survey.store.imports import (
     standing_imports,
 )
 
+_COMPARED = 5_000  # readings of each part; a longer record is alike throughout
 _COMMAND = ("import", "--again")
 # Each setting that a reader is told, and its name among the hints.
 _HINT_OF = {"crs": "crs", "timezone": "survey_zone"}
@@ -57,9 +58,9 @@ def find_outdated(store: Store, candidates: Sequence[Import]) -> list[Outdated]:
     """A file is only read if a setting has changed, and only as far as its first difference."""
     settings, found = read_settings(store), []
     for kept in candidates:
-        now = hints_to_json(current_hints(kept, settings))
         keys = [key for key in _changed(kept, settings) if _depends(store, kept, key, settings)]
         if keys:
+            now = hints_to_json(current_hints(kept, settings))
             was, new = (
                 " and ".join(f"{key}={hints[_HINT_OF[key]] or 'none'}" for key in keys)
                 for hints in (kept.hints, now)
@@ -128,7 +129,8 @@ def _given(data: bytes, format_name: str, hints: Hints) -> Iterator[Any]:
         for part in find_format(data, format_name).read(data, hints):
             # A row without a time of day is stamped only to put it on its date.
             yield from (
-                one._replace(time_s=0) if one.has("no-time") else one for one in part.readings
+                one._replace(time_s=0) if one.has("no-time") else one
+                for one in islice(part.readings, _COMPARED)
             )
             yield part.stations
     except InputError:

@@ -19,7 +19,8 @@ from tieback.logger.survey.store.imports import Import, record_import, standing_
 CHECK = "import-question"
 
 _FLAGS = "column|date-order|date|timezone|role|instrument|remarks|format"
-_OPTION = rf'--({_FLAGS}) ("[^"]*"|[^\s"]*"[^"]*"|[^\s"]*[^\s".,;:)])'
+_VALUE = r"""(?:\w+=)?"[^"]*"|'.*?'(?![^\s.,;:)])|[^\s"']*[^\s"'.,;:)]"""
+_OPTION = rf"--({_FLAGS}) ({_VALUE})"
 _OPTIONS = re.compile(rf"{_OPTION}(?: {_OPTION})*")
 _PLACEHOLDERS = {"NAME", "DATE", "ZONE", "HEADING", "THEIRS", "YYYY-MM-DD"}
 _PLAIN_WORDS = {"and", "or", "with", "to", "for", "if"}
@@ -36,13 +37,19 @@ def answering_options(answer: str) -> list[tuple[str, ...]]:
 
     >>> answering_options('Give --column "elevation=3 (ft)" --remarks 1,4, or --date DATE.')
     [('--column', 'elevation=3 (ft)', '--remarks', '1,4')]
+    >>> answering_options("if so, --column 'a=l'écart (m)'; if not, --column unused=3.")
+    [('--column', "a=l'écart (m)"), ('--column', 'unused=3')]
     """
     ways = []
     for run in _OPTIONS.finditer(answer):
-        pairs = [(flag, value.replace('"', "")) for flag, value in re.findall(_OPTION, run[0])]
+        pairs = [(flag, _unquoted(value)) for flag, value in re.findall(_OPTION, run[0])]
         if not {value.rpartition("=")[2] for _, value in pairs} & (_PLACEHOLDERS | _PLAIN_WORDS):
             ways.append(tuple(word for flag, value in pairs for word in (f"--{flag}", value)))
     return list(dict.fromkeys(ways))[:_MOST_COMMANDS]
+
+
+def _unquoted(value: str) -> str:
+    return value[1:-1] if value.startswith("'") else value.replace('"', "")
 
 
 def question_findings(standing: Sequence[Import], one: Import) -> Iterator[Finding]:

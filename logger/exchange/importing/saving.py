@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -14,6 +14,7 @@ from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
 from tieback.logger.exchange.importing.attribution import overlap_question, prepare_instrument
 from tieback.logger.exchange.importing.files import MOST_READINGS
+from tieback.logger.exchange.importing.later_values import LaterValues
 from tieback.logger.exchange.importing.repeats import Repeats
 from tieback.logger.methods import parts
 from tieback.logger.survey.findings import Caution
@@ -128,10 +129,7 @@ class Saving:
                 )
             )
 
-    def stations(
-        self, given: Mapping[str, Mapping[str, Any]], overruled: Collection[tuple[str, str]] = ()
-    ) -> None:
-        """`overruled` are the stations and keys that will keep the value they have."""
+    def stations(self, given: Mapping[str, Mapping[str, Any]], later: LaterValues) -> None:
         held, changed = read_stations(self._store), []
         for name, values in given.items():
             before, after = held.get(name, {}), dict(values)
@@ -146,7 +144,7 @@ class Saving:
             changed += [
                 f"{key} of {name} was {old[key]}, now {value}"
                 for key, value in new.items()
-                if old.get(key, value) != value and (name, key) not in overruled
+                if old.get(key, value) != value and not later.overrule(name, key, value)
             ]
         keys = dict.fromkeys(key for values in given.values() for key in values)
         self.notes.append(f"station values: {', '.join(keys)}")

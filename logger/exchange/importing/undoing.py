@@ -7,13 +7,14 @@ from pathlib import Path
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.typed import counted
-from tieback.logger.exchange.importing.carrying import CALIBRATION_KEYS, carry_to_repeats
+from tieback.logger.exchange.importing.carrying import carry_to_repeats
 from tieback.logger.exchange.importing.files import (
     find_format,
     hints_from_json,
     instruments_again,
     load,
 )
+from tieback.logger.exchange.importing.later_values import CALIBRATION_KEYS
 from tieback.logger.exchange.importing.saving import Saving
 from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.store import imports
