@@ -14,6 +14,7 @@ LEAST_SPAN_M = 0.2
 _LONGEST_PAUSE_S = 3600.0
 _PLAUSIBLE_MGAL_PER_M = (0.15, 0.45)  # on the surface
 _WEAK_SD_MGAL_PER_M = 0.02
+_MOST_FROM_NORMAL_MGAL_PER_M = 0.07  # real ones run from 0.24 to 0.34
 
 
 class MeasuredGradient(NamedTuple):
@@ -69,3 +70,11 @@ def _measured(snapshot: Snapshot, station: str, runs: list[list[Observation]]) -
 def _series(run: Sequence[Observation]) -> Series:
     rows = [(one.reading.time_s, one.sensor_height_m, one.at_sensor_mgal) for one in run]
     return Series(*np.transpose(rows))
+
+
+def unexplained_jump_mgal(snapshot: Snapshot, one: Observation, after: Observation) -> float:
+    """How far two readings at a mark differ, past what a gradient not yet given could explain."""
+    is_given = "gradient_mgal_per_m" in snapshot.stations.get(one.station, {})
+    rise_m = abs(after.sensor_height_m - one.sensor_height_m)
+    is_measuring = not is_given and rise_m >= LEAST_SPAN_M
+    return max(abs(after.mgal - one.mgal) - _MOST_FROM_NORMAL_MGAL_PER_M * rise_m * is_measuring, 0)

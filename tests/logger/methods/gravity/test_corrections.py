@@ -227,3 +227,12 @@ def test_exports_and_the_report_state_each_term(tieback, survey, blq):
             assert words in text
     tieback("export v.db corrections terms.csv")
     assert "gradient_mgal_per_m: mGal/m" in Path("terms.csv.txt").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("mistake_mgal", "is_doubted"), [(0, False), (0.1, True)])
+def test_a_steep_or_gentle_gradient_is_not_taken_for_a_mistake(
+    survey, found, mistake_mgal, is_doubted
+):
+    low, high = ("A", 1998, 0.25), ("A", 1998 - 0.24 + mistake_mgal, 1.25)
+    survey([("BASE", 2000), low, high, low, ("BASE", 2000)])
+    assert bool(found("repeat")) == is_doubted
