@@ -9,7 +9,7 @@ from tieback.reduce.distance import distance_m
 FASTEST_M_S = 150 / 3.6
 _SETTING_UP_S = 600.0  # allowed on top, for times written roughly
 _LEAST_LEGS = 6
-_TIMES_USUAL = 3.0
+_TIMES_USUAL, _TIMES_FASTEST = 3.0, 1.2
 _LEAST_DETOUR_M = 100.0  # well past the error of a hand-held receiver
 _LEAST_LEG_S = 30.0  # times are often written to the minute
 
@@ -28,7 +28,8 @@ def detours(latitude: ArrayLike, longitude: ArrayLike, legs_s: ArrayLike) -> lis
     """The stops that lie far out from the two beside them, yet took no longer to reach and leave.
 
     Both legs are three times the median leg, and three times as fast as the upper quartile of the
-    route's own speeds. A place that the route comes to twice, as a base, is no detour.
+    route's own speeds. They are faster than any other long leg, which shows what the crew's
+    transport can do. A place that the route comes to twice, as a base, is no detour.
     """
     north, east, times_s = floats(latitude), floats(longitude), floats(legs_s)
     if len(times_s) < _LEAST_LEGS:
@@ -39,9 +40,11 @@ def detours(latitude: ArrayLike, longitude: ArrayLike, legs_s: ArrayLike) -> lis
     is_odd = (legs_m > least_m) & (
         speeds_m_s > _TIMES_USUAL * np.quantile(speeds_m_s, 0.75, method="lower")
     )
-    found = []
-    for stop in np.flatnonzero(is_odd[:-1] & is_odd[1:]) + 1:
-        nearest_m = np.partition(distance_m(north[stop], east[stop], north, east), 1)[1]
-        if nearest_m > least_m / 2:
-            found.append(int(stop))
-    return found
+    stops = np.flatnonzero(is_odd[:-1] & is_odd[1:]) + 1
+    others = np.delete(np.where(legs_m > least_m, speeds_m_s, 0.0), [*stops - 1, *stops])
+    return [
+        int(stop)
+        for stop in stops
+        if speeds_m_s[stop - 1 : stop + 1].min() > _TIMES_FASTEST * others.max(initial=0.0)
+        and np.partition(distance_m(north[stop], east[stop], north, east), 1)[1] > least_m / 2
+    ]

@@ -30,7 +30,11 @@ _NUMBER_COLUMNS = {
     "gps_height_m": "elevation",
 }
 # Details that may be added to a reading that lacks them. Any that it has may be corrected.
-_NUMBER_DETAILS = {"instrument_height_m": "length", "feedback_mgal": "feedback"}
+_NUMBER_DETAILS = {
+    "instrument_height_m": "length",
+    "feedback_mgal": "feedback",
+    "reduced_level_m": "elevation",
+}
 _TEXT_DETAILS = ("loop", "note")
 _ENTRY_S = 86400.0  # the readings of one entry lie within this of each other
 # It stands in a printed command where the operator is to write a reason.

@@ -102,9 +102,9 @@ def _source(snapshot: Snapshot, claim: Claim) -> str:
     if claim.evidence_id is None:
         return "given for the station"
     file = origin(snapshot, claim.evidence_id).file
-    parts = (file, claim.line and f"line {claim.line}")
-    parts += (claim.reading_id and f"reading {claim.reading_id}",)
-    return ", ".join(filter(None, parts)) or "typed"
+    numbers = {"line": claim.line, "reading": claim.reading_id}
+    parts = [f"{word} {number}" for word, number in numbers.items() if number]
+    return ", ".join([file, *parts] if file else parts) or "typed"
 
 
 def _like_names(snapshot: Snapshot) -> Iterator[Finding]:

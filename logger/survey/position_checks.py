@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
@@ -31,6 +32,7 @@ _MOST_HOURS_OFF = 3.5
 # theirs, across the meridian. Undoing a slip must bring a position within the second.
 _NEAR_CITY_KM, _IN_ZONE_KM = 800.0, 2500.0
 _NEAR_CITY_IF_SWAPPED_KM = 400.0
+_WIDEST_ZONE_KM = 5500.0
 _CITY = re.compile(r"^\w\w\t([+-]\d\d)(\d\d)\d*([+-]\d{3})(\d\d)\d*\t(\S+)", re.MULTILINE)
 
 Places = Mapping[str, Position]
@@ -116,8 +118,8 @@ def _outside_crs(snapshot: Snapshot, places: Places) -> Iterator[Finding]:
 def _outside_zone(snapshot: Snapshot, places: Places) -> Iterator[Finding]:
     """UTC says nothing of the place, since crews keep it anywhere."""
     name, zone = snapshot.settings.timezone, snapshot.settings.zone
-    offset = utc(snapshot.store.clock.utc_s()).astimezone(zone)
-    hours = (offset.replace(tzinfo=utc(0).tzinfo) - offset).total_seconds() / 3600
+    offset = utc(snapshot.store.clock.utc_s()).astimezone(zone).utcoffset() or timedelta()
+    hours = offset / timedelta(hours=1)
     city = _cities().get(name)
     if not (hours or city):
         return
@@ -126,7 +128,7 @@ def _outside_zone(snapshot: Snapshot, places: Places) -> Iterator[Finding]:
         return abs((longitude / 15 - hours + 12) % 24 - 12) <= _MOST_HOURS_OFF
 
     def fits(latitude: float, longitude: float) -> bool:
-        return fits_the_sun(longitude) and not (city and _is_mirrored(latitude, longitude, city))
+        return fits_the_sun(longitude) and not (city and _is_astray(latitude, longitude, city))
 
     # A tenth of a degree is as good, and a long survey has few such cells.
     fits_cell = cache(fits)
@@ -143,9 +145,11 @@ def _outside_zone(snapshot: Snapshot, places: Places) -> Iterator[Finding]:
         yield _out_of_place("position-zone", outside, problem, "timezone", fits)
 
 
-def _is_mirrored(latitude: float, longitude: float, city: Position) -> bool:
-    """Whether undoing one of the usual slips brings a distant place much nearer to the city."""
+def _is_astray(latitude: float, longitude: float, city: Position) -> bool:
+    """Whether a place is beyond any zone's reach, or much nearer once a usual slip is undone."""
     away_km = float(distance_m(latitude, longitude, *city)) / 1000
+    if away_km > _WIDEST_ZONE_KM:
+        return True
     for to in mirrored(latitude, longitude).values():
         is_swap = to == (longitude, latitude)
         least_km, times = (_NEAR_CITY_IF_SWAPPED_KM, 3) if is_swap else (_NEAR_CITY_KM, 2)
@@ -189,7 +193,7 @@ def _off_the_route(snapshot: Snapshot, places: Places) -> Iterator[Finding]:
     for route in _routes(snapshot, places):
         names, fast = route.stations, too_fast(route.legs_m, route.legs_s)
         spikes = {leg + 1 for leg in fast if leg + 1 in fast}
-        spikes |= set(detours(*route.places.T, route.legs_s))
+        spikes |= set(detours(route.places[:, 0], route.places[:, 1], route.legs_s))
         # Each is a leg, and the stations that may be out of place.
         doubts = [(stop - 1, names[stop : stop + 1]) for stop in sorted(spikes)]
         doubts += [(leg, names[leg : leg + 2]) for leg in fast]

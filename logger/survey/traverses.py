@@ -72,6 +72,9 @@ class LevelledTraverse(_ReadTraverse):
     def distance_m(self, stops: range) -> float:
         return abs(self.along_m[stops[-1]] - self.along_m[stops[0]])
 
+    def assumed_start_m(self) -> float:
+        return self.stops[0].sight.get("reduced_level_m", 0.0)
+
 
 @dataclass(frozen=True)
 class Levelling:

@@ -36,10 +36,23 @@ def book(seed):
             side_m = ground_m[at] + draw.uniform(-0.5, 0.5)
             rows.append([f"P{at + 1}", "", sight(level_m, side_m), "", "", ""])
         rows.append([names[at + 1], "", "", sight(level_m, ground_m[at + 1]), "", fore_m])
+    if draw.random() < 0.5:
+        rows = with_reduced_levels(rows, round(ground_m[0], 3))
     marks = {names[at]: f"{ground_m[at]:.3f}" for at in (0, -1)}
     return Book(
         {"marks.csv": [["station", "elevation"], *map(list, marks.items())], "book.csv": rows}
     )
+
+
+def with_reduced_levels(rows, start_m):
+    """By the height of collimation, worked out before any slip is made in copying."""
+    worked, level_m = [[*rows[0], "reduced_level"]], 0.0
+    for row in rows[1:]:
+        _, back, side, fore = row[:4]
+        own_m = level_m - float(side or fore) if side or fore else start_m
+        level_m = own_m + float(back) if back else level_m
+        worked.append([*row, f"{own_m:.3f}"])
+    return worked
 
 
 def elevations_m(snapshot):
@@ -51,5 +64,5 @@ SUBJECT = Subject(
     elevations_m,
     0.1,
     "one closed run of 8 to 20 setups with 2 mm of scatter, and a side shot at one in five; "
-    "a slip matters if it moves a height by over 0.1 m",
+    "half the books have reduced levels; a slip matters if it moves a height by over 0.1 m",
 )

@@ -14,6 +14,7 @@ def walk(latitude, longitude, count=3):
         ("Asia/Jerusalem", (35.5, 31.5), "position-zone", "swapped"),
         ("UTC --crs EPSG:32719", (33.44, 70.65), "position-crs", "both have"),
         ("America/Santiago", (33.44, -70.65), "position-zone", "latitude has"),
+        ("America/Santiago", (56.9, -70.65), "position-zone", "km from"),  # UTM north for south
         ("America/Denver", (39.7, 105.2), "position-zone", "longitude has"),
         ("UTC-7", (39.7, 105.2), "position-zone", "longitude has"),
         ("Asia/Jakarta", (7.77, 110.37), "position-zone", "latitude has"),

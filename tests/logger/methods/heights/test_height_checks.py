@@ -112,3 +112,19 @@ def test_a_run_and_its_return_close_as_one(survey, last_m, checks):
     survey.sheet("back.csv", "Station,BS,FS", "B,0.500,", f"BM1,,{last_m}")
     assert [one["check"] for one in survey.doubts()] == checks
     assert survey.findings("closure")[0]["value"] == pytest.approx(1.5 - last_m)
+
+
+@pytest.mark.parametrize(
+    ("levels_m", "doubts"),
+    [
+        ((100, 100.3, 100), []),
+        ((100, 100.8, 100), [("levelling-arithmetic", ["BM1", "P"])]),
+        ((110, 110.3, 110), [("levelling-start", ["BM1"])]),
+    ],
+)
+def test_the_books_reduced_levels_check_a_side_shot(survey, levels_m, doubts):
+    survey.run("station", "BM1 --elevation 100")
+    sights = "BM1,1.5,,", "P,,1.2,", "BM1,,,1.5"
+    rows = [f"{row},{level_m}" for row, level_m in zip(sights, levels_m, strict=True)]
+    survey.sheet("run.csv", "Station,BS,IS,FS,RL", *rows)
+    assert [(one["check"], one["stations"]) for one in survey.doubts()] == doubts
