@@ -7,7 +7,7 @@ only later. So in a burst, digits would land in the field before, or join the nu
 import asyncio
 import traceback
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
+from textual.filter import LineFilter
 from textual.message_pump import MessagePump
 from textual.theme import Theme
 from textual.widgets import Input, Static
@@ -25,12 +26,14 @@ from tieback.logger.methods import parts
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.recording.stopping import Stopping
+from tieback.logger.screens.background import Background
 from tieback.logger.screens.check_tab import CheckTab
 from tieback.logger.screens.dialogs import HelpScreen, TabChooser, top_line
 from tieback.logger.screens.form import AlarmLine, SteadyFooter
 from tieback.logger.screens.import_tab import ImportTab
 from tieback.logger.screens.links_tab import LinksTab
 from tieback.logger.screens.palette import open_palette
+from tieback.logger.screens.plot import PlainFont, Plot
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.screens.tab import Tab
 from tieback.logger.survey.snapshot import Snapshot
@@ -64,10 +67,14 @@ class KeysInOrder(App[None]):
         self._released_key: events.Event | None = None
         self._key_feeder: asyncio.Task[None] | None = None
 
+    @property
+    def has_keys_waiting(self) -> bool:
+        return self._key_feeder is not None and not self._key_feeder.done()
+
     async def on_event(self, event: events.Event) -> None:
         is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
         if is_typed and event is not self._released_key:
-            if self._key_feeder and not self._key_feeder.done():
+            if self.has_keys_waiting:
                 self._held_keys.append(event)
                 return
             if not self._is_text(event):
@@ -164,6 +171,7 @@ class FieldApp(KeysInOrder):
         self.top_line = Static(id="top", markup=False)
         self.alarm_line = AlarmLine()
         self._tab_holder = Container(id="tabs")
+        self._review: Background[list[str]] = Background(self._reviewed, lambda _: None)
         self.register_theme(_SUNLIGHT)
         self.theme = _SUNLIGHT.name
         self.animation_level = "none"
@@ -172,7 +180,11 @@ class FieldApp(KeysInOrder):
         yield self.top_line
         yield self.alarm_line
         yield self._tab_holder
+        yield self._review
         yield SteadyFooter()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *([] if Plot.in_braille else [PlainFont()])]
 
     async def on_mount(self) -> None:
         await self._open_tabs()
@@ -285,9 +297,21 @@ class FieldApp(KeysInOrder):
 
     async def _after_set_up(self, saved: bool | None) -> None:
         if saved:
-            self.recorder.reconfigure()
+            self.follow_settings()
             self.snapshot = self.snapshot.renewed()
             await self._open_tabs()
+
+    def follow_settings(self) -> None:
+        """Some drivers and imported files go by the zone and the coordinate system."""
+        from tieback.logger.exchange.importing.outdated import review_imports
+
+        self.recorder.reconfigure()
+        self._review.request(lambda: review_imports(self.recorder.store))
+
+    def _reviewed(self, lines: list[str]) -> None:
+        """The check has the same finding, so this need not stay."""
+        if lines:
+            self.notify("\n".join(lines), severity="warning", timeout=15, markup=False)
 
     async def _open_tabs(self) -> None:
         """Show the first of those that are new, or else stay."""

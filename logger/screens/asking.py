@@ -71,6 +71,7 @@ class FormDialog(Dialog[str]):
     def on_mount(self) -> None:
         self.form.fill(self._texts)
         self.set_focus(self.form.inputs[self._first])
+        self.form.inputs[self._first].select_all()
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
         event.stop()

@@ -159,6 +159,7 @@ A new failure shows on the alarm line of every tab until you have looked here.
 
     def entered(self) -> None:
         self.list.focus()
+        self.form.say("Enter goes to the place that settles the marked line.")
 
     def show_results(self, snapshot: Snapshot) -> None:
         self.worker.keep_up(in_view=True)

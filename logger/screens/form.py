@@ -16,6 +16,7 @@ from textual.message import Message
 from textual.reactive import Reactive
 from textual.screen import Screen
 from textual.widgets import Footer, Input, Label, Static
+from textual.widgets._footer import FooterKey
 
 from tieback.drivers.errors import InputError
 from tieback.logger.recording.live import Alarm
@@ -146,6 +147,18 @@ class SteadyFooter(Footer):
     """
 
     _shown: object = None
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.recompose)
+
+    def compose(self) -> ComposeResult:
+        """Keys that do not fit whole are left out."""
+        room = self.app.size.width
+        for key in super().compose():
+            if isinstance(key, FooterKey):
+                room -= cell_len(key.key_display + key.description) + 2
+            if room >= 0:
+                yield key
 
     def bindings_changed(self, screen: Screen[object]) -> None:
         shown = [(one.binding, one.enabled) for one in screen.active_bindings.values()]

@@ -16,6 +16,7 @@ from tieback.logger.screens.background import with_own_file
 from tieback.logger.screens.dialogs import back_up_now
 from tieback.logger.screens.form import Field
 from tieback.logger.survey.findings import verdict_line
+from tieback.logger.survey.output import together
 from tieback.logger.survey.snapshot import Snapshot, day_of
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.times import parse_date
@@ -84,7 +85,10 @@ def _on_own_file(
     def save(texts: dict[str, str]) -> str:
         with suppress(sqlite3.Error, OSError):  # a full disk has its own alarm
             recorder.flush()
-        return with_own_file(recorder.store, lambda store: write(texts, store))()
+        set_aside: list[str] = []
+        with together(set_aside.append):
+            said = with_own_file(recorder.store, lambda store: write(texts, store))()
+        return "\n".join([said, *set_aside])
 
     return save
 

@@ -87,3 +87,5 @@ def _switch_plots(app: "FieldApp") -> None:
     Plot.in_braille = not Plot.in_braille
     for plot in app.screen_stack[0].query(Plot):
         plot.draw()
+    for widget in app.screen_stack[0].query("*"):
+        widget.refresh()

@@ -7,8 +7,11 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from rich.segment import Segment
 from textual.app import ComposeResult
+from textual.color import Color
 from textual.containers import Vertical
+from textual.filter import LineFilter
 from textual.widgets import Static
 from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWidget
 
@@ -29,6 +32,15 @@ def has_braille(environment: Mapping[str, str], platform: str) -> bool:
     if platform == "win32":
         return "WT_SESSION" in environment or "TERM_PROGRAM" in environment
     return environment.get("TERM") != "linux"
+
+
+class PlainFont(LineFilter):
+    """Light lines for heavy ones, and so on: only what a font without braille has."""
+
+    _PLAIN = str.maketrans("━┃┏┓┗┛┣┫┳┻╋▁▂▃▅▆▇⏎", "─│┌┐└┘├┤┬┴┼ ▄▄▄██←")
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [one._replace(text=one.text.translate(self._PLAIN)) for one in segments]
 
 
 class Series(NamedTuple):

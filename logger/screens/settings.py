@@ -18,7 +18,7 @@ def setting_dialog(app: "FieldApp", key: str) -> FormDialog:
         if not dialog.changed(texts):
             return ""
         change_settings(store, texts)
-        app.recorder.reconfigure()  # some drivers go by the zone and the coordinate system
+        app.follow_settings()
         app.post_message(Tab.Changed())
         return read_settings(store).stated(key)
 

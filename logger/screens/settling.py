@@ -101,16 +101,16 @@ def edit_stations(
         if done is not None and rest:
             edit_stations(app, rest, saved, field)
 
-    app.push_screen(station_dialog(app.snapshot.renewed(), name, field), ended)
+    remark = f"({len(rest)} more after it; Esc stops)" if rest else ""
+    app.push_screen(station_dialog(app.snapshot.renewed(), name, field, remark), ended)
 
 
 def _show(app: "FieldApp", tab: Tab, finding: Finding, reading: Saved | None = None) -> None:
     app.bring_forward(tab)
     if isinstance(tab, EntryTab):
+        tab.form.go_to(tab.FIRST_FIELD)
         if reading:
             tab.go_to_reading(reading)
-        else:
-            tab.form.go_to(tab.FIRST_FIELD)
         tab.form.say(finding.action or finding.message)
 
 

@@ -31,7 +31,9 @@ def position_text(latitude: float | None, longitude: float | None) -> str:
     return "" if latitude is None or longitude is None else f"{latitude:.6f} {longitude:.6f}"
 
 
-def station_dialog(snapshot: Snapshot, name: str, first: str | None = None) -> FormDialog:
+def station_dialog(
+    snapshot: Snapshot, name: str, first: str | None = None, remark: str = ""
+) -> FormDialog:
     """It ends with what was saved, which may be nothing. `first` is the key of a field."""
     given = snapshot.stations.get(name, {})
     shown = {field.key: number_text(given.get(field.key)) for field in _FIELDS}
@@ -52,7 +54,8 @@ def station_dialog(snapshot: Snapshot, name: str, first: str | None = None) -> F
         said = (f"{key}={number_text(value) or 'none'}" for key, value in values.items())
         return f"gave {name} {', '.join(said)}"
 
-    dialog = FormDialog(f"Station {name}", _FIELDS, shown, save, [*_in_use(snapshot, name)], first)
+    heading = f"Station {name}   {remark}"
+    dialog = FormDialog(heading, _FIELDS, shown, save, [*_in_use(snapshot, name)], first)
     return dialog
 
 
@@ -68,4 +71,4 @@ def _in_use(snapshot: Snapshot, name: str) -> Iterator[str]:
     yield "Height in use:   " + (
         f"{height.elevation_m:.2f} m ({height.source})" if height else "none"
     )
-    yield "What is given here goes before what was measured. An empty field gives nothing."
+    yield "What is given here goes before what was measured."

@@ -202,7 +202,7 @@ class EntryTab(Tab):
         """Put the cursor on its row. One from before the table's rows opens to be corrected."""
         self.turn_to(reading)
         if self.table.mark([reading.id]):
-            self.action_list()
+            self.enter_table()
         else:
             self._open("correct", None, reading)
 
@@ -215,7 +215,11 @@ class EntryTab(Tab):
         elif self.table.has_focus:
             self.entered()
         else:
-            self.table.enter()
+            self.enter_table()
+
+    def enter_table(self) -> None:
+        """A tab that can hide its table shows it first."""
+        self.table.enter()
 
     def on_reading_table_asked(self, event: ReadingTable.Asked) -> None:
         row = self.table.marked

@@ -95,7 +95,7 @@ class ReadingTable(Widget):
 
     def enter(self) -> None:
         self.can_focus = True
-        self.screen.set_focus(self)
+        self.focus()
 
     def on_blur(self) -> None:
         # A dialog, or another window, takes the keys only for a while.

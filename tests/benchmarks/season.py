@@ -1,6 +1,6 @@
 """The real commands and screen on a season, beside an empty file or one day. Linux only.
 
-Name any of: start, enter, check, growth. The last builds ten seasons, in 1 GB and some minutes.
+Name any of: start, enter, amend, check, growth. The last builds ten seasons, in 1 GB and some minutes.
 With --quick a season is three days. Times on the screen are wall times, from the key to the
 terminal; those of commands are CPU times, the least of several runs.
 """
@@ -178,7 +178,7 @@ def entry_times_ms(days, tab_keys, title, entry):
             pasted = (text and f"\x1b[200~{text}\x1b[201~" for text in (name, *texts, place))
             screen.press("\x1b[Z" + "\t".join(pasted), place)
             screen.rest(random.uniform(1.0, 1.5))
-            row = rf"{name} +\d\d:\d\d +\d|\d\d:\d\d:\d\d {name} +\d"
+            row = rf"{name} +\d\d:\d\d +\d|\d\d:\d\d:\d\d +{name} +\d"
             taken_s.append(screen.press("\r", f"Saved {name},", row))
     return 1000 * np.percentile(taken_s, [50, 99])
 
@@ -193,6 +193,41 @@ def enter():
             f"Enter on the {tab} tab, {ENTRIES} times: median {season[0]:.0f} ms, p99 "
             f"{season[1]:.0f} ms (goal: 100); in a file that began empty {empty[0]:.0f} and "
             f"{empty[1]:.0f} ms; ratio of p99 {season[1] / empty[1]:.1f} (goal: 2)"
+        )
+
+
+def amend_times_ms(days):
+    """Medians, each from the key until the table shows the change and the form takes keys."""
+    random, taken_s = Random(1), {"Ctrl-Z": [], "a correction": [], "Enter on the heights tab": []}
+    undoing, correcting, heights = taken_s.values()
+    with opened(days) as (screen, _):
+
+        def timed(keys, *patterns):
+            screen.rest(random.uniform(1.0, 1.5))
+            return screen.press(keys, *patterns)
+
+        for number in range(ENTRIES // 4):
+            site, (dial, *_) = gravity_entry(number, random)
+            screen.press(f"\x1b[Z{site.name}\t{dial}\r", f"Saved {site.name},")
+            undoing.append(timed("\x1a", "Voided", f">{site.name} .*VOIDED"))
+            timed("\r", f"Saved {site.name},")
+            dial = f"{float(dial) + 0.0011:.4f}"
+            screen.press("\x0c\r", "Reason")
+            screen.press(dial, dial)
+            correcting.append(timed("\r", "Amended", rf">{site.name} +\d\d:\d\d +{dial}"))
+        screen.press("\x14h", "Height m")
+        for number in range(ENTRIES // 4):
+            screen.press(f"H{number}\t{900 + number} m", f"{900 + number} m")
+            heights.append(timed("\r", f"Saved H{number},", rf">H{number} +\d\d"))
+    return {what: 1000 * np.median(own) for what, own in taken_s.items()}
+
+
+def amend():
+    empty, season = amend_times_ms(0), amend_times_ms(DAYS)
+    for what, median_ms in season.items():
+        print(
+            f"{what}, {ENTRIES // 4} times: median {median_ms:.0f} ms; in a file that began empty "
+            f"{empty[what]:.0f} ms; ratio {median_ms / empty[what]:.1f} (goal: 2)"
         )
 
 
@@ -232,6 +267,6 @@ def growth():
 if __name__ == "__main__":
     with SCRATCH:
         opening(0, 1)
-        for part in (start, check, enter, growth):
+        for part in (start, check, enter, amend, growth):
             if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
                 part()

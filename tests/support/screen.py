@@ -5,15 +5,16 @@ import html
 import re
 
 from textual import events
+from waiting import until
 
 from tieback.logger.screens.app import FieldApp
 
 
-def drive(app, script, faulty=False):
-    """Run `script(pilot)` against the app at 80x24."""
+def drive(app, script, faulty=False, size=(80, 24)):
+    """Run `script(pilot)` against the app."""
 
     async def run():
-        async with app.run_test(size=(80, 24)) as pilot:
+        async with app.run_test(size=size) as pilot:
             await pilot.pause()
             await script(pilot)
 
@@ -27,6 +28,16 @@ async def type_text(pilot, text):
     """Much quicker than pilot.press, which waits for the screen after every key."""
     for character in text:
         pilot.app.post_message(events.Key(character, character))
+    await pilot.pause()
+
+
+async def press(pilot, *keys):
+    """Each is a key's name, or else in brackets a text to type. All go in one burst."""
+    for key in keys:
+        for name in key[1:-1] if key.startswith("[") else [key]:
+            pilot.app.post_message(events.Key(name, name if len(name) == 1 else None))
+    await pilot.pause()
+    await until(lambda: not pilot.app.has_keys_waiting)
     await pilot.pause()
 
 

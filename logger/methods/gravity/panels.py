@@ -17,11 +17,12 @@ from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import local
 
-COLUMNS = (
+_COLUMNS = (
     Column("Station", is_text=True),
     Column("Date", 9),
     Column("Time"),
     Column("Dial"),
+    Column("Reading"),
     Column("Feedback", 3),
     Column("mGal", 6),
     Column("Tide", 5),
@@ -36,6 +37,7 @@ COLUMNS = (
     Column("°C", 11),
     Column("Note", 12, is_text=True),
 )
+_VALUE_HEADINGS = {"dial": "Dial", "gravity": "Reading"}
 _SHORT_FLAGS = {
     "loop-failed": "FAILED",
     "height-provisional": "height?",
@@ -53,6 +55,15 @@ _LETTERS = {
     "I": ("▀█▀", " █ ", "▄█▄"),
     "L": ("█   ", "█   ", "█▄▄▄"),
 }
+
+
+def columns(state: Progress) -> list[Column]:
+    """A meter that gives mGal itself has no dial."""
+    quantities = {one.reading.quantity for one, _ in state.rows} or {"dial"}
+    unused = {
+        heading for quantity, heading in _VALUE_HEADINGS.items() if quantity not in quantities
+    }
+    return [column for column in _COLUMNS if column.heading not in unused]
 
 
 def rows(snapshot: Snapshot, state: Progress) -> list[Row]:
@@ -75,7 +86,7 @@ def bare_cells(snapshot: Snapshot, reading: Saved) -> dict[str, str]:
         "Station": str(reading.station),
         "Date": local(reading.time_s, zone, "%m-%d"),
         "Time": local(reading.time_s, zone, "%H:%M"),
-        "Dial": dial_as_typed(snapshot.store, reading),
+        _VALUE_HEADINGS[reading.quantity]: dial_as_typed(snapshot.store, reading),
         "Inst m": fixed(reading.gravity.get("instrument_height_m"), 3),
         "°C": fixed(reading.air_temperature_c, 1),
         "Note": reading.gravity.get("note", ""),

@@ -204,7 +204,7 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def _show(self, state: Progress, is_adjusting: bool = False) -> None:
         self.state = state
-        self.show_table(panels.COLUMNS, panels.rows(self.snapshot, state), is_adjusting)
+        self.show_table(panels.columns(state), panels.rows(self.snapshot, state), is_adjusting)
         self._arrange()
 
     def _arrange(self) -> None:
@@ -220,7 +220,8 @@ base-terrain  the complete anomaly needs the base's terrain too
     def _question_dial(self, wild: Finding) -> None:
         """The reading is saved first, and doubted afterwards, so that none is ever refused."""
         self._likely = next(iter(wild.suggestions), None)
-        offer = f"F8 if it shows {self._likely.message}; " if self._likely else ""
+        offer = f"Likeliest: {self._likely.message}. " if self._likely else ""
+        offer += "F8 corrects it; " if self._likely and self._likely.proposal else ""
         message = f"Saved, but CHECK THE DIAL before you move: {wild.message}. "
         self.form.say(f"{message}{offer}Ctrl-Z to retype.", is_alarm=True)
         self.app.bell()
@@ -283,11 +284,11 @@ base-terrain  the complete anomaly needs the base's terrain too
         if last := self._last_reading():
             self.go_to_station(str(last.station))
 
-    def action_list(self) -> None:
+    def enter_table(self) -> None:
         if not self.table.display:
             self._view_index = 0
             self._arrange()
-        super().action_list()
+        super().enter_table()
 
     def action_accept(self) -> None:
         with self.form.reporting("NOT AMENDED"):

@@ -116,9 +116,9 @@ class ResistivityTab(EntryTab):
             self.form.fill({"station": str(reading.station)})
             self._follow_name()
 
-    def action_list(self) -> None:
+    def enter_table(self) -> None:
         self.view.show_table()
-        super().action_list()
+        super().enter_table()
 
     def alarms(self) -> list[Alarm]:
         return self.transmitters.alarms()

@@ -21,7 +21,7 @@ from tieback.drivers.simulation.world import World
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
-from tieback.logger.screens.dialogs import tab_titles
+from tieback.logger.screens.dialogs import top_line
 from tieback.logger.screens.form import AlarmLine
 from tieback.logger.screens.setup import SetupScreen
 from tieback.logger.survey.instruments import read_instruments, save_instrument
@@ -89,14 +89,13 @@ def test_every_kind_is_set_up_on_the_screen(tmp_path, monkeypatch):
     assert saved["PTB"].options == {"unit": "hPa", "model": "ptb210"}
 
 
-def test_eight_tabs_fit_beside_the_clock():
-    titles = ["Gravity", "Magnetics", "Heights", "Resistivity", "Terrain", "Map", "Import", "Links"]
-    tabs = [SimpleNamespace(TITLE=title) for title in titles]
+def test_nine_tabs_keep_their_whole_names_beside_the_clock():
+    titles = "Gravity Magnetics Heights Resistivity Ground Stations Check Import Links"
+    tabs = [SimpleNamespace(TITLE=title) for title in titles.split()]
     for front in tabs:
-        line = tab_titles(tabs, front, 65)
-        assert len(line) <= 65
-        assert f"{front.TITLE}]" in line
-        assert all(f"{number} {title[:4]}" in line for number, title in enumerate(titles, start=1))
+        line = top_line(tabs, front, "13:05:59 +07", 80)
+        assert line == titles.replace(front.TITLE, f"[{front.TITLE}]") + " 13:05"
+    assert top_line(tabs, tabs[0], "13:05:59 +07", 160).startswith("[1 Gravity] 2 Magnetics")
 
 
 def test_danger_comes_first_and_rings():

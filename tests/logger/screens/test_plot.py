@@ -4,7 +4,7 @@ import pytest
 from screen import drive, visible
 from textual.app import App
 
-from tieback.logger.screens.plot import Plot, Series
+from tieback.logger.screens.plot import Plot, Series, has_braille
 
 
 @pytest.mark.parametrize("height", [5, 6, 7])
@@ -20,3 +20,18 @@ def test_labels_of_a_low_plot_are_not_drawn_over_each_other(height):
         assert labels and all(re.fullmatch(r"0|-\d+", label) for label in labels)
 
     drive(App(), script)
+
+
+@pytest.mark.parametrize(
+    ("environment", "platform", "expected"),
+    [
+        ({}, "win32", False),
+        ({"WT_SESSION": "1"}, "win32", True),
+        ({"TIEBACK_PLOTS": "Braille"}, "win32", True),
+        ({"TERM": "xterm"}, "linux", True),
+        ({"TERM": "linux"}, "linux", False),
+        ({"TIEBACK_PLOTS": "blocks"}, "darwin", False),
+    ],
+)
+def test_braille_is_used_where_the_font_has_it(environment, platform, expected):
+    assert has_braille(environment, platform) == expected

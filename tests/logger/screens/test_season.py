@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 import seasons
-from screen import drive, visible
+from screen import drive, press, visible
 from seasons import BASE, DAY_S, WORKING_S, WORLD
 from waiting import until
 
@@ -21,6 +21,7 @@ from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.background import Background
 from tieback.logger.survey import amending
+from tieback.logger.survey.instruments import save_instrument
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.settings import change_settings
 from tieback.logger.survey.snapshot import Snapshot
@@ -126,10 +127,9 @@ def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Background, "_start", lambda self: None)
             await enter(pilot, NEW[0])
-            await until(lambda: "ADJUSTING" in tab.headings.content)
-            assert f"ADJUSTING...\n{NEW[0].name} 18:" in re.sub(
-                " +(?=[ \n])", "", visible(pilot.app)
-            )
+            await until(lambda: "ADJUSTING" in tab.table.remark)
+            await pilot.pause()
+            assert re.search(rf"ADJUSTING... *\n>{NEW[0].name} +18:", visible(pilot.app))
         await enter(pilot, BASE, slip=10)
         await until(lambda: "CHECK THE DIAL" in tab.form.status.content)
         assert is_whole(tab)
@@ -143,10 +143,47 @@ def test_the_screen_marks_its_figures_until_they_are_the_whole_surveys(store):
             change()
             assert not is_whole(tab)
             await pilot.app.on_tab_changed()
-            await until(lambda: "ADJUSTING" not in tab.headings.content)
+            await until(lambda: not tab.table.remark)
             assert is_whole(tab)
         assert not pilot.app.faults.reported
 
+    with Recorder(store) as recorder:
+        drive(FieldApp(recorder), script)
+
+
+def test_an_amendment_and_a_height_are_shown_before_the_season_is_reduced(store, monkeypatch):
+    def reduce_nothing(patch):
+        patch.setattr(Background, "_start", lambda self: None)
+        patch.setattr("tieback.logger.methods.gravity.tab.settle", None)
+        patch.setattr("tieback.logger.methods.heights.tab.progress", None)
+
+    async def script(pilot):
+        app, tab = pilot.app, pilot.app.front
+        last, second, third = (one.reading for one, _ in tab.state.rows[:3])
+        with monkeypatch.context() as patch:
+            reduce_nothing(patch)
+            await press(pilot, "ctrl+z", "ctrl+z")
+            await press(pilot, "ctrl+l", "down", "down", "enter", "[2001.5]", "enter")
+            lines = [row.line() for row in tab.table.rows[:3]]
+            assert [line.flags for line in lines] == [["VOIDED"], ["VOIDED"], ["..."]]
+            assert (lines[2].cells["Dial"], lines[2].cells.get("Gravity")) == ("2001.5", None)
+            assert tab.loop_panel.content == tab.table.remark == "ADJUSTING..."
+        await app.on_tab_changed()
+        await until(lambda: not tab.table.remark)
+        assert tab.state == progress(Snapshot(store), "G", END_S)
+        assert tab.state.rows[0][0].reading.id == third.id < second.id < last.id
+
+        await press(pilot, "ctrl+t", "h")
+        tab = app.front
+        with monkeypatch.context() as patch:
+            reduce_nothing(patch)
+            await press(pilot, "[H1]", "enter", "[1234 m]", "enter")
+            assert re.search(r">H1 .* 1234.00 m .* \.\.\.", visible(app))
+        await app.on_tab_changed()
+        await until(lambda: not tab.table.remark)
+        assert tab.table.rows[0].line().cells["Height m"]
+
+    save_instrument(store, "aneroid", driver="manual", kind="altimeter")
     with Recorder(store) as recorder:
         drive(FieldApp(recorder), script)
 

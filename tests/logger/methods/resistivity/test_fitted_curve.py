@@ -50,3 +50,21 @@ def test_the_fit_follows_the_sounding_and_never_holds_up_an_entry(tmp_path, monk
         save_instrument(store, "by eye", kind="resistivity")
         with Recorder(store) as recorder:
             drive(FieldApp(recorder), script)
+
+
+def test_layers_that_miss_the_points_are_not_drawn(tmp_path):
+    async def script(pilot):
+        tab = pilot.app.front
+        for count, ab2_m in enumerate((2, 4, 8, 15, 30, 60), 1):
+            ohm = (100, 900)[count % 2] / geometric_factor_m(*lay_out("schlumberger", ab2_m, 0.5))
+            tab.form.fill({"spacing": str(ab2_m), "dipole": "0.5", "resistance": f"{ohm:.6f}"})
+            pilot.app.post_message(events.Key("enter", None))
+            await until(lambda count=count: len(tab.sounding.points) == count)
+        await until(lambda: tab.view.inversion and len(tab.view.inversion.points) == 6)
+        assert tab.view.layers_line.content.startswith("NO FIT")
+        assert tab.view.curve.series[0].y == pytest.approx([900, 100] * 3, 1e-3)
+
+    with Store.create(tmp_path / "v.db", "log") as store:
+        save_instrument(store, "by eye", kind="resistivity")
+        with Recorder(store) as recorder:
+            drive(FieldApp(recorder), script)

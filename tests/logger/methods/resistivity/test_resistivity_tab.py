@@ -4,7 +4,7 @@ import math
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from screen import drive, type_text, visible
+from screen import drive, press, type_text, visible
 from textual import events
 from waiting import until, wait_until
 
@@ -79,9 +79,9 @@ class Crew:
         await self.keys("enter")
 
     async def current_key(self, after_s=2 * KEY_REST_S):
-        press = events.Key("f8", None)
-        press.time = self._key_s = self._key_s + after_s
-        self.app.post_message(press)
+        key = events.Key("f8", None)
+        key.time = self._key_s = self._key_s + after_s
+        self.app.post_message(key)
         await self.pilot.pause()
 
     async def told(self, words):
@@ -255,6 +255,40 @@ def test_a_lippmann_sounding_is_undone_and_leaving_switches_off(crew):
     (row,) = crew.rows()
     assert (crew.meter.triggers, row["readings"]) == (3, 2)
     assert row["apparent_ohm_m"] == pytest.approx(crew.scene.spread.earth.top_ohm_m, 0.015)
+
+
+def test_no_new_dialog_sends_current_hides_the_alarm_or_keeps_esc(crew):
+    ways = [["ctrl+l", key] for key in ("down", "enter", "v", "x", "s")]
+    ways += [["ctrl+p", f"[{word}]", "enter"] for word in ("sett", "report", "export", "backup")]
+    ways += [["ctrl+p"], ["ctrl+p", "[sett]", "enter", "enter"]]
+
+    async def script():
+        await crew.enter(resistance="33")
+        await press(crew.pilot, "ctrl+p", "[current]")
+        assert "only the key F8" in visible(crew.app)
+        await press(crew.pilot, "enter")
+        hear = crew.meter.receive
+        crew.meter.receive = lambda data: hear(data.replace(b"M", b""))  # so that it stays on
+        for count, keys in enumerate(ways):
+            assert crew.meter.triggers == count
+            await crew.safe()
+            await crew.current_key()
+            await until(lambda: crew.meter.transmitting)
+            await press(crew.pilot, *keys)
+            await until(lambda: "DANGER: CURRENT ON" in visible(crew.app))
+            await press(crew.pilot, "escape")
+            await until(lambda: not crew.meter.transmitting)
+            await press(crew.pilot, "escape", *keys)
+            await crew.safe()
+            if len(crew.app.screen_stack) > 1:
+                await crew.current_key()
+            await press(crew.pilot, "escape", "escape")
+            assert crew.app.focused.name == "resistance"
+        assert crew.meter.triggers == len(ways)
+
+    with crew.logging("lippmann"):
+        save_instrument(crew.store, "M0", options={"frequency_hz": "0.26"})  # a long time-out
+        crew.run(script)
 
 
 @pytest.mark.parametrize(
