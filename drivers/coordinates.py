@@ -12,6 +12,17 @@ if TYPE_CHECKING:
     from pyproj import Transformer
 
 _SIDES = {"latitude": ("N", "S"), "longitude": ("E", "WO")}
+# In English, Spanish, Portuguese, French, German and Indonesian. O alone is west or east.
+_SIDE_WORDS = {
+    word: side
+    for side, words in {
+        "N": "n north northern norte nord nordlich nordliche lu utara",
+        "S": "s south southern sur sul sud sued sudlich sudliche austral ls selatan",
+        "E": "e east eastern este leste est ost ostlich ostliche bt timur",
+        "W": "w west western oeste ouest westlich westliche bb barat",
+    }.items()
+    for word in words.split()
+}
 _FIGURES = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _ANGLE = re.compile(
     rf"([NSEWO]?) ?([-+]?) ?{_FIGURES}(?:(?: ?[°º˚D:] ?|[ -]){_FIGURES}"
@@ -52,6 +63,11 @@ def unproject(easting: float, northing: float, crs: str | None) -> tuple[float, 
     return latitude, longitude
 
 
+def side_of(word: str) -> str | None:
+    """N, S, E or W, for a word that names one."""
+    return _SIDE_WORDS.get(word.lower().replace("ü", "u").replace("ö", "o"))
+
+
 def parse_angle(text: str, what: str, packed: bool = False) -> float:
     """A `latitude` or `longitude` in degrees. If `packed`, 1803.5 is 18° 3.5'.
 
@@ -59,7 +75,8 @@ def parse_angle(text: str, what: str, packed: bool = False) -> float:
     [-0.5, -0.5, -0.5, -0.5]
     """
     plain = " ".join(text.upper().replace("\N{MINUS SIGN}", "-").split()).lstrip("'")
-    plain = re.sub(r"(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", plain.replace("DEG", "D"))
+    plain = re.sub(r"[^\W\dº_]{2,}", lambda word: side_of(word[0]) or word[0], plain)
+    plain = plain.replace("DEG", "D")
     if typed.is_number(plain) and "E" in plain:
         plain = f"{float(plain):.15f}"
     match = _ANGLE.fullmatch(plain)
@@ -71,8 +88,10 @@ def parse_angle(text: str, what: str, packed: bool = False) -> float:
         parts = list(divmod(parts[0], 100))
     if side and (side not in [positive, *negative] or (side == positive and match[2] == "-")):
         raise InputError(f"{what}: {text!r} has a letter that does not fit")
-    if side == "O" or any(part % 1 for part in parts[:-1]) or any(part >= 60 for part in parts[1:]):
-        cause = "O may be east or west" if side == "O" else "minutes and seconds run to 60"
+    # Programs round 59.996 seconds up to 60.00.
+    is_over = any(part >= 60 for part in parts[1:2]) or any(part > 60 for part in parts[2:])
+    if side == "O" or any(part % 1 for part in parts[:-1]) or is_over:
+        cause = "O may be east or west" if side == "O" else "minutes and seconds must be below 60"
         raise InputError(f"{what}: {text!r} is not an angle; {cause}")
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     if degrees > (limit := 90 if what == "latitude" else 360):
@@ -127,6 +146,11 @@ def utm_system(zone: str, crs: str | None) -> str:
         raise InputError(f"{zone!r} is not a UTM zone; write it as 48N or 48S")
     # S is taken as south, though it is also a band of the north: set the crs for that band.
     return f"EPSG:{(32700 if match[2] < 'N' or match[2] == 'S' else 32600) + int(match[1])}"
+
+
+def system_name(crs: str) -> str:
+    system = transformer(crs).source_crs
+    return system.name if system else crs
 
 
 @cache

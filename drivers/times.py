@@ -28,10 +28,11 @@ _MONTHS = (
     "nov",
     "dec dez des dic",
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|martes|mardi)[a-z]*")
 _NUMERIC_DATE = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?)(?: ?\2 ?(\d{4}|\d\d))?\.?")
 _CLOCK = re.compile(
-    r"(\d\d?)(?: ?[:h.] ?(\d\d?)(?: ?[:m.] ?(\d\d?(?:[.,]\d+)?)s?)?)? ?(?:([ap])\.? ?m?\.?|h|hrs?)?"
+    r"(\d\d?)(?: ?[:h.] ?(\d\d?)(?: ?[:m.] ?(\d\d?(?:[.,]\d+)?)s?)?)?"
+    r" ?(?:([ap])\.? ?m?\.?|h|hrs?|uhr)?"
 )
 
 
@@ -87,6 +88,7 @@ def parse_clock(text: str) -> float:
     if (clock_s := plain_clock_s(text)) is not None:
         return clock_s
     plain = " ".join(text.lower().split())
+    plain = re.sub(r"^(\d\d?)(\d\d) ?(?=h|[ap]\.?m)", r"\1:\2", plain)  # 0815hrs
     if compact := re.fullmatch(r"(\d{1,6})([.,]0*|(?<=\d{5})[.,]\d+)?", plain):
         digits = compact[1].zfill(6)
         plain = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}{(compact[2] or '').rstrip('.,')}"

@@ -155,20 +155,25 @@ def _of(quantity: str, **spellings: str) -> Units:
 LENGTH = {
     **_of(
         "altimeter",
-        m="meter meters metre metres metros masl mamsl amsl msnm mdpl",
-        ft="feet foot pies",
+        m="meter meters metre metres metro metros metern mts masl mamsl amsl msnm mdpl",
+        ft="feet foot pies pes pieds fuss kaki",
     ),
-    **_named(("cm", 0.01), ("mm", 0.001), ("km", 1000), ("usft ftus", 1200 / 3937)),
-    **_named(("in inch inches", FOOT_M / 12), ("yd yards", 3 * FOOT_M)),
+    **_named(("cm centimetres centimeters centimetros zentimeter sentimeter", 0.01)),
+    **_named(("mm millimetres millimeters milimetros millimeter milimeter", 0.001)),
+    **_named(("km", 1000), ("usft ftus ussurveyfeet", 1200 / 3937)),
+    **_named(
+        ("in inch inches pulgadas polegadas pouces zoll inci", FOOT_M / 12),
+        ("yd yards", 3 * FOOT_M),
+    ),
 }
 TEMPERATURE = _of("air_temperature", C="oc degc celsius", F="of degf fahrenheit", K="kelvin")
 PRESSURE = _of("pressure", mbar="mb millibar millibars", psi="psia")
 GRAVITY = {
-    **_of("feedback", mGal="mgals milligal", uGal="microgal"),
+    **_of("feedback", mGal="mgals milligal milligals miligal", uGal="microgal microgals"),
     **_named(("gu ums2", 0.1), ("nms2", 1e-4), ("gal", 1000), ("ms2", 1e5)),
 }
-DIAL = _named(("div divisions cu su units counterunits", 1))
-FIELD = {**_of("total_field", nT="nanotesla", gamma="gammas"), "gauss": 1e5}
+DIAL = _named(("div divisions divisiones skt cu su units counterunits", 1))
+FIELD = {**_of("total_field", nT="nanotesla nanoteslas", gamma="gammas"), "gauss": 1e5}
 VOLTAGE = _named(("v volt volts", 1), ("kv", 1e3), ("mv", 1e-3), ("uv", 1e-6))
 CURRENT = _named(("a amp amps ampere", 1), ("ma", 1e-3), ("ua", 1e-6))
 RESISTANCE = {
@@ -204,7 +209,7 @@ def plain_words(text: str) -> list[str]:
     """
     text = re.sub(r"\bM(Ω|[Oo]hm)", "megohm", unicodedata.normalize("NFKD", text))
     bare = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", bare.lower().translate(_LETTERS))
+    return re.findall(r"[^\W_]+", bare.casefold().translate(_LETTERS))
 
 
 def plain(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.sheets.headings import Field, is_remark
+from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.units import UNIT_SPELLINGS, Size, plain, read_value
 
 Cells = Sequence[str]
@@ -29,12 +29,16 @@ class Column:
         unit: str = "",
         *,
         unit_index: int | None = None,
+        is_noted: bool = False,
         decimal: str | None = None,
         warn: Callable[[str], None] = lambda message: None,
     ) -> None:
+        """It `is_noted` if its unit comes from a title or a footnote."""
         self.field, self.index, self.heading, self.unit = field, index, heading, unit
         self._unit_index, self._decimal, self._warn = unit_index, decimal, warn
         self.has_unit = unit in field.units or unit_index is not None
+        self.has_own_unit = self.has_unit and not is_noted
+        self.unit_used = unit if unit in field.units else field.default_unit
         self._low, self._high = field.limits
         self._is_plain = self._size(unit) == 1 and unit_index is None
         self._other_mark = "." if decimal == "," else ","
@@ -98,17 +102,10 @@ class Column:
 
     def _size(self, unit: str) -> Size:
         units = self.field.units
-        if (
-            units
-            and unit
-            and unit not in units
-            and not (is_remark(unit) and unit not in UNIT_SPELLINGS)
-        ):
-            if unit in UNIT_SPELLINGS or self._unit_index is not None:
-                raise InputError(
-                    f"{self.heading}: {unit!r} is no unit of {self.field.name}; correct it, or say "
-                    "what the column holds with --column"
-                )
-            usual = self.field.usual_unit or next(iter(units))
-            self._warn(f"the unit of {self.heading} is not known, and is taken as {usual}")
+        may_be_unit = unit in UNIT_SPELLINGS or self._unit_index is not None
+        if units and unit and unit not in units and may_be_unit:
+            raise InputError(
+                f"{self.heading}: {unit!r} is no unit of {self.field.name}; correct it, or say "
+                "what the column holds with --column"
+            )
         return units.get(unit, units.get(self.field.usual_unit, 1))

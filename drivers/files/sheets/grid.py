@@ -52,9 +52,12 @@ def _separator(head: str) -> str:
     if declared := re.match(r'"?sep=(.)', head, re.IGNORECASE):
         return declared[1]
     filled = (line for line in head.split("\n") if line.strip() and line.lstrip()[0] != "#")
-    lines = [re.sub(r'"[^"]*"', "0", line.strip(" ")) for line in islice(filled, _SAMPLE_LINES)]
+    lines = [
+        re.sub(r'"(?![,;\t|])[^"]*"', "0", line.strip(" "))
+        for line in islice(filled, _SAMPLE_LINES)
+    ]
     # Titles come first, so the later rows are the table.
-    figures = [line for line in lines if re.search(r"\d", line)]
+    figures = [line for line in lines if re.search(r"\d", line) and not _is_prose(line)]
     figures = figures[len(figures) // 3 :] or lines
     counts = Counter(mark for line in figures for mark in _SEPARATORS if mark in line.lstrip())
     for mark in _SEPARATORS:
@@ -66,6 +69,13 @@ def _separator(head: str) -> str:
                 break  # tabs and blanks alike line the columns up
             return mark
     return BLANKS
+
+
+def _is_prose(line: str) -> bool:
+    """A title or footnote with a number in it says nothing of the separator."""
+    words = line.split()
+    is_wordy = sum(word[0].isdigit() or word[0] in "-+." for word in words) < len(words) / 3
+    return (is_wordy or words[0].endswith(":")) and not any(mark in line for mark in _SEPARATORS)
 
 
 def _has_only_decimal_commas(line: str) -> bool:
@@ -81,8 +91,28 @@ def _lines(data: bytes) -> Iterator[str]:
         yield line if is_plain else tidy(line)
 
 
+def _with_dittos(lines: Iterator[str], separator: str) -> Iterator[str]:
+    """A quotation mark that is a whole cell was typed as a ditto, and opens no quotation."""
+    mark = re.escape(separator)
+    lone, opening = re.compile(rf'(^|{mark}) *" *(?={mark}|$)'), re.compile(rf'(^|{mark}) *"')
+    quoted = re.compile(rf'(?:^|(?<={mark})) *"(?! *{mark})(?:[^"]|"")*" *(?={mark}|$)')
+    is_open = False
+    for line in lines:
+        if '"' in line:
+            if not is_open:
+                whole = [cell.span() for cell in quoted.finditer(line)]
+                for found in lone.finditer(line):
+                    at = line.index('"', found.start())
+                    if not any(start <= at < end for start, end in whole):
+                        line = f"{line[:at]}〃{line[at + 1 :]}"
+            if line.count('"') % 2:
+                is_open = not is_open and bool(opening.search(quoted.sub("", line)))
+        yield line
+
+
 def _cells(data: bytes, separator: str) -> Iterator[Row]:
-    reader = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True)
+    lines = _with_dittos(_lines(data), separator)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 0
     try:
         for cells in reader:
@@ -98,6 +128,7 @@ def _cells(data: bytes, separator: str) -> Iterator[Row]:
 
 def _words(data: bytes) -> Iterator[Row]:
     for number, line in enumerate(_lines(data), 1):
+        line = re.sub(r'(?<!\S)"(?!\S)', "〃", line) if '"' in line else line
         words = [one or two for one, two in _WORD.findall(line)] if '"' in line else line.split()
         if any(words):
             yield number, words

@@ -2,11 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from tieback.drivers.units import UNIT_SPELLINGS, Units, plain, plain_words
+from tieback.drivers.coordinates import side_of
+from tieback.drivers.files.sheets import words as usual
+from tieback.drivers.units import LENGTH, UNIT_SPELLINGS, Units, plain, plain_words
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 # Words that end a heading without changing what it names.
@@ -14,6 +16,10 @@ _QUALIFIERS = re.compile(
     r"(utc|gmt|ut)\d*|z|local|lt|deg|degrees?|dd|dms|ddm|dm|decimal|wgs|wgs84|84|hh|mm|ss|h|hrs?|"
     r"hours|hhmm(ss)?|ddmm+|dmy|mdy|yy|yyyy|yyyymmdd|n|s|e|w|north|south|east|west|asl|msl"
 )
+_ENDINGS = re.compile(r"[dgo]|gms|grados|graus|degres|grad|derajat|decimal[ei]s|locale?|wib|wita?")
+_DATUM = re.compile(f"({usual.SEA_LEVEL}|{usual.ELLIPSOID})")
+_CLOCKS = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute", "second")
+_LONGEST_PHRASE = 6
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Field:
     usual_unit: str = ""  # where the sheet gives none, if not ours
     zero_is_none: bool = False  # its instrument writes zero when it has no reading
     many: bool = False  # it may fill several columns, such as R1 and R2
+    carried: bool = False  # an empty cell is the one above
     wordy: str = ""  # a pattern for headings that spell it out at length, as a last resort
 
     @cached_property
@@ -67,15 +74,83 @@ def parse_heading(text: str) -> Heading:
     """
     halved = re.sub(r"^(?:1/2|½|half)[ _]*(AB|MN)|^.*\((AB|MN)/2\)", r"\1\2/2", text, flags=re.I)
     halved = re.sub(r"(UTC|GMT) ?[+-][\d:]+", r"\1", halved, flags=re.I)
+    halved = re.sub(r"[(\[]['′’][)\]]", "(ft)", halved)
     inside = [plain(re.sub(r"^in | (above|over) .*", "", one)) for one in _BRACKETS.findall(halved)]
-    bracketed = next((one for one in inside if one in UNIT_SPELLINGS), "".join(inside))
+    bracketed = next(filter(None, map(_unit_of, _BRACKETS.findall(halved))), "".join(inside))
     words = plain_words(_BRACKETS.sub(" ", halved))
     readings = [("".join(words), bracketed)]
-    for cut in range(len(words) - 1, 0, -1):
-        tail = words[cut + (words[cut] in ("in", "en") and cut < len(words) - 1) :]
-        if "".join(tail) in UNIT_SPELLINGS or all(map(_QUALIFIERS.fullmatch, tail)):
-            readings.append(("".join(words[:cut]), bracketed or "".join(tail)))
+    for cut in range(len(words) - 1, max(0, len(words) - 2 * _LONGEST_PHRASE), -1):
+        tail = words[cut + (words[cut] in usual.LINKS and cut < len(words) - 1) :]
+        unit = _unit_of(" ".join(tail))
+        if unit or all(map(_is_qualifier, without_datum(tail))):
+            is_outer = unit and bracketed not in UNIT_SPELLINGS  # as in "Elev ft (MSL)"
+            own = unit if is_outer else bracketed or "".join(tail)
+            readings.append(("".join(words[:cut]), own))
     return Heading(text, readings)
+
+
+def _is_qualifier(word: str) -> bool:
+    return bool(_QUALIFIERS.fullmatch(word) or _ENDINGS.fullmatch(word) or side_of(word))
+
+
+@lru_cache(maxsize=4096)
+def _unit_of(text: str) -> str:
+    """The unit in "ft", "in feet" or "ft AMSL"; empty if there is none, or more than that."""
+    said = plain_words(re.sub(r" (above|over) .*", "", text))
+    said = said[1:] if said[1:] and said[0] in usual.LINKS else said
+    bare = "".join(without_datum(said))
+    spellings = ("".join(said), bare, re.sub(f"(?<=^ft){_DATUM.pattern}$", "", bare))
+    return next((one for one in spellings if one in UNIT_SPELLINGS), "")
+
+
+def without_datum(said: Sequence[str]) -> list[str]:
+    return _without(said, lambda phrase: _DATUM.fullmatch(phrase) is not None)
+
+
+def _without(said: Sequence[str], is_known: Callable[[str], bool]) -> list[str]:
+    """The words that are in no known phrase. The longest phrase is taken first."""
+    left, at = [], 0
+    while at < len(said):
+        sizes = range(min(_LONGEST_PHRASE, len(said) - at), 0, -1)
+        size = next((size for size in sizes if is_known("".join(said[at : at + size]))), 0)
+        left += [] if size else [said[at]]
+        at += size or 1
+    return left
+
+
+def unknown_words(field: Field, heading: Heading, in_brackets: bool = False) -> list[str]:
+    """What a heading says beyond the field's name, its unit and the like.
+
+    >>> unknown_words(Field("elevation", "elev", LENGTH), parse_heading("Elev (m a.s.l., x10)"))
+    ['x10']
+    """
+    said = plain_words(" ".join(_BRACKETS.findall(heading.text)))
+    outside = plain_words(_BRACKETS.sub(" ", heading.text))
+    for size in range(0 if in_brackets else len(outside), 0, -1):
+        if "".join(outside[:size]) in field.names:
+            said = outside[size:] + said
+            break
+
+    def is_known(phrase: str) -> bool:
+        if phrase in field.units or phrase in field.names or phrase in usual.IDLE:
+            return True
+        if field.name.startswith(("latitude", "longitude", "position")):
+            parts = usual.ANGLE_WORDS | (
+                usual.MINUTES | usual.SECONDS if "_" in field.name else set()
+            )
+            return phrase in parts or phrase == "o" or side_of(phrase) is not None
+        if field.name in ("easting", "northing", "utm_zone"):
+            return phrase in usual.PLANE_WORDS or bool(re.fullmatch(r"(utm)?\d\d?[c-x]?", phrase))
+        if field.name in _CLOCKS:
+            is_zone = phrase.upper() in usual.ZONE_HOURS or re.fullmatch("[a-z]{1,2}[sd]t", phrase)
+            return bool(is_zone or usual.CLOCK_WORDS.fullmatch(phrase))
+        if field.name == "station":
+            return phrase in LENGTH
+        if "ft" in field.units and _DATUM.fullmatch(phrase.removeprefix("ft")):
+            return True
+        return field.many and re.fullmatch("[1-9]", phrase) is not None
+
+    return _without(said, is_known)
 
 
 def is_remark(unit: str) -> bool:
@@ -91,8 +166,11 @@ def field_named(name: str, fields: Sequence[Field]) -> Field | None:
     return min(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
 
-def locate(wanted: str, headings: Sequence[Heading]) -> list[int] | None:
-    """The columns that --column points to: by heading or number, with + between several."""
+def locate(wanted: str, headings: Sequence[Heading], before: int = 0) -> list[int] | None:
+    """The columns that --column points to: by heading or number, with + between several.
+
+    `before` is how many columns lie to the left of these.
+    """
     if not wanted.strip():
         return []
     bare = _BRACKETS.sub("", wanted).strip()
@@ -103,10 +181,10 @@ def locate(wanted: str, headings: Sequence[Heading]) -> list[int] | None:
     ):
         if found := [index for index, heading in enumerate(headings) if test(heading)]:
             return found[:1]
-    if bare.isdecimal() and 0 < int(bare) <= len(headings):
-        return [int(bare) - 1]
+    if bare.isdecimal() and 0 < int(bare) - before <= len(headings):
+        return [int(bare) - before - 1]
     if "+" in wanted:
-        parts = [locate(part, headings) for part in wanted.split("+")]
+        parts = [locate(part, headings, before) for part in wanted.split("+")]
         return [part[0] for part in parts if part] if all(parts) else None
     return None
 

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import dropwhile, zip_longest
 
+from tieback.drivers.coordinates import side_of
+from tieback.drivers.files.sheets import words as usual
 from tieback.drivers.files.sheets.grid import BLANKS, Grid, Row
 from tieback.drivers.files.sheets.headings import is_remark, parse_heading
-from tieback.drivers.files.sheets.remarks import facts_in, is_comment, is_figure
-from tieback.drivers.units import UNIT_SPELLINGS, plain
+from tieback.drivers.files.sheets.remarks import is_comment, is_figure
+from tieback.drivers.units import UNIT_SPELLINGS, plain, plain_words
 
 SAMPLE_ROWS = 300
 _DEEPEST_HEADING = 100
 _WIDEST = 1000
 _ANGLES = ("lat", "latitude", "lon", "long", "longitude")
 _APART = re.compile(r"[)\]] |^date time|^lat lon", re.IGNORECASE)
-_SPACINGS = ("ab2", "ab")
+_COUNTS = (list("123456789"), ["I", "II", "III", "IV", "V"])
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,16 @@ class Layout:
     headings: Sequence[str]
     sample: Sequence[Row]  # the first rows under the headings
     heading_rows: Sequence[Sequence[str]] = ()  # as typed
-    facts: Mapping[str, str] = field(default_factory=dict)
+    titles: Sequence[Row] = ()  # the rows above the headings
+    is_whole: bool = False  # the sample has every row
+    facts: Mapping[str, str] = field(default_factory=dict)  # beyond those of its titles
     ragged: bool = False  # rows may run on past the headings
     block: slice | None = None  # its columns, where tables stand side by side
+    is_twin: bool = False  # it has the headings of the first of those tables
+
+    def number(self, index: int) -> int:
+        """That of a column in the whole grid, from 1."""
+        return index + 1 + (self.block.start if self.block else 0)
 
     def rows(self) -> Iterator[Row]:
         if not self.sample:
@@ -36,7 +45,7 @@ class Layout:
         rows = dropwhile(lambda row: row[0] < first, self.grid.rows())
         if self.ragged:
             return ((line, words_of(cells)) for line, cells in rows)
-        return _cut(rows, self.block) if self.block else rows
+        return cut(rows, self.block) if self.block else rows
 
     def repeats_heading(self, cells: Sequence[str]) -> bool:
         return _bare(cells) in self._typed
@@ -50,10 +59,8 @@ def _bare(cells: Sequence[str]) -> str:
     return "".join(cells).lower().replace(" ", "")
 
 
-def headed_layouts(
-    grid: Grid, top: Sequence[Row], names: Collection[str]
-) -> Iterator[list[Layout]]:
-    """Each row that could be the headings, alone and with the row below it.
+def headed_layouts(grid: Grid, top: Sequence[Row], names: Collection[str]) -> Iterator[Layout]:
+    """Each row that could be the headings, alone and with the rows below it.
 
     `names` are the headings that are known, by which words parted by blanks are joined up again.
     """
@@ -62,21 +69,21 @@ def headed_layouts(
         if len(cells) > _WIDEST or sum(not is_figure(cell) for cell in cells if cell) < 2:
             continue
         first = [re.sub(r"^[#/]+\s*(?=.)", "", cells[0]), *cells[1:]]
-        below = top[at + 1][1] if top[at + 1 :] else []
+        below, third = [*(cells for _, cells in top[at + 1 : at + 3]), [], []][:2]
         first = _words_joined(first, len(below), names) if by_blanks else _angles_named(first)
         choices = [(first, 1)]
         if below and _are_units(below):
-            if not by_blanks or len(below) == len(first):
-                pairs = zip_longest(first, [one.strip("()[]") for one in below], fillvalue="")
-                first = [f"{name} ({unit})" if plain(unit) else name for name, unit in pairs]
-            choices = [(first, 2)]
+            is_aligned = not by_blanks or len(below) == len(first)
+            choices = [(_with_units(first, below) if is_aligned else first, 2)]
+        elif below and not by_blanks and _counts_repeats(first, below):
+            choices = [(_stacked(first, _as_digits(below), names), 2)]
         elif below and not by_blanks and not any(map(is_figure, below)) and not is_comment(below):
-            choices += [] if is_comment(cells) else [(_stacked(first, below, names), 2)]
-        facts = title_facts(grid, top[:at])
+            stacked = _stacked(first, below, names)
+            deeper = (_with_units(stacked, third), 3) if _are_units(third) else (stacked, 2)
+            choices += [] if is_comment(cells) else [deeper]
         for headings, depth in choices:
             typed = [cells for _, cells in top[at : at + depth]]
-            layout = Layout(grid, headings, top[at + depth :], typed, facts)
-            yield _side_by_side(layout, top[at - 1][1] if at else [])
+            yield Layout(grid, headings, top[at + depth :], typed, top[:at], len(top) < SAMPLE_ROWS)
 
 
 def headless_layout(grid: Grid, top: Sequence[Row]) -> Layout | None:
@@ -84,13 +91,26 @@ def headless_layout(grid: Grid, top: Sequence[Row]) -> Layout | None:
     for at, (_, cells) in enumerate(top):
         if not is_comment(cells) and sum(map(is_figure, cells)) >= max(2, len(cells) / 2):
             numbers = [f"column {number}" for number in range(1, len(cells) + 1)]
-            return Layout(grid, numbers, top[at:], facts=title_facts(grid, top[:at]))
+            return Layout(grid, numbers, top[at:], (), top[:at], len(top) < SAMPLE_ROWS)
     return None
 
 
-def title_facts(grid: Grid, rows: Sequence[Row]) -> dict[str, str]:
-    by_blanks = grid.separator == BLANKS
-    return {key: value for _, row in rows for key, value in facts_in(row, by_blanks).items()}
+def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
+    pairs = zip_longest(names, [one.strip("()[]") for one in units], fillvalue="")
+    return [f"{name} ({unit})".strip() if plain(unit) else name for name, unit in pairs]
+
+
+def _counts_repeats(upper: Sequence[str], lower: Sequence[str]) -> bool:
+    """Whether a row numbers the columns under a heading that spans them: 1, 2, 3."""
+    counts = [(at, cell) for at, cell in enumerate(lower) if any(cell in one for one in _COUNTS)]
+    spans = len(counts) > 1 and not any(upper[counts[1][0] : counts[1][0] + 1])
+    is_bare = sum(map(is_figure, lower)) <= len(counts)
+    return spans and is_bare and _as_digits([cell for _, cell in counts])[:2] == ["1", "2"]
+
+
+def _as_digits(cells: Sequence[str]) -> list[str]:
+    digits = dict(zip(_COUNTS[1], _COUNTS[0], strict=False))
+    return [digits.get(cell, cell) for cell in cells]
 
 
 def words_of(cells: Sequence[str]) -> list[str]:
@@ -114,6 +134,8 @@ def rejoin(words: list[str], width: int, ends_in_note: bool) -> list[str]:
 def _are_units(cells: Sequence[str]) -> bool:
     units = [plain(cell) for cell in cells if plain(cell)]
     known = sum(unit in UNIT_SPELLINGS or is_remark(unit) for unit in units)
+    if not units and "°" in cells:
+        return True
     return known >= max(len(units) / 2, 1) and not any(map(is_figure, cells))
 
 
@@ -148,12 +170,31 @@ def _angles_named(headings: Sequence[str]) -> list[str]:
 
 def _stacked(upper: Sequence[str], lower: Sequence[str], names: Collection[str]) -> list[str]:
     """Headings in two rows, where an upper one may span several columns."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    is_title = not any(_is_known(own, names) for own, under in pairs if own and not under)
     headings, over = [], ""
-    for own, under in zip_longest(upper, lower, fillvalue=""):
+    for own, under in pairs:
         over = own or over
         both = f"{over} {under}" if under else own
-        headings.append(under if not _is_known(both, names) and _is_known(under, names) else both)
+        if not _is_known(both, names) and _is_known(under, names):
+            both = under + "".join(f" ({said})" for said in _says(over, names, is_title))
+        headings.append(both)
     return headings
+
+
+def _says(over: str, names: Collection[str], is_title: bool) -> list[str]:
+    """What a heading says of the columns that it spans: a unit, a side, or words not known."""
+    unit = parse_heading(over).readings[-1][1]
+    if plain(over) in UNIT_SPELLINGS or side_of(plain(over)):
+        return [over] if len(over) > 1 else []
+    known = {*names, *usual.SUBJECTS, *usual.IDLE, *usual.GROUPS}
+    said = plain_words(re.sub(r"[(\[].*", "", over) if unit in UNIT_SPELLINGS else over)
+    unknown = [
+        word for word in said if known.isdisjoint((word, word.removesuffix("s"))) and word != unit
+    ]
+    if is_title or _is_known(over, names, whole=True) and unit in ("", *UNIT_SPELLINGS):
+        unknown = []
+    return [*filter(None, (unit * (unit in UNIT_SPELLINGS), " ".join(unknown)))]
 
 
 def _is_known(text: str, names: Collection[str], whole: bool = False) -> bool:
@@ -161,31 +202,5 @@ def _is_known(text: str, names: Collection[str], whole: bool = False) -> bool:
     return any(key in names for key, _ in (readings[:1] if whole else readings))
 
 
-def _side_by_side(layout: Layout, above: Sequence[str]) -> list[Layout]:
-    """Soundings that each have their own spacings are tables of their own."""
-    keys = [parse_heading(text).readings[-1][0] for text in layout.headings]
-    spacing = next((key for key in keys if key in _SPACINGS), None)
-    starts = [index for index, key in enumerate(keys) if key == spacing]
-    if len(starts) < 2:
-        return [layout]
-    lead = starts[0] if keys[: starts[0]] == keys[starts[1] - starts[0] : starts[1]] else 0
-    edges = [0, *(start - lead for start in starts[1:]), len(keys)]
-    blocks = []
-    for number, block in enumerate(map(slice, edges, edges[1:]), 1):
-        title = " ".join(filter(None, above[block])) if any(above[edges[1] :]) else ""
-        facts = {"block": str(number), "sounding": title, **facts_in([title] if title else [])}
-        blocks.append(
-            replace(
-                layout,
-                headings=layout.headings[block],
-                sample=list(_cut(iter(layout.sample), block)),
-                heading_rows=[cells[block] for cells in layout.heading_rows],
-                facts={**layout.facts, **facts},
-                block=block,
-            )
-        )
-    return blocks
-
-
-def _cut(rows: Iterator[Row], block: slice) -> Iterator[Row]:
+def cut(rows: Iterator[Row], block: slice) -> Iterator[Row]:
     return ((line, cells[block]) for line, cells in rows if any(cells[block]))

@@ -4,24 +4,37 @@ import re
 
 from tieback.drivers import coordinates, typed, units
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets import words
+from tieback.drivers.files.sheets.angles import Angles
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
+from tieback.drivers.files.sheets.layout import Layout
+from tieback.drivers.files.sheets.notes import clauses
+from tieback.drivers.files.sheets.remarks import facts_in, is_figure
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.readings import Reading
-from tieback.drivers.units import FOOT_M, PLAUSIBLE
+from tieback.drivers.units import FOOT_M, PLAUSIBLE, plain
 
 STATION = Field(
     "station",
     "stationid stationname stationno stationnumber siteid stn stnno stnid sta stat site sitename "
     "point pointid pointname pointno pt estacion punto stasiun titik stazione punkt estacao ponto "
-    "benchmark peg location name id",
+    "messpunkt punktnr punktnummer stationsnummer namatitik namastasiun notitik "
+    "benchmark peg location name nombre nome nom nama id",
 )
-LINE = Field("line", "lineno profile traverse linea")
-NOTE = Field("note", "notes remarks remark comment comments description observaciones keterangan")
+BASE_NAMES = "base basename basestation bm benchmark"
+LINE = Field(
+    "line", "lineno profile traverse linea linha ligne linie perfil profil lintasan", carried=True
+)
+NOTE = Field(
+    "note",
+    "notes remarks remark comment comments description observaciones keterangan notas "
+    "observacoes remarques bemerkung bemerkungen catatan",
+)
 ELEVATION = Field(
     "elevation",
     "elev ele orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
-    "hohe rl reducedlevel altitude alt height altura ht z h",
+    "hohe hoehe elevacao ketinggian rl reducedlevel altitude alt height altura ht z h",
     units.LENGTH,
     PLAUSIBLE["elevation"],
     wordy="(elevation|height|altitude)above(mean)?(sealevel|msl)",
@@ -34,13 +47,14 @@ AIR_TEMPERATURE = Field(
 )
 PRESSURE = Field(
     "pressure",
-    "airpressure barometricpressure barometer baro press presion pression druck p",
+    "airpressure barometricpressure barometer baro press presion pression pressao luftdruck "
+    "druck tekanan p",
     units.PRESSURE,
     PLAUSIBLE["pressure"],
 )
 ALTIMETER = Field(
     "altimeter",
-    "altimeterreading altim aneroid altimetro altimetre",
+    "altimeterreading altim aneroid altimetro altimetre hohenmesser",
     units.LENGTH,
     PLAUSIBLE["altimeter"],
 )
@@ -51,27 +65,42 @@ def _angle_fields(name: str, short: str, aliases: str, sides: str) -> list[Field
         starts = (name, *short.split())
         return Field(f"{name}_{word}", " ".join(a + b for a in starts for b in endings.split()))
 
+    prefixes = "n|s|north|south" if name == "latitude" else "e|w|east|west"
     return [
-        Field(name, f"{short} {aliases}"),
+        Field(name, f"{short} {aliases}", wordy=f"({prefixes})({name}|{short.replace(' ', '|')})"),
         part("minutes", "min minutes m"),
         part("seconds", "sec seconds"),
-        Field(f"{name}_side", f"{sides} " + part("side", "hem hemisphere dir ref").aliases),
+        Field(
+            f"{name}_side",
+            f"{sides} " + part("side", "hem hemisphere dir ref").aliases,
+            carried=True,
+        ),
     ]
 
 
 FIELDS = (
-    *_angle_fields("latitude", "lat", "gpslat gpslatitude latitud lintang breite", "ns"),
     *_angle_fields(
-        "longitude", "lon long", "lng gpslon gpslong gpslongitude longitud bujur lange", "ew"
+        "latitude", "lat", "gpslat gpslatitude latitud lintang breite breitengrad", "ns"
+    ),
+    *_angle_fields(
+        "longitude",
+        "lon long",
+        "lng gpslon gpslong gpslongitude longitud bujur lange laenge langengrad",
+        "ew",
     ),
     Field("position", "coordinates coords latlon latlong"),
-    Field("easting", "eastings east utme utmx utmeast utmeasting xutm este e x", units.LENGTH),
     Field(
-        "northing", "northings north utmn utmy utmnorth utmnorthing yutm norte n y", units.LENGTH
+        "easting",
+        "eastings east utme utmx utmeast utmeasting xutm este leste rechtswert ostwert e x",
+        units.LENGTH,
     ),
-    Field("utm_zone", "zone zona"),
+    Field(
+        "northing",
+        "northings north utmn utmy utmnorth utmnorthing yutm norte hochwert nordwert n y",
+        units.LENGTH,
+    ),
+    Field("utm_zone", "zone zona zonautm huso fuso fuseau", carried=True),
 )
-_CALCULATOR = re.compile(r"[.,](\d+)")
 _ALONG = Field("distance", "dist chainage position offset distancia jarak", units.LENGTH)
 
 
@@ -88,6 +117,35 @@ def name_by_distance(sheet: Sheet) -> None:
             return
 
 
+def _may_be_name(text: str) -> bool:
+    return text.isdecimal() or not is_figure(text)
+
+
+def begins_with_names(layout: Layout) -> bool:
+    texts = [cells[0] for _, cells in layout.sample if cells[0]]
+    is_name = plain(layout.headings[0]) in (*STATION.names, *BASE_NAMES.split())
+    return is_name or (len(set(texts)) == len(texts) and all(map(_may_be_name, texts)))
+
+
+def height_datum(sheet: Sheet, column: Column) -> str | None:
+    """What a column's heights are above, if its heading or a note on heights says."""
+    if not column:
+        return None
+    about = [
+        note.text
+        for note in sheet.notes
+        if note.holds
+        if re.search("datum|vertical", note.text, re.IGNORECASE)
+        or any("elevation" in one.subjects for one in clauses(note.text, sheet.kind.fields))
+    ]
+    return next(filter(None, map(words.height_datum, (column.heading, *about))), None)
+
+
+def height_details(sheet: Sheet, column: Column) -> dict[str, str] | None:
+    """Those of a book's `elevation` readings."""
+    return {"height_datum": datum} if (datum := height_datum(sheet, column)) else None
+
+
 class Names:
     """The name of each row's station."""
 
@@ -100,9 +158,12 @@ class Names:
             pairs = {(cells[line_at], cells[own_at]) for _, cells in sheet.all_rows()}
             numbers = [own for _, own in pairs if typed.is_number(own)]
             if len(set(numbers)) < len(numbers) and not by_line:
-                sheet.warn(
-                    "station numbers recur on several lines, and each is taken as one place; if "
-                    f"not, undo this and give --column station={line_at + 1}+{own_at + 1}"
+                line_number, own_number = map(sheet.layout.number, (line_at, own_at))
+                sheet.ask(
+                    "guessed-names",
+                    "station numbers recur on several lines, and each is taken as one place",
+                    f"if so, give --column {name}={own_number}; if not, give "
+                    f"--column {name}={line_number}+{own_number}",
                 )
             elif len(set(numbers)) < len(numbers):
                 self._columns.insert(0, sheet["line"])
@@ -111,7 +172,7 @@ class Names:
 
     def own(self, cells: Cells) -> str | None:
         texts = [one.label(cells) for one in self._columns]
-        if not texts or texts[-1] in ("", "-", '"', "''"):
+        if not texts or texts[-1] in ("", "-", '"', "〃"):
             return None
         return typed.name("/".join(texts), "a station")
 
@@ -126,20 +187,12 @@ class Names:
         return self._last
 
 
-def _parted(fraction: re.Match[str]) -> str:
-    digits = fraction[1].ljust(5, "0")
-    return f" {digits[:2]} {digits[2:4]}.{digits[4:]}"
-
-
 class Positions:
     """Latitude and longitude; from eastings and northings where a row has no others."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._angles = {
-            name: [sheet[name + part] for part in ("", "_minutes", "_seconds", "_side")]
-            for name in ("latitude", "longitude")
-        }
+        self._latitudes, self._longitudes = Angles(sheet, "latitude"), Angles(sheet, "longitude")
         if sheet.has("latitude") != sheet.has("longitude"):
             raise InputError("it has only one of latitude and longitude; name both with --column")
         self._both = sheet["position"]
@@ -148,9 +201,11 @@ class Positions:
         if sheet.has("easting") and sheet.has("northing"):
             self._choose_plane()
         self._zone = sheet["utm_zone"] if self._plane else None
+        headings = " ".join(column.heading for column in self._plane or ())
+        self._headed_zone = facts_in([headings or "-"]).get("utm_zone")
 
     def at(self, cells: Cells) -> tuple[float, float] | tuple[None, None]:
-        latitude, longitude = self._angle("latitude", cells), self._angle("longitude", cells)
+        latitude, longitude = self._latitudes.at(cells), self._longitudes.at(cells)
         if latitude is None and longitude is None:
             if not is_missing(self._both.text(cells)):
                 latitude, longitude = coordinates.parse_position(
@@ -176,27 +231,18 @@ class Positions:
         if sheet.has("latitude") and not projected:
             return
         if largest <= 180 and texts and all(re.search(r"[.,]\d{4}", text) for text in texts[:3]):
-            sheet.warn("its x and y are taken as longitude and latitude")
+            x, y = (sheet.layout.number(sheet.found[one][0]) for one in ("easting", "northing"))
+            sheet.ask(
+                "guessed-column",
+                "its x and y are taken as longitude and latitude",
+                f"if so, give --column longitude={x} --column latitude={y}",
+            )
             self._in_degrees = True
         elif largest < 10_000:
             if texts:
                 sheet.warn("its x and y are small enough to be a local grid, and give no position")
             return
         self._plane = sheet["easting"], sheet["northing"]
-
-    def _angle(self, name: str, cells: Cells) -> float | None:
-        degrees, minutes, seconds, side = self._angles[name]
-        if is_missing(degrees.text(cells)):
-            return None
-        text = " ".join(
-            filter(None, (one.text(cells) for one in (degrees, minutes, seconds, side)))
-        )
-        stated = re.fullmatch(r"(?:deg|degrees|dd)?(s|w)(?:outh|est)?", degrees.unit)
-        if stated and not re.search(r"[-a-zA-Z]", text):
-            text += stated[1]
-        if "d.mm" in degrees.heading.lower():  # as a calculator has it: 18.033 is 18° 03' 30"
-            return coordinates.parse_angle(_CALCULATOR.sub(_parted, text), name)
-        return coordinates.parse_angle(text, name, packed="ddmm" in degrees.unit)
 
     def _unprojected(
         self, east: Column, north: Column, cells: Cells
@@ -208,7 +254,8 @@ class Positions:
             raise InputError("it has only half of a position")
         if self._in_degrees:
             return coordinates.parse_position(f"{y} {x}")
-        zone = (self._zone.text(cells) if self._zone else "") or self._sheet.facts.get("utm_zone")
+        zone = self._zone.text(cells) if self._zone else ""
+        zone = zone or self._headed_zone or self._sheet.facts.get("utm_zone", "")
         crs = coordinates.utm_system(zone, self._sheet.hints.crs) if zone else self._sheet.hints.crs
         if crs and east.unit in units.LENGTH:
             size_m = coordinates.unit_m(crs)

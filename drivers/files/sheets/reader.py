@@ -2,16 +2,17 @@
 
 import pkgutil
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from itertools import islice
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files import calibration
-from tieback.drivers.files.format import Contents, Format, Hints
-from tieback.drivers.files.sheets import kinds
+from tieback.drivers.files.format import UNUSED, VALUE, Contents, Format, Hints
+from tieback.drivers.files.sheets import angles, doubts, kinds, places, timeline
+from tieback.drivers.files.sheets.blocks import side_by_side
 from tieback.drivers.files.sheets.column import Cells
 from tieback.drivers.files.sheets.grid import Grid, Row, load_grids
 from tieback.drivers.files.sheets.headings import Field, field_named, locate, parse_heading
@@ -22,6 +23,7 @@ from tieback.drivers.files.sheets.layout import (
     headless_layout,
     words_of,
 )
+from tieback.drivers.files.sheets.notes import Note, note_of
 from tieback.drivers.files.sheets.remarks import is_figure
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
@@ -57,13 +59,14 @@ def all_kinds() -> list[Kind]:
 def read(data: bytes, hints: Hints) -> list[Contents]:
     fields = [field for kind in all_kinds() for field in kind.fields]
     for ours in hints.columns:
-        if field_named(ours, fields) is None:
+        if ours not in (UNUSED, VALUE) and field_named(ours, fields) is None:
             names = ", ".join(sorted({field.name for field in fields}))
             raise InputError(f"--column {ours}: there is no such value; there are {names}")
     grids = load_grids(data)
     parts: list[Contents] = []
     sheets: list[Sheet] = []
     unread: list[str] = []
+    notes: list[Note] = []
     for grid in grids:
         top = list(islice(grid.rows(), SAMPLE_ROWS))
         found = _find_sheets(grid, top, hints)
@@ -71,6 +74,8 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
             parts += calibration.read_grids([grid])
         elif not found:
             unread.append(f"sheet {grid.name} {_complaint(top)}" if grid.name else _complaint(top))
+            place = f"sheet {grid.name}, "
+            notes += [replace(note_of(*row), place=place) for row in top]
         else:
             sheets += found
     _require_columns(sheets, hints)
@@ -79,6 +84,9 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         several = len({one.layout.grid.name for one in sheets if one.kind is sheet.kind}) > 1
         if several:
             sheet.hints = replace(hints, name=_own_name(hints.name, sheet.layout.grid.name))
+        sheet.notes.extend(note for note in notes if note.line not in hints.remark_lines)
+        sheet.reviews.append(partial(doubts.review, sheet))
+        sheet.reviews.append(partial(timeline.ask_of_shared_day, sheet, sheets))
         parts += _read_sheet(sheet)
     if not parts:
         raise InputError(
@@ -93,11 +101,11 @@ def _find_sheets(grid: Grid, top: Sequence[Row], hints: Hints) -> list[Sheet]:
     """Of the rows that could be headings, the one that names most columns."""
     names = {name for kind in all_kinds() for field in kind.fields for name in field.names}
     best: list[Sheet] = []
-    for layouts in headed_layouts(grid, top, names):
-        if best and layouts[0].sample and _is_data(best[0], layouts[0].sample[0][0]):
+    for layout in headed_layouts(grid, top, names):
+        if best and layout.sample and _is_data(best[0], layout.sample[0][0]):
             break
-        sheets = [sheet for layout in layouts if (sheet := _fitting(layout, hints))]
-        if len(sheets) == len(layouts) and (not best or _is_better(sheets[0], best[0])):
+        sheets = _tables(layout, names, hints)
+        if sheets and (not best or _is_better(sheets[0], best[0])):
             best = sheets
     if best or not (bare := headless_layout(grid, top)):
         return best
@@ -107,6 +115,21 @@ def _find_sheets(grid: Grid, top: Sequence[Row], hints: Hints) -> list[Sheet]:
             bare = replace(bare, headings=headings, sample=sample, ragged=True)
     sheet = _fitting(bare, hints)
     return [sheet] if sheet else []
+
+
+def _tables(layout: Layout, names: Collection[str], hints: Hints) -> list[Sheet]:
+    """Each table under one row of headings. What is no table stays with the one to its left."""
+    blocks = side_by_side(layout, names)
+    sheets = [_fitting(block, hints) for block in blocks]
+    if all(sheets):
+        return [sheet for sheet in sheets if sheet]
+    whole = _fitting(layout, hints) if len(blocks) > 1 else None
+    if whole and sheets[0]:
+        # Its values must not be given to the stations of the first table.
+        for block, sheet in zip(blocks[1:], sheets[1:], strict=True):
+            if block.block and (sheet or places.begins_with_names(block)):
+                whole.set_apart(range(block.block.start, block.block.stop))
+    return [whole] if whole else []
 
 
 def _is_data(sheet: Sheet, line: int) -> bool:
@@ -119,12 +142,17 @@ def _is_better(sheet: Sheet, earlier: Sheet) -> bool:
     """It names more columns; or as many, and without taking a title for part of its headings."""
     own, other = ((len(one.chosen), sum(map(len, one.found.values()))) for one in (sheet, earlier))
     same_body = sheet.layout.sample[:1] == earlier.layout.sample[:1]
-    return own > other or (own == other and same_body and sheet.headings == earlier.headings)
+    named = [at for indexes in sheet.found.values() for at in indexes]
+    is_same = own == other and same_body and sheet.found == earlier.found
+    return own > other or (
+        is_same and all(sheet.headings[at] == earlier.headings[at] for at in named)
+    )
 
 
 def _fitting(layout: Layout, hints: Hints) -> Sheet | None:
-    headings = [parse_heading(text) for text in layout.headings]
-    located = {ours: locate(theirs, headings) for ours, theirs in hints.columns.items()}
+    columns = {ours: one for ours, one in hints.columns.items() if ours not in (UNUSED, VALUE)}
+    located = {ours: _locate(theirs, layout) for ours, theirs in columns.items()}
+    declined, kept = (_locate_each(hints.columns.get(key, ""), layout) for key in (UNUSED, VALUE))
     pointed = [layout.headings[index] for found in located.values() for index in found or ()]
     if any(re.fullmatch(r"[-\d.,:]{3,}", text) for text in pointed):
         return None  # a column number has hit a row of data
@@ -137,20 +165,37 @@ def _fitting(layout: Layout, hints: Hints) -> Sheet | None:
             for ours, field in fields.items()
             if field and located[ours] is not None
         }
-        sheet = Sheet(
-            layout, kind, hints, {name: located[ours] or [] for name, ours in named.items()}
-        )
+        chosen = {name: located[ours] or [] for name, ours in named.items()}
+        sheet = Sheet(layout, kind, hints, chosen, declined, kept)
         for name, ours in named.items():
             if hints.columns[ours].rstrip().endswith((")", "]")):
                 sheet.stated_units[name] = parse_heading(hints.columns[ours]).readings[0][1]
+        angles.claim_parts(sheet)
         if kind.fits(sheet):
+            timeline.claim_date(sheet)
             return sheet
     return None
 
 
+def _locate(theirs: str, layout: Layout) -> list[int] | None:
+    """Columns are numbered across the grid. The numbers of a first table serve its twins too."""
+    headings = [parse_heading(text) for text in layout.headings]
+    found = locate(theirs, headings, layout.number(0) - 1)
+    return locate(theirs, headings) if found is None and layout.is_twin else found
+
+
+def _locate_each(theirs: str, layout: Layout) -> list[int]:
+    parts = (_locate(part, layout) or [] for part in theirs.split("+"))
+    return _locate(theirs, layout) or [index for part in parts for index in part]
+
+
 def _require_columns(sheets: Sequence[Sheet], hints: Hints) -> None:
     for ours, theirs in hints.columns.items():
-        if sheets and all(locate(theirs, sheet.headings) is None for sheet in sheets):
+        if (
+            sheets
+            and theirs.strip()
+            and not any(_locate_each(theirs, one.layout) for one in sheets)
+        ):
             headings = ", ".join(sheets[0].layout.headings)
             raise InputError(f"--column {ours}: it has no column {theirs!r}, only {headings}")
 

@@ -1,12 +1,14 @@
 """When each row of a sheet was read."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, date, timedelta, tzinfo
 from functools import lru_cache, partial
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets import remarks, zones
+from tieback.drivers.files.sheets.clocks import clock_reader
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Sheet
@@ -17,10 +19,10 @@ from tieback.drivers.times import (
     full_year,
     parse_clock,
     parse_day,
-    parse_zone,
     plain_clock_s,
     utc_offset,
 )
+from tieback.drivers.units import plain
 
 _STAMP = re.compile(
     r"(?:(.*?\w\.?)(?:[T_]|,? +(?:at +)?))??"
@@ -28,41 +30,36 @@ _STAMP = re.compile(
     r" ?((?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?|[A-Z]{1,5})?",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"(\d*)(?:[.,](\d+))?")
 
 _PARTS = (
-    Field("year", "yyyy yr ano annee"),
-    Field("month", "mon mes mois"),
-    Field("day", "dd dia jour"),
-    Field("day_of_year", "doy julianday jday"),
-    Field("hour", "hh hr hours hrs"),
-    Field("minute", "min minutes mins mm"),
-    Field("second", "sec seconds secs ss"),
+    Field("year", "yyyy yr ano annee jahr tahun", carried=True),
+    Field("month", "mon mes mois monat bulan", carried=True),
+    Field("day", "dd dia jour tag", carried=True),
+    Field("day_of_year", "doy julianday jday", carried=True),
+    Field("hour", "hh hr hours hrs stunde"),
+    Field("minute", "min minutes mins mm minuto minutos minuten menit"),
+    Field("second", "sec seconds secs ss segundo segundos sekunde detik"),
 )
 FIELDS = (
-    Field("date", "fecha datum data tanggal surveydate obsdate gpsdate"),
+    Field(
+        "date", "fecha datum data tanggal tgl surveydate obsdate gpsdate utcdate gmtdate localdate"
+    ),
     Field(
         "time",
-        "datetime timestamp dateandtime fechahora hora heure zeit uhrzeit waktu jam ora localtime "
-        "utctime obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
+        "datetime timestamp dateandtime fechahora datahora hora horario heure zeit uhrzeit "
+        "waktu jam ora localtime "
+        "utctime gmttime ortszeit obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
         "timemin timeminutes timesec timeseconds elapsed elapsedtime",
         wordy="time(of[a-z]+|1)|(start|observation|measurement)time",
     ),
-    Field("am_pm"),
-    Field("timezone", "tz utcoffset gmtoffset"),
+    Field("am_pm", carried=True),
+    Field("timezone", "tz utcoffset gmtoffset zonahoraria zeitzone zonawaktu"),
     *_PARTS,
 )
-_ZONE_NAME = re.compile(r"\b([A-Z]{1,2}[SDE]T|[ECW]AT|ICT|WIB|WITA?)(?=[)\]]| \()")
+_OTHER_DAYS = re.compile(
+    r"[ck]alib|talonn|print|impr|export|creat|revis|version|updat", re.IGNORECASE
+)
 _LONG_GAP_DAYS = 300
-_DITTO = ('"', "''", "〃", "do", "ditto")
-
-
-def stated_zone(text: str) -> tzinfo | None:
-    """UTC, or an offset from it, named in a heading or a title."""
-    named = re.search(r"(?<![a-z])(utc|gmt|ut|zulu)(?![a-z])( ?[+-] ?[\d:]+)?", text, re.IGNORECASE)
-    if not named:
-        return None
-    return utc_offset(named[2]) if named[2] else UTC
 
 
 def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinfo | None]:
@@ -89,22 +86,13 @@ def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinf
 
 
 def _own_zone(text: str | None, usual: tzinfo) -> tzinfo | None:
-    if not text or text.lower() in ("h", "hr", "hrs", "lt", "local"):
+    if not text or text.lower() in ("h", "hr", "hrs", "uhr", "lt", "local"):
         return None
     if text.upper() in ("Z", "UT", "UTC", "GMT"):
         return UTC
     if re.search("[+-]", text):
         return utc_offset(text)
-    return named_zone(text, usual)
-
-
-def named_zone(text: str, usual: tzinfo) -> tzinfo:
-    """Short names such as CST mean several zones, so only those of the `usual` one are known."""
-    for month in (1, 7):
-        moment = datetime(2020, month, 15, tzinfo=usual)
-        if moment.tzname() == text.upper():
-            return timezone(moment.utcoffset() or timedelta())
-    raise InputError(f"{text!r} is not a name of the zone {usual}; give its zone with --timezone")
+    return zones.named_zone(text, usual)
 
 
 def _spelt(clock_s: float) -> str:
@@ -112,74 +100,55 @@ def _spelt(clock_s: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def elapsed_unit_s(heading: str) -> int | None:
-    """The size of the unit, if a heading counts time in minutes or seconds."""
-    unit = re.search(r"(?<![:a-z])(min|mins|minutes|s|sec|secs|seconds)\b", heading.lower())
-    return None if unit is None else 60 if unit[1][0] == "m" else 1
-
-
-def clock_reader(
-    texts: Iterable[str], heading: str, warn: Callable[[str], None]
-) -> Callable[[str], float]:
-    """Seconds since midnight. Only a whole column shows what 1305, 13.05 or 0.545 means."""
-    numbers: list[tuple[str, str]] = []
-    for count, text in enumerate(texts):
-        if (number := _NUMBER.fullmatch(text)) and text:
-            numbers.append((number[1], number[2] or ""))
-            if len(number[1]) > 4:
-                break
-        elif count > 1000 and not numbers:
-            break
-    if numbers and (size_s := elapsed_unit_s(heading)):
-        warn(
-            f"{heading} is counted from midnight; if it counts from the first reading, move the "
-            "times with tieback amend shift, or the tide and any base record will not fit"
-        )
-        return lambda text: typed.printed_number(text, heading, 0) * size_s
-    if not numbers or len(numbers[-1][0]) > 4:
-        return parse_clock
-    if any(len(whole) > 2 for whole, _ in numbers):
-        return _by_number(
-            lambda value, text: parse_clock(f"{text:0>4}00" if text.isdigit() else text)
-        )
-    largest = max(float(f"0{whole}.{part}") for whole, part in numbers)
-    places = {len(part) for _, part in numbers}
-    if largest < 1 or (largest < 2 and max(places) > 2):
-        return _by_number(lambda value, text: round(value * DAY_S))
-    if re.search(r"dec|[(\[_ ](h|hrs?|hours)\b", heading, re.IGNORECASE) and (
-        max(places) > 2 or any(part[:1] > "5" for _, part in numbers) or "dec" in heading.lower()
-    ):
-        return _by_number(lambda value, text: round(value * 3600))
-    if max(places) in (0, 2) and all(part[:1] < "6" for _, part in numbers):
-        warn("times such as 13 or 13.30 are taken as hours and minutes")
-        return _by_number(lambda value, text: parse_clock(f"{value:.2f}".replace(".", ":")))
-    return _by_number(_unclear)
-
-
-def _unclear(value: float, text: str) -> float:
-    raise InputError(
-        f"the time {text} may be decimal hours, or hours and minutes; write 13:30, or head the "
-        "column 'time (decimal hours)'"
-    )
-
-
-def _by_number(read: Callable[[float, str], float]) -> Callable[[str], float]:
-    def clock(text: str) -> float:
-        if not _NUMBER.fullmatch(text):
-            return parse_clock(text)
-        value = typed.printed_number(text, "time")
-        clock_s = read(value, re.sub(r"[.,]0+$", "", text) if value >= 100 else text)
-        if clock_s >= 2 * DAY_S:
-            raise InputError(f"{text!r} is not a time of day")
-        return clock_s
-
-    return clock
-
-
 def has_times(sheet: Sheet) -> bool:
     if sheet.has("time", "hour"):
         return True
     return sheet.has("date") and any(":" in text for text in sheet.sample(sheet.found["date"][0]))
+
+
+def claim_date(sheet: Sheet) -> None:
+    """Dates are told by their cells too: a Datum may be WGS84, and dates have any heading."""
+    if "date" in sheet.chosen or all(field.name != "date" for field in sheet.kind.fields):
+        return
+    for index in sheet.found.get("date", []):
+        is_english = plain(sheet.headings[index].text) in ("datum", "data")
+        if is_english and not any(map(_may_be_date, sheet.sample(index))):
+            sheet.claim("date", index)
+            del sheet.found["date"]
+    if sheet.has("date", "month", "day_of_year") or not sheet.has("time", "hour"):
+        return
+    claimed = {index for indexes in sheet.found.values() for index in indexes}
+    for index in filter(sheet.is_free, range(len(sheet.headings))):
+        texts = sheet.sample(index)
+        if index not in claimed and texts and all(map(remarks.date_in, texts[:20])):
+            sheet.claim("date", index)
+            number = sheet.layout.number(index)
+            sheet.ask(
+                "guessed-date",
+                f"column {sheet.headings[index].text or number} is taken as the date",
+                f"if so, give --column date={number}; if not, give --column unused={number}",
+            )
+            return
+
+
+def _may_be_date(text: str) -> bool:
+    return bool(remarks.is_figure(text) or remarks.date_in(text))
+
+
+def ask_of_shared_day(sheet: Sheet, sheets: Sequence[Sheet]) -> None:
+    """Like pages of one workbook are often days, and --date can give only one."""
+    earlier = [
+        one
+        for one in sheets[: sheets.index(sheet)]
+        if one.headings == sheet.headings and one.layout.grid.name != sheet.layout.grid.name
+    ]
+    if earlier and sheet.is_dated_by_option:
+        sheet.ask(
+            "guessed-date",
+            f"it has no date, and is given that of --date, as if read with sheet "
+            f"{earlier[0].layout.grid.name}",
+            f"put a row such as Date: {sheet.hints.day} above its headings",
+        )
 
 
 def _halves(column: Column, is_date: bool, cells: Cells) -> tuple[str, str]:
@@ -190,13 +159,24 @@ def _halves(column: Column, is_date: bool, cells: Cells) -> tuple[str, str]:
     return (text, "") if is_date else ("", text)
 
 
+def _is_needed(sheet: Sheet, part: str) -> bool:
+    """Minutes beside whole times are not a part of them, and are no longer taken as known."""
+    if part in ("hour", "minute", "second") and sheet.has(part) and sheet.has("time"):
+        are_hours = all(re.fullmatch(r"\d\d?", one) for one in sheet.sample(sheet.found["time"][0]))
+        if part == "hour" or not are_hours:
+            del sheet.found[part]
+    return sheet.has(part)
+
+
 class Timeline:
     """Call `at` for each row, in order. An empty date is that of the row above."""
 
     def __init__(self, sheet: Sheet, usual_zone: tzinfo | None = None) -> None:
         """`usual_zone` is that of a layout which is never in local time."""
         self._sheet, self._hints = sheet, sheet.hints
-        self._parts = {field.name: sheet[field.name] for field in _PARTS if sheet.has(field.name)}
+        self._parts = {
+            field.name: sheet[field.name] for field in _PARTS if _is_needed(sheet, field.name)
+        }
         self._date, self._time, self._half = sheet["date"], sheet["time"], sheet["am_pm"]
         self._texts: Callable[[Cells], tuple[str, str]] = self._gathered
         if self._date and self._time and not self._parts and not self._half:
@@ -208,23 +188,31 @@ class Timeline:
             and not self._half
         ):
             self._texts = partial(_halves, columns[0], bool(self._date))
-        self._zone = self._hints.zone or self._own_zone(usual_zone)
+        self._zone_said = sheet.facts.get("timezone")
+        headings = [one.heading for one in (self._time, self._date, *self._parts.values())]
+        self._zone = self._hints.zone or zones.first_zone(sheet, headings, usual_zone)
+        self._zones = [self._zone]
         self._local = LocalTime(self._zone)
         self._clock = clock_reader(
-            self._clock_texts(), (self._time or sheet["hour"]).heading, sheet.warn
+            self._clock_texts(), (self._time or sheet["hour"]).heading, self._ask_of_clock
         )
         self._has_seconds = self._clock is parse_clock  # so 1305 is 00:13:05
         self._parse_day = lru_cache(maxsize=64)(self._day_from)
         self._day_first = self._hints.day_first
         self._day: date | None = self._hints.day
         self._day_text: str | None = None
-        self._title_day = sheet.facts.get("date") if self._day else None
+        self._title_day: str | None = None
+        self._is_dated = False  # by the file itself
         self._last_clock_s = 0.0
+        self._facts = sheet.facts
+        sheet.reviews.append(self._review)
 
     def at(self, line: int, cells: Cells) -> float | None:
         """UTC in seconds, or None if the row has no time of day."""
         day_text, clock_text = self._texts(cells)
         zone, clock_s = None, None
+        if self._facts.get("timezone") != self._zone_said:
+            self._change_zone()
         if day_text == self._day_text:  # as in most rows of a long record
             clock_s = plain_clock_s(clock_text)
         if clock_s is None or not self._has_seconds:
@@ -266,8 +254,8 @@ class Timeline:
             day = (new_year + timedelta(days - 1)).isoformat()
         elif parts.get("day") and not day:
             day = parts["day"]
-        if parts.get("hour") and not clock:
-            clock = parts["hour"]
+        if hour := clock if "minute" in parts and clock else parts.get("hour"):
+            clock = hour
             if "minute" in parts:
                 clock += f":{parts['minute']}:{parts.get('second') or 0}"
         return day, f"{clock} {self._half.text(cells)}".strip() if clock else ""
@@ -280,7 +268,7 @@ class Timeline:
 
     def _split(self, day_text: str, clock_text: str) -> tuple[str, str, tzinfo | None]:
         """Either cell may hold both a date and a time."""
-        day_text = "" if is_missing(day_text) or day_text.lower() in _DITTO else day_text
+        day_text = "" if is_missing(day_text) else day_text
         own_day, clock, zone = split_stamp(clock_text, self._zone, is_date=False)
         day, own_clock, day_zone = split_stamp(day_text, self._zone, is_date=True)
         if not self._time and not clock:
@@ -288,22 +276,85 @@ class Timeline:
         return day or own_day, clock, zone
 
     def _turn_to(self, day_text: str) -> None:
-        if not day_text and self._sheet.facts.get("date") != self._title_day:
-            self._title_day = self._sheet.facts["date"]
-            self._day = self._parse_day(split_stamp(self._title_day, self._zone, is_date=True)[0])
-            self._last_clock_s = 0.0
+        if not day_text and not self._is_dated and "date" not in self._facts:
+            self._is_dated = True
+            self._find_day()
+        elif not day_text and self._facts.get("date") != self._title_day:
+            self._title_day = self._facts["date"]
+            self._take_day(self._title_day)
         elif day_text:
+            self._is_dated, self._title_day = True, self._facts.get("date")
             day = self._parse_day(day_text)
             if self._day and self._day_text and abs((day - self._day).days) > _LONG_GAP_DAYS:
-                self._warn_of_gap(self._day, day)
+                self._ask_of_gap(self._day, day)
             if day != self._day:
                 self._day, self._last_clock_s = day, 0.0
         self._day_text = day_text or None
 
+    def _take_day(self, text: str) -> None:
+        """A day that the file states. --date only stands in for what is no day, such as a month."""
+        given, is_first = self._hints.day, not self._is_dated
+        self._is_dated, self._last_clock_s = True, 0.0
+        text = remarks.date_in(text) or split_stamp(text, self._zone, is_date=True)[0]
+        if self._day_first is None:
+            self._day_first = date_order([text, *self._noted_days()], given)
+        try:
+            self._day = self._parse_day(text)
+        except InputError:
+            may_stand_in = given and is_first and not remarks.is_date(text)
+            if has_times(self._sheet) and not may_stand_in:
+                raise
+        if is_first and given and given != self._day:
+            self._sheet.warn(f"its own date, {self._day}, is taken, and not that of --date")
+
+    def _noted_days(self) -> list[str]:
+        return [text for note in self._sheet.notes if (text := remarks.date_in(note.text))]
+
+    def _find_day(self) -> None:
+        """With no date in a column or a label: that in the sheet's name, or in any title."""
+        sheet, name = self._sheet, self._sheet.layout.grid.name
+        is_short = remarks.DAY_AND_MONTH.fullmatch(name) or re.fullmatch(r"20\d{6}", name)
+        if text := remarks.date_in(name.replace("_", "-")) or (name if is_short else None):
+            self._is_dated = False
+            return self._take_day(text)
+        dated = (one for one in sheet.notes if one.holds and remarks.date_in(one.text))
+        note = next((one for one in dated if not _OTHER_DAYS.search(one.text)), None)
+        if note and has_times(sheet):
+            self._take_day(note.text)
+            if self._day != self._hints.day:
+                sheet.ask(
+                    "guessed-date",
+                    f"{note}, so the readings are dated {self._day}",
+                    f"if so, give --date {self._day}; if not, give --remarks {note.line} and "
+                    "their own day with --date",
+                    note.line,
+                )
+        else:
+            sheet.is_dated_by_option = bool(self._hints.day) and has_times(sheet)
+        return None
+
+    def _change_zone(self) -> None:
+        self._zone_said = self._facts["timezone"]
+        if not self._hints.zone:
+            self._zone = zones.zone_of(self._zone_said, self._hints.survey_zone)
+            self._local = LocalTime(self._zone)
+            self._zones.append(self._zone)
+
+    def _review(self) -> None:
+        if self._day and not self._hints.zone and has_times(self._sheet):
+            zones.ask_of_notes(self._sheet, self._zones, self._day)
+
+    def _ask_of_clock(self, message: str, otherwise: str, line: int | None = None) -> None:
+        sheet = self._sheet
+        column = self._time or self._parts.get("hour") or self._date
+        if not sheet.is_settled(column):
+            answer = f"{otherwise}; to confirm the times, give {sheet.option(column)}"
+            sheet.ask("guessed-time", message, answer, line)
+
     def _day_from(self, text: str) -> date:
         if self._day_first is None and not re.match(r"\d{4}", text):
             self._day_first = self._stated_order()
-        return parse_day(text, self._day_first, self._hints.day)
+        return parse_day(text, self._day_first, self._hints.day or self._day)
 
     def _stated_order(self) -> bool | None:
         heading = (self._date.heading or self._time.heading).lower()
@@ -334,44 +385,21 @@ class Timeline:
             raise InputError("the time steps back as a 12-hour clock does; add PM, or write 13:05")
         elif back_s > 6 * 3600 and not dated:
             raise InputError("the time steps back by hours; if a new day begins, add a date column")
-        elif back_s > 3600 and not any("steps back" in one for one in self._sheet.warnings):
-            self._sheet.warn(
-                f"line {line}: the time steps back {back_s / 3600:.1f} h on one date; look for a "
-                "missing PM, or a date that was not changed at midnight"
+        elif back_s > 3600:
+            self._ask_of_clock(
+                "the time steps back by over an hour on one date",
+                "look for a missing PM, or a date that was not changed at midnight",
+                line,
             )
 
-    def _warn_of_gap(self, before: date, day: date) -> None:
-        if not any("date jumps" in one for one in self._sheet.warnings):
-            self._sheet.warn(
-                f"the date jumps from {before} to {day}; look for a slip, or if the year comes "
-                "first, write it with four digits"
+    def _ask_of_gap(self, before: date, day: date) -> None:
+        sheet, column = self._sheet, self._date or self._time
+        if not sheet.is_settled(column) and not any(
+            "date jumps" in one.message for one in sheet.questions
+        ):
+            sheet.ask(
+                "guessed-date",
+                f"the date jumps from {before} to {day}",
+                "look for a slip, or if the year comes first, write it with four digits; to "
+                f"confirm the dates, give {sheet.option(column)}",
             )
-
-    def _zone_in_column(self) -> str:
-        column = self._sheet["timezone"]
-        zones = {column.text(cells) for cells in self._sheet.sample_rows} - {""}
-        if len(zones) > 1:
-            raise InputError(f"{column.heading} varies; write each time's offset, as in 13:05+02")
-        zone = "".join(zones)
-        return f"UTC{int(zone):+}" if re.fullmatch(r"[+-]?\d\d?", zone) else zone
-
-    def _own_zone(self, usual: tzinfo | None) -> tzinfo:
-        headings = [one.heading for one in (self._time, self._date, *self._parts.values())]
-        title = self._zone_in_column() or self._sheet.facts.get("timezone", "")
-        if zone := stated_zone(" ".join([*headings, title])):
-            return zone
-        if short := _ZONE_NAME.search(" ".join(headings)):
-            zone = named_zone(short[0], self._hints.survey_zone)
-            self._sheet.warn(f"{short[0]} in its heading is taken as {zone}; see --timezone")
-            return zone
-        if title and "local" not in title.lower():
-            try:
-                return parse_zone(title)
-            except InputError:
-                raise InputError(f"its zone {title!r} is not known; give --timezone") from None
-        if usual and not re.search("local", " ".join(headings), re.IGNORECASE):
-            self._sheet.warn(
-                f"times are taken as {usual}, as is usual in this layout; see --timezone"
-            )
-            return usual
-        return self._hints.survey_zone

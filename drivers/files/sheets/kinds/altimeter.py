@@ -47,6 +47,7 @@ def read(sheet: Sheet) -> list[Contents]:
     values, air, known = sheet.columns(quantity), sheet["air_temperature"], sheet["elevation"]
     pressures = sheet.columns("pressure")
     at_stations = sheet.has("station")
+    datum = places.height_details(sheet, known)
     base = BaseBeside(sheet, _KINDS)
 
     def read_row(line: int, cells: Cells) -> list[Reading]:
@@ -64,7 +65,7 @@ def read(sheet: Sheet) -> list[Contents]:
         row = Reading(quantity, 0, time_s, station, None, air_c, pressure_hpa, line=line)
         row = positions.on(row, cells)
         return [
-            row._replace(quantity=name, value=value)
+            row._replace(quantity=name, value=value, details=datum if name == "elevation" else None)
             for name, value in read_here
             if value is not None
         ]
@@ -72,6 +73,15 @@ def read(sheet: Sheet) -> list[Contents]:
     stays = not at_stations or (
         len(texts := sheet.sample(sheet.found["station"][0])) > 2 and len(set(texts)) == 1
     )
+    placed = [
+        sheet.found[name][0] for name in ("latitude", "easting", "position") if sheet.has(name)
+    ]
+    if stays and not sheet.hints.role and any(len(set(sheet.sample(at))) > 1 for at in placed):
+        sheet.ask(
+            "guessed-role",
+            "it is taken as a base record, though its position changes",
+            "give --role base or --role rover",
+        )
     readings = (reading for row in sheet.each(read_row) for reading in row)
     return [
         Contents(readings, kind=_KINDS[quantity], role="base" if stays else "rover"),

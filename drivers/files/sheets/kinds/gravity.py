@@ -17,7 +17,7 @@ from tieback.drivers.units import PLAUSIBLE
 
 _IN_MGAL = Field(
     "gravity",
-    "grav gobs obsg observedgravity mgal g",
+    "grav gobs obsg observedgravity gravedad gravidade gravite schwere corrgrav mgal g",
     units.GRAVITY,
     (-2e4, 2e4),
     wordy="(raw|relative|measured)grav(ity)?",
@@ -27,23 +27,34 @@ FIELDS = (
     Field(
         "dial",
         "dialreading counter counterreading meterreading gravimeterreading reading readings "
-        "gravityreading rdg read lectura lecture bacaan ablesung leitura",
+        "gravityreading rdg read lectura lecturas lecture bacaan ablesung leitura messwert",
         {**units.DIAL, **units.GRAVITY},
         PLAUSIBLE["dial"],
         many=True,
-        wordy="(inst(rument)?|raw|field|obs(erved)?|grav|scale)+readings?|(skala|pem)bacaan|bacaanalat",
+        wordy=(
+            "(inst(rument)?|raw|field|obs(erved)?|grav|scale)+readings?|(skala|pem)bacaan|bacaanalat|"
+            r"[rl][1-9]|([1-9][a-z]{0,3}|first|second|third)(reading|lectura|leitura|lecture|ablesung)"
+        ),
     ),
     _IN_MGAL,
     Field("feedback", "fb", units.GRAVITY, PLAUSIBLE["feedback_by_eye"]),
+    Field("tide", "tidecorr tidecorrection etc", units.GRAVITY, (-1, 1)),
     Field("sd", "stdev std sigma stddev", units.GRAVITY, (0, 100)),
     Field(
         "instrument_height",
-        "instheight instrheight meterheight heightofinstrument tripodheight tinggialat hi ih",
+        "instheight instrheight meterheight heightofinstrument tripodheight tinggialat "
+        "alturainstrumento alturadelinstrumento alturadoinstrumento hauteurinstrument "
+        "instrumentenhohe geratehohe hi ih",
         units.LENGTH,
         PLAUSIBLE["instrument_height"],
+        carried=True,
+        wordy="(alt(ura)?|h(auteur|eight|t)?|tinggi)(del?|do|of)?"
+        "(inst|aparat|appareil|tripod|trepied)[a-z]*",
     ),
-    Field("meter", "meterid gravimeter instrument device"),
-    Field("loop", "loopid loopno"),
+    Field(
+        "meter", "meterid gravimeter gravimetro gravimetre instrument instrumento gerat alat device"
+    ),
+    Field("loop", "loopid loopno circuito boucle schleife", carried=True),
     Field("active"),
     places.NOTE,
     places.LINE,
@@ -88,6 +99,11 @@ def read(sheet: Sheet) -> list[Contents]:
     heights = {"altimeter": sheet["altimeter"]}
     if not _may_be_tripod(sheet):
         heights["elevation"] = sheet["elevation"]
+    height_details = (
+        places.height_details(sheet, heights["elevation"]) if "elevation" in heights else None
+    )
+    tide = _tide_held(sheet, values[0]) if quantity == "gravity" else None
+    _ask_of_first_heights(sheet, numbers["instrument_height_m"])
     by_meter: dict[str | None, list[Reading]] = {}
     last: Reading | None = None
     last_meter = ""
@@ -108,6 +124,9 @@ def read(sheet: Sheet) -> list[Contents]:
             time_s = last.time_s
         details: dict[str, Any] = {key: one.number(cells) for key, one in numbers.items()}
         details |= {"loop": loop.label(cells) or None, "note": note.text(cells) or None}
+        if tide:
+            details["meter_tide_mgal"] = tide_mgal = tide.required(cells)
+            read_here = [round(value - tide_mgal, 6) for value in read_here]
         details = {key: value for key, value in details.items() if value is not None}
         own_meter = last_meter or sheet.facts.get("meter")
         # GRAVS2 names a Scintrex S-n, and that reads in mGal.
@@ -120,7 +139,13 @@ def read(sheet: Sheet) -> list[Contents]:
         readings += [last._replace(value=value, details=details) for value in read_here]
         for name, column in heights.items():
             if (height_m := column.number(cells)) is not None:
-                readings.append(last._replace(quantity=name, value=height_m))
+                readings.append(
+                    last._replace(
+                        quantity=name,
+                        value=height_m,
+                        details=height_details if name == "elevation" else None,
+                    )
+                )
         return None
 
     sheet.read_all(read_row)
@@ -129,7 +154,6 @@ def read(sheet: Sheet) -> list[Contents]:
 
 def _values(sheet: Sheet) -> tuple[str, list[Column]]:
     if not sheet.has("dial") or "gravity" in sheet.chosen:
-        sheet.warn("its mGal are taken to hold no tide; if they do, set tide=none")
         return "gravity", [sheet["gravity"]]
     spare = [sheet.headings[index].text for index in sheet.spare_figures()]
     counter = next((text for text in spare if text.lower().startswith("counter")), None)
@@ -143,17 +167,54 @@ def _values(sheet: Sheet) -> tuple[str, list[Column]]:
     return "dial", sheet.columns("dial")
 
 
+def _tide_held(sheet: Sheet, values: Column) -> Column | None:
+    """The column of a tide correction that the mGal hold, as a CG-6's CorrGrav does."""
+    is_corrected = units.plain(values.heading).startswith("corrgrav")
+    if sheet.has("tide") and (is_corrected or "tide" in sheet.chosen):
+        sheet.warn(f"{sheet['tide'].heading} is taken out of {values.heading}")
+        return sheet["tide"]
+    if sheet.has("tide"):
+        number = sheet.layout.number(sheet.found["tide"][0])
+        sheet.ask(
+            "guessed-tide",
+            f"{values.heading} is taken not to hold the tide correction of column {number}",
+            f"if it does, give --column tide={number}; if not, give --column unused={number}",
+        )
+    elif is_corrected and not sheet.is_settled(values):
+        sheet.ask(
+            "guessed-tide",
+            f"{values.heading} may hold a tide correction, which would then be made twice",
+            f"if it does, set tide=none; then give {sheet.option(values)}",
+        )
+    elif not sheet.has("dial"):
+        sheet.warn("its mGal are taken to hold no tide; if they do, set tide=none")
+    return None
+
+
+def _ask_of_first_heights(sheet: Sheet, height: Column) -> None:
+    """An empty height is that of the row above, so only those at the top have none."""
+    texts = [height.text(cells) for cells in sheet.sample_rows]
+    if any(texts) and not texts[0] and not sheet.is_settled(height):
+        sheet.ask(
+            "guessed-value",
+            f"{height.heading} is empty in the first rows, and is taken as 0 there",
+            f"fill it in; or if it was 0, give {sheet.option(height)}",
+        )
+
+
 def _may_be_tripod(sheet: Sheet) -> bool:
     """A bare "height" of a metre or so may be the station's or the meter's."""
     if not sheet.has("elevation") or "elevation" in sheet.chosen:
         return False
     heading = sheet.headings[sheet.found["elevation"][0]]
     is_small = sheet.typical("elevation") < 2 or sheet.unit("elevation") in ("cm", "mm", "in")
-    if heading.readings[-1][0] not in ("height", "h") or not is_small:
+    if heading.readings[-1][0] not in ("height", "h", "ht", "altura", "hohe") or not is_small:
         return False
-    sheet.warn(
-        f"{heading.text} may be the station's or the meter's; say which with --column "
-        f'"elevation={heading.text}" or --column "instrument_height={heading.text}"'
+    sheet.ask(
+        "guessed-column",
+        f"{heading.text} may be the station's or the meter's, and is not used",
+        f'say which with --column "elevation={heading.text}" or '
+        f'--column "instrument_height={heading.text}"',
     )
     return True
 

@@ -52,7 +52,7 @@ def read(sheet: Sheet) -> list[Contents]:
     times, positions = timeline.Timeline(sheet), places.Positions(sheet)
     names = places.Names(sheet, by_line=True)
     ground, air, known = sheet["ground_temperature"], sheet["air_temperature"], sheet["elevation"]
-    note = sheet["note"]
+    note, datum = sheet["note"], places.height_details(sheet, known)
     readings: list[Reading] = []
 
     def read_row(line: int, cells: Cells) -> None:
@@ -67,7 +67,7 @@ def read(sheet: Sheet) -> list[Contents]:
             row._replace(details={"note": note.text(cells)} if note.text(cells) else None)
         )
         if (elevation_m := known.number(cells)) is not None:
-            readings.append(row._replace(quantity="elevation", value=elevation_m))
+            readings.append(row._replace(quantity="elevation", value=elevation_m, details=datum))
         return None
 
     sheet.read_all(read_row)

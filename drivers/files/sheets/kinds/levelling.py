@@ -16,24 +16,26 @@ from tieback.drivers.units import PLAUSIBLE
 
 FIELDS = (
     replace(places.STATION, aliases=f"{places.STATION.aliases} staffstation remarks remark"),
-    Field("from", "fromstation"),
-    Field("to", "tostation"),
+    Field("from", "fromstation desde de von dari"),
+    Field("to", "tostation hasta para nach ke"),
     Field(
         "backsight",
-        "bs back backsightreading vistaatras atras arriere",
+        "bs back backsightreading vistaatras lecturaatras atras re visadare arriere "
+        "lecturearriere ruckblick belakang rambubelakang bacaanbelakang",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(bs|backsight)mid(dle)?",
     ),
     Field(
         "intermediate_sight",
-        "is intermediate intersight inter int ifs",
+        "is intermediate intersight inter int ifs intermedia vistaintermedia zwischenblick",
         units.LENGTH,
         PLAUSIBLE["staff"],
     ),
     Field(
         "foresight",
-        "fs fore foresightreading vistaadelante adelante avant",
+        "fs fore foresightreading vistaadelante lecturaadelante adelante vante visadavante "
+        "avant lectureavant vorblick muka depan rambumuka bacaanmuka",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(fs|foresight)mid(dle)?",
@@ -50,7 +52,13 @@ FIELDS = (
         units.LENGTH,
         PLAUSIBLE["sight_distance"],
     ),
-    Field("distance", "dist length distancia", units.LENGTH, PLAUSIBLE["sight_distance"]),
+    Field("distance", "dist length distancia jarak", units.LENGTH, PLAUSIBLE["sight_distance"]),
+    Field(
+        "reduced_level",
+        "rl level elevation elev cota hohe altitude elevasi",
+        units.LENGTH,
+        PLAUSIBLE["elevation"],
+    ),
     Field("run", "line loop section"),
     *timeline.FIELDS,
 )
@@ -74,10 +82,24 @@ def read(sheet: Sheet) -> list[Contents]:
     }
     lengths = {quantity: sheet[f"{quantity}_distance"] for quantity in ("backsight", "foresight")}
     times, run_column, distance = timeline.Timeline(sheet), sheet["run"], sheet["distance"]
-    if distance:
+    texts = sheet.sample(distance.index or 0) if distance else []
+    lengths_m = [distance.parse(text, distance.unit) or 0.0 for text in texts]
+    if (
+        len(set(lengths_m)) > 2
+        and lengths_m == sorted(lengths_m)
+        and not sheet.is_settled(distance)
+    ):
+        sheet.ask(
+            "guessed-column",
+            f"{distance.heading} only grows, but is taken as that from the station before",
+            f"if so, give {sheet.option(distance)}; if it is a running sum, give "
+            f"--column unused={sheet.layout.number(distance.index or 0)}",
+        )
+    elif distance:
         sheet.warn(
             f"{distance.heading} is taken as that from the station before, not a running sum"
         )
+    levels = sheet["reduced_level"] if len(sheet.found.get("reduced_level", ())) == 1 else None
     readings: list[Reading] = []
     run, unnamed = sheet.hints.name, 0
 
@@ -115,6 +137,9 @@ def read(sheet: Sheet) -> list[Contents]:
             own_m = lengths[quantity].number(cells) if quantity in lengths else None
             if own_m is None and distance.number(cells) is not None:
                 own_m = row_m.get(quantity, 0.0)
+            level_m = levels.number(cells) if levels else None
+            if level_m is not None and not (by_set_up and quantity == "backsight"):
+                details["reduced_level_m"] = level_m
             if own_m is not None:
                 details["distance_m"] = own_m
             readings.append(

@@ -26,12 +26,16 @@ def read():
             ),
         )
         readings = [reading for part in parts for reading in part.readings]
+        questions = [question for part in parts for question in part.questions]
+        remarks = [text for part in parts for text in (*part.left_out, *part.warnings)]
         return SimpleNamespace(
             parts=parts,
             readings=readings,
             bare=[reading._replace(line=None) for reading in readings],
             stations={name: values for part in parts for name, values in part.stations.items()},
-            said="\n".join(text for part in parts for text in (*part.left_out, *part.warnings)),
+            questions=questions,
+            columns=[column for part in parts for column in part.columns],
+            said="\n".join([*remarks, *(f"{one.message}; {one.answer}" for one in questions)]),
         )
 
     return run

@@ -218,7 +218,7 @@ def test_several_soundings_in_one_sheet(read, sheet):
         ("AB/2,MN/2,R\n1,2,5", "--column mn="),
         ("AB/2,R\n1,5", "there is no MN"),
         ("a,n,R\n5,1,2\n5,2,1\n10,1,3", "fit several arrays"),
-        ("AB/2,MN/2,Spannung,Strom\n5,1,20,3", "Name the columns"),
+        ("AB/2,MN/2,Spanning,Stroom\n5,1,20,3", "Name the columns"),
         ("a,b,R\n5,1,2", "no Wenner spread"),
         ("a,Res (ohm)\n5,2", "--column resistance="),
         ("AB/2,MN/2,V,I\n3,1,5,0", "current is zero"),

@@ -1,0 +1,138 @@
+"""The usual words of field sheets, as `plain` leaves them.
+
+They are English, Spanish, Portuguese, French, German and Indonesian. The lists only spare the user
+questions: a word that is missing here is asked about.
+"""
+
+import re
+
+from tieback.drivers.units import plain_words
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# As typed, since a station may well be called DO or ID.
+DITTOS = _set(
+    '" \'\' "" 〃 ” “ „ ″ ’’ ,, -"- -〃- -do- -Do- do do. Do Do. ditto Ditto DITTO dito Dito '
+    "dto. idem Idem IDEM ídem Ídem id. Id. sda s.d.a s.d.a. same Same desgl. dgl. ↓"
+)
+LINKS = _set("in en em dalam are is son sont sind sao es est ist adalah as")
+FILLERS = LINKS | _set(
+    "all the of and with given shown measured expressed recorded note notes nb unit units value "
+    "values data station stations todas todos toutes tous alle semua seluruh la las el los le les "
+    "l d de del des du da do das dos der die os y e et und dan estan estao nota notas remarque "
+    "hinweis anmerkung catatan keterangan unidad unidades unidade unite unites einheit einheiten "
+    "satuan angaben angegeben expresadas expresados exprimees exprimes valores valeurs werte nilai"
+)
+# They may stand in any heading without changing what its figures mean.
+IDLE = FILLERS | _set(
+    "mean avg average raw obs observed field gps gnss dgps rtk no nr num number id name code "
+    "approx optional promedio media moyenne mittel rata"
+)
+# They head several columns, and only say what those have in common.
+GROUPS = _set(
+    "staff rod mira rambu electrode potential utm geographic geograficas wgs84 measurement"
+)
+TOTALS = re.compile(
+    r"(sub|grand|gran)?(total(s|es|e)?|totaux|totais|sums?|suma(s|toria)?|soma(s|torio)?|sommes?|"
+    r"summen?|gesamt(summe)?|jumlah|sigma|mean|average|avg|ave|promedios?|medias?|moyennes?|"
+    r"mittel(wert)?|durchschnitt|ratarata|rerata|median[ae]?|min|max|(min|max|maks)im(um|o|a)|"
+    r"count|check|stdev|stddev)"
+)
+
+ANGLE_WORDS = _set(
+    "d g m deg degs degree degrees dd dec decimal decimales decimais decimaux dezimal desimal "
+    "grado "
+    "grados grau graus degre degres grad dezimalgrad derajat dms gms ddm dm min sec mm ss ddmm "
+    "dddmm ddmmss mmss ddd dddd ddddd mmm mmmm wgs wgs84 84 epsg 4326 lat lon long "
+    "minutes seconds minutos segundos"
+)
+MINUTES = _set("m mm min mins minute minutes minuto minutos minuten menit mnt ' ′ ’")
+SECONDS = _set(
+    "s ss sec secs second seconds seg segundos secondes sek sekunden detik dtk \" ″ ” 〃 ''"
+)
+PLANE_WORDS = _set("utm wgs wgs84 84 zone zona huso fuso x y e n east north este norte")
+CLOCK_WORDS = re.compile(
+    r"(utc|gmt|ut)\d*|z|zulu|local[e]?|lokal|ortszeit|setempat|lt|time|h|hrs?|hours?|24hr?|"
+    r"am|pm|decimal|dec|min|mins|minutes|sec|secs|seconds|[hms]+|[dmyajt]+|iso|8601|unix|epoch|\d\d?"
+)
+
+# Short names that mean one zone the world over, and its hours ahead of UTC.
+ZONE_HOURS = {"WIB": 7, "WITA": 8, "WIT": 9, "ICT": 7, "EAT": 3, "CAT": 2, "WAT": 1, "BRT": -3}
+ZONE_HOURS |= {"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "TU": 0}
+
+SEA_LEVEL = (
+    r"a?msl|asl|snmm?|dpl|(ue?)?nh?n|(?<=m)ue?m|ngf|ign69|navd(88)?|ngvd(29)?|ahd|a?od|odn|egm\d*|"
+    r"ort[h]?ometri[a-z]+|geoid[a-z]*|(above)?(mean)?sealevel|(sobreel)?nivel(medio)?d(el|o)mar|"
+    r"niveaudelamer|meeresspiegel|permukaanlaut"
+)
+ELLIPSOID = r"(above)?(the)?(wgs84)?ell?ipso[a-z]+|ell|hae"
+# Positions on these lie up to some hundred metres from those on WGS 84.
+OTHER_SYSTEMS = re.compile(
+    r"\b(nad ?(19)?27|p?sad ?-?(19)?[56][69]|ed ?(19)?50|osgb ?(36)?|agd ?(66|84)|arc ?19[56]0|"
+    r"indian ?19\d\d|pulkovo|bessel|clarke|hayford|everest|dhdn|ntf|gauss.?kr\w+|lambert|"
+    r"state plane|c[oó]rrego alegre|campo inchauspe|tm-?3|epsg\W*\d+)\b",
+    re.IGNORECASE,
+)
+
+_HEIGHTS = (
+    "elevation ellipsoidal_height surface_elevation height_difference backsight foresight "
+    "intermediate_sight"
+)
+# How a note names several columns at once, and the fields that it then means.
+SUBJECTS = {
+    word: _set(fields)
+    for words, fields in {
+        "height elevation altitude level cota altura elevacion elevaciones elevacao elevacoes "
+        "altitud hauteur hohe hohen hoehe hohenangaben tinggi ketinggian elevasi": _HEIGHTS,
+        "distance spacing length distancia espaciamiento abertura ecartement abstand abstande "
+        "entfernung entfernungen jarak spasi": (
+            "ab2 ab mn2 mn a k centre c1 c2 p1 p2 distance backsight_distance foresight_distance"
+        ),
+        "coordinate position coordenada coordonnee koordinate koordinat posicion posiciones": (
+            "latitude longitude position easting northing"
+        ),
+        "reading lectura leitura lecture ablesung ablesungen messwerte bacaan pembacaan": (
+            "dial gravity total_field base_total_field altimeter backsight foresight "
+            "intermediate_sight resistance"
+        ),
+        "time clock watch reloj relogio montre uhr hora horario heure zeit uhrzeit waktu jam": (
+            "time hour"
+        ),
+    }.items()
+    for word in words.split()
+}
+COUNTERS = _set("no nr nro num n number numero nomor sn id")
+# A heading with one of these may tell how to read another column.
+QUALIFYING = re.compile(
+    r"hem(is[fp]\w+)?|[qc]uadrante?|sign[oe]?|vorzeichen|units?|uom|unidad\w*|unite|einheit|"
+    r"satuan|datum|crs|epsg|utm|antenna|antena|offset|factor|multiplier|scale|range"
+)
+# A column so headed is worked out from the others, or is a record that changes no value.
+HARMLESS = _set(
+    "serial row index item seq fid objectid order photo foto sp ps rab channel samples stack "
+    "mean avg average promedio media moyenne mittel mittelwert rata rerata sum diff difference "
+    "diferencia differenz selisih beda delta corr corrected correction corregida corregido "
+    "correccion correcao corrige corrigee korrektur koreksi terkoreksi reduced drift deriva derive "
+    "tide marea mare maree gezeiten pasut anomaly anomalia anomalie anomali bouguer faa cba sba "
+    "free normal theoretical igrf diurnal residual terrain rise fall rl collimation hpc desnivel "
+    "denivelee steigen fallen upper lower top bottom sd std stdev error err rms accuracy precision "
+    "hdop pdop vdop sat sats satellites battery tilt tiltx tilty duration dur stacks humidity rh "
+    "wind speed heading weather observer operator by initials observador operador beobachter "
+    "operateur pengamat cuaca wetter meteo"
+)
+
+
+def height_datum(text: str) -> str | None:
+    """
+    >>> [height_datum(text) for text in ("Elev (m a.s.l.)", "Altura elipsoidal", "Elevation")]
+    ['MSL', 'ellipsoid', None]
+    """
+    words = plain_words(text)
+    runs = {"".join(words[at : at + size]) for at in range(len(words)) for size in range(1, 6)}
+    for datum, spelt in (("ellipsoid", ELLIPSOID), ("MSL", SEA_LEVEL)):
+        if any(re.fullmatch(f"(m|ft|heights?)?({spelt})(height)?", run) for run in runs):
+            return datum
+    return None
