@@ -29,7 +29,8 @@ def segments(points: Sequence[CurvePoint]) -> list[list[CurvePoint]]:
     Where MN grows with every spacing, as in a Wenner sounding, all are one segment.
     """
     widths = sorted({point.mn2_m for point in points})
-    if points and len(widths) == len({point.spacing_m for point in points}) == len(points):
+    spreads = {point[:2] for point in points}  # a reciprocal reading repeats one
+    if points and len(widths) == len({point.spacing_m for point in points}) == len(spreads):
         return [sorted(points)]
     return [sorted(point for point in points if point.mn2_m == width) for width in widths]
 
@@ -60,7 +61,7 @@ def overlap_jumps(points: Sequence[CurvePoint]) -> Iterator[Breach]:
     """Steps between segments at one spacing, in percent, beyond what the wider MN explains."""
     usable = sorted(point for point in points if point.apparent_ohm_m > 0)
     for narrow, wide in pairwise(usable):
-        if narrow.spacing_m != wide.spacing_m:
+        if narrow.spacing_m != wide.spacing_m or narrow.mn2_m == wide.mn2_m:
             continue
         explained = [1.0] + [
             _finite_mn(wide, slope) / _finite_mn(narrow, slope)

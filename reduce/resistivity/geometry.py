@@ -42,7 +42,11 @@ def geometric_factor_m(
 
 
 class Layout(NamedTuple):
-    """Each electrode's x, y and z in metres. None is remote."""
+    """Each electrode's x, y and z in metres. None is remote.
+
+    Current and potential pairs may change roles without changing the reading (reciprocity), so
+    its lengths and its array are those of the usual order.
+    """
 
     a: Position | None
     b: Position | None
@@ -50,35 +54,55 @@ class Layout(NamedTuple):
     n: Position | None
 
     @property
+    def reciprocal(self) -> "Layout":
+        return Layout(self.m, self.n, self.a, self.b)
+
+    @property
+    def pairs(self) -> tuple[frozenset[Position | None], frozenset[Position | None]]:
+        """The current and the potential electrodes, whichever way round each pair is wired."""
+        return frozenset(self[:2]), frozenset(self[2:])
+
+    @property
+    def usual(self) -> "Layout":
+        """With the current on the outer pair, or on the lone pole."""
+        ab2_m, mn2_m = _half_length(self.a, self.b), _half_length(self.m, self.n)
+        if ab2_m is None:
+            return self
+        is_inside = mn2_m is None or (ab2_m < mn2_m and self._apart_m + ab2_m < mn2_m)
+        return self.reciprocal if is_inside else self
+
+    @property
     def ab2_m(self) -> float | None:
-        return _half_length(self.a, self.b)
+        return _half_length(*self.usual[:2])
 
     @property
     def mn2_m(self) -> float | None:
-        return _half_length(self.m, self.n)
+        return _half_length(*self.usual[2:])
 
     @property
     def centre(self) -> Position:
         """The point that stays put as a sounding expands."""
         if self.ab2_m is None and self.mn2_m is not None:
-            return _middle(self.m, self.n)
+            return _middle(*self.usual[2:])
         return _middle(*self)
 
     @property
     def spacing_m(self) -> float:
         """What a sounding is plotted against: AB/2, or else from source to receiver."""
-        apart_m = round(math.dist(_middle(self.a, self.b), _middle(self.m, self.n)), 6)
-        return self.ab2_m if self.ab2_m and apart_m < self.ab2_m else apart_m
+        ab2_m, apart_m = self.ab2_m, round(self._apart_m, 6)
+        return ab2_m if ab2_m and apart_m < ab2_m else apart_m
+
+    @property
+    def _apart_m(self) -> float:
+        return math.dist(_middle(self.a, self.b), _middle(self.m, self.n))
 
     @property
     def array(self) -> str:
         """The name of an array that `lay_out` knows, or `general`."""
         ab2_m, mn2_m = self.ab2_m, self.mn2_m
-        if ab2_m is None:
+        if ab2_m is None or mn2_m is None:
             return "pole-pole" if mn2_m is None else "pole-dipole"
-        if mn2_m is None:
-            return "general"
-        placed = [point for point in self if point is not None]
+        placed = [point for point in self.usual if point is not None]
         am, an, bm, bn = (math.dist(one, other) for one in placed[:2] for other in placed[2:])
         inner_m = min(am, an)
         if _alike(inner_m, min(bm, bn)) and _alike(inner_m + mn2_m, ab2_m):

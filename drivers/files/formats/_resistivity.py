@@ -83,10 +83,12 @@ class Line:
             rows = typed.counted(len(empty), "row")
             self.left_out.append(f"{rows} with no value or no current, first at line {empty[0]}")
         if len({one[:2] for one in self._places}) < len(self._places) / 2:
-            self.warnings.append(
+            message = (
                 "its electrodes stand one above another, as in boreholes; K is that for the "
                 "surface, so the resistivities worked out from resistances are wrong"
             )
+            answer = "export its resistances to a program that models buried electrodes"
+            self.questions.append(Question("buried-electrodes", message, answer))
         part = Contents(self._readings, self.instrument, "resistivity")
         part.warnings, part.left_out = self.warnings, self.left_out
         sound_count = len(self._readings) + len(self._empty_lines)

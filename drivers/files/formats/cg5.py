@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.format import Contents, Format, Hints, Question
 from tieback.drivers.files.formats._damage import DamagedRows
 from tieback.drivers.files.formats._gravimeter import (
     by_meter,
@@ -49,6 +49,11 @@ _VALUES = [
 ]
 # Up to TIME, then DEC.TIME+DATE, TERRAIN and, in later firmware, DATE.
 _ROW = re.compile(r"(-?[\d.,]+[NSEW]? ){11}\d\d?:\d\d:\d\d \d+[.,]\d+ -?[\d.,]+( [\d/.-]{6,10})?")
+_TIDE_GUESSED = Question(
+    "guessed-tide",
+    "no OPTIONS block says whether the meter applied its tide; it was assumed to",
+    "in a copy of the file, put / Tide Correction: YES (or NO) above the rows, and import that",
+)
 _SENSOR_BELOW_TOP_M = 0.211
 _STOPPED = "DUR is 0, and a meter stopped so soon records the reading before it again"
 # A note stops naming the station once the position has changed and gravity has stepped by this.
@@ -179,8 +184,8 @@ class _Dump:
 
     def _tide_applied(self) -> bool:
         """TIDE is filled in even when it was not applied."""
-        if "tide correction" not in self.header:
-            self.warn("no OPTIONS block says whether the meter applied its tide; it was assumed to")
+        if "tide correction" not in self.header and _TIDE_GUESSED not in self.messages.questions:
+            self.messages.questions.append(_TIDE_GUESSED)
         answer = self.header.get("tide correction", "YES")
         return typed.choice(answer, "Tide Correction", "YES", "NO") == "YES"
 

@@ -3,15 +3,15 @@
 import math
 import re
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.arrays import Place, array_places, place_details
+from tieback.drivers.files.arrays import array_places, place_details
 from tieback.drivers.files.sheets.column import Cells, Column, is_missing
+from tieback.drivers.files.sheets.remarks import is_figure
 from tieback.drivers.files.sheets.sheet import Sheet
 
-ELECTRODES = ("c1", "c2", "p1", "p2")
 # Each array's name as people write it.
 _ARRAYS = {
     "dipole-dipole": r"dipol\w*\W+dipol",
@@ -19,6 +19,20 @@ _ARRAYS = {
     "pole-pole": r"\bpol\w*\W+pol",
     "wenner-schlumberger": "schlum",
 }
+_NAMED = re.compile(r"wenner\W+schlum\w*|wenner|schlum\w*|\b(di)?pol[eo]?\W+(di)?pol[eo]?\b")
+
+
+class Layouts(Protocol):
+    def at(self, cells: Cells, k_m: float | None) -> tuple[dict[str, Any], str]:
+        """The details of a row's layout, and a flag if it is in doubt."""
+
+
+def is_remote(text: str) -> bool:
+    return is_missing(text) or text.lower() in ("inf", "infinity", "∞", "remote")
+
+
+def _is_wenner(stated: str) -> bool:
+    return "wenner" in stated and "schlum" not in stated
 
 
 def _known(stated: str) -> str | None:
@@ -46,9 +60,16 @@ class Levels:
         self._a, self._n = sheet["a"], sheet["n"]
         self._a_m: float | None = None
         self._named = sheet["array"]
-        self._array = ""
-        if not self._centre:
-            sheet.warn("all spreads are taken to share one centre; if not, give --column centre=")
+        self._array = _known(stated_array(sheet)) or ""
+        shapes = [(self._a.text(cells), self._n.text(cells)) for cells in sheet.sample_rows]
+        message = "all spreads are taken to share one centre"
+        if self._centre or "centre" in sheet.hints.columns:
+            return
+        if len(set(shapes)) <= len(shapes) / 2 and not sheet.has("sounding"):  # as along a line
+            answer = "name the column of their centres with --column centre=HEADING"
+            sheet.ask("guessed-array", f"{message}, though they recur", answer)
+        else:
+            sheet.warn(f"{message}; if not, give --column centre=")
 
     def at(self, cells: Cells, k_m: float | None) -> tuple[dict[str, Any], str]:
         self._a_m = a_m = self._a.number(cells) or self._a_m or self._a.required(cells)
@@ -85,33 +106,6 @@ class Levels:
         return fitting[0]
 
 
-class FourPositions:
-    """Each cell is a distance along the line, or x y z. An empty C2 or P2 is remote."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self._columns = [sheet[name] for name in ELECTRODES]
-        if not any(column.has_unit for column in self._columns):
-            sheet.warn("the electrodes' figures are taken as metres, not as their numbers")
-        self._sheet = sheet
-
-    def at(self, cells: Cells, k_m: float | None) -> tuple[dict[str, Any], str]:
-        a, b, m, n = found = [_place(column, cells) for column in self._columns]
-        if a is None or m is None:
-            raise InputError("C1 and P1 each need a position in every row")
-        if b is None or n is None:
-            self._sheet.warn("a C2 or P2 without a position is taken as remote")
-        return place_details(found), ""
-
-
-def _place(column: Column, cells: Cells) -> Place:
-    text = column.text(cells)
-    if is_missing(text) or text.lower() in ("inf", "∞", "remote"):
-        return None
-    if len(axes := text.split()) == 3:
-        return [column.parse(axis, column.unit) or 0.0 for axis in axes]
-    return [column.required(cells), 0.0, 0.0]
-
-
 class Resistances:
     """A row's resistances as written, or else from V and I. The checks compare the two."""
 
@@ -121,9 +115,11 @@ class Resistances:
         amperes = amperes * len(volts) if len(amperes) == 1 else amperes
         self._pairs = list(zip(volts, amperes, strict=False))
         if len({column.has_unit for pair in self._pairs for column in pair}) > 1:
-            sheet.warn("only one of V and I has a unit; the other is taken as mV or mA")
+            message = "only one of V and I has a unit; the other is taken as mV or mA"
+            sheet.ask("guessed-unit", message, "put the unit in its heading, as in I (mA)")
+        self._sheet = sheet
 
-    def at(self, cells: Cells) -> list[tuple[float, dict[str, Any]]]:
+    def at(self, line: int, cells: Cells) -> list[tuple[float, dict[str, Any]]]:
         written = [ohm for one in self._written if (ohm := one.number(cells)) is not None]
         pairs = [(volts.number(cells), amperes.number(cells)) for volts, amperes in self._pairs]
         worked: list[tuple[float, dict[str, Any]]] = []
@@ -134,50 +130,79 @@ class Resistances:
                 worked.append(
                     (voltage_v / current_a, {"voltage_v": voltage_v, "current_a": current_a})
                 )
+            elif voltage_v is not None or (current_a is not None and not worked):
+                self._sheet.skip(line, "a V or an I without the other")
+        if worked and written and len(written) != len(worked):
+            self._sheet.skip(line, "its written R, since V and I are used")
         if len(written) == len(worked):
             return [(ohm, details) for ohm, (_, details) in zip(written, worked, strict=True)]
         return worked or [(ohm, {}) for ohm in written]
 
 
 def stated_array(sheet: Sheet) -> str:
-    """In a column or a title, and in lower case."""
+    """In a column, a title, a heading or a footnote, and in lower case."""
     texts = sheet.sample(sheet.found["array"][0]) if sheet.has("array") else []
-    return (texts[0] if texts else sheet.facts.get("array", "")).lower()
+    if stated := texts[0] if texts else sheet.facts.get("array"):
+        return stated.lower()
+    footnotes: list[str] = []
+    for _, cells in sheet.all_rows():
+        is_data = sum(map(is_figure, cells)) > 1 and all(map(is_figure, cells[:1]))
+        footnotes = [] if is_data else footnotes + cells
+    words = " ".join([*sheet.layout.headings, *footnotes]).lower()
+    named = {match[0] for match in _NAMED.finditer(words)}
+    return named.pop() if len(named) == 1 else ""
 
 
 def centre_column(sheet: Sheet) -> Column | None:
     """How far along a line the middle of each spread was. A lone x is that too."""
     if sheet.has("easting") and not sheet.has("northing", "centre"):
         sheet.found["centre"] = sheet.found.pop("easting")
-    if not sheet.has("centre"):
-        return None
-    sheet.warn(f"{sheet['centre'].heading} is taken as the middle of each spread")
-    return sheet["centre"]
+        sheet.ask(
+            "guessed-role",
+            f"{sheet['centre'].heading} is taken as the middle of each spread",
+            f"if it is, give --column 'centre={sheet['centre'].heading}'",
+        )
+    return sheet["centre"] if sheet.has("centre") else None
+
+
+def _take_spacing_as_ab2(sheet: Sheet) -> None:
+    sheet.found["ab2"] = sheet.found.pop("a")
+    heading = sheet["ab2"].heading
+    if not (sheet.has("k") and sheet.has("mn", "mn2")):  # or else K would show a wrong guess
+        sheet.ask(
+            "guessed-role",
+            f"the sheet names Schlumberger, so {heading} is taken as AB/2",
+            f"give --column 'ab2={heading}', or if it is the whole of AB, --column 'ab={heading}'",
+        )
 
 
 class Spreads:
     """Where a row's electrodes stood, about the centre. An empty MN is that of the row above."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+        self._sheet, self._named = sheet, sheet["array"]
+        array = stated_array(sheet)
+        self._is_bare = not sheet.has("ab2", "ab")  # so what the spacing means rests on the array
+        if self._is_bare and "schlum" in array and "a" not in sheet.chosen:
+            _take_spacing_as_ab2(sheet)
         outer = next(name for name in ("ab2", "ab", "a") if sheet.has(name))
         inner = next((name for name in ("mn2", "mn", "a") if sheet.has(name)), "mn2")
         self._outer, self._inner = sheet[outer], sheet[inner]
         self._shares = {"ab2": 1, "ab": 0.5, "a": 1.5}[outer], 1 if inner == "mn2" else 0.5
         self._mn2_m: float | None = None
-        array = stated_array(sheet)
-        self._is_wenner = "wenner" in array and "schlum" not in array
+        self._is_wenner = _is_wenner(array)
         if "pol" in array:
             raise InputError(f"a {array} sheet needs columns a and n, or C1, C2, P1 and P2")
-        if outer == "a" and "schlum" in array and inner == "a":
-            raise InputError("a Schlumberger sheet needs columns AB/2 and MN/2")
-        if outer != "a" and inner == "a" and not self._is_wenner:
-            sheet.warn("a is taken as the whole of MN; if it is half, give --column mn2=a")
+        if outer != "a" and inner == "a" and not (self._is_wenner or sheet.has("k")):
+            message = f"{self._inner.heading} is taken as the whole of MN"
+            sheet.ask("guessed-role", message, "give --column mn=HEADING or --column mn2=HEADING")
+        if outer == inner == "a" and not (self._is_wenner or sheet.has("k") or "a" in sheet.chosen):
+            self._ask_whether_wenner()
         self._centre = centre_column(sheet) if outer == "a" else None
         self._is_first = True
 
     def at(self, cells: Cells, k_m: float | None) -> tuple[dict[str, Any], str]:
-        """The details of the layout, and a flag if it is in doubt."""
+        self._require_one_array(cells)
         ab2_m, doubt = self._outer.required(cells) * self._shares[0], ""
         if (inner_m := self._inner.number(cells)) is not None:
             self._mn2_m = inner_m * self._shares[1]
@@ -201,7 +226,7 @@ class Spreads:
             )
         if self._is_first and k_m:
             self._require_whole_mn(ab2_m, mn2_m, k_m)
-        self._is_first = False
+            self._is_first = False
         centre_m = self._centre.required(cells) if self._centre else 0.0
         details: dict[str, Any] = place_details(
             [[round(centre_m + x, 9), 0.0, 0.0] for x in (-ab2_m, ab2_m, -mn2_m, mn2_m)]
@@ -210,6 +235,25 @@ class Spreads:
             self._is_wenner or self._outer.field.name == "a" or self._mostly_wenner
         )
         return details | {"array": "wenner" if is_wenner else "schlumberger"}, doubt
+
+    def _ask_whether_wenner(self) -> None:
+        """The letter a is Wenner's own; any array has a spacing."""
+        heading = self._outer.heading
+        if not re.search(r"(?<![a-z])a(?![a-z])", heading.lower()):
+            self._sheet.ask(
+                "guessed-array",
+                f"no array is named, so {heading} is taken as the a of a Wenner array",
+                f"give --column 'a={heading}', or for Schlumberger --column 'ab2={heading}'",
+            )
+
+    def _require_one_array(self, cells: Cells) -> None:
+        stated = (self._named.text(cells) or self._sheet.facts.get("array", "")).lower()
+        is_other = "pol" in stated or _is_wenner(stated) != (self._outer.field.name == "a")
+        if self._is_bare and is_other and _NAMED.search(stated):
+            raise InputError(
+                f"{self._outer.heading} has another meaning for {stated}; head it AB/2 or a, "
+                "and give each array a sheet of its own"
+            )
 
     def _k_m(self, ab2_m: float, mn2_m: float) -> float:
         return self._sheet.hints.k_m([[x, 0.0, 0.0] for x in (-ab2_m, ab2_m, -mn2_m, mn2_m)])

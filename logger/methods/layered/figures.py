@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, cycle
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 from tieback.logger.methods.layered import words
 from tieback.logger.methods.layered.inversion import Fitted, Inversion
 from tieback.logger.methods.layered.mt import MOST_SKEW, MtPoint
+from tieback.logger.methods.resistivity.report import SEGMENT_STYLES
 from tieback.logger.report.figures import new_figure, plain_ticks
 from tieback.logger.survey.formats import printable
+from tieback.reduce.resistivity.curve import CurvePoint, segments
 
 _X_LABELS = {"dc": "Spacing or AB/2 (m)", "mt": "Period (s)", "phase": "Period (s)"}
 _X_LABELS["tem"] = "Time (µs)"
@@ -58,13 +60,12 @@ def _draw_curve(axes: Axes, points: Sequence[Fitted]) -> None:
     seen = [point.observed_ohm_m or point.observed for point in points]
     if shifted := [(scale * one.x, one.observed) for one in points if one.shift != 1]:
         axes.plot(*zip(*shifted, strict=True), "+", color="0.55", label="before the shift")
-    for used, marker, label in ((True, "o", "measured"), (False, "x", "set aside")):
-        chosen = [index for index, point in enumerate(points) if point.used == used]
+    for label, marker, colour, chosen in _groups(points):
         if chosen:
             bars = [_bar(points[index], seen[index]) for index in chosen]
             own = [x[index] for index in chosen], [seen[index] for index in chosen]
             axes.errorbar(
-                *own, bars, fmt=marker, ms=4, mfc="white", color="black", lw=0.6, label=label
+                *own, bars, fmt=marker, ms=4.5, mfc="white", color=colour, lw=0.6, label=label
             )
     modelled = [point.modelled_ohm_m or point.modelled for point in points]
     # A line is broken where MN or the channel changes, since the model's own reading jumps there.
@@ -81,6 +82,20 @@ def _draw_curve(axes: Axes, points: Sequence[Fitted]) -> None:
     else:
         axes.legend(fontsize=8)
     finish_axes(axes, _X_LABELS[curve], _Y_LABELS.get(curve, "Apparent resistivity (Ω m)"))
+
+
+def _groups(points: Sequence[Fitted]) -> Iterator[tuple[str, str, str, list[int]]]:
+    """A label, marker and colour for the points of each MN segment, and for those set aside."""
+    used = [index for index, point in enumerate(points) if point.used]
+    pieces = segments([CurvePoint(one.x, one.mn2_m or 0, one.observed) for one in points])
+    if len(pieces) == 1:
+        yield "measured", "o", "black", used
+    else:
+        for (first, *_), style in zip(pieces, cycle(SEGMENT_STYLES), strict=False):
+            own = [index for index in used if (points[index].mn2_m or 0) == first.mn2_m]
+            label = f"MN/2 {first.mn2_m:.4g} m" if len(pieces) <= len(SEGMENT_STYLES) else "_"
+            yield label, *style, own
+    yield "set aside", "x", "black", [index for index, one in enumerate(points) if not one.used]
 
 
 def _bar(point: Fitted, value: float) -> float:

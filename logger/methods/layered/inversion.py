@@ -128,6 +128,7 @@ class Fitted(NamedTuple):
     shift: float
     observed_ohm_m: float | None  # both as apparent resistivity, with any shift taken out
     modelled_ohm_m: float | None
+    mn2_m: float | None = None  # of a DC point
 
     @property
     def residual(self) -> float:
@@ -287,4 +288,7 @@ def _fitted(parts: Sequence[Dataset], problem: Problem, fit: Fit) -> Iterator[Fi
         else:
             modelled, seen = math.exp(predicted), apparent / shift
             expected = seen * (modelled / value) ** (-2 / 3 if curve == "tem" else 1)
-            yield Fitted(curve, place, x, value, modelled, error, used, shift, seen, expected)
+            mn2_m = setup.mn2_m if curve == "dc" else None
+            yield Fitted(
+                curve, place, x, value, modelled, error, used, shift, seen, expected, mn2_m
+            )

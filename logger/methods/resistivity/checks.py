@@ -1,8 +1,11 @@
 """The checks made at entry, over the whole day: one finding for each advice of each sounding."""
 
+import math
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from statistics import median
 
 from tieback.drivers import typed
 from tieback.drivers.readings import Reading
@@ -13,16 +16,25 @@ from tieback.logger.methods.resistivity.points import (
     StatedFigures,
     gather_points,
     measurements,
+    reciprocal_pairs,
 )
-from tieback.logger.methods.resistivity.soundings import ADVICE, Sounding, soundings
+from tieback.logger.methods.resistivity.soundings import ADVICE, REPEAT_PERCENT, Sounding, soundings
 from tieback.logger.recording.checks import WHEN
-from tieback.logger.survey.findings import CURRENT_CHECK, Caution, Finding, Verdict, listed
+from tieback.logger.survey.findings import (
+    CURRENT_CHECK,
+    Caution,
+    Finding,
+    Verdict,
+    id_ranges,
+    listed,
+)
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import local
 
 # These leave a point without a value to trust. A multi-electrode line can spare some points.
 _FAILING = ("negative", "repeats-disagree")
+_SPARE_SHARE = 0.1
 _MOST_IN_FULL = 3
 _MOST_PLACES = 10
 
@@ -44,6 +56,7 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
         if points and not any(point.doubts for point in points):
             message = f"{_title(sounding)}: none of {len(points)} points is in doubt"
             yield Finding("resistivity", "pass", (sounding.name,), message)
+        yield from _reciprocal_error(sounding, points)
     unpaired = [one for one in measurements(snapshot).unpaired if snapshot.covers(one.time_s)]
     if unpaired:
         names = tuple(dict.fromkeys(str(reading.station) for reading in unpaired))
@@ -52,7 +65,20 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
             f"{listed(names)}: no resistance from the multimeter readings beginning at id {ids}"
         )
         action = "Read V and I again with the current both ways, and void these."
-        yield Finding("resistivity-unpaired", "warn", names, message, action, len(unpaired), 0)
+        check, count = "resistivity-unpaired", len(unpaired)
+        yield Finding(check, "warn", names, message, action, count, 0, unsettled=True)
+
+
+def _reciprocal_error(sounding: Sounding, points: Sequence[Point]) -> Iterator[Finding]:
+    """The figure for the report. Pairs that disagree have a finding of their own."""
+    if errors := [percent for _, _, percent in reciprocal_pairs(points)]:
+        message = (
+            f"{_title(sounding)}: reciprocal error {median(errors):.1f} % at the median of "
+            f"{typed.counted(len(errors), 'pair')}, and {max(errors):.1f} % at worst"
+        )
+        verdict: Verdict = "pass" if median(errors) <= REPEAT_PERCENT else "warn"
+        names, value = (sounding.name,), median(errors)
+        yield Finding("resistivity-reciprocal", verdict, names, message, "", value, REPEAT_PERCENT)
 
 
 def _title(sounding: Sounding) -> str:
@@ -63,14 +89,35 @@ def _finding(sounding: Sounding, found: Sequence[tuple[Point, Doubt]], total: in
     ranked = sorted(found, key=lambda pair: -abs((pair[1].value or 0) - (pair[1].limit or 0)))
     worst, is_line = ranked[0][1], sounding.kind == "line"
     advice, in_full = ADVICE[worst.flag], 1 if is_line else _MOST_IN_FULL
-    told = [f"{sounding.place(point)}: {doubt.text}" for point, doubt in ranked[:in_full]]
+    told = [_told(sounding, point, doubt) for point, doubt in ranked[:in_full]]
     if others := tuple(sounding.place(point) for point, _ in ranked[in_full:]):
         told.append(f"also {listed(others, 3 if is_line else _MOST_PLACES)}")
     count = len({id(point) for point, _ in found})
     message = f"{_title(sounding)}: {advice.title} at {count} of {total} points; {'; '.join(told)}"
     verdict: Verdict = "fail" if worst.flag in _FAILING and not is_line else "warn"
     check, names = f"resistivity-{worst.flag}", (sounding.name,)
-    return Finding(check, verdict, names, message, advice.action, worst.value, worst.limit)
+    unsettled = verdict == "warn" and advice.is_doubt and count > is_line * _SPARE_SHARE * total
+    if worst.flag == "stated-differs" and count == total:
+        unsettled &= not all(_is_signed_otherwise(point) for point, _ in found)
+    # Layouts and values, which a merge keeps, and which a correction changes.
+    doubted = sorted(f"{point.layout} {point.apparent_ohm_m or 0:.5g}" for point, _ in found)
+    key = f"{sounding.name}:{zlib.crc32(' '.join(doubted).encode()):08x}"
+    figures = worst.value, worst.limit
+    return Finding(
+        check, verdict, names, message, advice.action, *figures, unsettled=unsettled, key=key
+    )
+
+
+def _is_signed_otherwise(point: Point) -> bool:
+    """Some meters give a pole-dipole's K the other sign, which casts no doubt on the reading."""
+    stated_ohm_m = point.readings[0].resistivity.get("stated_ohm_m", 0)
+    return stated_ohm_m < 0 and math.isclose(-stated_ohm_m, point.apparent_ohm_m or 0, rel_tol=0.1)
+
+
+def _told(sounding: Sounding, point: Point, doubt: Doubt) -> str:
+    """With the ids that an amendment needs; repeats that disagree give their own."""
+    ids = f", id {id_ranges([one.id for one in point.readings])}"
+    return f"{sounding.place(point)}: {doubt.text}{ids * (doubt.flag != 'repeats-disagree')}"
 
 
 def _current_findings(snapshot: Snapshot) -> Iterator[Finding]:

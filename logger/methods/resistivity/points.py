@@ -89,6 +89,7 @@ class Point:
     resistance_ohm: float | None
     apparent_ohm_m: float | None
     doubts: list[Doubt] = field(default_factory=list)
+    reciprocal_percent: float | None = None  # if it was also read with the pairs' roles changed
 
     @property
     def flags(self) -> list[str]:
@@ -121,6 +122,20 @@ def gather_points(readings: Sequence[Saved]) -> list[Point]:
         source = (reading.evidence_id, reading.line, reading.quantity)
         groups.setdefault(layout_of(reading.resistivity) or source, []).append(reading)
     return [_point(key if isinstance(key, Layout) else None, own) for key, own in groups.items()]
+
+
+def reciprocal_pairs(points: Sequence[Point]) -> Iterator[tuple[Point, Point, float]]:
+    """Each point that repeats an earlier one with the roles changed, that one, and their error.
+
+    The error is their difference over their mean size, in percent.
+    """
+    earlier: dict[object, Point] = {}
+    for point in points:
+        if point.layout:
+            if normal := earlier.get(point.layout.reciprocal.pairs):
+                one, other = point.apparent_ohm_m or 0.0, normal.apparent_ohm_m or 0.0
+                yield point, normal, 200 * abs(one - other) / (abs(one) + abs(other) or 1)
+            earlier.setdefault(point.layout.pairs, point)
 
 
 def _point(layout: Layout | None, readings: list[Saved]) -> Point:

@@ -35,8 +35,9 @@ _PICTURES = {
 _OVERVIEW = tuple(map(Column, ("name", "kind", "array", "points", "in_doubt", "not_drawable")))
 _COLUMNS = "ab2_m mn2_m k_m resistance_ohm apparent_ohm_m stated_ohm_m spread_percent flags"
 
-_STYLES = (("o", BLUE), ("s", AMBER), ("^", "#17663a"), ("D", "#7a3e9d"), ("v", INK))
-_MOST_IN_LEGEND = 7
+# A marker and a colour for each MN segment; the marker is enough on a grey print.
+SEGMENT_STYLES = tuple(zip("os^DvP<*>h", cycle((BLUE, AMBER, "#17663a", "#7a3e9d", INK))))
+_MOST_IN_LEGEND = len(SEGMENT_STYLES) + 1
 _LEAST_RATIO = 10.0  # of the resistivity axis, so that noise does not fill it
 
 
@@ -80,7 +81,9 @@ def _points(snapshot: Snapshot, read: list[Sounding]) -> list[Block]:
     table = rows_where(build_table(snapshot, "resistivity"), "sounding", by_hand.__contains__)
     centre = "centre_m" * any(one.kind == "traverse" for one in by_hand.values())
     spacing = "spacing_m" * any(not one.is_symmetric for one in by_hand.values())
-    return [Listing("Points", table, f"sounding {centre} {spacing} {_COLUMNS}", 300)]
+    points = [point for one in by_hand.values() for point in one.points]
+    reciprocal = "reciprocal_percent" * any(one.reciprocal_percent is not None for one in points)
+    return [Listing("Points", table, f"sounding {centre} {spacing} {_COLUMNS} {reciprocal}", 300)]
 
 
 def drawable(sounding: Sounding) -> list[Point]:
@@ -107,9 +110,9 @@ def apparent_figure(soundings: Sequence[Sounding]) -> Figure:
 
 def _curve(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
     curve = [one.on_curve for one in points]
-    for segment, (marker, colour) in zip(segments(curve), cycle(_STYLES), strict=False):
+    for segment, (marker, colour) in zip(segments(curve), cycle(SEGMENT_STYLES), strict=False):
         spacing_m, mn2_m, ohm_m = zip(*segment, strict=True)
-        label = f"MN/2 {mn2_m[0]:.4g} m"
+        label = f"MN/2 {mn2_m[0]:.4g} m" if len(set(mn2_m)) == 1 else "Measured"
         axes.loglog(spacing_m, ohm_m, marker=marker, color=colour, ms=4, lw=1, label=label)
     _ring_doubts(axes, points, [one.spacing_m for one in curve])
     axes.margins(0.08, 0.12)
@@ -126,7 +129,7 @@ def _traverse(axes: Axes, sounding: Sounding, points: list[Point]) -> None:
     for along_m, one in zip(_along_m(points), points, strict=True):
         spacing_m, _, ohm_m = one.on_curve
         by_spacing.setdefault(round(spacing_m, 2), []).append((along_m, ohm_m))
-    for spacing_m, (marker, colour) in zip(sorted(by_spacing), cycle(_STYLES), strict=False):
+    for spacing_m, (marker, colour) in zip(sorted(by_spacing), cycle(SEGMENT_STYLES), strict=False):
         label = f"{'AB/2' if sounding.is_symmetric else 'Spacing'} {spacing_m:g} m"
         x, y = zip(*sorted(by_spacing[spacing_m]), strict=True)
         axes.semilogy(x, y, marker=marker, color=colour, ms=4, lw=1, label=label)

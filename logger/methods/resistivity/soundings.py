@@ -11,10 +11,11 @@ from tieback.logger.methods.resistivity.points import (
     StatedFigures,
     gather_points,
     measurements,
+    reciprocal_pairs,
 )
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
-from tieback.reduce.resistivity import curve
+from tieback.reduce.resistivity import curve, roughness
 from tieback.reduce.resistivity.geometry import Layout
 
 Kind = Literal["sounding", "traverse", "line"]
@@ -61,8 +62,19 @@ def reduce_sounding(name: str, readings: Sequence[Saved]) -> Sounding:
     layouts = [point.layout for point in points if point.layout]
     kind, array = _kind(layouts, bool(points)), _array(layouts, readings)
     stated = StatedFigures(readings)
+    for point, normal, percent in reciprocal_pairs(points):
+        point.reciprocal_percent = normal.reciprocal_percent = percent
+        if percent > REPEAT_PERCENT:
+            values = f"{point.apparent_ohm_m:.5g} and {normal.apparent_ohm_m:.5g} ohm m"
+            text = f"{values} differ by {percent:.1f} % (limit {REPEAT_PERCENT:g} %)"
+            point.doubts.append(Doubt("reciprocal-differs", text, percent, REPEAT_PERCENT))
+    # A meter that reads each point once writes a deviation of 0 throughout.
+    is_stacked = any(point.mean_detail("sd_percent") for point in points)
     for point in points:
-        point.doubts += [*point_doubts(point, kind != "line"), *stated.doubts(point)]
+        point.doubts += _reading_doubts(point)
+        if not _is_shown_steady(point, is_stacked):
+            point.doubts += _weak_signal(point, assume_current=kind != "line")
+        point.doubts += stated.doubts(point)
     if kind == "sounding":
         for point, doubt in curve_doubts([point for point in points if point.layout], array):
             point.doubts.append(doubt)
@@ -93,35 +105,57 @@ def _array(layouts: Sequence[Layout], readings: Sequence[Saved]) -> str:
 class Advice(NamedTuple):
     title: str
     action: str
+    is_doubt: bool = True  # of a value, which leaves the work unfinished; or else mere advice
 
 
+_CORRECT = "Correct the wrong figure with tieback amend"
 ADVICE = {
-    "negative": Advice("value negative", "Look for swapped leads or a leaking cable; read again."),
+    "negative": Advice(
+        "value negative", "Look for swapped leads or a leaking cable; void it and read again."
+    ),
     "repeats-disagree": Advice(
         "repeats disagree", "Check the contacts, read again, and void the odd reading."
     ),
-    "noisy": Advice("stack noisy", "Water the electrodes or raise the current; read again."),
-    "weak-signal": Advice("signal too weak", "Widen MN or raise the current, and read again."),
-    "too-steep": Advice(
-        "curve rises faster than 45°", "Check the tape and look for leakage; read both again."
+    "reciprocal-differs": Advice(
+        "reciprocal readings disagree", "Check the contacts and cables; void both and read again."
     ),
-    "no-overlap": Advice("overlap missing", "Read one spacing with both MN."),
-    "overlap-jump": Advice("overlap jumps", "Check where M and N stand; read both again."),
+    "noisy": Advice(
+        "stack noisy", "Water the electrodes or raise the current; void it and read again."
+    ),
+    "weak-signal": Advice(
+        "signal too weak", "Widen MN or raise the current, or repeat the reading.", is_doubt=False
+    ),
+    "too-steep": Advice(
+        "curve rises faster than 45°",
+        "Check the tape and look for leakage; read both again, and void the wrong one.",
+    ),
+    "no-overlap": Advice("overlap missing", "Read one spacing with both MN.", is_doubt=False),
+    "overlap-jump": Advice(
+        "overlap jumps", "Check where M and N stand; read both again, and void the wrong one."
+    ),
+    "off-curve": Advice(
+        "value off the curve", "Check the spacing and the figure; correct it, or void and reread."
+    ),
     "stated-differs": Advice(
         "written resistivity does not follow",
-        "The recomputed value is used. If the slip is in R, correct it with tieback amend.",
+        f"The recomputed value is used. {_CORRECT}: value for R, or stated_ohm_m.",
     ),
     "k-differs": Advice(
-        "written K does not follow", "Ours is used. Check the spacings, and MN against MN/2."
+        "written K does not follow",
+        f"Ours is used. Check the spacings, and MN against MN/2. {_CORRECT}; K is stated_k_m.",
     ),
-    "r-differs": Advice("written R is not V/I", "Check the units; correct it with tieback amend."),
+    "r-differs": Advice(
+        "written R is not V/I", f"Check the units. {_CORRECT}: value, voltage_v or current_a."
+    ),
     "no-geometry": Advice(
-        "cannot be recomputed", "Export it again with the positions of the electrodes."
+        "cannot be recomputed",
+        "Export it again with the positions of the electrodes.",
+        is_doubt=False,
     ),
 }
 
 
-def point_doubts(point: Point, assume_current: bool) -> Iterator[Doubt]:
+def _reading_doubts(point: Point) -> Iterator[Doubt]:
     apparent = point.apparent_ohm_m
     if apparent is not None and apparent <= 0:
         yield Doubt("negative", f"{apparent:.4g} ohm m (must be above 0)", apparent, 0.0)
@@ -133,7 +167,13 @@ def point_doubts(point: Point, assume_current: bool) -> Iterator[Doubt]:
         yield Doubt("repeats-disagree", text, spread, REPEAT_PERCENT)
     if (scatter := point.mean_detail("sd_percent") or 0) > REPEAT_PERCENT:
         yield Doubt("noisy", f"scatter {scatter:.1f} % {limit}", scatter, REPEAT_PERCENT)
-    yield from _weak_signal(point, assume_current)
+
+
+def _is_shown_steady(point: Point, is_stacked: bool) -> bool:
+    """A stack, a repeat or a reciprocal says more about the signal than its size does."""
+    stacks = point.mean_detail("sd_percent") if is_stacked else None
+    measured = (stacks, point.spread_percent, point.reciprocal_percent)
+    return next((one for one in measured if one is not None), math.inf) <= REPEAT_PERCENT
 
 
 def _weak_signal(point: Point, assume_current: bool) -> Iterator[Doubt]:
@@ -162,3 +202,8 @@ def curve_doubts(points: Sequence[Point], array: str) -> Iterator[tuple[Point, D
     for point, before, percent, limit in curve.overlap_jumps(list(owner)):
         text = f"{percent:+.0f} % from MN/2 {before.mn2_m:g} (limit {limit:+.0f} %)"
         yield owner[point], Doubt("overlap-jump", text, percent, limit)
+    for point, expected_ohm_m, percent, limit in roughness.outliers(list(owner)):
+        if not any(ADVICE[doubt.flag].is_doubt for doubt in owner[point].doubts):
+            text = f"{point.apparent_ohm_m:.4g} ohm m, where the others give {expected_ohm_m:.3g}"
+            text += f" ({percent:+.0f} %, limit {limit:+.0f} %)"
+            yield owner[point], Doubt("off-curve", text, percent, limit)

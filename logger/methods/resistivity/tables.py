@@ -14,6 +14,9 @@ _NOTE = "Lengths in m, R in ohm, rho = K R in ohm m. Repeats are averaged; K kee
 def resistivity_table(snapshot: Snapshot) -> Table:
     found = soundings(snapshot).values()
     moving = any(sounding.kind != "sounding" for sounding in found)
+    has_reciprocals = any(
+        point.reciprocal_percent is not None for one in found for point in one.points
+    )
     columns = (
         Column("sounding"),
         Column("array", None, ""),
@@ -30,6 +33,7 @@ def resistivity_table(snapshot: Snapshot) -> Table:
         Column("flags"),
         Column("time", None, ""),
         *(Column(key, None, "") for key in ELECTRODE_KEYS),
+        Column("reciprocal_percent", 1, "reciprocal %" if has_reciprocals else ""),
     )
     rows = [
         _row(sounding, point)
@@ -56,6 +60,7 @@ def _row(sounding: Sounding, point: Point) -> tuple[Any, ...]:
         " ".join(point.flags),
         utc(first.time_s),
         *(layout or [None] * 4),
+        point.reciprocal_percent,
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 
 from tieback.drivers import coordinates, typed, units
 from tieback.drivers.errors import InputError
@@ -11,7 +12,7 @@ from tieback.drivers.files.sheets.column import Cells, Column
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.files.sheets.spreads import (
-    FourPositions,
+    Layouts,
     Levels,
     Resistances,
     Spreads,
@@ -24,12 +25,13 @@ _RESISTIVITY = Field(
     "apparent_resistivity",
     "appresistivity appres apparentres rhoa rhoapp rhoap roa resistividadaparente "
     "resistiviteapparente ra pa rhok apparent resistivity rho ro res resistividad resistivite "
-    "resistivitas ohmm",
+    "resistivitas resistividade tahananjenis scheinbarerwiderstand spezifischerwiderstand ohmm",
     units.RESISTIVITY,
     (-1e9, 1e9),
     many=True,
     wordy="(app(arent)?res|rhoa)[a-z]*|(res[a-z]*|rh?o)(app?arente?|semu)[a-z]*",
 )
+CENTRE = Field("centre", "center midpoint mid chainage centro milieu mitte", units.LENGTH)
 _SPREAD_FIELDS = (
     Field("ab2", "l2 c1c22 oa l s", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*ab2"),
     Field("ab", "c1c2", units.LENGTH, PLAUSIBLE["spacing"]),
@@ -37,40 +39,48 @@ _SPREAD_FIELDS = (
     Field("mn", "p1p2", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*(spacing|electrodes?)mn"),
     Field(
         "a",
-        "aspacing spacinga wennera electrodespacing espaciamientoa spacing",
+        "aspacing spacinga wennera electrodespacing espaciamientoa espacamentoa ecartementa "
+        "abstanda spasia spacing espaciamiento espacamento ecartement elektrodenabstand spasi",
         units.LENGTH,
         PLAUSIBLE["spacing"],
     ),
     Field("n", "level nlevel nfactor", limits=(0.01, 1000)),
-    Field("centre", "center midpoint mid chainage", units.LENGTH),
+    CENTRE,
 )
+_SPACINGS = ("ab2", "ab", "a", "p1", "am")
 MEASURED_FIELDS = (
     Field("k", "kfactor factork factor gf g", units.LENGTH, wordy="geom.*factor.?|fa[ck]torgeom.*"),
     Field(
         "resistance",
-        "r vi dvi rvi resistancer resistencia",
+        "r vi dvi rvi resistancer resistencia widerstand resistansi hambatan",
         units.RESISTANCE,
         (-1e9, 1e9),
         many=True,
     ),
     Field(
         "voltage",
-        "v dv du deltav vmn vp voltagev potential potentialdifference voltaje tegangan u mv",
+        "v dv du deltav vmn vp voltagev potential potentialdifference voltaje tegangan "
+        "tension tensao "
+        "spannung potencial u mv",
         units.VOLTAGE,
         usual_unit="mv",
         many=True,
     ),
     Field(
         "current",
-        "i iab currenti corriente courant arus ma",
+        "i iab currenti corriente corrente courant intensidad intensite strom arus ma",
         units.CURRENT,
         usual_unit="ma",
         many=True,
     ),
     _RESISTIVITY,
-    Field("sounding", "soundingname soundingid ves vesno sev station site location name"),
+    Field(
+        "sounding",
+        "soundingname soundingid ves vesno sev sondeo sondagem sondage "
+        "sondierung station site location name",
+    ),
     Field("number", "no nr sn sno nro point"),
-    Field("array", "configuration arreglo konfigurasi"),
+    Field("array", "configuration arreglo arranjo dispositif dispositivo anordnung konfigurasi"),
     places.NOTE,
     *timeline.FIELDS[:2],
     *(field for field in places.FIELDS if field.name not in ("easting", "northing")),
@@ -109,14 +119,13 @@ def read(sheet: Sheet) -> list[Contents]:
     return read_spreads(sheet, Levels(sheet) if has_levels(sheet) else Spreads(sheet))
 
 
-def read_spreads(sheet: Sheet, spreads: Spreads | Levels | FourPositions) -> list[Contents]:
+def read_spreads(sheet: Sheet, spreads: Layouts) -> list[Contents]:
     _settle_headings(sheet)
     times, positions = timeline.Timeline(sheet), places.Positions(sheet)
     names, factor = places.Names(sheet, "sounding"), sheet["k"]
     measured = Resistances(sheet)
     side_by_side = _side_by_side(sheet)
-    for known in ("number", "n", "array"):  # these are not worth naming as left out
-        sheet.columns(known)
+    sheet.columns("number")  # it only counts the rows
     stated = Column(_RESISTIVITY) if side_by_side else sheet["apparent_resistivity"]
     readings: list[Reading] = []
     name, titles = "", _Titles(sheet)
@@ -125,15 +134,20 @@ def read_spreads(sheet: Sheet, spreads: Spreads | Levels | FourPositions) -> lis
         nonlocal name
         name = names.own(cells) or name
         stated_ohm_m = stated.number(cells)
-        found = [("", "resistance", *one) for one in measured.at(cells)]
+        found = [("", "resistance", *one) for one in measured.at(line, cells)]
         if stated_ohm_m is not None and not found:
             found = [("", "apparent_resistivity", stated_ohm_m, {})]
         for title, column in side_by_side.items():
             if (value := column.number(cells)) is not None:
                 found.append((title, "apparent_resistivity", value, {}))
+        given = len(found)
         found = [one for one in found if one[2] or one[3]]  # a formula on an empty row gives 0
         if not found:
+            with suppress(InputError):
+                spreads.at(cells, None)  # its MN or a holds for the rows below
             return sheet.skip(line, "no reading")
+        if len(found) < given:
+            sheet.skip(line, "a reading of 0")
         k_m = factor.number(cells)
         shared, doubt = spreads.at(cells, k_m)
         own_name = name or titles.of(str(shared))
@@ -171,7 +185,7 @@ def _fitted(name: str) -> str:
 def _settle_headings(sheet: Sheet) -> None:
     if sheet.has("sounding") and "sounding" not in sheet.chosen:
         names = sheet.sample(sheet.found["sounding"][0])
-        spacing = next(sheet.found[one][0] for one in ("ab2", "ab", "a", "p1") if sheet.has(one))
+        spacing = next(sheet.found[one][0] for one in _SPACINGS if sheet.has(one))
         spacings = sheet.sample(spacing)
         if 2 < len(spacings) == len(set(names)) and len(set(spacings)) > 1:
             sheet.found["number"] = sheet.found.pop("sounding")  # it only counts the rows
@@ -229,7 +243,12 @@ def _side_by_side(sheet: Sheet) -> dict[str, Column]:
     titles = [re.sub(r"\s*[(\[].*", "", sheet.headings[index].text) for index in indexes]
     if len(set(titles)) < len(titles):
         titles = [f"{sheet.hints.name[:70]} {number}" for number in range(1, len(titles) + 1)]
-    sheet.warn(f"{', '.join(titles)}: each is taken as a sounding, in apparent resistivity")
+    message = f"{', '.join(titles)}: each is taken as a sounding, in apparent resistivity"
+    if has_values(sheet):
+        sheet.warn(message)
+    else:
+        numbers = "+".join(str(index + 1) for index in indexes)
+        sheet.ask("guessed-role", message, f"if so, give --column apparent_resistivity={numbers}")
     return {
         title: sheet.column(_RESISTIVITY, at) for title, at in zip(titles, indexes, strict=True)
     }

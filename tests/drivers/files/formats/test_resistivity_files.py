@@ -196,7 +196,7 @@ def test_stg_in_feet():
 
 def test_unified_names_what_it_leaves_out_and_doubts_boreholes():
     found = read_dump("4\n#x z\n0 -1\n0 -2\n0 -3\n0 -4\n1\n#a b m n r ip\n1 4 2 3 5 -2\n")
-    assert found.left_out == ["the column ip"] and "boreholes" in found.warnings[0]
+    assert found.left_out == ["the column ip"] and "boreholes" in found.questions[0].message
 
 
 def test_res2dinv_with_the_positions_of_remote_electrodes():

@@ -1,11 +1,22 @@
+import re
+
 import pytest
+from layered import SCHLUMBERGER, image_series_ohm_m
+from slips import checked
+from sounding_book import SUBJECT
 
 from tieback.drivers.readings import Reading
 from tieback.logger import Survey
+from tieback.logger.methods.layered.datasets import dc_dataset
+from tieback.logger.methods.layered.figures import inversion_figure
+from tieback.logger.methods.layered.inversion import Options, invert
 from tieback.logger.methods.resistivity.points import ELECTRODE_KEYS
+from tieback.logger.methods.resistivity.report import apparent_figure
+from tieback.logger.methods.resistivity.soundings import reduce_sounding
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.survey.store.file import Store
-from tieback.reduce.resistivity.geometry import lay_out
+from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.resistivity.geometry import Layout, geometric_factor_m, lay_out
 
 
 def flagged(rows, flag):
@@ -15,6 +26,10 @@ def flagged(rows, flag):
 def reading(value, *layout, quantity="resistance", **details):
     places = dict(zip(ELECTRODE_KEYS, lay_out(*layout), strict=True)) if layout else {}
     return Reading(quantity, value, 1.7e9, "L1", details=places | details)
+
+
+def as_saved(readings):
+    return [Saved(0, 0, "", **one._asdict(), voided=False) for one in readings]
 
 
 @pytest.fixture
@@ -121,3 +136,80 @@ def test_reversal_cancels_the_self_potential_and_half_a_set_gives_no_value(reduc
     )
     assert row["resistance_ohm"] == pytest.approx(2.0)
     assert (findings[0]["check"], findings[0]["value"]) == ("resistivity-unpaired", 2)
+
+
+def over_two_layers(layout, factor=1.0):
+    """5 m of 100 ohm m on 20, by the image series."""
+    ohm = factor * image_series_ohm_m(100, 20, 5, layout) / geometric_factor_m(*layout)
+    details = dict(zip(ELECTRODE_KEYS, layout, strict=True))
+    return Reading("resistance", ohm, 1.7e9, "L1", details=details | {"current_a": 100})
+
+
+@pytest.mark.parametrize(
+    "spreads",
+    [
+        [("schlumberger", *spread) for spread in SCHLUMBERGER],
+        [("wenner", a_m) for a_m in (1, 2, 3, 5, 8, 12, 20, 30)],
+        [("pole-dipole", n, 2) for n in range(1, 9)],
+    ],
+    ids=lambda spreads: spreads[0][0],
+)
+def test_reciprocal_layouts_are_the_same_array_and_give_their_error(reduced, spreads):
+    layouts = [lay_out(*spread) for spread in spreads]
+    rows, findings = reduced(
+        *map(over_two_layers, layouts), *(over_two_layers(one.reciprocal, 1.02) for one in layouts)
+    )
+    shapes = [[row[key] for key in ("array", "centre_m", "spacing_m", "mn2_m")] for row in rows]
+    assert shapes[: len(layouts)] == shapes[len(layouts) :] and shapes[0][0] == spreads[0][0]
+    assert [row["reciprocal_percent"] for row in rows] == pytest.approx([2 / 1.01] * len(rows))
+    assert [one["verdict"] for one in findings] == ["pass", "pass"]
+    assert "reciprocal error 2.0 %" in findings[1]["message"]
+
+
+def test_a_reciprocal_is_found_however_its_pairs_are_wired(reduced):
+    a, b, m, n = layout = lay_out("dipole-dipole", 2, 5)
+    rows, _ = reduced(over_two_layers(layout), over_two_layers(Layout(n, m, a, b), 1.2))
+    assert [row["flags"] for row in rows] == ["", "reciprocal-differs"]
+
+
+def test_a_measured_deviation_outweighs_a_small_voltage():
+    def flags(*deviations):
+        line = (
+            reading(0.001, "wenner", 2, 0, 2 * at, current_a=0.1, sd_percent=percent)
+            for at, percent in enumerate(deviations)
+        )
+        return [point.flags for point in reduce_sounding("L1", as_saved(line)).points]
+
+    assert flags(0.4, 0, 8) == [[], [], ["noisy", "weak-signal"]]
+    assert flags(0, 0) == [["weak-signal"]] * 2  # one cycle measures no deviation
+
+
+@pytest.mark.parametrize("remedy", ["correct 4 value={true}", "void 4", "accept {check} {key}"])
+def test_a_slip_leaves_the_sounding_unfinished_until_it_is_settled(tieback, tmp_path, remedy):
+    true = [image_series_ohm_m(100, 20, 5, lay_out("schlumberger", *one)) for one in SCHLUMBERGER]
+    rows = [
+        f"{ab2_m},{mn2_m},{ohm_m * (0.7 if ab2_m == 4.5 else 1):.1f}\n"
+        for (ab2_m, mn2_m), ohm_m in zip(SCHLUMBERGER, true, strict=True)
+    ]
+    (tmp_path / "ves.csv").write_text("AB/2,MN/2,Rho\n" + "".join(rows))
+    tieback("new v.db --timezone UTC")
+    tieback("import v.db", tmp_path / "ves.csv")
+    said = " ".join(tieback("check v.db").stdout.split())
+    assert "off the curve at 1 of 17 points; AB/2 4.5" in said and "NOT FINISHED" in said
+    check, key = re.search(r"accept (\S+) (\S+)", said).groups()
+    tieback(f"amend v.db {remedy.format(true=true[3], check=check, key=key)} --reason test")
+    assert "Verdict: PASS" in tieback("check v.db").stdout
+
+
+def test_sound_curves_are_not_doubted():
+    assert not any(checked(SUBJECT, SUBJECT.book(seed)).doubts for seed in range(9))
+
+
+def test_each_mn_segment_has_a_marker_of_its_own():
+    spreads = [(ab2_m, mn2_m) for mn2_m in range(1, 8) for ab2_m in (4 * mn2_m, 4 * mn2_m + 4)]
+    readings = [over_two_layers(lay_out("schlumberger", *spread)) for spread in spreads]
+    sounding = reduce_sounding("L1", as_saved(readings))
+    measured = apparent_figure([sounding]).axes[0]
+    fitted = inversion_figure(invert(dc_dataset(sounding), Options(layers=2), False)).axes[0]
+    assert len({line.get_marker() for line in measured.lines}) == 7
+    assert len({bars.lines[0].get_marker() for bars in fitted.containers}) == 7
