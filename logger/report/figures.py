@@ -1,8 +1,10 @@
 """What every picture shares: its look, its marks, and the way it is saved."""
 
 import math
+import sys
 from collections.abc import Iterable
 from datetime import tzinfo
+from itertools import islice
 from pathlib import Path
 
 import matplotlib
@@ -10,9 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from tieback.drivers.errors import InputError
+from tieback.logger.report.fonts import choose_fonts, without_glyph_warnings
+from tieback.logger.survey.findings import listed
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.output import replacing, require_writable
 from tieback.logger.survey.times import local
@@ -26,7 +32,14 @@ VERDICT_LINES = {
     "open": (GREY, ":"),
 }
 _LONGEST_NAME = 24
-_MOST_NAMES = 60
+_MOST_NAMES, _MOST_TRIED = 60, 400
+# Where a name may stand, the best first: points across and up from its mark, and its alignment.
+_NAME_PLACES = (
+    ((0, 5), "center", "bottom"),
+    ((0, -5), "center", "top"),
+    ((6, 0), "left", "center"),
+    ((-6, 0), "right", "center"),
+)
 
 # A station's name is text, even between dollar signs. Logarithmic axes then need `plain_ticks`.
 matplotlib.rcParams.update(
@@ -58,8 +71,15 @@ def require_picture(path: Path) -> None:
 
 def save_figure(figure: Figure, path: Path) -> None:
     require_picture(path)
-    with replacing(path) as scratch:
+    lacking = choose_fonts(figure)
+    with replacing(path) as scratch, without_glyph_warnings():
         figure.savefig(scratch, dpi=150)
+    if lacking:
+        print(
+            f"warning: {path.name}: no font on this computer has the letters of "
+            f"{listed(lacking, 3)}, so they show as boxes; install one, such as a Noto font",
+            file=sys.stderr,
+        )
 
 
 def panels(count: int, height_in: float, across: int = 2) -> tuple[Figure, list[Axes]]:
@@ -109,17 +129,33 @@ def widen(axes: Axes, least_span: float) -> None:
 
 
 def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
-    """Write names above points, leaving out any that would cover an earlier one. Call it last."""
-    axes.autoscale_view()
-    axes.apply_aspect()
-    written: list[tuple[float, float, float]] = []
-    for name, x, y in points:
-        across, up = axes.transData.transform((x, y)) * 72 / axes.figure.dpi
-        half = 2.2 * len(short(name)) + 1
-        if all(abs(across - a) > half + h or abs(up - u) > 8 for a, u, h in written):
-            written.append((across, up, half))
-            axes.annotate(
-                short(name), (x, y), (0, 6), textcoords="offset points", ha="center", fontsize=7
-            ).set_in_layout(False)
-        if len(written) == _MOST_NAMES:
-            return
+    """Write names beside points, leaving out any that would cover an earlier one. Call it last."""
+    named = dict.fromkeys((short(name), x, y) for name, x, y in points if name)
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    labels = [
+        axes.annotate(name, (x, y), (0, 0), textcoords="offset points", fontsize=7, in_layout=False)
+        for name, x, y in islice(named, _MOST_TRIED)
+    ]
+    choose_fonts(figure)
+    written: list[Bbox] = []
+    with without_glyph_warnings():
+        if engine := figure.get_layout_engine():  # where the points fall follows from the layout
+            engine.execute(figure)
+        axes.apply_aspect()
+        for label in labels:
+            if len(written) < _MOST_NAMES and (box := _free_place(label, written)):
+                written.append(box)
+                label.set_bbox({"facecolor": (1, 1, 1, 0.6), "linewidth": 0, "pad": 0.3})
+            else:
+                label.remove()
+
+
+def _free_place(label: Annotation, taken: list[Bbox]) -> Bbox | None:
+    """Moves the label to the first of its places that is clear, and gives its outline there."""
+    for offset, across, up in _NAME_PLACES:
+        label.set(position=offset, ha=across, va=up)
+        box = label.get_window_extent().padded(1.5)
+        if not box.count_overlaps(taken):
+            return box
+    return None

@@ -74,6 +74,12 @@ def breadth(points_m: Floats) -> float:
     return float(across / along) if along else 0.0
 
 
+def main_direction(points_m: Floats) -> Floats:
+    """The unit vector along which they spread most, pointing the way that its larger part grows."""
+    way = np.linalg.svd(points_m - points_m.mean(axis=0), full_matrices=False)[2][0]
+    return floats(way * np.sign(way[np.abs(way).argmax()]))
+
+
 def is_one_route(points_m: Floats) -> bool:
     """Whether they follow one winding line: the shortest net that joins them is hardly longer."""
     starts, neighbours = Delaunay(points_m - points_m.mean(axis=0)).vertex_neighbor_vertices

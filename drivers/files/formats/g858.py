@@ -77,6 +77,9 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         contents.warnings.append(zone_warning(hints.survey_zone))
     if log.unused_count:
         contents.left_out.append(f"{counted(log.unused_count, 'serial record')} with no GGA fix")
+    if silent := [row.line for row in log.samples if not any(row.pair)]:
+        rows = counted(len(silent), "row")
+        contents.left_out.append(f"{rows} with no signal, the first at line {min(silent)}")
     readings = _readings(log, damage, _gps_lead_s(log, hints, contents))
     contents.role = hints.role or "rover"
     if hints.role is None and _looks_like_base(log, readings):
@@ -173,8 +176,11 @@ def _readings(log: _Log, damage: DamagedRows, gps_lead_s: float | None) -> list[
     readings = []
     for index, row in enumerate(log.samples):
         field_nt, second_nt = row.pair if has_first else row.pair[::-1]
-        if not is_field(field_nt):
-            damage.add(row.line, NO_FIELD)
+        # A caesium sensor reads zero while it points into its dead zone.
+        has_dropped_out = field_nt == 0
+        if not is_field(field_nt := field_nt or second_nt):
+            if field_nt:
+                damage.add(row.line, NO_FIELD)
             continue
         details: dict[str, Any] = _on_grid(log, marks_s, row.time_s) if has_grid else {}
         if is_field(second_nt):
@@ -189,6 +195,7 @@ def _readings(log: _Log, damage: DamagedRows, gps_lead_s: float | None) -> list[
                 field_nt,
                 row.time_s,
                 instrument_time=f"{row.record.date} {row.record.clock}",
+                flags="second-sensor" * has_dropped_out,
                 details=details or None,
                 line=row.line,
                 **_by_gps(log, fixes_s, row.time_s),

@@ -52,7 +52,11 @@ def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
     if tie.last is None:
         message = f"{title}: no end tie, since {place} was not read again"
         action = f"Read {place} again."
-        yield Finding("magnetic-tie", "warn", (point,), message, action, unsettled=True, key=key)
+        # A walk without stations has no peg to go back to.
+        key = key if tie.first.reading.station else ""
+        yield Finding(
+            "magnetic-tie", "warn", (point,), message, action, unsettled=bool(key), key=key
+        )
         return
     ends = clock_times(snapshot, [Stretch(tie.first.reading.time_s, tie.last.reading.time_s)])
     if (misclosure_nt := tie.misclosure_nt) is None:
@@ -73,7 +77,9 @@ def _tie(snapshot: Snapshot, day: MagneticDay, tie: Tie) -> Iterator[Finding]:
         yield Finding("magnetic-tie", verdict, (point,), message, action, misclosure_nt, TIE_NT)
     if outside:
         message = f"{title}: read outside the ties at {place}: {listed(outside)}"
-        is_open = tie.outside[-1].time_s > tie.last.reading.time_s
+        is_open = (
+            bool(tie.first.reading.station) and tie.outside[-1].time_s > tie.last.reading.time_s
+        )
         yield Finding(
             "magnetic-untied",
             "warn",
@@ -103,6 +109,12 @@ def _doubts(snapshot: Snapshot, day: MagneticDay, rows: Sequence[Corrected]) -> 
     stood_in = [one for one in rows if usual and one.base and one.base != usual[0][0]]
     doubts = (
         ("signal", poor, "a poor signal", "Void them, and read again clear of iron."),
+        (
+            "sensor",
+            [one for one in rows if one.reading.has("second-sensor")],
+            "the second sensor's field, since the first gave none; only magnetic-second maps them",
+            "",
+        ),
         (
             "position",
             unplaced,

@@ -93,7 +93,7 @@ def _against_gps(snapshot: Snapshot, readings: Sequence[Saved]) -> Iterator[Find
     elif abs(lead_s) > DAY_S / 2:
         message += "; its date is not the one given with --date"
     else:
-        action += " The GPS gives no date: if that is wrong too, import it again with --date."
+        action += " The GPS gives no date: if that is wrong too, import it with --again --date."
     suggestions = tuple(
         Suggestion(
             "console clock",

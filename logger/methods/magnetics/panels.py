@@ -2,47 +2,56 @@
 
 import math
 from collections.abc import Sequence
-from datetime import tzinfo
-
-from rich.text import Text
+from datetime import timedelta, tzinfo
 
 from tieback.logger.methods.magnetics.alarms import BaseWatch
 from tieback.logger.methods.magnetics.progress import Progress
 from tieback.logger.methods.magnetics.rover import Corrected
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.plot import Plot, Series
+from tieback.logger.screens.tab import marks
+from tieback.logger.screens.table import Column, Line
 from tieback.logger.survey.formats import fixed, printable
+from tieback.logger.survey.store.readings import Saved
 from tieback.logger.survey.times import day_span, local
 from tieback.reduce.magnetics.base import BaseRecord
 
 _TRACE_POINTS = 200
-_NUMBERS = ("Field", "Diurnal", "Corrected", "Anomaly")
+COLUMNS = (
+    Column("Time"),
+    Column("Station", is_text=True),
+    Column("Field"),
+    Column("Diurnal", 1),
+    Column("Corrected"),
+    Column("Anomaly"),
+    Column("±", 2),
+    Column("Meter", 3, is_text=True),
+    Column("Note", 4, is_text=True),
+)
 
 _VIEWS = ("live", "day", "profile", "hidden")
 _REDRAW_S = 10.0  # drawing is what costs battery
 _LEAST_SPAN_NT = 2.0
 
 
-def table_line(time: str, station: str, numbers: Sequence[str], flags: str) -> Text:
-    name = Text(printable(station))
-    name.truncate(10, overflow="ellipsis", pad=True)
-    figures = "".join(f"{one:>{width}}" for one, width in zip(numbers, (9, 8, 10, 9), strict=True))
-    return Text.assemble(f"{time:<9}", name, figures, " ", printable(flags))
+def bare_cells(reading: Saved, zone: tzinfo) -> dict[str, str]:
+    return {
+        "Time": "" if reading.has("no-time") else local(reading.time_s, zone, "%H:%M:%S"),
+        "Station": reading.station or "",
+        "Field": fixed(reading.value, 2),
+        "Meter": reading.instrument,
+        "Note": reading.stamps.get("note", ""),
+    }
 
 
-HEADINGS = table_line("Time", "Station", _NUMBERS, "Flags")
-
-
-def reading_row(row: Corrected, zone: tzinfo) -> Text:
-    reading = row.reading
-    numbers = (
-        fixed(reading.value, 2),
-        fixed(row.diurnal_nt, 2, "+"),
-        fixed(row.corrected_nt, 2),
-        fixed(row.anomaly_nt, 2, "+"),
-    )
-    time = local(reading.time_s, zone, "%H:%M:%S")
-    return table_line(time, reading.station or "", numbers, " ".join(row.flags))
+def reading_line(row: Corrected, zone: tzinfo) -> Line:
+    results = {
+        "Diurnal": fixed(row.diurnal_nt, 2, "+"),
+        "Corrected": fixed(row.corrected_nt, 2),
+        "Anomaly": fixed(row.anomaly_nt, 2, "+"),
+        "±": fixed(row.diurnal_sd_nt, 1),
+    }
+    return Line(bare_cells(row.reading, zone) | results, [*row.flags, *marks(row.reading)])
 
 
 def saved_message(row: Corrected) -> str:
@@ -51,9 +60,25 @@ def saved_message(row: Corrected) -> str:
         parts.append(f"corrected {row.corrected_nt:.2f}")
     if row.anomaly_nt is not None:
         parts.append(f"anomaly {row.anomaly_nt:+.2f}")
-    if row.flags:
-        parts.append(f"but {' '.join(row.flags).upper()}")
+    if flags := [flag for flag in row.flags if flag != "open-loop"]:
+        parts.append(f"but {' '.join(flags).upper()}")
+    if "open-loop" in row.flags:
+        parts.append("provisional")
     return ", ".join(parts)
+
+
+def countdown(state: Progress, now_s: float) -> tuple[str, bool]:
+    """When a lone magnetometer is due at its base point, and whether it is late."""
+    if state.due_s is None:
+        return "", False
+    left_s = round(state.due_s - now_s)
+    due = "due in" if left_s >= 0 else "OVERDUE by"
+    text = f" {printable(state.base_point)} {due} {timedelta(seconds=abs(left_s))}"
+    if state.loops and state.loops.record.legs:
+        leg = state.loops.record.legs[-1]
+        verdict = "OVER THE LIMIT of" if leg.jumps else "limit"
+        text += f"   Last change {leg.change_nt:+.1f} nT ({verdict} {leg.limit_nt:.0f})"
+    return text, left_s < 0
 
 
 def live_trace(record: BaseRecord) -> list[Series]:
@@ -70,6 +95,13 @@ def live_caption(name: str, record: BaseRecord, kinds: Sequence[str]) -> str:
 
 
 def day_trace(state: Progress, zone: tzinfo) -> tuple[str, list[Series]]:
+    if state.loops:
+        visits, start_s = state.loops.record.visits, day_span(state.day, zone)[0]
+        x, y = [(one.time_s - start_s) / 3600 for one in visits], [one.field_nt for one in visits]
+        caption = f" Visits to {state.loops.point}, nT by hour of {state.day}"
+        return caption, [Series(x, y), Series(x, y, "o")]
+    if not state.has_recorder:
+        return f" No base recorder: read {state.base_point} first, and return to it when due", []
     if state.base is None:
         return f" No base record of {state.day}: readings stay uncorrected", []
     name, record = state.base

@@ -49,9 +49,13 @@ def _same_name(one: Saved, other: Saved) -> bool:
 
 
 def taped_place_m(reading: Saved) -> tuple[float, float] | None:
-    """The x and y that its file gave. A line has only x."""
+    """The x and y that its file gave. With only a distance, a line's number gives the other."""
     details = reading.magnetic
-    return (details["x_m"], details.get("y_m", 0.0)) if "x_m" in details else None
+    if "x_m" not in details:
+        return None
+    if "y_m" in details:
+        return details["x_m"], details["y_m"]
+    return peg_place(f"{details['x_m']:f}/{details.get('survey_line', 0)}") or (details["x_m"], 0.0)
 
 
 def named_place(reading: Saved) -> tuple[float, float] | None:

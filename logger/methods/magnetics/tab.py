@@ -4,16 +4,18 @@ import math
 import sqlite3
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.widgets import Static
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
 from tieback.logger.methods.magnetics import panels
 from tieback.logger.methods.magnetics.alarms import BaseWatch
-from tieback.logger.methods.magnetics.base import Datums
+from tieback.logger.methods.magnetics.base import Datums, rover_names
 from tieback.logger.methods.magnetics.entry import Awaited, save_magnetic_entry, undo_magnetic_entry
 from tieback.logger.methods.magnetics.panels import MagneticTrace
 from tieback.logger.methods.magnetics.progress import Progress, progress
@@ -22,8 +24,10 @@ from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.tab import EntryTab
+from tieback.logger.screens.table import Row
 from tieback.logger.survey.instruments import Instrument
-from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.snapshot import Snapshot, day_of
+from tieback.logger.survey.store.readings import Saved
 from tieback.reduce.magnetics.base import LONGEST_INTERVAL_S
 
 _FIELDS = (
@@ -47,17 +51,20 @@ _DAYS_SUMMED_AT_ONCE = 3
 
 class MagneticsTab(EntryTab):
     TITLE, ORDER = "Magnetics", 20
-    FIRST_FIELD = "field"
+    FIRST_FIELD, QUANTITIES = "field", ("total_field",)
     HELP_TEXT = """\
 Start the base. Read the base point, then the stations, then the base point.
 Type the field and press Enter. With the rover on a cable, leave the field
 empty: Enter triggers it if it can, and files its next reading under the name.
 
-Ctrl-Z  voids the last reading. Nothing is erased.
+Ctrl-Z  voids the last reading. Nothing is erased.   Ctrl-L  corrects any
 F4      shows the base's whole day, then the profile, then the table alone
 F5      puts the base point's name in the form    PgUp, PgDn  scroll the table
 F6      changes rover, or goes to a base that is read by eye
 
+With no base recorder, return to the base point before it is due.
+open-loop     provisional until the base point is read again
+base-change   the base point changed too much between the visits around it
 no-base       no base reading lies near it in time, so it is not corrected
 storm         the base was disturbed: read it again when the base is QUIET
 base-spike    it was corrected with a spike, since base_spikes=keep
@@ -66,22 +73,25 @@ datum-due     the day's mean stands in for a moment, while the survey's is found
 no-position   there is no anomaly without one
 """
     DEFAULT_CSS = """
-    MagneticsTab #trace { height: 3fr; }
-    MagneticsTab #readings { height: 2fr; }
+    MagneticsTab #trace { height: 2fr; }
+    MagneticsTab #due { height: 1; text-style: bold; }
+    MagneticsTab #readings { height: 3fr; }
     """
     BINDINGS = [
-        Binding("f4", "view", "View"),
-        Binding("f5", "base", "Base"),
-        Binding("f6", "meter", "Meter"),
+        Binding(
+            "f4", "view", "View", show=False, tooltip="View: the base's day, the profile or none"
+        ),
+        Binding("f5", "base", "Base", tooltip="Base point: put its name in the form"),
+        Binding("f6", "meter", "Meter", tooltip="Meter: change to the next magnetometer"),
     ]
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.form = Form(*_FIELDS)
-        self.headings.update(panels.HEADINGS)
         self.state: Progress | None = None
         self._watch, self._datums = BaseWatch(recorder), Datums(_DAYS_SUMMED_AT_ONCE)
         self.trace = MagneticTrace(recorder, self._watch)
+        self.due = Static(id="due", markup=False)
         self._summing: Background[Datums] = Background(self._summed, lambda _: self._summed(None))
         self._awaited: Awaited | None = None
         self._saved_id: int | None = None
@@ -105,8 +115,8 @@ no-position   there is no anomaly without one
 
     def compose(self) -> ComposeResult:
         yield self.trace
+        yield self.due
         yield self.form
-        yield self.headings
         yield self.table
         yield self._summing
 
@@ -118,11 +128,11 @@ no-position   there is no anomaly without one
 
     def show_results(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        state = self._derive(from_top=True)
+        state = self._derive()
         self.offer_station(state.next_station)
         for row in state.rows:
             if row.reading.id == self._saved_id:
-                spoiled = set(row.flags) - {"no-position"}
+                spoiled = set(row.flags) - {"no-position", "open-loop"}
                 self.form.say(panels.saved_message(row), is_alarm=bool(spoiled))
         self._saved_id = None
 
@@ -136,6 +146,19 @@ no-position   there is no anomaly without one
         if age_s >= (_RESULTS_S if changed or self._base_is_due() else _IDLE_RESULTS_S):
             self._derive()
         self.trace.show_live()
+        text, is_late = panels.countdown(self.state, self.recorder.clock.utc_s())
+        self.due.display = bool(text)
+        if text != self.due.content:
+            self.due.update(text, layout=False)
+            self.due.set_class(is_late, "fail")
+
+    def bare_cells(self, reading: Saved) -> Mapping[str, str]:
+        return panels.bare_cells(reading, self.snapshot.settings.zone)
+
+    def lists(self, reading: Saved) -> bool:
+        is_rovers = reading.instrument in rover_names(self.snapshot)
+        day = self.state.day if self.state else None
+        return is_rovers and day_of(self.snapshot, reading.time_s) == day
 
     def missing_field(self, texts: Mapping[str, str], key: str) -> str | None:
         meter = self.meter
@@ -180,7 +203,7 @@ no-position   there is no anomaly without one
         self._derive()
         self.show_live()
 
-    def _derive(self, from_top: bool = False) -> Progress:
+    def _derive(self) -> Progress:
         self._derived_s, self._streamed = self.recorder.clock.elapsed_s(), self._streamed_count()
         with suppress(sqlite3.Error, OSError):  # the recorder raises that alarm
             self.recorder.flush()
@@ -192,7 +215,8 @@ no-position   there is no anomaly without one
                 with_own_file(self.recorder.store, lambda own: Datums.summed(Snapshot(own)))
             )
         zone = self.snapshot.settings.zone
-        self.show_rows(state.rows, lambda row: panels.reading_row(row, zone), from_top)
+        rows = [Row([one.reading], partial(panels.reading_line, one, zone)) for one in state.rows]
+        self.show_table(panels.COLUMNS, rows)
         self.trace.show_results(state, zone)
         return state
 

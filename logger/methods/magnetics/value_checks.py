@@ -25,6 +25,7 @@ ANOMALY_NT = 2500.0
 _REPEAT_NT = 20.0
 _MOST_SINGLY = 5
 _READ_AGAIN = "Compare it with the field book and correct it, or read it again and void this one."
+_LOOK_FOR_IRON = "Look for iron there. If there is none, the sensor lost its signal: void them."
 
 
 class _Doubt(NamedTuple):
@@ -154,8 +155,9 @@ def _plane_m(rows: Sequence[Corrected]) -> Floats:
 def _findings(
     snapshot: Snapshot, day: MagneticDay, check: str, doubts: Sequence[_Doubt]
 ) -> Iterator[Finding]:
-    """One for each, so that each can be accepted. A crowd of them is one."""
-    for group in [doubts] if len(doubts) > _MOST_SINGLY else [[one] for one in doubts]:
+    """One for each, so that each can be accepted. A crowd of them, or a walk's, is one."""
+    is_crowd = len(doubts) > _MOST_SINGLY or any(not one.rows[0].reading.station for one in doubts)
+    for group in [doubts] if is_crowd else [[one] for one in doubts]:
         worst = max(group, key=lambda one: abs(one.size_nt))
         readings = [row.reading for one in group for row in one.rows]
         names, name = labels(snapshot, readings), labels(snapshot, [worst.rows[0].reading])[0]
@@ -170,7 +172,7 @@ def _findings(
             "warn",
             names,
             message,
-            _READ_AGAIN,
+            _READ_AGAIN if worst.rows[0].reading.station else _LOOK_FOR_IRON,
             worst.size_nt,
             worst.limit_nt,
             unsettled=True,

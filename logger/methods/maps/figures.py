@@ -17,7 +17,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from tieback.drivers.errors import InputError
 from tieback.logger.methods.maps.subjects import default_subjects
 from tieback.logger.methods.maps.surface import Map, Recipe, make_map
-from tieback.logger.report.figures import new_figure, plain_ticks
+from tieback.logger.report.figures import BLUE, name_points, new_figure, plain, plain_ticks
 from tieback.logger.survey.formats import printable
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.reduce.arrays import Floats, floats
@@ -25,6 +25,7 @@ from tieback.reduce.maps.nodes import round_length
 
 _MOST_NAMED, _MOST_RINGED = 40, 400
 _HALO = [withStroke(linewidth=1.8, foreground="white")]
+_CLIPPED_PERCENT = 5.0  # at each end
 
 
 def default_figures(snapshot: Snapshot) -> list[tuple[str, Figure]]:
@@ -37,14 +38,19 @@ def default_figures(snapshot: Snapshot) -> list[tuple[str, Figure]]:
 
 
 def map_figure(chart: Map) -> Figure:
+    if chart.along_m is not None:
+        return _line_figure(chart, chart.along_m)
     nodes = chart.nodes
-    notes = textwrap.wrap(printable(" ".join(chart.notes)), 135)
+    notes = _note_lines(chart)
     height_in = float(np.clip(5.3 * nodes.rows / nodes.columns, 2.2, 7))
     figure = new_figure(height_in + 1.1 + 0.12 * len(notes))
     figure.set_layout_engine("compressed", w_pad=0.15)
     axes = figure.add_subplot(aspect="equal")
     axes.set_title(textwrap.fill(printable(chart.title), 75), pad=22)
-    axes.set(xlabel=f"Easting, m ({chart.crs})", ylabel="Northing, m")
+    if chart.crs:
+        axes.set(xlabel=f"Easting, m ({chart.crs})", ylabel="Northing, m")
+    else:
+        axes.set(xlabel="x, m (local grid)", ylabel="y, m")
     axes.ticklabel_format(style="plain")
     axes.locator_params(axis="x", nbins=5)
     axes.tick_params(axis="x", labelrotation=90 if nodes.columns < 0.6 * nodes.rows else 0)
@@ -52,7 +58,7 @@ def map_figure(chart: Map) -> Figure:
 
     colours = _contours(axes, chart)
     beside = axes.inset_axes((1.03, 0, 0.035, 1))
-    bar = figure.colorbar(colours, cax=beside, extend="max" if chart.recipe.error else "neither")
+    bar = figure.colorbar(colours, cax=beside, extend=_clipped_ends(chart, colours))
     bar.set_label(printable(chart.unit))
     if chart.is_logarithmic:
         plain_ticks(bar.ax.yaxis)
@@ -61,26 +67,69 @@ def map_figure(chart: Map) -> Figure:
         ring = {"boxstyle": "circle", "facecolor": "white"}
         axes.text(gap_m[0], gap_m[1], str(number), ha="center", va="center", bbox=ring)
     _scale(axes, nodes.cell_m * nodes.columns)
+    _names(axes, chart, chart.points_m)
     return figure
 
 
-def _contours(axes: Axes, chart: Map) -> ScalarMappable:
-    """Colour runs evenly with the value. About zero, it runs evenly each way from white."""
+def _line_figure(chart: Map, along_m: Floats) -> Figure:
+    """A line of pegs shows best as a profile."""
+    notes = _note_lines(chart)
+    figure = new_figure(3.6 + 0.12 * len(notes))
+    axes = figure.add_subplot()
+    plain(axes)
+    values, order = floats([one.value for one in chart.samples]), along_m.argsort(kind="stable")
+    marker = "o" if len(values) <= _MOST_RINGED else ""
+    axes.plot(along_m[order], values[order], marker=marker, color=BLUE, ms=3, lw=1)
+    if any(doubted := [bool(one.flags) for one in chart.samples]):
+        axes.plot(along_m[doubted], values[doubted], "x", color="#d00000", label="in doubt")
+        axes.legend(frameon=False, fontsize=7)
+    axes.set(title=printable(chart.title), xlabel="Along the line, m", ylabel=chart.unit)
+    axes.margins(0.04, 0.12)
+    figure.supxlabel("\n".join(notes), x=0.01, ha="left", fontsize=7)
+    _names(axes, chart, np.column_stack([along_m, values]))
+    return figure
+
+
+def _note_lines(chart: Map) -> list[str]:
+    return textwrap.wrap(printable(" ".join(chart.notes)), 135)
+
+
+def _names(axes: Axes, chart: Map, points: Floats) -> None:
+    if len(chart.samples) <= _MOST_NAMED:
+        name_points(axes, zip((one.name for one in chart.samples), *points.T, strict=True))
+
+
+def _colour_range(chart: Map) -> tuple[float, float]:
+    """A diverging scale is even each way, and clipped so that no one body takes it all."""
     low, high = float(np.nanmin(chart.grid)), float(np.nanmax(chart.grid))
     high = min(high, 1.2 * chart.worst_error)  # or the rim would take all the colours
+    if chart.centre is not None:
+        reach = max(chart.centre - low, high - chart.centre)
+        ends = np.nanpercentile(chart.grid, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+        reach = float(np.abs(ends - chart.centre).max()) or reach
+        low, high = chart.centre - reach, chart.centre + reach
     if math.isclose(low, high, abs_tol=1e-9):
         spare = abs(high) / 100 if chart.is_logarithmic else 1
         low, high = low - spare, high + spare
+    return low, high
+
+
+def _clipped_ends(chart: Map, colours: ScalarMappable) -> str:
+    low, high = colours.get_clim()
+    below, above = np.nanmin(chart.grid) < low, np.nanmax(chart.grid) > high
+    return "both" if below and above else "min" if below else "max" if above else "neither"
+
+
+def _contours(axes: Axes, chart: Map) -> ScalarMappable:
+    low, high = _colour_range(chart)
     lines = _contour_levels(low, high, chart.is_logarithmic)
-    if chart.recipe.is_about_zero:
-        low, high = -max(-low, high), max(-low, high)
     norm = (LogNorm if chart.is_logarithmic else Normalize)(low, high)
     name = (
-        "RdBu_r" if chart.recipe.is_about_zero else "cividis_r" if chart.recipe.error else "viridis"
+        "RdBu_r" if chart.centre is not None else "cividis_r" if chart.recipe.error else "viridis"
     )
     x, y, grid = chart.nodes.eastings_m, chart.nodes.northings_m, np.ma.masked_invalid(chart.grid)
     colours = axes.pcolormesh(x, y, grid, norm=norm, cmap=name, rasterized=True)
-    if len(lines := lines[(lines > grid.min()) & (lines < min(high, grid.max()))]):
+    if len(lines := lines[(lines > max(low, grid.min())) & (lines < min(high, grid.max()))]):
         drawn = axes.contour(x, y, grid, lines, colors="black", linewidths=0.4, alpha=0.7)
         for label in axes.clabel(drawn, fmt=lambda level: f"{level:z.10g}", fontsize=6):
             label.set(path_effects=_HALO, alpha=1)
@@ -112,12 +161,6 @@ def _stations(axes: Axes, chart: Map, colours: ScalarMappable) -> None:
     if any(odd := [one.is_anomalous for one in chart.samples]):
         look = {"marker": "^", "facecolors": "none", "edgecolors": "#ff5000", "label": "anomalous"}
         axes.scatter(x[odd], y[odd], 110, zorder=4, **look)
-    if count <= _MOST_NAMED:
-        for one, point_m in zip(chart.samples, chart.points_m, strict=True):
-            name = axes.annotate(
-                printable(one.name)[:16], point_m, (4, 3), textcoords="offset points"
-            )
-            name.set(fontsize=6, fontweight="bold", path_effects=_HALO, in_layout=False)
     key = axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=7)
     key.set(in_layout=False)
 

@@ -35,6 +35,9 @@ def write_esri(chart: Map, path: Path) -> list[Path]:
         f"cellsize {nodes.cell_m:.12g}",
         f"NODATA_value {_ESRI_BLANK}",
     ]
+    if chart.crs is None:  # a local grid is nowhere on the Earth
+        _write(path, header, chart.grid[::-1], _ESRI_BLANK)
+        return [path]
     with replacing(path.with_suffix(".prj")) as scratch:
         scratch.write_text(CRS(chart.crs).to_wkt("WKT1_ESRI"), encoding="utf-8")
         _write(path, header, chart.grid[::-1], _ESRI_BLANK)

@@ -1,13 +1,11 @@
-"""What can be mapped: values at places, and an account of those that are not to be trusted."""
+"""What a survey has that can be mapped."""
 
 import math
 import re
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.sheets.headings import locate, parse_heading
@@ -17,65 +15,19 @@ from tieback.logger.methods.gravity.anomalies import gravity
 from tieback.logger.methods.layered.datasets import Dataset, datasets
 from tieback.logger.methods.layered.inversion import Inversion
 from tieback.logger.methods.layered.stored import current_inversion
-from tieback.logger.methods.magnetics.rover import CONVENTIONS, corrected_readings
+from tieback.logger.methods.maps.magnetic import field_subject, gradient_subject, second_subject
+from tieback.logger.methods.maps.samples import SPOILING, Sample, Subject
 from tieback.logger.methods.resistivity.points import Point
 from tieback.logger.methods.resistivity.soundings import Sounding, soundings
-from tieback.logger.survey.findings import listed
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import Position, positions
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.times import local
-
-# A value with one of these is known to be wrong. One with any other flag is mapped, and marked.
-SPOILING = {
-    *("loop-failed", "underground"),
-    *("no-base", "storm", "base-spike", "no-signal", "poor-signal"),
-    *("repeats-disagree", "noisy"),
-}
-_HARMLESS = {"no-time"}
 
 _POOR_CHI_SQUARED = 4.0
 _SAME_SPACING = 0.01
 _WIDEST_STEP = 2.5  # between two spacings, as a ratio, for a value to be read between them
 
 _IMPORTED = "value:"
-
-
-class Sample(NamedTuple):
-    name: str
-    position: Position | None
-    value: float | None
-    flags: tuple[str, ...] = ()
-    is_anomalous: bool = False
-
-
-@dataclass(frozen=True)
-class Subject:
-    title: str
-    unit: str
-    samples: list[Sample]
-    notes: list[str] = field(default_factory=list)
-    is_logarithmic: bool = False  # kriged and coloured by its logarithm
-    is_exact: bool = False  # a lone high value is what the survey looks for, not noise
-
-    def sifted(self, keep_doubtful: bool = False) -> tuple[list[Sample], dict[str, list[str]]]:
-        """Those to map, and the names of the rest by reason."""
-        kept, left_out = [], defaultdict(list)
-        for one in self.samples:
-            spoiled = [flag for flag in one.flags if flag in SPOILING and not keep_doubtful]
-            if one.position is None:
-                left_out["no position"].append(one.name)
-            elif one.value is None:
-                left_out[" ".join(one.flags) or "no value"].append(one.name)
-            elif spoiled:
-                left_out[spoiled[0]].append(one.name)
-            else:
-                kept.append(one._replace(flags=tuple(f for f in one.flags if f not in _HARMLESS)))
-        return kept, left_out
-
-
-def by_reason(names: Iterable[tuple[str, list[str]]]) -> str:
-    return "; ".join(f"{len(own)} {why} ({listed(tuple(own), 3)})" for why, own in names)
 
 
 def at_spacing(snapshot: Snapshot, ab2_m: float) -> Subject:
@@ -195,7 +147,12 @@ def default_subjects(snapshot: Snapshot) -> list[Subject]:
     """One for each method that has values."""
     simple, complete = (_BUILT_IN[name](snapshot) for name in ("bouguer", "complete-bouguer"))
     is_complete = len(complete.sifted()[0]) == len(simple.sifted()[0])
-    found = [complete if is_complete else simple, _magnetic(snapshot), _temperature(snapshot)]
+    found = [
+        complete if is_complete else simple,
+        field_subject(snapshot),
+        gradient_subject(snapshot),
+        _temperature(snapshot),
+    ]
     if ab2_m := common_spacing_m(snapshot):
         found.append(at_spacing(snapshot, ab2_m))
     return list(filter(_has_values, found))
@@ -221,19 +178,6 @@ def _anomaly(title: str, column: str, snapshot: Snapshot) -> Subject:
     if result.relative_to:
         notes.append(f"Relative to {result.relative_to}.")
     return Subject(title, "mGal", samples, notes)
-
-
-def _magnetic(snapshot: Snapshot) -> Subject:
-    samples = []
-    for one in corrected_readings(snapshot):
-        reading = one.reading
-        name = reading.station or local(reading.time_s, snapshot.settings.zone, "%H:%M:%S")
-        # Without a base, the diurnal stays in. Its flag keeps it off the map unless asked for.
-        field_nt = reading.value if one.corrected_nt is None else one.corrected_nt
-        value = None if one.igrf_nt is None else field_nt - one.igrf_nt
-        samples.append(Sample(name, one.position, value, one.flags))
-    notes = [f"From IGRF-14, with {snapshot.settings.stated(*CONVENTIONS)}."]
-    return Subject("Magnetic anomaly", "nT", samples, notes)
 
 
 def _temperature(snapshot: Snapshot) -> Subject:
@@ -277,7 +221,9 @@ _BUILT_IN: dict[str, Callable[[Snapshot], Subject]] = {
     "bouguer": partial(_anomaly, "Bouguer anomaly", "bouguer_mgal"),
     "complete-bouguer": partial(_anomaly, "Complete Bouguer anomaly", "complete_bouguer_mgal"),
     "free-air": partial(_anomaly, "Free-air anomaly", "free_air_mgal"),
-    "magnetic": _magnetic,
+    "magnetic": field_subject,
+    "magnetic-second": second_subject,
+    "magnetic-gradient": gradient_subject,
     "ground-temperature": _temperature,
     "elevation": _elevation,
 }

@@ -1,4 +1,4 @@
-"""How a map is to be made."""
+"""A subject's values gridded into a map, by a recipe."""
 
 import math
 from collections import defaultdict
@@ -11,9 +11,9 @@ from pyproj import Proj
 
 from tieback.drivers.coordinates import transformer, unit_m, unproject
 from tieback.drivers.errors import InputError
-from tieback.logger.methods.maps.subjects import SPOILING, Sample, Subject, by_reason
+from tieback.logger.methods.maps.samples import SPOILING, Sample, Subject, by_reason
 from tieback.logger.survey.places import Position
-from tieback.reduce.arrays import Floats
+from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.maps.kriging import MOST_STATIONS, krige, kriging_sd
 from tieback.reduce.maps.nodes import (
     Nodes,
@@ -22,6 +22,7 @@ from tieback.reduce.maps.nodes import (
     distances_m,
     enclosed,
     is_one_route,
+    main_direction,
     nodes_over,
     remote_points,
     round_length,
@@ -117,7 +118,7 @@ def _keeps_distances(crs: str, place: Position) -> bool:
 class Map:
     title: str
     unit: str
-    crs: str
+    crs: str | None  # None on a local grid
     nodes: Nodes
     grid: Floats  # NaN where blank
     samples: list[Sample]
@@ -127,6 +128,8 @@ class Map:
     recipe: Recipe
     is_logarithmic: bool  # the values are not logarithms, but should be coloured by them
     notes: list[str]
+    centre: float | None = None  # where a diverging scale is white
+    along_m: Floats | None = None  # of each sample, if they lie on one line of pegs
 
 
 def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
@@ -134,6 +137,9 @@ def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
     values = np.array([one.value for one in samples], float)
     values = np.log10(values) if subject.is_logarithmic else values
     places_m, values, block_m = block_means(points_m, values, MOST_STATIONS)
+    is_plain = not (recipe.error or recipe.is_filtered)
+    if subject.is_local and is_plain and len(places_m) > 1 and breadth(places_m) < _LEAST_BREADTH:
+        return _strip(subject, samples, points_m, (places_m, values), left_out, recipe)
     _require_spread(subject, places_m, left_out)
     blank_m = recipe.blank_m or float(f"{usual_reach_m(places_m):.2g}")
     nodes = _nodes(places_m, blank_m, recipe.cell_m)
@@ -159,7 +165,8 @@ def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
     notes = [
         *subject.notes,
         f"{len(samples)} values kriged onto {nodes.columns} × {nodes.rows} nodes, "
-        f"{nodes.cell_m:g} m apart in {crs}; blank beyond {blank_m:g} m from a station"
+        f"{nodes.cell_m:g} m apart in {crs or 'local metres'}; "
+        f"blank beyond {blank_m:g} m from a station"
         f"{', outside their outline' * recipe.error}.",
         *_fit_notes(variogram, own_unit, values, len(samples), block_m),
         *[_ONE_ROUTE] * is_one_route(places_m),
@@ -180,15 +187,59 @@ def make_map(subject: Subject, crs: str | None, recipe: Recipe) -> Map:
         recipe,
         is_logarithmic,
         notes,
+        0.0 if recipe.is_about_zero else None if recipe.error else subject.centre,
+    )
+
+
+def _strip(
+    subject: Subject,
+    samples: list[Sample],
+    points_m: Floats,
+    means: tuple[Floats, Floats],
+    left_out: dict[str, list[str]],
+    recipe: Recipe,
+) -> Map:
+    """A line of pegs says nothing of the ground beside it, so its map is a narrow band."""
+    places_m, values = means
+    way = main_direction(places_m)
+    order = np.argsort(places_m @ way)
+    blank_m = recipe.blank_m or float(f"{np.median(np.diff(places_m[order] @ way)):.2g}") or 1.0
+    nodes = _nodes(places_m, blank_m, recipe.cell_m)
+    blank_m = max(blank_m, nodes.cell_m)
+    grid = floats(np.interp(nodes.points_m @ way, places_m[order] @ way, values[order]))
+    grid[distances_m(points_m, nodes) > blank_m] = np.nan
+    notes = [
+        *subject.notes,
+        f"{len(samples)} values on one line, in local metres, joined by straight lines.",
+        *_doubt_notes(samples, left_out),
+    ]
+    return Map(
+        subject.title,
+        subject.unit,
+        None,
+        nodes,
+        grid,
+        samples,
+        points_m,
+        np.empty((0, 2)),
+        math.inf,
+        recipe,
+        False,
+        notes,
+        subject.centre,
+        points_m @ way,
     )
 
 
 def _placed(
     subject: Subject, crs: str | None, keep_doubtful: bool
-) -> tuple[list[Sample], Floats, str, dict[str, list[str]]]:
+) -> tuple[list[Sample], Floats, str | None, dict[str, list[str]]]:
     samples, left_out = subject.sifted(keep_doubtful)
-    _require_count(subject, len(samples), left_out)
-    points_m, crs = project([one.position for one in samples if one.position], crs)
+    if subject.is_local and len(samples) > 1:
+        points_m, crs = floats([one.grid_m for one in samples]), None
+    else:
+        _require_count(subject, len(samples), left_out)
+        points_m, crs = project([one.position for one in samples if one.position], crs)
     near = np.isfinite(points_m.sum(axis=1))
     near[near] = ~remote_points(points_m[near])
     if not near.all():
@@ -280,7 +331,9 @@ def _doubt_notes(samples: list[Sample], left_out: dict[str, list[str]]) -> list[
     return [f"{what}: {by_reason(names.items())}." for what, names in groups.items() if names]
 
 
-def _gap_note(number: int, gap_m: Floats, crs: str) -> str:
+def _gap_note(number: int, gap_m: Floats, crs: str | None) -> str:
+    if crs is None:
+        return f"New station {number}: x {gap_m[0]:.4g}, y {gap_m[1]:.4g}."
     latitude, longitude = unproject(gap_m[0], gap_m[1], crs)
     place = f"{gap_m[0]:.0f} E, {gap_m[1]:.0f} N ({latitude:.5f}, {longitude:.5f})"
     return f"New station {number}: {place}."

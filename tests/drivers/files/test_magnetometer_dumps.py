@@ -224,3 +224,50 @@ def test_every_real_gsm19_dump(shared):
             assert f"{first.details['gradient_nt_m']} nT/m, {place}" in expected
         if "zone 18U" in expected:  # 199 km east of 75° W
             assert (first.latitude, first.longitude) == pytest.approx((51.94, -72.10), abs=0.01)
+
+
+@pytest.mark.parametrize("module", SAMPLES)
+@pytest.mark.parametrize("separator", ["", ",", ";", "\t"])
+def test_a_dump_is_known_after_a_long_preamble_and_a_spreadsheet(module, separator):
+    text = SAMPLES[module]
+    if separator and module is g857:
+        text = text.replace(",", separator)
+    elif separator:
+        text = "".join(
+            separator.join(line.split()) + separator + "\n" for line in text.splitlines()
+        )
+        text = text.replace("083000", "83000")
+    text = "".join(f"operator note {number}\n" for number in range(30)) + text
+    assert module.recognises(text)
+    found, whole = (read(module, one, day=date(2025, 12, 31)) for one in (text, SAMPLES[module]))
+    assert list(map(rows, found)) == list(map(rows, whole))
+    assert not any(part.questions for part in found)
+
+
+def g856_rows(mark, first_minute, fields):
+    return "".join(
+        f"{mark}  0 162 09{first_minute + index:02}00 {index:4} {field_nt * 10}\n"
+        for index, field_nt in enumerate(fields)
+    )
+
+
+@pytest.mark.parametrize(
+    ("by_hand", "roles", "asked"),
+    [
+        ([50001, 50002], ["base"], []),
+        ([50100, 50200, 50300], ["base"], ["guessed-role"]),
+        (range(50100, 50120), ["base", "rover"], []),
+    ],
+)
+def test_g856_readings_by_hand_are_tests_of_the_base_if_they_are_few(by_hand, roles, asked):
+    text = g856_rows(" ", 0, by_hand) + g856_rows("*", 30, [50000] * 9)
+    parts = read(g856, text, day=date(2024, 6, 10))
+    assert [part.role for part in parts] == roles
+    assert [one.value for one in parts[0].readings if not one.flags] == [50000] * 9
+    assert [one.kind for one in parts[0].questions] == asked
+
+
+def test_g857_rows_with_a_bad_date_or_a_cut_position_are_asked_about():
+    _, _, first, _ = G857.splitlines()
+    (part,) = read(g857, f"{G857}{first.replace('04/05', '44/55')}\n{first[:-2]}")
+    assert (len(part.readings), part.questions[0].lines) == (2, (5, 6))

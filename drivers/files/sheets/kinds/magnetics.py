@@ -1,15 +1,18 @@
 """Total-field readings: a base record, or a rover's stations."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache, partial
+from itertools import chain, pairwise
+from statistics import median
+from typing import Any
 
-from tieback.drivers import units
+from tieback.drivers import typed, units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline
-from tieback.drivers.files.sheets.column import Cells
+from tieback.drivers.files.sheets.column import Cells, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.reader import BaseBeside
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
@@ -18,18 +21,59 @@ from tieback.drivers.readings import Reading
 from tieback.drivers.units import PLAUSIBLE
 
 _WEAKEST_NT = 1000  # below this a figure is in another unit, or an anomaly
+_EARTHS_NT = (20_000, 70_000)
+_LARGEST_LOCAL_M = 10_000
+_BASE_STEP_NT = 5.0  # a base seldom changes more from one sample to the next
 _UNSTAMPED = (None,) * 7  # a base has no station, and nothing else is known of the moment
+_VAGUE = (
+    "reading",
+    "readings",
+    "lectura",
+    "leitura",
+    "lecture",
+    "messwert",
+    "bacaan",
+    "f",
+    "value",
+)
+_NAMES_FIELD = re.compile(
+    r"mag|field|intens|tmi|tmf|gamma|tesla|camp[oi]|champ|feld|medan|sensor|rdg|"
+    r"(?<![a-z])(nt|tf|[bfht] ?(t|tot|total|obs)?)(?![a-z])"
+)
+_NAMES_RESULT = re.compile(
+    r"igrf|anom|corr|korr|koreksi|diurn|resid|region|datum|base|\bm(in|ax)\b"
+)
+_SAYS_BASE = re.compile(r"bas[ei]|diurn|harian", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+]?[\d.,]+ ?(m|ft)?")
+_AXES = ("latitude", "longitude", "easting", "northing")
+_ROLE_ANSWER = "give --role base or --role rover"
 FIELDS = (
     Field(
         "total_field",
         "field magfield magneticfield totalmagneticfield totalintensity tmi tf mag magnetic "
-        "magreading rawmag nt gamma gammas campo campototal rover reading readings "
-        "lectura toprdg f value",
+        "magreading rawmag nt gamma gammas campo campototal campomagnetico champ champtotal "
+        "champmagnetique feld totalfeld magnetfeld totalintensitat medan medantotal medanmagnet "
+        "magfieldstrength magneticfieldstrength fieldstrength magneticintensity magintensity "
+        "campomagneticototal champmagnetiquetotal medanmagnettotal medanmagnetik "
+        "rover toprdg top topsensor upper uppersensor sensor1 " + " ".join(_VAGUE),
         units.FIELD,
         PLAUSIBLE["total_field"],
         zero_is_none=True,
         many=True,
-        wordy="(total|magnetic)+(field|intensity)+(strength|reading)?",
+        wordy="(total|mag|magnetic)+(field|intensity)+(strength|reading)?",
+    ),
+    Field(
+        "second_field",
+        "bottomrdg bottom bottomsensor lower lowersensor sensor2 secondsensor",
+        units.FIELD,
+        PLAUSIBLE["total_field"],
+        zero_is_none=True,
+    ),
+    Field(
+        "gradient",
+        "grad vrtgrad vertgrad verticalgradient hrzgrad horizontalgradient gradiente gradien ntm",
+        {"ntm": 1.0, "ntft": 1 / units.FOOT_M},
+        wordy="(vertical|vert|mag|magnetic)?grad(iente?)?nt(per)?m",
     ),
     Field(
         "base_total_field",
@@ -39,6 +83,7 @@ FIELDS = (
         zero_is_none=True,
     ),
     Field("quality", "sq signalquality signal q"),
+    Field("distance", "dist chainage distancia jarak abstand entfernung", units.LENGTH),
     places.STATION,
     places.LINE,
     places.NOTE,
@@ -51,58 +96,132 @@ FIELDS = (
 def fits(sheet: Sheet) -> bool:
     if sheet.has("base_total_field") and sheet.typical("base_total_field") < _WEAKEST_NT:
         del sheet.found["base_total_field"]  # the base's name, or a mark
-    elif sheet.has("base_total_field") and not sheet.has("total_field"):
-        sheet.found["total_field"] = sheet.found.pop("base_total_field")
-    if not sheet.has("total_field") and "total_field" not in sheet.chosen:
-        _find_by_unit(sheet)
-    places.name_by_distance(sheet)
-    if not sheet.has("total_field") or not (sheet.has("station") or timeline.has_times(sheet)):
+    _drop_weak(sheet, "second_field")
+    if "total_field" not in sheet.chosen and not _is_earths(sheet, "total_field"):
+        _find_by_strength(sheet)
+    for other in ("second_field", "base_total_field"):
+        if sheet.has(other) and not sheet.has("total_field"):
+            sheet.found["total_field"] = sheet.found.pop(other)
+    if not sheet.has("total_field"):
         return False
-    if sheet.unit("total_field") in units.FIELD or "total_field" in sheet.chosen:
+    _find_distance(sheet)
+    if "total_field" in sheet.chosen:
         return True
-    name = sheet.headings[sheet.found["total_field"][0]].readings[0][0]
-    is_vague = name.rstrip("0123456789") in ("reading", "readings", "lectura", "f", "value")
-    return not is_vague or 10_000 <= sheet.typical("total_field") < 100_000
+    name = sheet.headings[sheet.found["total_field"][0]].readings[0][0].rstrip("0123456789")
+    is_named = sheet.unit("total_field") in units.FIELD or name not in (*_VAGUE, "top", "upper")
+    if sheet.has("station") or timeline.has_times(sheet):
+        return (
+            is_named
+            or (name in _VAGUE and _is_earths(sheet, "total_field"))
+            or sheet.has("second_field")
+        )
+    return is_named and _is_earths(sheet, "total_field")
 
 
-def _find_by_unit(sheet: Sheet) -> None:
-    """Whatever its name, as in B (nT), the one timed column that is as strong as the Earth's."""
-    found = [
-        index
-        for index in sheet.spare_figures()
-        if sheet.headings[index].readings[-1][1] in units.FIELD
-        if re.match(r"[2-6]\d[,. ]?\d{3}\b", sheet.sample(index)[0])
-    ]
-    if len(found) == 1 and timeline.has_times(sheet):
-        sheet.found["total_field"] = found
+def _is_earths(sheet: Sheet, name: str) -> bool:
+    low_nt, high_nt = PLAUSIBLE["total_field"]
+    return low_nt <= sheet.typical(name) < high_nt
+
+
+def _drop_weak(sheet: Sheet, name: str) -> None:
+    if sheet.has(name) and name not in sheet.chosen and not _is_earths(sheet, name):
+        del sheet.found[name]
+
+
+def _find_by_strength(sheet: Sheet) -> None:
+    """A column as strong as the Earth's field, whose heading speaks of one, as MAG_MEAN does."""
+    claimed, found = sheet.found.pop("total_field", None), []
+    for index in sheet.spare_figures():
+        words = " ".join(units.plain_words(sheet.headings[index].text))
+        sheet.found["total_field"] = [index]
+        is_strong = _EARTHS_NT[0] <= sheet.typical("total_field") <= _EARTHS_NT[1]
+        if is_strong and (_NAMES_FIELD.search(words) or sheet.unit("total_field") in units.FIELD):
+            found.append((bool(_NAMES_RESULT.search(words)), index))
+    sheet.found.pop("total_field", None)
+    measured = [index for is_result, index in found if not is_result]
+    if chosen := (measured or [index for _, index in found])[:1] or claimed:
+        sheet.found["total_field"] = chosen
+    heading = sheet.headings[chosen[0]].text if chosen else ""
+    if len(measured) > 1 or (found and not measured and not _SAYS_BASE.search(heading)):
+        sheet.ask(
+            "guessed-column",
+            f"column {heading} is taken as the total field as it was read",
+            "name the field with --column total_field=HEADING, and any second sensor with "
+            "--column second_field=HEADING",
+        )
+
+
+def _find_distance(sheet: Sheet) -> None:
+    """A line of pegs has a lone x, or a distance that also names them."""
+    is_lone_x = sheet.has("easting") and not sheet.has("northing", "distance")
+    if is_lone_x and "easting" not in sheet.chosen:
+        sheet.found["distance"] = sheet.found.pop("easting")
+    if sheet.has("station") or "station" in sheet.chosen:
+        return
+    places.name_by_distance(sheet)
+    if found := sheet.found.get("station") or sheet.found.get("distance"):
+        sheet.found |= {"station": found, "distance": found}
 
 
 def read(sheet: Sheet) -> list[Contents]:
-    role = sheet.hints.role or (
-        "rover" if _moves(sheet) or sheet.has("base_total_field") else "base"
-    )
+    role = sheet.hints.role or _likely_role(sheet)
     if not timeline.has_times(sheet):
         if role == "base":
             raise InputError("a base record needs times; name them with --column time=HEADING")
         sheet.warn("it has no times, so the diurnal variation cannot be taken out")
     if role == "base":
         return [Contents(_base(sheet), kind="magnetometer", role=role)]
+    if sheet.has("gradient") and len(both := sheet.found["total_field"]) == 2:
+        sheet.found |= {"total_field": both[:1], "second_field": both[1:]}  # they are no repeats
     base = BaseBeside(sheet, {"total_field": "magnetometer"} if timeline.has_times(sheet) else {})
     return [Contents(_rover(sheet, base), kind="magnetometer"), *base.parts]
 
 
-def _moves(sheet: Sheet) -> bool:
+def _likely_role(sheet: Sheet) -> str:
     """A base record may name its one station, or give its one position, in every row."""
-    names = [name for name in ("station", "position") if sheet.has(name)]
-    for name in names:
-        texts = sheet.sample(sheet.found[name][0])
-        if len(set(texts)) > 1 or 0 < len(texts) < 3:
-            return True
+    headings = (sheet.headings[index].text for index in sheet.found["total_field"])
+    page = sheet.layout.grid.name
+    says_base = _SAYS_BASE.search(" ".join([page or sheet.hints.name, *headings]))
+    if sheet.has("base_total_field", "second_field", "gradient"):
+        return "rover"
+    if not timeline.has_times(sheet):
+        return "base" if says_base and not sheet.has("station", *_AXES) else "rover"
+    placed = [name for name in ("station", "position", *_AXES) if sheet.has(name)]
+    placed = [name for name in placed if sheet.sample(sheet.found[name][0])]
+    if placed and (len(sheet.sample_rows) < 3 or _moves(sheet, placed)):
+        return "rover"
+    names = sheet.sample(sheet.found["station"][0]) if "station" in placed else []
+    if says_base or any(map(_SAYS_BASE.search, names[:1])):
+        return "base"
+    if placed:
+        # Among a workbook's many walks, one that stands still is more likely a test.
+        role, because = "rover" if page else "base", "it never moves from one place"
+    elif _usual_step_nt(sheet) > _BASE_STEP_NT:
+        role, because = "base", "it names no place, though its field is restless for a base"
+    else:
+        return "base"
+    sheet.ask("guessed-role", f"it is taken as a {role}'s record; {because}", _ROLE_ANSWER)
+    return role
+
+
+def _moves(sheet: Sheet, names: Sequence[str]) -> bool:
+    """A rover may stand for a long while before it sets off, so every row counts."""
+    indexes = [sheet.found[name][0] for name in names]
+    firsts = [(index, sheet.sample(index)[0]) for index in indexes]
+    field_at = sheet.found["total_field"][0]
     return any(
-        len(set(sheet.sample(sheet.found[name][0]))) > 1
-        for name in ("latitude", "longitude", "easting", "northing")
-        if sheet.has(name)
+        cells[index] != first and not is_missing(cells[index]) and cells[field_at][:1].isdigit()
+        for _, cells in sheet.all_rows()
+        for index, first in firsts
     )
+
+
+def _usual_step_nt(sheet: Sheet) -> float:
+    column, values_nt = sheet.columns("total_field")[0], []
+    for cells in sheet.sample_rows:
+        with suppress(InputError):  # it is named, with its line, when the rows are read
+            values_nt += filter(None, [column.number(cells)])
+    return median([abs(after - before) for before, after in pairwise(values_nt)] or [0.0])
 
 
 def _base(sheet: Sheet) -> Iterator[Reading]:
@@ -126,30 +245,81 @@ def _base(sheet: Sheet) -> Iterator[Reading]:
 
 
 def _rover(sheet: Sheet, base: BaseBeside) -> Iterator[Reading]:
-    times, fields, quality = (
-        timeline.Timeline(sheet),
-        sheet.columns("total_field"),
-        sheet["quality"],
-    )
-    names, positions = places.Names(sheet, by_line=True), places.Positions(sheet)
-    height = sheet["elevation"]
+    times, fields = timeline.Timeline(sheet), sheet.columns("total_field")
+    quality, height = sheet["quality"], sheet["elevation"]
+    name_in, details_in = _namer(sheet), _detailer(sheet)
+    positions = None if _is_local(sheet) else places.Positions(sheet)
 
     def read_row(line: int, cells: Cells) -> list[Reading]:
         time_s, untimed = times.stamp(line, cells)
         if not untimed:
             base.add(line, cells, time_s)
         values = [value for column in fields if (value := column.number(cells))]
+        flags, graded = _graded(quality.label(cells))
+        details = {**(graded or {}), **details_in(cells)}
+        if not values and "second_field_nt" in details:
+            values, flags = [details["second_field_nt"]], f"{flags} second-sensor"
         if not values:
             sheet.skip(line, "no reading")
             return []
-        flags, details = _graded(quality.label(cells))
-        station = names.own(cells) if sheet.has("station") else _grid_name(sheet, cells)
-        flags = f"{untimed} {flags}".strip()
-        row = Reading("total_field", 0, time_s, station, flags=flags, details=details, line=line)
-        row = positions.on(row, cells)._replace(gps_height_m=height.number(cells))
+        row = Reading(
+            "total_field",
+            0,
+            time_s,
+            name_in(cells),
+            gps_height_m=height.number(cells),
+            flags=" ".join(f"{untimed} {flags}".split()),
+            details=details or None,
+            line=line,
+        )
+        row = positions.on(row, cells) if positions else row
         return [row._replace(value=value) for value in values]
 
     return chain.from_iterable(sheet.each(read_row))
+
+
+def _namer(sheet: Sheet) -> Callable[[Cells], str | None]:
+    """The base point keeps its one name, whichever line it is read from."""
+    if not sheet.has("station"):
+        return partial(_grid_name, sheet)
+    names, own = places.Names(sheet, by_line=True), sheet.columns("station")[-1]
+
+    def name_in(cells: Cells) -> str | None:
+        is_base = own.label(cells).upper().startswith("BASE")
+        return typed.name(own.label(cells), "a station") if is_base else names.own(cells)
+
+    return name_in
+
+
+def _detailer(sheet: Sheet) -> Callable[[Cells], dict[str, Any]]:
+    """A row's second sensor, gradient, line and place on a local grid."""
+    second, gradient, survey_line = sheet["second_field"], sheet["gradient"], sheet["line"]
+    distance = sheet["distance"]
+    axes = {"x_m": sheet["easting"], "y_m": sheet["northing"]} if _is_local(sheet) else {}
+
+    def details_in(cells: Cells) -> dict[str, Any]:
+        place = {key: column.number(cells) for key, column in axes.items()}
+        if not axes and _FIGURE.fullmatch(distance.text(cells)):  # else it is a name
+            place = {"x_m": distance.number(cells)}
+        found = {
+            "second_field_nt": second.number(cells),
+            "gradient_nt_m": gradient.number(cells),
+            "survey_line": survey_line.label(cells) or None,
+            **({} if None in place.values() else place),
+        }
+        return {key: value for key, value in found.items() if value is not None}
+
+    return details_in
+
+
+def _is_local(sheet: Sheet) -> bool:
+    """Whether its x and y are too small for a projection, and too round for degrees."""
+    if sheet.has("latitude", "position") or not (sheet.has("easting") and sheet.has("northing")):
+        return False
+    largest = max(sheet.typical("easting"), sheet.typical("northing"))
+    texts = sheet.sample(sheet.found["easting"][0])[:3]
+    may_be_degrees = largest <= 180 and all(re.search(r"[.,]\d{4}", text) for text in texts)
+    return largest < _LARGEST_LOCAL_M and not may_be_degrees
 
 
 @lru_cache(maxsize=256)

@@ -25,6 +25,7 @@ from tieback.logger.survey.instruments import Instrument, save_instrument
 from tieback.logger.survey.settings import change_settings
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.store.file import Store
 
 
 def simulated(name, scene, role):
@@ -45,7 +46,7 @@ def test_a_typed_reading_is_reduced_at_once_and_can_be_undone(tmp_path):
         await pilot.press("enter")
         await until(lambda: "Saved BASE" in visible(pilot.app))
         # The base is 30 nT above its datum. IGRF-14 there is 41924.22, by ppigrf.
-        assert "41950.00  +30.00  41920.00    -4.22" in visible(pilot.app)
+        assert "41950.00 +30.00 41920.00 -4.22" in " ".join(visible(pilot.app).split())
         assert pilot.app.front.form.texts()["station"] == "S01"
         await pilot.press("f4")
         assert "Anomaly in nT" in visible(pilot.app)
@@ -113,3 +114,22 @@ def test_each_alarm_comes_and_goes():
     assert alarms_after(base_readings(range(800, 1500), stormy), 700) == []
     assert alarms_after([], 15) == ["SILENT"]
     assert alarms_after([Rejected(b"000000.00 00", NO_FIELD)], 1) == ["POOR"]
+
+
+def test_a_lone_magnetometer_counts_down_to_its_base_point(tmp_path):
+    async def script(pilot):
+        await type_text(pilot, "41950")
+        await pilot.press("enter")
+        await until(lambda: "BASE due in" in visible(pilot.app))
+        store.clock.advance(3690)
+        await until(lambda: "BASE OVERDUE by 0:01:" in visible(pilot.app))
+        await pilot.press("f5")
+        await type_text(pilot, "41957")
+        await pilot.press("enter")
+        await until(lambda: "Last change +7.0 nT" in visible(pilot.app))
+        assert "BASE due in" in visible(pilot.app)
+
+    with Store.create(tmp_path / "m.db", "test", ModelClock(START_S)) as store:
+        save_instrument(store, "rover", kind="magnetometer")
+        with Recorder(store) as recorder:
+            drive(FieldApp(recorder), script)

@@ -6,7 +6,7 @@ import sphere
 
 from tieback.drivers.files.grids.esri import read_esri
 from tieback.logger.methods.maps.figures import default_figures
-from tieback.logger.methods.maps.subjects import Sample, Subject
+from tieback.logger.methods.maps.samples import Sample, Subject
 from tieback.logger.methods.maps.surface import project
 from tieback.logger.survey.places import Position
 from tieback.logger.survey.snapshot import Snapshot
