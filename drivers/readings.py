@@ -58,6 +58,7 @@ Flag = Literal[
     "unsteady",
     "no-signal",
     "poor-signal",
+    "second-sensor",
     "set-up",
     "no-mn",
     "marked-invalid",
