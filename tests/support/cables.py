@@ -1,6 +1,7 @@
-"""Real pseudo-terminals and real processes. POSIX only."""
+"""Real ports and real processes. Windows has no pseudo-terminals, so there a cable is a socket."""
 
 import os
+import socket
 import sqlite3
 import subprocess
 import sys
@@ -54,6 +55,54 @@ class Cable:
         with suppress(BlockingIOError):
             return os.read(self.near, 1 << 16)
         return b""
+
+
+class SocketCable:
+    """The same on a loopback socket. What is sent while nobody listens is lost, as on a wire."""
+
+    def __init__(self):
+        self._number, self._peer, self._heard = 0, None, b""
+        self.plug()
+        self.path = f"socket://127.0.0.1:{self._number}"
+
+    def plug(self):
+        self._server = socket.create_server(("127.0.0.1", self._number))
+        self._server.setblocking(False)
+        self._number = self._server.getsockname()[1]
+
+    def pull(self):
+        self._hang_up()
+        self._server.close()
+
+    def send(self, data):
+        self._answer()
+        with suppress(OSError):
+            return bool(self._peer) and self._peer.send(data) == len(data)
+        return False
+
+    def heard(self):
+        self._answer()
+        self._listen()
+        heard, self._heard = self._heard, b""
+        return heard
+
+    def _answer(self):
+        with suppress(OSError):
+            while peer := self._server.accept()[0]:
+                self._hang_up()
+                self._peer = peer
+                peer.setblocking(False)
+                peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+
+    def _listen(self):
+        with suppress(OSError):
+            self._heard += self._peer.recv(1 << 16) if self._peer else b""
+
+    def _hang_up(self):
+        if self._peer:
+            self._listen()
+            self._peer.close()
+        self._peer = None
 
 
 def new_survey(path, **instruments):

@@ -1,18 +1,16 @@
 import sys
 
 import pytest
-from cables import Cable
+from cables import Cable, SocketCable
 
 
 @pytest.fixture
 def cable(tmp_path):
-    """Makes a pseudo-terminal of that name."""
-    if sys.platform == "win32":
-        pytest.skip("Windows has no pseudo-terminals")
+    """Makes a pseudo-terminal of that name, or on Windows a socket."""
     made = []
 
     def make(name="port"):
-        made.append(Cable(tmp_path / name))
+        made.append(SocketCable() if sys.platform == "win32" else Cable(tmp_path / name))
         return made[-1]
 
     yield make

@@ -1,14 +1,15 @@
-"""Faults of cables and ports, on real pseudo-terminals."""
+"""Faults of cables and ports, on real pseudo-terminals or sockets."""
 
 import errno
 import itertools
 import os
-import signal
 import subprocess
+import sys
 from contextlib import ExitStack
 from functools import partial
 from types import SimpleNamespace
 
+import psutil
 import pytest
 import serial
 from cables import (
@@ -46,6 +47,8 @@ def impatient(monkeypatch):
 @pytest.fixture
 def usb(monkeypatch):
     """The system's list of adapters: a serial number and a socket for each cable that is in."""
+    if sys.platform == "win32":
+        pytest.skip("a socket has no USB adapter")
     identities = {}
 
     def comports():
@@ -70,7 +73,8 @@ def test_a_port_missing_at_start_then_pulled_in_mid_line(cable, tmp_path):
     ports = {"F": {**COUNTER, "port": flaky.path}, "S": {**COUNTER, "port": sound.path}}
     survey = new_survey(tmp_path / "s.db", **ports)
     with recording(survey) as recorder:
-        wait_until(lambda: alarm(recorder, "F NO LINK") and alarm(recorder, "plugged in?"))
+        advice = "switched on?" if "://" in flaky.path else "plugged in?"
+        wait_until(lambda: alarm(recorder, "F NO LINK") and alarm(recorder, advice))
         flaky.plug()
         hear(recorder, "F", flaky, count)
         flaky.send(b"10")
@@ -187,11 +191,12 @@ def test_a_sleep_is_a_gap_and_what_waited_gets_no_false_time(cable, tmp_path):
     light = f"from tieback.drivers import transport; transport._SLEPT_S = 0.8; {TIEBACK[-1]}"
     with running([*TIEBACK[:-1], light, "log", survey, "--headless"]) as process:
         speak_until(port, lambda: numbers(survey, "A"), count)
-        process.send_signal(signal.SIGSTOP)
-        os.waitpid(process.pid, os.WUNTRACED)
+        psutil.Process(process.pid).suspend()
+        if sys.platform != "win32":
+            os.waitpid(process.pid, os.WUNTRACED)
         asleep = next(count)
         speak_until(port, lambda: next(count) > asleep + 120, itertools.repeat(999))
-        process.send_signal(signal.SIGCONT)
+        psutil.Process(process.pid).resume()
         wait_until(lambda: len(events(survey, "connected")) > 1)
         speak_until(port, lambda: events(survey, "gap"), count)
     assert "slept" in events(survey, "gap")[0][1]
@@ -214,6 +219,7 @@ def test_junk_is_kept_and_counted_and_its_cause_named(cable, tmp_path, junk):
     assert set(numbers(survey, "A")) == {7} and events(survey, "rejected")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a socket cannot be held by another program")
 def test_a_busy_port_is_taken_once_it_is_free(cable, tmp_path):
     port = cable()
     survey = new_survey(tmp_path / "s.db", A={**COUNTER, "port": port.path})
@@ -287,6 +293,8 @@ def test_a_crew_can_rehearse_each_fault(cable, impatient, tmp_path):
         "clock": ("clock disagrees", "60.0 min behind"),
         "rollover": ("week rollover", "1024 weeks"),
     }
+    if sys.platform == "win32":
+        del signs["busy"]  # a socket cannot be
     capture = tmp_path / "capture"
     capture.write_bytes(counted(7) * 5000)
     with ExitStack() as stack:
@@ -306,11 +314,11 @@ def test_a_crew_can_rehearse_each_fault(cable, impatient, tmp_path):
         }
         survey = new_survey(tmp_path / "s.db", **ports)
         with recording(survey) as recorder:
-            wait_until(lambda: alarm(recorder, "another program"))
+            wait_until(lambda: "busy" not in signs or alarm(recorder, "another program"))
             wait_until(lambda: alarm(recorder, "endless UNREAD"))
             for fault, (event, words) in signs.items():
                 wait_until(partial(has_event, survey, fault, event, words))
-    assert {number for fault in list(signs)[:7] for number in numbers(survey, fault)} == {7}
+    assert {number for fault in list(signs)[:-2] for number in numbers(survey, fault)} == {7}
 
 
 def has_event(survey, instrument, event, words):

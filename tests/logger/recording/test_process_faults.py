@@ -30,7 +30,22 @@ from tieback.drivers.readings import Reading
 from tieback.drivers.transport import Traffic
 from tieback.logger.recording import backlog
 
+on_a_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
+
+def test_a_killed_base_keeps_what_it_had_committed(cable, tmp_path):
+    port, count = cable(), itertools.count()
+    survey = new_survey(tmp_path / "s.db", A={**COUNTER, "port": port.path})
+    with running([*TIEBACK, "log", survey, "--headless"]):
+        speak_until(port, lambda: len(numbers(survey, "A")) > 20, count)
+        committed = numbers(survey, "A")
+    with recording(survey):
+        pass
+    assert numbers(survey, "A")[: len(committed)] == committed
+    assert any("was killed" in detail for _, detail in events(survey, "gap"))
+
+
+@on_a_terminal
 def test_a_kill_loses_nothing_that_was_shown_as_saved(cable, tmp_path):
     for outcome in kill_repeatedly(tmp_path, 3, random.Random(4)):
         assert outcome.is_intact and outcome.entries_shown and not outcome.entries_lost
@@ -40,6 +55,7 @@ def test_a_kill_loses_nothing_that_was_shown_as_saved(cable, tmp_path):
     assert any("was killed" in detail for _, detail in events(tmp_path / "k.db", "gap"))
 
 
+@on_a_terminal
 @pytest.mark.parametrize("way", ["Ctrl-C", "SIGTERM", "terminal closed"])
 def test_every_way_out_commits_all_and_switches_off(cable, tmp_path, way):
     stream, meter, count = cable("stream"), cable("meter"), itertools.count()

@@ -119,7 +119,7 @@ def test_a_port_robbed_by_an_unseen_program_stays_shut_until_it_is_plugged_in_af
 
 
 def test_a_byte_of_wrong_parity_is_marked_and_not_dropped(cable):
-    import termios
+    termios = pytest.importorskip("termios", reason="Windows marks them in its own way")
 
     port = cable()
     attributes = termios.tcgetattr(port.far)

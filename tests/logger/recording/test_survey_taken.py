@@ -136,6 +136,7 @@ def test_with_no_room_elsewhere_nothing_is_shown_as_saved(survey, home, monkeypa
     assert numbers(*home.iterdir(), "A") == list(range(10))
 
 
+@on_posix
 def test_headless_names_the_other_file_and_fails(cable, tmp_path, home):
     port, count = cable(), itertools.count()
     survey = new_survey(tmp_path / "s.db", A={**COUNTER, "port": port.path})
