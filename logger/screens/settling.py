@@ -16,22 +16,40 @@ if TYPE_CHECKING:
 
 Saying = Callable[[str | None], None]
 
-# Each table goes by the check's name, and its first pattern that fits counts.
-# The field of the station dialog.
+# The field of the station dialog, for a cause that names no reading.
+_CAUSE_FIELDS = {"height": "elevation_m", "position": "position", "given-value": "gravity_mgal"}
+# The other tables go by the check's name, and the first pattern that fits counts.
 _STATION_FIELDS = {
-    "*no-height": "elevation_m",
-    "height-datums": "elevation_m",
-    "terrain-height": "elevation_m",
+    "*-height": "elevation_m",
+    "height-datum*": "elevation_m",
+    "height-conflict": "elevation_m",
+    "height-gps": "elevation_m",
+    "height-against-gps": "elevation_m",
+    "above-surface": "elevation_m",
+    "anomaly-far": "elevation_m",
+    "merge conflict": "position",
     "*position*": "position",
     "no-tide": "position",
-    "anomaly-far": "elevation_m",
+    "off-grid": "position",
+    "gravity-conflict": "gravity_mgal",
+    "gravity-implausible": "gravity_mgal",
+    "bases-disagree": "gravity_mgal",
 }
 # The setting, or "" for the list of them.
-_SETTINGS = {"clock-zone": "timezone", "ground-no-reference": "reference_hole"}
+_SETTINGS = {
+    "clock-zone": "timezone",
+    "ground-no-reference": "reference_hole",
+    "*geoid*": "geoid",
+    "scale-held": "fit_scale",
+    "loading-*": "",
+    "merge conflict": "",
+}
 # The tab where more must be read or done, whatever was read before.
 _FORMS = {
     "loop-open": "Gravity",
-    "*untied": "",
+    "untied": "Gravity",
+    "loop-untied": "Gravity",
+    "magnetic-untied": "Magnetics",
     "*-open": "Heights",
     "import*": "Import",
     "base-missing": "Import",
@@ -43,9 +61,10 @@ _FORMS = {
 }
 # The tab that has the readings. Any other check belongs to the first tab that read the station.
 _TABLES = {
-    "magnetic*": "Magnetics",
+    "magnet*": "Magnetics",
     "base-*": "Magnetics",
     "height*": "Heights",
+    "turning-point": "Heights",
     "level*": "Heights",
     "barometric*": "Heights",
     "altimeter*": "Heights",
@@ -57,14 +76,19 @@ _TABLES = {
 def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved: Saying) -> None:
     """The marked cause, or else the likeliest, says where to go if it names a reading."""
     cause, check = marked or next(iter(finding.suggestions), None), finding.check
-    field, setting = _look_up(_STATION_FIELDS, check), _look_up(_SETTINGS, check)
+    field = _CAUSE_FIELDS.get(cause.cause if cause else "") or _look_up(_STATION_FIELDS, check)
+    setting, stations = _look_up(_SETTINGS, check), list(finding.stations)
     named = readings_by_id(app.recorder.store, cause.readings[:1]) if cause else []
+    if field == "gravity_mgal":
+        stations = [
+            one for one in stations if field in app.snapshot.stations.get(one, {})
+        ] or stations
     if cause and isinstance(cause.proposal, Move):
         edit_stations(app, [cause.proposal.station], saved, "position")
     elif named and (tab := _tab_of(app, named[0])):
         _show(app, tab, finding, named[0])
-    elif field and finding.stations:
-        edit_stations(app, finding.stations, saved, field)
+    elif field and stations:
+        edit_stations(app, stations, saved, field)
     elif setting:
         app.push_screen(setting_dialog(app, setting), saved)
     elif setting is not None:
@@ -80,12 +104,21 @@ def _lead_to_readings(app: "FieldApp", finding: Finding, saved: Saying) -> None:
     for tab in [own] if own else app.tabs:
         readings = app.snapshot.readings(*tab.QUANTITIES) if isinstance(tab, EntryTab) else []
         if read := [one for one in readings if one.station in finding.stations[:1]]:
-            return _show(app, tab, finding, read[-1])
+            _show(app, tab, finding, read[-1])
+            return _mark_flagged(tab, finding)
     if own:
         return _show(app, own, finding)
     if finding.stations:
         return edit_stations(app, finding.stations, saved)
     raise InputError("nothing on the screen settles this; do what the line with -> says")
+
+
+def _mark_flagged(tab: Tab, finding: Finding) -> None:
+    """Of a station's rows, such as the points of a sounding, the one with this check's flag."""
+    if isinstance(tab, EntryTab):
+        rows = (row for row in tab.table.rows if row.readings[-1].station == finding.stations[0])
+        flagged = (row for row in rows if finding.check.endswith(tuple(row.line().flags)))
+        tab.table.mark(row.readings[-1].id for row in flagged)
 
 
 def edit_stations(

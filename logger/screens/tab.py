@@ -1,16 +1,14 @@
 """What the field screen asks of each of its tabs."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from heapq import merge
 from math import inf
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from rich.text import Text
 from textual.binding import Binding
 from textual.containers import Vertical
 from textual.message import Message
-from textual.widgets import Static
 
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
@@ -82,7 +80,6 @@ class EntryTab(Tab):
 
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
-        self.headings = Static(id="headings", markup=False)  # OLD
         self.table = ReadingTable()
         self.snapshot = Snapshot(recorder.store)
         self.meter_index = 0
@@ -159,17 +156,6 @@ class EntryTab(Tab):
     def go_to_station(self, name: str, key: str | None = None) -> None:
         self.form.fill({"station": name})
         self.form.go_to(key or self.FIRST_FIELD)
-
-    def show_rows(
-        self, rows: Sequence[Any], line: Callable[[Any], Text | str], from_top: bool = True
-    ) -> None:  # OLD
-        self.table.show(
-            [Column("", is_text=False)],
-            [
-                Row([one.reading], partial(lambda one: Line({}, [str(line(one))]), one))
-                for one in rows
-            ],
-        )
 
     def show_table(
         self, columns: Sequence[Column], rows: Sequence[Row], is_adjusting: bool = False

@@ -1,6 +1,6 @@
 """The real commands and screen on a season, beside an empty file or one day. Linux only.
 
-Name any of: start, enter, amend, check, growth. The last builds ten seasons, in 1 GB and some minutes.
+Name any of: start, enter, amend, check, growth. The last builds ten seasons, in 1 GB and minutes.
 With --quick a season is three days. Times on the screen are wall times, from the key to the
 terminal; those of commands are CPU times, the least of several runs.
 """

@@ -21,7 +21,6 @@ from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.background import Background
 from tieback.logger.survey import amending
-from tieback.logger.survey.instruments import save_instrument
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.settings import change_settings
 from tieback.logger.survey.snapshot import Snapshot
@@ -163,8 +162,8 @@ def test_an_amendment_and_a_height_are_shown_before_the_season_is_reduced(store,
         with monkeypatch.context() as patch:
             reduce_nothing(patch)
             await press(pilot, "ctrl+z", "ctrl+z")
-            await press(pilot, "ctrl+l", "down", "down", "enter", "[2001.5]", "enter")
-            lines = [row.line() for row in tab.table.rows[:3]]
+            await press(pilot, "ctrl+l", "home", *["down"] * 3, "enter", "[2001.5]", "enter")
+            lines = [row.line() for row in tab.table.rows[1:4]]  # under one saved twice
             assert [line.flags for line in lines] == [["VOIDED"], ["VOIDED"], ["..."]]
             assert (lines[2].cells["Dial"], lines[2].cells.get("Gravity")) == ("2001.5", None)
             assert tab.loop_panel.content == tab.table.remark == "ADJUSTING..."
@@ -183,7 +182,6 @@ def test_an_amendment_and_a_height_are_shown_before_the_season_is_reduced(store,
         await until(lambda: not tab.table.remark)
         assert tab.table.rows[0].line().cells["Height m"]
 
-    save_instrument(store, "aneroid", driver="manual", kind="altimeter")
     with Recorder(store) as recorder:
         drive(FieldApp(recorder), script)
 

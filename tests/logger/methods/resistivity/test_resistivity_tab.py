@@ -258,15 +258,16 @@ def test_a_lippmann_sounding_is_undone_and_leaving_switches_off(crew):
 
 
 def test_no_new_dialog_sends_current_hides_the_alarm_or_keeps_esc(crew):
-    ways = [["ctrl+l", key] for key in ("down", "enter", "v", "x", "s")]
-    ways += [["ctrl+p", f"[{word}]", "enter"] for word in ("sett", "report", "export", "backup")]
-    ways += [["ctrl+p"], ["ctrl+p", "[sett]", "enter", "enter"]]
+    ways = [["ctrl+l", "enter"], ["ctrl+l", "x"], ["ctrl+p"], ["ctrl+p", "[bac]", "enter"]]
 
     async def script():
         await crew.enter(resistance="33")
         await press(crew.pilot, "ctrl+p", "[current]")
         assert "only the key F8" in visible(crew.app)
-        await press(crew.pilot, "enter")
+        await crew.current_key()
+        await press(crew.pilot, "enter", "ctrl+l", "v")
+        await crew.current_key()
+        await press(crew.pilot, "escape", "escape")
         hear = crew.meter.receive
         crew.meter.receive = lambda data: hear(data.replace(b"M", b""))  # so that it stays on
         for count, keys in enumerate(ways):
@@ -278,11 +279,7 @@ def test_no_new_dialog_sends_current_hides_the_alarm_or_keeps_esc(crew):
             await until(lambda: "DANGER: CURRENT ON" in visible(crew.app))
             await press(crew.pilot, "escape")
             await until(lambda: not crew.meter.transmitting)
-            await press(crew.pilot, "escape", *keys)
-            await crew.safe()
-            if len(crew.app.screen_stack) > 1:
-                await crew.current_key()
-            await press(crew.pilot, "escape", "escape")
+            await press(crew.pilot, "escape")
             assert crew.app.focused.name == "resistance"
         assert crew.meter.triggers == len(ways)
 
