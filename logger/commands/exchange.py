@@ -67,7 +67,7 @@ def import_command(
         raise click.UsageError("Missing argument 'FILES...'.")
     refusals = []
     with Store(survey, None if dry_run else "import", keep_format=dry_run) as store:
-        recording = is_being_recorded(survey)
+        recording = not dry_run and is_being_recorded(survey)
         importer = Importer(store, options, format_name, recording=recording, dry_run=dry_run)
         if not files:
             for line in importer.outdated():

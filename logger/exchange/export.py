@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -21,6 +22,7 @@ from tieback.logger.survey.formats import Table, printable, records, write_csv, 
 from tieback.logger.survey.output import replacing, together
 from tieback.logger.survey.places import Position, positions
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.tables import TABLES
 
 # By how a column's name ends, the longest ending first.
 _UNITS = {
@@ -172,9 +174,11 @@ def export(
     snapshot: Snapshot, table: str, path: Path, format_name: str | None, sounding: str | None
 ) -> list[str]:
     """Write one table, and return lines that say what was written."""
-    request = Request(snapshot, typed.choice(table, "table", *table_names()), sounding)
+    # The shared tables and formats come first, since loading every method takes a while.
+    table = table if table in TABLES else typed.choice(table, "table", *table_names())
+    request = Request(snapshot, table, sounding)
     name = typed.choice(format_name, "--format", *writers()) if format_name else _by_ending(path)
-    writer = writers()[name]
+    writer = _WRITERS.get(name) or writers()[name]
     if writer.table not in (None, request.table_name):
         raise InputError(f"a {name} file holds the table {writer.table}, not {table}")
     if sounding is not None and writer.table != "resistivity":
@@ -197,9 +201,10 @@ def export(
 
 
 def _by_ending(path: Path) -> str:
-    for name, writer in writers().items():
-        if path.suffix.lower() in writer.endings:
-            return name
+    for known in chain([_WRITERS], parts("export", "WRITERS")):
+        for name, writer in known.items():
+            if path.suffix.lower() in writer.endings:
+                return name
     endings = " ".join(ending for writer in writers().values() for ending in writer.endings)
     raise InputError(f"{path}: end its name with one of {endings}, or give --format")
 

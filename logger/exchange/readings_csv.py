@@ -10,7 +10,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from tieback.drivers.readings import UNITS
-from tieback.logger.survey.formats import Column, csv_text
+from tieback.logger.survey.formats import Column, are_plain, csv_text
 from tieback.logger.survey.store.columns import reading_columns
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import find_channels
@@ -41,8 +41,11 @@ def _texts(
         case "details":
             return _each_once(batch[name], lambda text: json.loads(text or "{}"))
     values = batch[name]
-    if isinstance(values[0], int | float) and None not in values:
+    kinds = set(map(type, values))
+    if kinds <= {int, float}:
         return map(repr, values)
+    if kinds == {str} and are_plain(values):
+        return values
     return _each_once(values, lambda value: value)
 
 

@@ -133,6 +133,7 @@ recording is refused. Use tieback import for it once logging is over.
                 progress=partial(setattr, self, "_count"),
                 recording=True,
                 dry_run=event.texts != self._shown,
+                may_replace=True,  # the preview has said so
             )
             self._start(partial(_import, importer, paths, event.texts))
 

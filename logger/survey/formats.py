@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TextIO
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_NEEDS_CARE = re.compile(r'[,"]|\| *[-=+@]')
 _LAID_OUT_ROWS = 10_000
 
 
@@ -65,6 +66,12 @@ def write_csv(table: Table, output: TextIO) -> None:
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(column.name for column in table.columns)
     writer.writerows([_csv_cell(cell) for cell in row] for row in table.rows)
+
+
+def are_plain(texts: Iterable[str]) -> bool:
+    """Whether `write_csv` would write each as it is. It may say no where that is so."""
+    joined = "|" + "|".join(texts)
+    return joined.isprintable() and not _NEEDS_CARE.search(joined)
 
 
 def csv_text(value: Any) -> str:

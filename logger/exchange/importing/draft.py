@@ -20,7 +20,7 @@ from tieback.logger.survey.store.evidence import add_file
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Import, read_imports, record_import
 
-_STATION_COST = 40  # saving a station's values takes as long as this many readings
+_STATION_COST = 15  # saving a station's values takes as long as this many readings
 
 
 class Draft:
@@ -53,7 +53,7 @@ class Draft:
             with self._naming_other_formats():
                 while cost <= most and (batch := list(islice(remaining, 10_000))):
                     held += batch
-                    cost += len(batch) + sum(one.station is not None for one in batch)
+                    cost += len(batch)
                     self._count_ahead += len(batch)
                     self._progress(self._count_ahead)
             part.readings = held
@@ -139,7 +139,8 @@ class Draft:
             if not (names := working_formats(self._data, self._hints, self.format)):
                 raise
             flags = " or ".join(f"--format {name}" for name in names)
-            raise InputError(f"{str(error).rstrip('.')}. It can be read with {flags}") from error
+            advice = f"If an instrument or its program wrote it, it can be read with {flags}"
+            raise InputError(f"{str(error).rstrip('.')}. {advice}") from error
 
     def _pass_on(self, later: LaterValues) -> None:
         saving, names = self._started(), self.instruments or ()

@@ -76,17 +76,17 @@ def working_formats(data: bytes, hints: Hints, failed: str) -> list[str]:
     hints = replace(hints, day=hints.day or utc(hints.now_s).date(), columns={})
     counts = {
         one.name: _sound_readings(one, data[:_TRIED_BYTES], hints)
-        for one in instrument_formats()
+        for one in (blq.FORMAT, *instrument_formats())
         if one.name != failed
     }
     return sorted(filter(counts.__getitem__, counts), key=lambda name: -counts[name])
 
 
 def _sound_readings(candidate: Format, data: bytes, hints: Hints) -> int:
-    """None count if it takes fewer rows than it doubts."""
+    """Zero if it doubts as many rows as it takes."""
     try:
         parts = candidate.read(data, hints)
-        count = sum(1 for part in parts for _ in part.readings)
+        count = sum(bool(part.kept) + sum(1 for _ in part.readings) for part in parts)
     except InputError:
         return 0
     doubted = {line for part in parts for one in part.questions for line in one.lines}

@@ -30,8 +30,8 @@ from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Import, read_imports, standing_imports
 from tieback.reduce.resistivity.geometry import geometric_factor_m
 
-# While a file is saved, streams wait in memory. This much keeps that under a second.
-MOST_WHILE_RECORDING = 80_000  # readings of a stream; one at a station counts twice
+# While a file is saved, streams wait in memory. This many readings keep that under a second.
+MOST_WHILE_RECORDING = 100_000
 _MOST_BYTES_WHILE_RECORDING = 10_000_000
 _REPLACED = "read again from the copy in the survey, in place of its earlier import"
 
@@ -46,6 +46,7 @@ class Importer:
     progress: Callable[[int], None] = lambda count: None  # hears the count of readings so far
     recording: bool = False  # then a file is read before the survey is locked, and must be small
     dry_run: bool = False
+    may_replace: bool = False  # any new option reads an import again, even if it answers nothing
 
     def file(self, path: Path) -> list[str]:
         """A file that is in the survey already is read again if that answers something."""
@@ -103,7 +104,8 @@ class Importer:
 
     def _is_due(self, earlier: Import) -> bool:
         """Whether the options may answer one of its questions, or the settings have changed."""
-        is_answer = earlier.questions and (self._new_options(earlier) or self.format_name)
+        is_open = earlier.questions or self.may_replace
+        is_answer = is_open and (self._new_options(earlier) or self.format_name)
         return bool(is_answer or find_outdated(self.store, [earlier]))
 
     def _new_options(self, earlier: Import) -> set[str]:
@@ -130,7 +132,7 @@ class Importer:
     def _replace(self, chosen: Sequence[Import]) -> list[str]:
         """All are taken out before any goes in, since one may repeat the readings of another."""
         store, standing = self.store, standing_imports(self.store)
-        if self.recording and not self.dry_run:
+        if self.recording:
             undoing.require_brief(store, chosen)
         drafts = [self._draft_again(one, len(chosen)) for one in chosen]
         later = LaterValues.since(store, chosen)
@@ -163,7 +165,7 @@ class Importer:
 
     def _draft_again(self, earlier: Import, count: int) -> Draft:
         data, hints = evidence_bytes(self.store, earlier.evidence_id), self._hints_again(earlier)
-        most = undoing.MOST_UNDONE_WHILE_RECORDING // count
+        most = MOST_WHILE_RECORDING // count
         with _naming(earlier.name):
             draft = self._draft(earlier.name, data, hints, self.format_name or earlier.format, most)
         # The survey may have gained instruments since, which would make a new choice uncertain.
@@ -175,14 +177,13 @@ class Importer:
     def _draft(
         self, name: str, data: bytes, hints: Hints, format_name: str | None, most: int
     ) -> Draft:
-        is_hurried = self.recording and not self.dry_run
-        if is_hurried and len(data) > _MOST_BYTES_WHILE_RECORDING:
+        if self.recording and len(data) > _MOST_BYTES_WHILE_RECORDING:
             raise InputError(
                 f"saving {len(data) / 1e6:.0f} MB would hold up the recording; "
                 "use tieback import once logging is over"
             )
         draft = Draft(self.store, name, data, hints, format_name, self.progress)
-        if is_hurried:
+        if self.recording:
             draft.read_ahead(most)
         return draft
 

@@ -7,9 +7,11 @@ from typing import Any, Self
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import UNUSED, Hints
+from tieback.drivers.files.format import UNUSED, VALUE, Hints
 from tieback.drivers.times import parse_zone
 from tieback.logger.survey.times import parse_date
+
+_LISTS = (UNUSED, VALUE)  # each use of --column with these adds to a list
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Options:
         """Questions are answered one at a time, so the earlier answers stay."""
         columns = _columns_after(earlier.columns, self.columns)
         lines = tuple(sorted({*earlier.remark_lines, *self.remark_lines}))
-        return replace(earlier, **self.given() | {"columns": columns, "remark_lines": lines})
+        return replace(replace(earlier, **self.given()), columns=columns, remark_lines=lines)
 
 
 def column_pairs(texts: Iterable[str]) -> dict[str, str]:
@@ -59,7 +61,7 @@ def column_pairs(texts: Iterable[str]) -> dict[str, str]:
         if not equals:
             raise InputError(f"write the column {text.strip()!r} as OURS=THEIRS, such as dial=A")
         ours = ours.lower()
-        found[ours] = _joined(found.get(ours, ""), theirs) if ours == UNUSED else theirs
+        found[ours] = _joined(found.get(ours, ""), theirs) if ours in _LISTS else theirs
     return found
 
 
@@ -69,15 +71,15 @@ def _columns_after(earlier: Mapping[str, str], now: Mapping[str, str]) -> dict[s
     >>> _columns_after({"tide": "5", "unused": "6+7"}, {"unused": "5", "note": "7"})
     {'note': '7', 'unused': '6+5'}
     """
-    dropped = now.get(UNUSED, "").split("+")
-    columns = {
-        ours: theirs for ours, theirs in earlier.items() if not theirs or theirs not in dropped
-    }
-    columns |= now
-    columns.pop(UNUSED, None)
-    still = [name for name in earlier.get(UNUSED, "").split("+") if name not in now.values()]
-    unused = _joined(*still, *dropped)
-    return columns | ({UNUSED: unused} if unused else {})
+    named = {name for theirs in now.values() for name in theirs.split("+")}
+    listed = {name for ours in _LISTS for name in now.get(ours, "").split("+") if name}
+    columns = {ours: theirs for ours, theirs in earlier.items() if theirs not in listed} | dict(now)
+    for ours in _LISTS:
+        columns.pop(ours, None)
+        still = [name for name in earlier.get(ours, "").split("+") if name not in named]
+        if joined := _joined(*still, now.get(ours, "")):
+            columns[ours] = joined
+    return columns
 
 
 def _joined(*lists: str) -> str:

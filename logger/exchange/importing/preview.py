@@ -11,8 +11,10 @@ from tieback.logger.survey.formats import Column, Table, text_lines
 from tieback.logger.survey.times import utc
 
 _ROWS = 5
-_READING_COLUMNS = (
-    *map(Column, ("line", "time", "station", "quantity", "value", "unit")),
+# Two tables, so that each fits a screen of 80 columns.
+_VALUE_COLUMNS = tuple(map(Column, ("line", "time", "station", "quantity", "value", "unit")))
+_STAMP_COLUMNS = (
+    Column("line"),
     Column("latitude", 6),
     Column("longitude", 6),
     Column("air_temperature_c", 1, "air °C"),
@@ -21,7 +23,9 @@ _READING_COLUMNS = (
 )
 
 
-def noting_first(batches: Iterable[Sequence[Reading]], first: list[Reading]) -> Iterator[Any]:
+def noting_first(
+    batches: Iterable[Sequence[Reading]], first: list[Reading]
+) -> Iterator[Sequence[Reading]]:
     """Passes the batches on, and keeps the readings of the first few lines."""
     for batch in batches:
         if not first:
@@ -40,13 +44,17 @@ def column_lines(parts: Sequence[Contents], zone: tzinfo) -> Iterator[str]:
 
 
 def reading_lines(instrument: str, first: Sequence[Reading], zone: tzinfo) -> Iterator[str]:
-    rows = []
+    values, stamps = [], []
     for one in first:
         time = None if one.has("no-time") else utc(one.time_s)
         cells = one._asdict() | {"time": time, "unit": UNITS[one.quantity]}
         cells["details"] = dict(one.details or {})
-        rows.append([cells[column.name] for column in _READING_COLUMNS])
-    yield from _titled(f"first readings of {instrument}", _READING_COLUMNS, rows, zone)
+        values.append([cells[column.name] for column in _VALUE_COLUMNS])
+        row = [cells[column.name] for column in _STAMP_COLUMNS]
+        if row not in stamps and any(cell not in (None, "", {}) for cell in row[1:]):
+            stamps.append(row)
+    yield from _titled(f"first readings of {instrument}", _VALUE_COLUMNS, values, zone)
+    yield from _titled("stored with them", _STAMP_COLUMNS, stamps, zone)
 
 
 def given_lines(part: Contents, zone: tzinfo) -> Iterator[str]:

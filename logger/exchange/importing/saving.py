@@ -138,6 +138,9 @@ class Saving:
             elevations_m = {one["elevation_m"] for one in (before, values) if "elevation_m" in one}
             if len(elevations_m) > 1:  # the error and datum spoke of the old one
                 after = {"elevation_sd_m": None, "height_datum": None, **after}
+            is_new_gravity = values.get("gravity_mgal") not in (None, before.get("gravity_mgal"))
+            if is_new_gravity and "gravity_height_m" in before:  # it spoke of the old value
+                after = {"gravity_height_m": None, **after}
             if self.evidence_id is not None:
                 save_station(self._store, name, after, self.evidence_id)
             old, new = ({**one.get("hammer", {}), **one, "hammer": 0} for one in (before, values))

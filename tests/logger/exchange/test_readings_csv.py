@@ -13,7 +13,7 @@ from tieback.logger.survey.store.evidence import add_traffic
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import add_readings
 
-TEXTS = st.text('a ,"\n\r=-é\x1b', max_size=4)
+TEXTS = st.text('a ,"\n\r=-é\x1b|\xa0', max_size=4)
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 READINGS = st.builds(
     Reading,

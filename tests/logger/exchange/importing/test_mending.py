@@ -298,7 +298,7 @@ def test_the_format_that_would_work_is_named(put, monkeypatch):
 
 
 def test_the_command_refuses_a_large_file_while_a_recorder_runs(put, monkeypatch):
-    monkeypatch.setattr(importer, "MOST_WHILE_RECORDING", 5)
+    monkeypatch.setattr(importer, "MOST_WHILE_RECORDING", 3)
     with Store(Path("v.db"), "log"):
         assert "hold up the recording" in put("a.csv", BOOK, DAY, status=2)
         assert "1 reading" in put("b.csv", PLACED, DAY)
