@@ -47,8 +47,8 @@ def survey(tieback):
 
 @pytest.fixture
 def found(tieback):
-    def findings(check):
-        every = json.loads(tieback("check v.db --format json").stdout)
+    def findings(check, status=0):
+        every = json.loads(tieback("check v.db --format json", status=status).stdout)
         return [one for one in every if one["check"] == check and one["verdict"] != "pass"]
 
     return findings
@@ -234,5 +234,5 @@ def test_a_steep_or_gentle_gradient_is_not_taken_for_a_mistake(
     survey, found, mistake_mgal, is_doubted
 ):
     low, high = ("A", 1998, 0.25), ("A", 1998 - 0.24 + mistake_mgal, 1.25)
-    survey([("BASE", 2000), low, high, low, ("BASE", 2000)])
-    assert bool(found("repeat")) == is_doubted
+    survey([("BASE", 2000, 0.2), low, high, low, ("BASE", 2000, 0.2)])
+    assert bool(found("repeat", status=int(is_doubted))) == is_doubted
