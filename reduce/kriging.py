@@ -20,7 +20,7 @@ from tieback.reduce.arrays import Floats
 
 # L, as a multiple of the median distance between the neighbours; and ε.
 _LENGTHS, _NUGGETS = np.transpose(
-    list(product((0.3, 0.55, 1.0, 1.8, 4.0, 15.0), (1e-6, 1e-4, 3e-3, 0.1)))
+    list(product((0.3, 0.55, 1.0, 1.8, 4.0, 15.0), (1e-6, 1e-4, 3e-3, 0.1, 2.0)))
 )[:, :, None, None]
 
 

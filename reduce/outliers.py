@@ -17,6 +17,7 @@ _NEIGHBOURS, _FEWEST_NEIGHBOURS, _NEAREST = 16, 3, 8
 _LEAST_MGAL, LEAST_SD_MGAL = 0.45, 0.02
 # A value this many times its neighbours' spread from their median says nothing of the roughness.
 _SPIKE = 12.0
+_REGIONAL_MGAL_PER_M = 0.0005
 
 
 class Outlier(NamedTuple):
@@ -73,9 +74,16 @@ def anomaly_outliers(
         if len(near) < _FEWEST_NEIGHBOURS:
             return None
         (level,), (sd,) = Field(places_m[near], values[near], LEAST_SD_MGAL).at(places_m[[at]])
+        away_m = np.linalg.norm(places_m[near[0]] - places_m[at])
+        # A cluster says little of a station that lies farther from it than it is wide.
+        beyond_m = max(float(away_m - np.linalg.norm(np.ptp(places_m[near], axis=0))), 0.0)
+        sd = hypot(sd, sds[at], _REGIONAL_MGAL_PER_M * beyond_m)
         # A few neighbours tell little of the roughness.
-        limit = max(_LEAST_MGAL, (4 + 300 / len(near) ** 3) * hypot(sd, sds[at]))
+        limit = max(_LEAST_MGAL, (4.1 + 300 / len(near) ** 3) * sd)
         departure = float(values[at] - level)
+        # At the end of a line, a rise that the kriging carries on may well have levelled off.
+        overshoot = float(level - np.clip(level, values[near].min(), values[near].max()))
+        limit += abs(overshoot) / 2 * (overshoot * departure < 0)
         return Outlier(at, departure, limit, near.tolist()) if abs(departure) > limit else None
 
     chosen = np.fromiter(among, int)

@@ -7,7 +7,7 @@ The diagnosis was adjusted on the seeds of --tuning, and never on those run with
 
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count, islice
@@ -20,8 +20,6 @@ from faulty_days import FACTOR, FAULTS, clean_book, is_right, planted, write_sur
 from tieback.logger.methods import check_survey
 from tieback.logger.methods.gravity.diagnosis.at_entry import wild_reading
 from tieback.logger.survey.snapshot import Snapshot
-
-ALARMS = ("loop-closure", "repeat", "outlier", "tide", "anomaly-far", "position-far")
 
 
 @contextmanager
@@ -36,14 +34,10 @@ def survey(book):
 def alarms(book):
     with survey(book) as store:
         found = check_survey(Snapshot(store))
-    return [
-        one
-        for one in found
-        if one.verdict == "fail" or one.verdict == "warn" and one.check in ALARMS
-    ]
+    return [one for one in found if one.verdict == "fail" or one.unsettled]
 
 
-def faulty(kind, first_seed, repeated=True):
+def faulty(kind, first_seed, repeated=None):
     books = ((seed, *planted(clean_book(seed), kind, seed, repeated)) for seed in count(first_seed))
     return ((seed, book, fault) for seed, book, fault in books if abs(fault.size_mgal) > 0.1)
 
@@ -66,20 +60,26 @@ def show(label, tally):
     days, found = tally["days"], max(tally["found"], 1)
     print(
         f"{label:22} {days:4} days: found {tally['found'] / days:6.1%}, "
-        f"failed {tally['failed'] / days:6.1%}; then named {tally['named'] / found:6.1%}, "
+        f"found and named {tally['named'] / days:6.1%}, "
+        f"failed {tally['failed'] / days:6.1%}; "
+        f"of those found, named {tally['named'] / found:6.1%}, "
         f"first {tally['first'] / found:6.1%}, one finding {tally['single'] / found:6.1%}, "
         f"{tally['suggestions'] / found:.1f} suggestions"
     )
 
 
 def rates(first_seed, days):
-    total = Counter()
+    """A fault falls on any visit alike. A tare or a wrong clock is at no one station."""
+    by_place = defaultdict(Counter)
     for number, kind in enumerate(FAULTS):
-        cases = islice(faulty(kind, first_seed + 1000 * number), days)
-        tally = sum((outcome(book, fault) for _, book, fault in cases), Counter())
+        tally = Counter()
+        for _, book, fault in islice(faulty(kind, first_seed + 1000 * number), days):
+            tally += (own := outcome(book, fault))
+            by_place[fault.place] += own
         show(kind, tally)
-        total += tally
-    show("all", total)
+    for place, tally in sorted(by_place.items()):
+        show(place, tally)
+    show("all visits", sum(by_place.values(), Counter()))
 
     clean = [alarms(clean_book(first_seed + 10_000 + seed)) for seed in range(5 * days)]
     failed = sum(any(one.verdict == "fail" for one in found) for found in clean)

@@ -2,7 +2,8 @@
 
 python tests/benchmarks/slips.py [METHOD...] [--quick] [--tuning] [--days N] [--list]
 
-The checks were adjusted on the seeds of --tuning, and never on those run without it.
+A refused sheet counts as a slip that matters. The checks were adjusted on the seeds of --tuning,
+and never on those run without it.
 """
 
 import argparse
@@ -47,6 +48,9 @@ def rates(subject, seeds, list_misses):
     for heading, tally in sorted(by_heading.items()):
         show(heading, tally)
     show("refused or named", sum(by_heading.values(), Counter()))
+    imported = sum(by_heading.values(), Counter())
+    del imported["refused"]
+    show("of those imported", imported)
     print(f"  sound days doubted: {doubted} of {len(seeds)}")
 
 

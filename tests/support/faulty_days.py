@@ -40,6 +40,7 @@ class Fault:
     size_mgal: float
     ids: tuple = ()  # the wrong readings, or the first after a tare
     truth: object = None  # the right dial, station, shift in hours, or metres to the height's unit
+    place: str = "the whole day"
 
 
 def clean_book(seed, days=1, spacing_m=None):
@@ -81,11 +82,14 @@ def _route(draw, world, sites, spacing_m):
 
 
 def planted(book, kind, seed, repeated=True):
-    """The book with one fault, at a base or repeated station, or else at a station read once."""
+    """The book with one fault, at a repeated station, at one read once, or if None at any."""
     draw, entries = random.Random(f"{kind} {seed}"), list(book.entries)
     stations = {entry.visit: entry.station for entry in entries}
     counts = Counter(stations.values())
-    visit = draw.choice([at for at, name in stations.items() if (counts[name] > 1) == repeated])
+    visit = draw.choice(
+        [at for at, name in stations.items() if repeated in (None, counts[name] > 1)]
+    )
+    repeated = counts[stations[visit]] > 1
     rows = [row for row, entry in enumerate(entries) if entry.visit == visit]
     first = entries[rows[0]]
 
@@ -129,6 +133,8 @@ def planted(book, kind, seed, repeated=True):
         metres = draw.choice((0.01, 0.3048, 0.0254, 0.001))
         ids = change(rows, height_m=lambda entry: round(entry.height_m / metres, 2))
         fault = Fault(kind, 0.3086 * first.height_m * (1 / metres - 1), ids, metres)
+    if kind not in ("tare", "clock"):
+        fault = replace(fault, place="a repeated station" if repeated else "a station read once")
     return replace(book, entries=entries), fault
 
 

@@ -13,12 +13,17 @@ from statistics import fmean, median
 
 import numpy as np
 
-from tieback.logger.methods.gravity.diagnosis.misreadings import described, ids_of, misreadings
+from tieback.logger.methods.gravity.diagnosis.misreadings import (
+    described,
+    ids_of,
+    instrument_height_m,
+    misreadings,
+    other_units,
+)
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, Stay
 from tieback.logger.methods.gravity.loops import loops, visits
 from tieback.logger.methods.gravity.observations import Observation, tide_places
 from tieback.logger.survey.findings import Correct, Shift, Suggestion, Tare, Void
-from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.stations import following_name
 from tieback.logger.survey.times import utc
 from tieback.reduce.arrays import floats
@@ -26,8 +31,6 @@ from tieback.reduce.gravity.faults import Trial, size_chance
 from tieback.reduce.gravity.tide import longman_tide_mgal
 
 _DIAL, _STATION, _HEIGHT, _BAD_READING, _GIVEN = 0.35, 0.12, 0.1, 0.04, 0.01
-_HEIGHT_UNITS = {"cm": 0.01, "mm": 0.001, "feet": 0.3048, "inches": 0.0254}
-_USUAL_HEIGHT_M = 0.25
 _MOST_NAMESAKES = 2
 
 _TARE, _DRIFT, _SCALE, _CLOCK, _TIDE_OFF, _TIDE_TWICE = 0.2, 0.2, 0.01, 0.05, 0.3, 0.01
@@ -61,7 +64,7 @@ def _of_one_stay(case: Case, row: int, stay: Stay, trial: Trial) -> Iterator[Cau
     score = trial.score + size_chance(trial.size, 0.05, 100)
     if not stay.readings:
         # The value of a lone base moves every station alike, so to change it would mend nothing.
-        if _bases_read(case.snapshot) < 2:
+        if len(_bases_behind(case)) < 2:
             return
         likely = f"{stay.row.mgal - trial.size:.3f}, not {stay.row.mgal:.3f}"
         message = f"The gravity given for {station} should be {likely}; see tieback station"
@@ -86,8 +89,12 @@ def _of_one_stay(case: Case, row: int, stay: Stay, trial: Trial) -> Iterator[Cau
             yield Cause(suggestion, score + log(_STATION / day.count), error_mgal)
 
 
-def _bases_read(snapshot: Snapshot) -> int:
-    return len({visit.station for visit in visits(snapshot)} & loops(snapshot).given_mgal.keys())
+def _bases_behind(case: Case) -> set[str]:
+    """Those of the run, and of the other loops that its stations are compared with."""
+    closed = loops(case.snapshot)
+    compared = {stay.visit for stay in case.run.stays if stay.visit}
+    behind = (loop for _, loop in closed.named if not compared.isdisjoint(loop.visits))
+    return {visit.station for loop in behind for visit in loop.visits} & closed.given_mgal.keys()
 
 
 def _other_marks(case: Case) -> Iterator[Cause]:
@@ -144,36 +151,18 @@ def _skipped_name(case: Case, row: int) -> str | None:
 def _height_units(case: Case) -> Iterator[Cause]:
     """One visit, those that a kept field gave the same height, or all of them."""
     day, own = case.day, case.run.own
-    heights_m = [fmean(map(_height_m, stay.readings)) for stay in own]
+    heights_m = [fmean(map(instrument_height_m, stay.readings)) for stay in own]
     alike = [tuple(rows) for _, rows in groupby(range(len(own)), key=heights_m.__getitem__)]
     groups: dict[tuple[int, ...], float] = {(row,): 1 / day.count for row in range(len(own))}
     groups |= {rows: 1 / len(alike) for rows in alike if rows[1:] and alike[1:]}
     groups |= {tuple(range(len(own))): 0.3} if alike[1:] else {}
+    heights_mgal = day.padded([fmean(one.height_mgal for one in stay.readings) for stay in own])
     for rows, share in groups.items():
-        typed_m = median(abs(heights_m[row]) for row in rows)
-        rest = [abs(height) for row, height in enumerate(heights_m) if height and row not in rows]
-        usual_m = median(rest) if rest else _USUAL_HEIGHT_M
-        readings = [one for row in rows for one in own[row].readings if _height_m(one)]
-        for unit, metres in _HEIGHT_UNITS.items() if typed_m else ():
-            # The height must become more like the others, not less.
-            before, after = (abs(log(typed_m * factor / usual_m)) for factor in (1, metres))
-            if after < before:
-                error_mgal = day.only(*rows) * day.padded(
-                    [fmean(one.height_mgal for one in stay.readings) * (1 - metres) for stay in own]
-                )
-                ids, key = ids_of(readings), "instrument_height_m*"
-                proposal = Correct(ids, {key: f"{metres:g}"}, {key: repr(1 / metres)})
-                first_m = _height_m(readings[0])
-                message = (
-                    f"The instrument height of {described(readings)} is in {unit}: "
-                    f"{first_m:g} means {first_m * metres:.3f} m"
-                )
-                suggestion = Suggestion("height-unit", message, ids, proposal)
-                yield from case.tried(suggestion, _HEIGHT * share * 0.1**after, error_mgal)
-
-
-def _height_m(one: Observation) -> float:
-    return float(one.reading.gravity.get("instrument_height_m", 0.0))
+        readings = [one for row in rows for one in own[row].readings]
+        others_m = (height for row, height in enumerate(heights_m) if row not in rows)
+        for unit in other_units(readings, others_m):
+            error_mgal = day.only(*rows) * heights_mgal * (1 - unit.metres)
+            yield from case.tried(unit.suggestion, _HEIGHT * share * unit.chance, error_mgal)
 
 
 def _dial_settings(case: Case) -> Iterator[Cause]:
@@ -253,7 +242,7 @@ def _drift_and_scale(case: Case) -> Iterator[Cause]:
         yield Cause(Suggestion("drift", message), score, trial.size * day.hours, lasts=True)
     lever_mgal = day.padded(day.mgal[: day.count] - day.mgal[0])
     # Only other values of two stations can show a scale; repeats alone would shrink it to nothing.
-    if len({stay.row.station for stay in case.run.elsewhere}) > 1 and _may_fit_scale(case.snapshot):
+    if len({stay.row.station for stay in case.run.elsewhere}) > 1 and _may_fit_scale(case):
         trial = day.any_size(lever_mgal)
         if trial and trial.explains and abs(trial.size) < 0.2:
             message = (
@@ -277,10 +266,11 @@ def _drift_to_allow(case: Case, mgal_per_hour: float) -> float | None:
     return ceil(240 * max(alike)) / 10 if alike else None
 
 
-def _may_fit_scale(snapshot: Snapshot) -> bool:
+def _may_fit_scale(case: Case) -> bool:
     """It takes two bases or a second meter; and it cannot help if it is fitted already."""
-    has_standard = _bases_read(snapshot) > 1 or len({one.meter for one in visits(snapshot)}) > 1
-    return has_standard and snapshot.settings.fit_scale == "off"
+    meters = {stay.visit.meter for stay in case.run.stays if stay.visit}
+    has_standard = len(_bases_behind(case)) > 1 or len(meters) > 1
+    return has_standard and case.snapshot.settings.fit_scale == "off"
 
 
 def _wrong_tides(case: Case) -> Iterator[Cause]:

@@ -86,7 +86,7 @@ def _root(stay: Stay, roots: Container[tuple[str, str]]) -> tuple[str, str] | No
 
 
 def _of_run(case: Case, shown: list[Symptom]) -> Iterator[Finding]:
-    if not any(abs(one.size_mgal) > case.snapshot.settings.closure_mgal for one in shown):
+    if not any(one.finding.verdict == "fail" or one.finding.unsettled for one in shown):
         if clock := hidden_tide(case):
             yield together(clock, shown)
         elif shown:

@@ -1,8 +1,9 @@
-"""Misread dials: what each would have added to a reading."""
+"""Misread dials and instrument heights: what each would have added to a reading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from statistics import fmean
+from math import log
+from statistics import fmean, median
 from typing import NamedTuple
 
 from tieback.drivers.errors import InputError
@@ -10,6 +11,9 @@ from tieback.logger.methods.gravity.observations import Observation
 from tieback.logger.survey.findings import Correct, Suggestion, id_ranges
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal
 from tieback.reduce.gravity.slips import Slip, dial_slips
+
+_HEIGHT_UNITS = {"cm": 0.01, "mm": 0.001, "feet": 0.3048, "inches": 0.0254}
+_USUAL_HEIGHT_M = 0.25
 
 
 class Misreading(NamedTuple):
@@ -50,6 +54,35 @@ def explaining(
 
     near = [one for one in misreadings(meter, readings) if misfit(one) < 1]
     return sorted(near, key=lambda one: -one.slip.chance * 0.01 ** misfit(one) ** 2)
+
+
+class OtherUnit(NamedTuple):
+    suggestion: Suggestion
+    metres: float
+    chance: float  # 1 if it makes the height just like the others
+
+
+def other_units(readings: Sequence[Observation], others_m: Iterable[float]) -> Iterator[OtherUnit]:
+    """The units that would make these instrument heights more like the others."""
+    if not (readings := [one for one in readings if instrument_height_m(one)]):
+        return
+    typed_m = median(abs(instrument_height_m(one)) for one in readings)
+    usual_m = median([abs(height) for height in others_m if height] or [_USUAL_HEIGHT_M])
+    for unit, metres in _HEIGHT_UNITS.items():
+        before, after = (abs(log(typed_m * factor / usual_m)) for factor in (1, metres))
+        if after < before:
+            ids, key = ids_of(readings), "instrument_height_m*"
+            proposal = Correct(ids, {key: f"{metres:g}"}, {key: repr(1 / metres)})
+            first_m = instrument_height_m(readings[0])
+            message = (
+                f"The instrument height of {described(readings)} is in {unit}: "
+                f"{first_m:g} means {first_m * metres:.3f} m"
+            )
+            yield OtherUnit(Suggestion("height-unit", message, ids, proposal), metres, 0.1**after)
+
+
+def instrument_height_m(one: Observation) -> float:
+    return float(one.reading.gravity.get("instrument_height_m", 0.0))
 
 
 def ids_of(readings: Sequence[Observation]) -> tuple[int, ...]:

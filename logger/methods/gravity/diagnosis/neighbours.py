@@ -7,15 +7,20 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import log
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
 
 from tieback.logger.methods.gravity.anomalies import gravity
-from tieback.logger.methods.gravity.diagnosis.misreadings import misreadings
+from tieback.logger.methods.gravity.diagnosis.misreadings import (
+    instrument_height_m,
+    misreadings,
+    other_units,
+)
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, readings_of
 from tieback.logger.methods.gravity.loops import loops, read_on_the_day, visits
+from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.survey.findings import Finding, Move, Suggestion
 from tieback.logger.survey.heights import mgal_per_metre
 from tieback.logger.survey.snapshot import Snapshot, once
@@ -27,8 +32,9 @@ from tieback.reduce.gravity.slips import pen_slips
 from tieback.reduce.kriging import Field
 from tieback.reduce.outliers import LEAST_SD_MGAL, Outlier, anomaly_outliers, in_space_m
 
-# An anomaly this many times its limit fails, if a slip of the dial is the likeliest cause.
-_GROSS = 3.0
+# An anomaly this many times its limit fails, if a common slip in its reading is the likeliest cause.
+# Some rare slip fits almost any anomaly, even a real one.
+_GROSS, _COMMON = 3.0, 0.01
 # A cause is named unless another is this many times likelier.
 _ODDS, _MOST_NAMED = 30.0, 3
 # No ground is smoother than this between stations.
@@ -110,12 +116,14 @@ def _finding(
         f"The Bouguer anomaly at {name} is {outlier.departure:+.2f} mGal from its neighbours' "
         f"(limit {outlier.limit:.2f}), or {outlier.departure / worth:+.1f} m of height"
     )
-    suggestions = _likeliest(snapshot, station, near, outlier)
+    likely = _likeliest(snapshot, station, near, outlier)
     action = f"Check the height and position of {name} against the field book"
     if len(_visits_at(snapshot)[name]) == 1:
         action += f", and its dial; if in doubt, read {name} again, then the base"
     is_gross = abs(outlier.departure) > _GROSS * outlier.limit
-    fails = is_gross and bool(suggestions) and suggestions[0].cause == "dial"
+    fails = is_gross and any(
+        one.suggestion.readings and one.chance >= _COMMON for one in likely[:1]
+    )
     return Finding(
         "anomaly-far",
         "fail" if fails else "warn",
@@ -124,7 +132,7 @@ def _finding(
         f"{action}. If all are right, the anomaly is real: accept it.",
         outlier.departure,
         outlier.limit,
-        suggestions,
+        tuple(one.suggestion for one in likely),
         unsettled=not fails,
         key=f"{name}:{station.anomaly_mgal:z.1f}",
     )
@@ -132,10 +140,10 @@ def _finding(
 
 def _likeliest(
     snapshot: Snapshot, station: _Station, near: Sequence[_Station], outlier: Outlier
-) -> tuple[Suggestion, ...]:
+) -> list[_Mending]:
     """Undo each slip, and see how well anomaly, height and route then fit those around."""
     causes = [
-        *_of_the_dial(snapshot, station),
+        *_of_the_reading(snapshot, station),
         *_of_the_height(station, mgal_per_metre(snapshot.settings)),
         *_of_the_position(snapshot, station),
     ]
@@ -158,17 +166,28 @@ def _likeliest(
     # The best of each kind goes before a second value of any.
     best = {causes[at].suggestion.cause: at for at in reversed(likely)}.values()
     likely.sort(key=lambda at: at not in best)
-    return tuple(causes[at].suggestion for at in likely[:_MOST_NAMED])
+    return [causes[at] for at in likely[:_MOST_NAMED]]
 
 
-def _of_the_dial(snapshot: Snapshot, station: _Station) -> Iterator[_Mending]:
-    """A second visit vouches for the dial, and a base has its value without one."""
+def _of_the_reading(snapshot: Snapshot, station: _Station) -> Iterator[_Mending]:
+    """A second visit vouches for the first, and a base has its value without one."""
     visit, *others = _visits_at(snapshot)[station.name]
     meter = snapshot.instruments.get(visit.meter)
-    if meter and not others and station.name not in loops(snapshot).given_mgal:
-        for one in misreadings(meter, readings_of(snapshot, visit)):
-            mended = station._replace(anomaly_mgal=station.anomaly_mgal - one.error_mgal)
-            yield _Mending(one.suggestion(), one.slip.chance, mended)
+    if not meter or others or station.name in loops(snapshot).given_mgal:
+        return
+
+    def without(error_mgal: float) -> _Station:
+        return station._replace(anomaly_mgal=station.anomaly_mgal - error_mgal)
+
+    readings = readings_of(snapshot, visit)
+    for one in misreadings(meter, readings):
+        yield _Mending(one.suggestion(), one.slip.chance, without(one.error_mgal))
+    rest = (one for one in observations(snapshot).usable if one.reading.instrument == meter.name)
+    others_m = (instrument_height_m(one) for one in rest if one.station != station.name)
+    # An odd instrument height is evidence in itself, so it outranks any slip that fits as well.
+    for unit in other_units(readings, others_m):
+        error_mgal = fmean(one.height_mgal for one in readings) * (1 - unit.metres)
+        yield _Mending(unit.suggestion, unit.chance, without(error_mgal))
 
 
 def _of_the_height(station: _Station, mgal_per_m: float) -> Iterator[_Mending]:

@@ -8,6 +8,7 @@ from math import log
 from statistics import fmean, median
 
 from tieback.logger.methods.gravity.diagnosis.misreadings import mean_mgal
+from tieback.logger.methods.gravity.gradients import unexplained_jump_mgal
 from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.survey.findings import Suggestion
@@ -92,7 +93,7 @@ def closing_drift_mgal(loop: Loop, seconds: float) -> float:
 
 def _stays(snapshot: Snapshot, visit: Visit, start_s: float) -> Iterator[Stay]:
     readings = readings_of(snapshot, visit)
-    jumps = [abs(after.mgal - one.mgal) for one, after in pairwise(readings)]
+    jumps = [unexplained_jump_mgal(snapshot, one, after) for one, after in pairwise(readings)]
     # A meter that records every second scatters by more than a closure without being wrong.
     usual_mgal = median(jumps) if len(jumps) > 4 else 0.0
     limit_mgal = max(snapshot.settings.closure_mgal, _TIMES_USUAL_JUMP * usual_mgal)

@@ -134,7 +134,8 @@ def _against_earlier_loops(
     snapshot: Snapshot, run: Run, name: str, loop: Loop
 ) -> Iterator[Symptom]:
     """Two loops may each close, and still give one station two values."""
-    limit_mgal, closure_mgal = loop.limit_mgal or 0.0, snapshot.settings.closure_mgal
+    gross_mgal = _GROSS * snapshot.settings.closure_mgal
+    limit_mgal = min(loop.limit_mgal or 0.0, gross_mgal)
     ends, inner = (loop.visits[0].station, loop.visits[-1].station), set(loop.visits)
     for station in loop_stations(loop):
         if station in ends or station in loops(snapshot).given_mgal:
@@ -154,12 +155,15 @@ def _against_earlier_loops(
             f"value in an earlier loop (limit {limit_mgal:.3f}): {readings_text(before)}, then "
             f"{readings_text(own[0])}"
         )
+        is_doubt = abs(size_mgal) > gross_mgal
         action = f"Read {station} again, from {ends[0]} and back; void the odd one out."
+        if not is_doubt:
+            action = f"Both values are used. If {station} must be better, read it again."
         # Each of the two values may be out by as much as its loop is allowed.
         verdict: Verdict = "fail" if abs(size_mgal) > _GROSS * limit_mgal else "warn"
         finding = Finding("repeat", verdict, (station,), message, action, size_mgal, limit_mgal)
         yield Symptom(
-            _of_visit(finding, own[0]) if abs(size_mgal) > _GROSS * closure_mgal else finding,
+            _of_visit(finding, own[0]) if is_doubt else finding,
             f"{station} differs by {size_mgal:+.3f} between loops",
             size_mgal,
             [row for visit in own for row in run.rows_of(visit)],

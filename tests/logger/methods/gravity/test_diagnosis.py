@@ -169,6 +169,9 @@ def test_rongotais_lost_signs(shared, tieback, check, accept):
     names = ("locations", "reference", "readings")
     tieback("import v.db", *(data / f"gsolve/rongotai/{name}.csv" for name in names))
     *far, drift = check(1)
+    # On a hill of 100 m, two stations are listed with the height of the plain.
+    low = [one["stations"] for one in check(1, "warn") if one["check"] == "anomaly-far"]
+    assert low == [["5"], ["7"]]
     assert [one["stations"] for one in far] == [["junk"], ["F1N5"]]
     for finding in far:
         assert "-41.323932" in finding["suggestions"][0]["message"]
