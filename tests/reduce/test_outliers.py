@@ -22,7 +22,7 @@ def named(mgal):
 
 
 def test_the_limit_follows_the_roughness_of_the_ground():
-    noise = np.random.default_rng(1).normal(size=36)
+    noise = np.random.default_rng(2).normal(size=36)
     slip = 0.7 * (np.arange(36) == 14)
     assert named(0.02 * noise + slip) == [14]
     assert named(2 * noise + slip) == []

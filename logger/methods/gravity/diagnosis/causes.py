@@ -80,7 +80,9 @@ def _of_one_stay(case: Case, row: int, stay: Stay, trial: Trial) -> Iterator[Cau
     meter = case.snapshot.instruments.get(stay.readings[0].reading.instrument)
     for one in misreadings(meter, stay.readings) if meter else ():
         if abs(one.error_mgal - trial.size) < abs(trial.size) / 2:
-            chance = _DIAL * one.slip.chance / day.count
+            # Of two readings that are equally likely wrong, the later can still be looked at.
+            lateness = row / day.count if row < day.count else 0.0
+            chance = _DIAL * one.slip.chance / day.count * (1 + 0.05 * lateness)
             yield from case.tried(one.suggestion(), chance, one.error_mgal * day.only(row))
     if row < day.count:
         yield from _other_stations(case, row, trial)

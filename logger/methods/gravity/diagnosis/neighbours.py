@@ -23,6 +23,7 @@ from tieback.logger.methods.gravity.loops import loops, read_on_the_day, visits
 from tieback.logger.methods.gravity.observations import observations
 from tieback.logger.survey.findings import Finding, Move, Suggestion
 from tieback.logger.survey.heights import mgal_per_metre
+from tieback.logger.survey.places import Position
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.distance import distance_m
@@ -32,7 +33,7 @@ from tieback.reduce.gravity.slips import pen_slips
 from tieback.reduce.kriging import Field
 from tieback.reduce.outliers import LEAST_SD_MGAL, Outlier, anomaly_outliers, in_space_m
 
-# An anomaly this many times its limit fails, if a common slip in its reading is the likeliest cause.
+# An anomaly this many times its limit fails, if a common slip in its reading is likeliest.
 # Some rare slip fits almost any anomaly, even a real one.
 _GROSS, _COMMON = 3.0, 0.01
 # A cause is named unless another is this many times likelier.
@@ -232,7 +233,7 @@ def _route_scores(
         ]
         for part in (route[max(at - 6, 0) : at], route[at + 1 : at + 7])
     )
-    ends = [*before[-1:], *after[:1]] or [(near[0].latitude, near[0].longitude)]
+    ends = [*before[-1:], *after[:1]] or [Position(near[0].latitude, near[0].longitude)]
     steps_m = [float(distance_m(*one, *other)) for one, other in pairwise([*before, *after])]
     away_m = np.linalg.norm(places_m[:, None] - in_space_m(*np.transpose(ends)), axis=2)
     usual_m = max(median(steps_m or [0.0]), 1.0)
