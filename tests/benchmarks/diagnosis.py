@@ -118,6 +118,6 @@ def at_entry(first_seed, days):
 
 
 if __name__ == "__main__":
-    size = 0 if "--tuning" in sys.argv else 1_000_000, 10 if "--quick" in sys.argv else 150
+    size = 0 if "--tuning" in sys.argv else 1_000_000, 10 if "--quick" in sys.argv else 60
     rates(*size)
     at_entry(*size)
