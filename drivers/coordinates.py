@@ -143,7 +143,9 @@ def utm_system(zone: str, crs: str | None) -> str:
     if crs and own and match and (own.utm_zone or "")[:-1] == match[1]:
         return crs
     if not match or not match[2]:
-        raise InputError(f"{zone!r} is not a UTM zone; write it as 48N or 48S")
+        raise InputError(
+            f"{zone!r} is not a UTM zone; write it as 48N or 48S, or set the crs to it"
+        )
     # S is taken as south, though it is also a band of the north: set the crs for that band.
     return f"EPSG:{(32700 if match[2] < 'N' or match[2] == 'S' else 32600) + int(match[1])}"
 

@@ -11,8 +11,11 @@ from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.units import plain, plain_words
 
 _SIDES = {"latitude": ("N", "S"), "longitude": ("E", "W")}
-_HEMISPHERE = re.compile(r"hemis[fp]\w+|\w*halbkugel|belahan")
+_HEMISPHERE = re.compile(
+    r"hemis[fp]\w+|\w*halbkugel|belahan|e[qc]uador|equat[eo]u?r|aquator|khatulistiwa"
+)
 _SIGNED = re.compile(r"[-−a-zA-Z]")
+_IN_PARTS = re.compile(r"\b([dg]ms|d?dm|m|min|minut[eo]s|d+mmss)\b")
 _CALCULATOR = re.compile(r"[.,](\d+)")
 
 
@@ -85,13 +88,22 @@ class Angles:
         self._is_said = bool(degrees) and sheet.is_settled(degrees)
         self._told = self._side_in(sheet.stated_units[name]) if self._is_said else ""
         self._side = self._told or self._side_in(degrees.heading) or self._noted_side()
-        self._is_calculator = "d.mm" in degrees.heading.lower() or (
+        self._is_calculator = bool(re.search(r"[dg]\.mm", degrees.heading.lower())) or (
             self._is_said and degrees.unit.startswith("ddmmss")
         )
+        self._first: float | None = None
+        self._mirrored: float | None = None  # as far as the first, on the other side
         if degrees:
-            sheet.reviews += [self._ask_of_plain_numbers, self._ask_of_notes]
+            sheet.reviews += [self._ask_of_plain_numbers, self._ask_of_notes, self._ask_of_signs]
 
     def at(self, cells: Cells) -> float | None:
+        angle = self._read(cells) if self._degrees else None
+        self._first = first = self._first or angle
+        if angle and first and abs(angle + first) < 1 and 2 < abs(first) < 178:
+            self._mirrored = angle
+        return angle
+
+    def _read(self, cells: Cells) -> float | None:
         *parts, side = (
             "" if is_missing(text := one.text(cells)) else text for one in self._columns
         )
@@ -164,7 +176,8 @@ class Angles:
     def _ask_of_plain_numbers(self) -> None:
         sheet, degrees = self._sheet, self._degrees
         texts = (text.replace(",", ".") for text in sheet.sample(degrees.index or 0))
-        is_in_parts = re.search(r"\b[dg]ms\b", degrees.heading, re.IGNORECASE)
+        parted = _IN_PARTS.search(" ".join(plain_words(degrees.heading)))
+        is_in_parts = parted and not self._is_calculator
         if (
             is_in_parts
             and not self._is_said
@@ -173,9 +186,19 @@ class Angles:
         ):
             sheet.ask(
                 "guessed-unit",
-                f"{degrees.heading} holds plain numbers, which are taken as decimal degrees",
-                f"if so, give {sheet.option(degrees)}; if 18.0330 is 18 degrees, 3 minutes and 30 "
+                f"{degrees.heading} names minutes, but holds plain numbers",
+                f"if they are decimal degrees, give {sheet.option(degrees)}; "
+                f"if 18.0330 is 18 degrees, 3 minutes and 30 "
                 f"seconds, give {sheet.option(degrees, 'dd.mmss')}",
+            )
+
+    def _ask_of_signs(self) -> None:
+        if self._mirrored and not self._is_said:
+            self._sheet.ask(
+                "lost-sign",
+                f"{self._degrees.heading} has both {self._first:g} and {self._mirrored:g}; one "
+                "seems to have the wrong sign",
+                f"correct it; or if both are right, give {self._sheet.option(self._degrees)}",
             )
 
     def _ask_of_notes(self) -> None:

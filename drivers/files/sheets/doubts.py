@@ -15,6 +15,10 @@ from tieback.drivers.units import FOOT_M, UNIT_SPELLINGS, plain, plain_words
 
 _UNITS = re.compile(r"\b(units?|unidad(es?)?|unites?|einheit(en)?|satuan) as\b")
 _IN_SOMETHING = re.compile(r"\W*(\w+ ){0,2}(in|en|em|dalam) [a-z]+\W*")
+_WEEKDAY = re.compile(
+    "mon|tue|wed|thu|fri|sat|sun|lun|mar|mie|mer|jue|jeu|vie|ven|sab|sam|dom|dim|seg|ter|qua|qui|sex|"
+    "die|mit|don|fre|son|sen|sel|rab|kam|jum|min"
+)
 _ARRAY = re.compile(r"\b(array|arreglo|arranjo|dispositi(f|vo)|anordnung|[ck]onfigura\w+)\b")
 # A remark between rows that holds one of these may change the rows below, as such a column would.
 _TURNS = {
@@ -46,9 +50,15 @@ def _ask_of_heading(sheet: Sheet, column: Column) -> None:
         return
     is_named = column.index in sheet.found.get(field.name, ()) and field.name not in sheet.chosen
     heading = sheet.headings[column.index]
+    if field.name == "time" and sheet.hints.zone:
+        return  # what else a heading says of times is mostly their zone
     if unknown := unknown_words(field, heading, in_brackets=not is_named):
         unit = f", in {column.unit_used}" if column.unit_used else ""
         answer = f"say what it holds, as in {sheet.option(column)}"
+        if field.name == "time":
+            answer += (
+                f"; if it names their zone, give that, as in --timezone {sheet.hints.survey_zone}"
+            )
         if "wgs" in "".join(unknown) and any(
             one.name == "ellipsoidal_height" for one in sheet.kind.fields
         ):
@@ -124,7 +134,7 @@ def _ask_of_note(sheet: Sheet, note: Note) -> None:
                 sheet.ask_of_note(
                     "note-on-units",
                     note,
-                    f"{column.heading} is read in {column.unit_used}, as it stands",
+                    f"{column.heading} is read in {column.unit_used}",
                     f"give the unit, as in {sheet.option(column, clause.unit)}",
                 )
     has_array = any(field.name == "array" for field in sheet.kind.fields)
@@ -250,6 +260,12 @@ def _doubt_of(sheet: Sheet, index: int) -> str | None:
         return None if is_wgs84 else "it may say how to read another column"
     if not texts or (_has_figures(sheet, index) and not re.fullmatch(r"\d\d? ?[NS]", texts[0])):
         return None
+    if (
+        len({plain(text) for text in texts}) > 1
+        and all(_WEEKDAY.match(plain(text)) for text in texts)
+        and sheet.is_dated_by_option
+    ):
+        return "its days may differ, while the readings are given one date"
     telling = [text for text in dict.fromkeys(texts) if _qualifies(sheet, text)]
     if telling and (" " in telling[0] or len(telling) == len(set(texts))):
         return f"its {telling[0]!r} may say how to read another column"
@@ -271,12 +287,17 @@ def _qualifies(sheet: Sheet, text: str) -> bool:
 
 
 def _names_its_neighbour(sheet: Sheet, index: int) -> bool:
-    """It is filled in just the rows where the value after it is, and those are not all."""
+    """It is headed as names are, or is filled in just those rows where the value after it is."""
     after = next((at for at in sorted(sheet.used) if at > index), None)
     if after is None or not sheet.used[after].field.units or not sheet.has("station"):
         return False
     said = set(plain_words(sheet.headings[index].text))
     filled = [(bool(cells[index]), not is_missing(cells[after])) for cells in sheet.sample_rows]
+    first, second = sorted((index, sheet.found["station"][0]))
+    measured = [at for at in sheet.rows.measured if at in sheet.used]
+    parts_values = any(first < at < second for at in measured) and max(measured, default=0) > second
+    if parts_values and plain(sheet.headings[index].text) in places.STATION.names:
+        return True
     if index > sheet.found["station"][0] + 1 and not said.isdisjoint(places.BASE_NAMES.split()):
         return len(set(sheet.sample(index))) == len(sheet.sample(index))
     return set(filled) == {(True, True), (False, False)}
@@ -324,10 +345,10 @@ def _ask_of_last_row(sheet: Sheet) -> None:
     is_new = all(cells[at] != last[at] for cells in above)
     if figures and is_new:
         columns = ((last[index], [cells[index] for cells in above]) for index in figures)
-        if all(totals.summed_up(text, texts, labelled=False) for text, texts in columns):
+        if all(totals.summed_up(text, texts, labelled=" " in last[at]) for text, texts in columns):
             sheet.ask(
                 "guessed-row",
-                f"{last[at]} is taken as a station, but holds the sum or mean of the rows above",
+                f"{last[at]} is taken as a station, but seems to sum up the rows above",
                 f"take that row out; or if it is a station, give --column "
                 f"station={sheet.layout.number(at)}",
             )

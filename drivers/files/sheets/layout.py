@@ -10,7 +10,7 @@ from tieback.drivers.coordinates import side_of
 from tieback.drivers.files.sheets import words as usual
 from tieback.drivers.files.sheets.grid import BLANKS, Grid, Row
 from tieback.drivers.files.sheets.headings import is_remark, parse_heading
-from tieback.drivers.files.sheets.remarks import is_comment, is_figure
+from tieback.drivers.files.sheets.remarks import date_in, is_comment, is_figure
 from tieback.drivers.units import UNIT_SPELLINGS, plain, plain_words
 
 SAMPLE_ROWS = 300
@@ -80,7 +80,8 @@ def headed_layouts(grid: Grid, top: Sequence[Row], names: Collection[str]) -> It
         elif below and not by_blanks and not any(map(is_figure, below)) and not is_comment(below):
             stacked = _stacked(first, below, names)
             deeper = (_with_units(stacked, third), 3) if _are_units(third) else (stacked, 2)
-            choices += [] if is_comment(cells) else [deeper]
+            is_title = any(cell.endswith(":") or date_in(cell) for cell in cells)
+            choices += [] if is_comment(cells) or is_title else [deeper]
         for headings, depth in choices:
             typed = [cells for _, cells in top[at : at + depth]]
             yield Layout(grid, headings, top[at + depth :], typed, top[:at], len(top) < SAMPLE_ROWS)
@@ -133,7 +134,7 @@ def rejoin(words: list[str], width: int, ends_in_note: bool) -> list[str]:
 
 def _are_units(cells: Sequence[str]) -> bool:
     units = [plain(cell) for cell in cells if plain(cell)]
-    known = sum(unit in UNIT_SPELLINGS or is_remark(unit) for unit in units)
+    known = sum(unit in UNIT_SPELLINGS or is_remark(unit) or bool(side_of(unit)) for unit in units)
     if not units and "°" in cells:
         return True
     return known >= max(len(units) / 2, 1) and not any(map(is_figure, cells))
@@ -187,12 +188,14 @@ def _says(over: str, names: Collection[str], is_title: bool) -> list[str]:
     unit = parse_heading(over).readings[-1][1]
     if plain(over) in UNIT_SPELLINGS or side_of(plain(over)):
         return [over] if len(over) > 1 else []
+    if is_title:
+        return []
     known = {*names, *usual.SUBJECTS, *usual.IDLE, *usual.GROUPS}
     said = plain_words(re.sub(r"[(\[].*", "", over) if unit in UNIT_SPELLINGS else over)
     unknown = [
         word for word in said if known.isdisjoint((word, word.removesuffix("s"))) and word != unit
     ]
-    if is_title or _is_known(over, names, whole=True) and unit in ("", *UNIT_SPELLINGS):
+    if _is_known(over, names, whole=True) and unit in ("", *UNIT_SPELLINGS):
         unknown = []
     return [*filter(None, (unit * (unit in UNIT_SPELLINGS), " ".join(unknown)))]
 

@@ -12,6 +12,9 @@ _BREAK = re.compile(r"[;|\n]|[.,] ")
 _OPENING = re.compile(r"[:=(\[]")
 # These are units wherever they stand. Others, such as bar and a, only after "in" or a bracket.
 _PLAIN_UNITS = {"feet", "ft", "foot", "pies", "pieds", "fuss", "fahrenheit", "ugal", "microgal"}
+_ARITHMETIC = re.compile(
+    r"add(ed)?|subtract\w*|multipl\w+|divid\w+|sumar|restar|somar|ajouter|addieren|tambah"
+)
 _SCALING = frozenset(
     [
         "x",
@@ -74,6 +77,13 @@ class Clause:
     states: bool  # it says what its subject is, as "heights are ..." does
     scales: bool  # or how its figures were changed, as "readings x 10" does
 
+    def gives_unit_to(self, field: Field) -> bool:
+        if self.unit not in field.units:
+            return False
+        if field.name in self.subjects:
+            return not self.unknown or (self.states and not self.scales)
+        return not self.subjects and not self.unknown and field.name not in ("easting", "northing")
+
 
 def clauses(text: str, fields: Sequence[Field]) -> Iterator[Clause]:
     """One ends with each sentence, and with each unit that has another after it."""
@@ -118,6 +128,7 @@ def _clause(said: Sequence[str], unit: str, fields: Sequence[Field]) -> Clause:
         following = next((one for one in said[at:] if one not in words.FILLERS - words.LINKS), "")
         states |= bool(named) and following in words.LINKS
         scales |= bool(named) and following.rstrip("10") in _SCALING
+    scales |= bool(subjects) and any(map(_ARITHMETIC.fullmatch, unknown))
     return Clause(frozenset(subjects), unit, unknown, states or scales, scales)
 
 
@@ -125,7 +136,7 @@ def _subject(pair: Sequence[str], fields: Sequence[Field]) -> tuple[int, set[str
     """How many words name it, and its fields: "instrument heights" are not all heights."""
     for size in range(len(pair), 0, -1):
         word = "".join(pair[:size])
-        if len(word) < 2 or word in words.FILLERS:
+        if len(pair[size - 1]) < 2 and not word[-1].isdigit() or word in words.FILLERS:
             continue
         forms = {word, *(word.removesuffix(end) for end in ("s", "es", "n", "en"))}
         forms = {form for form in forms if len(form) > 2 or form == word}

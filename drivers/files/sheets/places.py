@@ -201,7 +201,7 @@ class Positions:
         if sheet.has("easting") and sheet.has("northing"):
             self._choose_plane()
         self._zone = sheet["utm_zone"] if self._plane else None
-        headings = " ".join(column.heading for column in self._plane or ())
+        headings = " ".join(column.heading for column in self._plane) if self._plane else ""
         self._headed_zone = facts_in([headings or "-"]).get("utm_zone")
 
     def at(self, cells: Cells) -> tuple[float, float] | tuple[None, None]:
@@ -257,6 +257,12 @@ class Positions:
         zone = self._zone.text(cells) if self._zone else ""
         zone = zone or self._headed_zone or self._sheet.facts.get("utm_zone", "")
         crs = coordinates.utm_system(zone, self._sheet.hints.crs) if zone else self._sheet.hints.crs
+        if crs != self._sheet.hints.crs and zone.upper().endswith("S") and 3.5e6 < y < 4.45e6:
+            self._sheet.ask(
+                "guessed-hemisphere",
+                f"zone {zone} is taken as south, but S is also a band at 32 to 40 degrees north",
+                "set the survey's crs to that zone, or write north or south after its number",
+            )
         if crs and east.unit in units.LENGTH:
             size_m = coordinates.unit_m(crs)
             # A foot in the heading is the system's own foot, if it has one.

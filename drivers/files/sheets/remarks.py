@@ -40,8 +40,9 @@ _IN_PROSE = {
             rf"(?:(?:{'|'.join(sorted(words.FILLERS))}|locale?s?|zone)\W+)*"
             rf"((UTC|GMT|{'|'.join(words.ZONE_HOURS)})\b( ?[+-] ?[\d:]+)?)"
         ),
-        "utm_zone": r"\bUTM\W*(?:(?:zon[ea]|huso|fuso|fuseau|WGS ?84)\W*)*"
-        r"(\d\d? ?(?:[C-X]|north|south)?)\b",
+        "utm_zone": r"\b(?:UTM\W*(?:(?:zon[ea]|huso|fuso|fuseau|WGS ?84)\W*)*|"
+        r"(?:zon[ea]|huso|fuso|fuseau)\W*(?=\d\d? ?(?:[C-X]|north|south)\b))"
+        r"(\d\d?(?: ?(?:[C-X]|north|south))?)\b",
     }.items()
 }
 _DATE_IN_PROSE = re.compile(
@@ -121,7 +122,8 @@ def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
         # Datum and data are dates in German and Portuguese, but not in English.
         is_dated = _DATE_IN_PROSE.search(value) or DAY_AND_MONTH.fullmatch(value)
         is_english = plain(label) in ("datum", "data") and not is_dated
-        if fact and value and not value.endswith(":") and not is_english:
+        is_next_label = value.endswith(":") or (fact == "date" and not re.search(r"\d", value))
+        if fact and value and not is_next_label and not is_english:
             facts[fact] = value
     return facts
 

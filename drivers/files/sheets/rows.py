@@ -39,9 +39,7 @@ class Rows:
         width = len(self.layout.headings)
         if not remarks.is_aside(cells, width, self.by_blanks):
             return False
-        if remarks.is_comment(cells) and not re.fullmatch(r"#\w+", cells[0]):
-            return True
-        if not self.has_figures(cells):
+        if remarks.is_comment(cells) or not self.has_figures(cells):
             return True
         if self.is_timed(cells):
             return False
@@ -58,8 +56,7 @@ class Rows:
     def is_named(self, cells: Cells) -> bool:
         """Whether its first text stands where a station's name would."""
         label = next(filter(None, cells))
-        is_label = label.endswith(":") or remarks.is_comment(cells)
-        return not is_label and any(_cell(cells, at) == label for at in self.names)
+        return not label.endswith(":") and any(_cell(cells, at) == label for at in self.names)
 
     def sums_up(self, cells: Cells) -> bool:
         """Whether a labelled row holds a sum, a mean or the like of the rows above it."""

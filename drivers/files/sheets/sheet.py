@@ -165,9 +165,7 @@ class Sheet:
         """The unit that a title or footnote gives to this field, or to every one, and its line."""
         for note in self.notes if field.units else ():
             for clause in clauses(note.text, self.kind.fields) if note.holds else ():
-                is_general = not clause.subjects and not clause.unknown
-                is_general &= field.name not in ("easting", "northing")
-                if clause.unit in field.units and (is_general or field.name in clause.subjects):
+                if clause.gives_unit_to(field):
                     return clause.unit, note.line
         return "", 0
 
@@ -302,14 +300,24 @@ class Sheet:
         fields = (self.found[name] for name in self.found if self._fields[name].carried)
         return [*chain(*fields), *self._unit_columns.values()]
 
-    def _take_remark(self, line: int, cells: Cells) -> None:
+    def _take_remark(self, line: int, cells: list[str]) -> None:
         self._list_remark(line, cells, "totals" if is_total(cells) else "a remark")
         if line in self.hints.remark_lines:
             return
         self.facts.update(self.facts_of(cells))
         rows, note = self.rows, note_of(line, cells)
         is_plain = plain(note.text).startswith(("total", "sum", "average"))
-        if not is_total(cells) or not rows.has_figures(cells):
+        is_at_top = bool(rows.sample) and line < rows.sample[0][0] and not self.facts_of(cells)
+        if rows.has_figures(cells) and rows.is_timed(cells):
+            self.ask_of_note("guessed-row", note, "it is left out as a comment", "take the # away")
+        elif is_at_top and any(cells[at : at + 1] not in ([], [""]) for at in rows.measured if at):
+            self.ask_of_note(
+                "heading-word",
+                note,
+                "it is not understood as a row of headings or units",
+                "put the units in the headings",
+            )
+        elif not is_total(cells) or not rows.has_figures(cells):
             self._add_note(note)
         elif rows.is_named(cells) and not is_plain and not rows.sums_up(cells):
             self.ask_of_note(

@@ -304,8 +304,17 @@ class Timeline:
             may_stand_in = given and is_first and not remarks.is_date(text)
             if has_times(self._sheet) and not may_stand_in:
                 raise
+            self._ask_of_unread_day(text)
         if is_first and given and given != self._day:
             self._sheet.warn(f"its own date, {self._day}, is taken, and not that of --date")
+
+    def _ask_of_unread_day(self, text: str) -> None:
+        sheet, given = self._sheet, self._hints.day
+        numbers = [int(digits) for digits in re.findall(r"\d{1,4}", text)]
+        note = next((one for one in sheet.notes if text in one.text), None)
+        if given and note and len(numbers) > 1 and given.day not in numbers and has_times(sheet):
+            taken = f"the readings are dated {given}"
+            sheet.ask_of_note("guessed-date", note, taken, "write that date as 2007-05-02")
 
     def _noted_days(self) -> list[str]:
         return [text for note in self._sheet.notes if (text := remarks.date_in(note.text))]

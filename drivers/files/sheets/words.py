@@ -24,6 +24,7 @@ FILLERS = LINKS | _set(
     "values data station stations todas todos toutes tous alle semua seluruh la las el los le les "
     "l d de del des du da do das dos der die os y e et und dan estan estao nota notas remarque "
     "hinweis anmerkung catatan keterangan unidad unidades unidade unite unites einheit einheiten "
+    "degrees grados graus degres grad derajat "
     "satuan angaben angegeben expresadas expresados exprimees exprimes valores valeurs werte nilai"
 )
 # They may stand in any heading without changing what its figures mean.
@@ -43,7 +44,7 @@ TOTALS = re.compile(
 )
 
 ANGLE_WORDS = _set(
-    "d g m deg degs degree degrees dd dec decimal decimales decimais decimaux dezimal desimal "
+    "d g gg m deg degs degree degrees dd dec decimal decimales decimais decimaux dezimal desimal "
     "grado "
     "grados grau graus degre degres grad dezimalgrad derajat dms gms ddm dm min sec mm ss ddmm "
     "dddmm ddmmss mmss ddd dddd ddddd mmm mmmm wgs wgs84 84 epsg 4326 lat lon long "
@@ -56,7 +57,7 @@ SECONDS = _set(
 PLANE_WORDS = _set("utm wgs wgs84 84 zone zona huso fuso x y e n east north este norte")
 CLOCK_WORDS = re.compile(
     r"(utc|gmt|ut)\d*|z|zulu|local[e]?|lokal|ortszeit|setempat|lt|time|h|hrs?|hours?|24hr?|"
-    r"am|pm|decimal|dec|min|mins|minutes|sec|secs|seconds|[hms]+|[dmyajt]+|iso|8601|unix|epoch|\d\d?"
+    r"ampm|decimal|dec|min|mins|minutes|sec|secs|seconds|[hms]+|[dmyajt]+|iso|8601|unix|epoch|\d\d?"
 )
 
 # Short names that mean one zone the world over, and its hours ahead of UTC.
@@ -79,7 +80,7 @@ OTHER_SYSTEMS = re.compile(
 
 _HEIGHTS = (
     "elevation ellipsoidal_height surface_elevation height_difference backsight foresight "
-    "intermediate_sight"
+    "intermediate_sight altimeter"
 )
 # How a note names several columns at once, and the fields that it then means.
 SUBJECTS = {
@@ -108,7 +109,8 @@ COUNTERS = _set("no nr nro num n number numero nomor sn id")
 # A heading with one of these may tell how to read another column.
 QUALIFYING = re.compile(
     r"hem(is[fp]\w+)?|[qc]uadrante?|sign[oe]?|vorzeichen|units?|uom|unidad\w*|unite|einheit|"
-    r"satuan|datum|crs|epsg|utm|antenna|antena|offset|factor|multiplier|scale|range"
+    r"satuan|datum|crs|epsg|utm|antenna|antena|offset|factor|multiplier|scale|range|"
+    r"used?|valid|reject(ed)?|excluded?|omit"
 )
 # A column so headed is worked out from the others, or is a record that changes no value.
 HARMLESS = _set(

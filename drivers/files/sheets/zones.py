@@ -10,6 +10,7 @@ from tieback.drivers.files.sheets import words
 from tieback.drivers.files.sheets.notes import Note, clauses
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.times import parse_zone, utc_offset
+from tieback.drivers.units import plain
 
 _SHORT_NAMES = "|".join([r"[A-Z]{1,2}[SDE]T", *words.ZONE_HOURS])
 _ZONE_NAME = re.compile(rf"\b({_SHORT_NAMES})(?=[)\]]| \(|$)")
@@ -24,7 +25,8 @@ def stated_zone(text: str) -> tzinfo | None:
     """UTC, or an offset from it, named in a heading or a title."""
     named = re.search(r"(?<![a-z])(utc|gmt|ut|zulu)(?![a-z])( ?[+-] ?[\d:]+)?", text, re.IGNORECASE)
     if not named:
-        return None
+        bare = re.search(r"[(\[](Z|[+-]\d\d?(?::?\d\d)?)[)\]]|[ _](Z)$", text, re.IGNORECASE)
+        return bare and (UTC if "z" in bare[0].lower() else utc_offset(bare[1]))
     return utc_offset(named[2]) if named[2] else UTC
 
 
@@ -42,7 +44,7 @@ def named_zone(text: str, usual: tzinfo) -> tzinfo:
 def first_zone(sheet: Sheet, headings: Sequence[str], usual: tzinfo | None) -> tzinfo:
     """By the `headings` of its times, a column or a title; else the layout's or the survey's."""
     title = _zone_in_column(sheet) or sheet.facts.get("timezone", "")
-    if zone := stated_zone(" ".join(headings)):
+    if zone := stated_zone(" ".join(headings).strip()):
         return zone
     if short := next(filter(None, map(_ZONE_NAME.search, headings)), None):
         zone = named_zone(short[0], sheet.hints.survey_zone)
@@ -57,6 +59,13 @@ def first_zone(sheet: Sheet, headings: Sequence[str], usual: tzinfo | None) -> t
             f"give their zone, as in --timezone {usual}",
         )
         return usual
+    is_gps = any(plain(heading).startswith("gpstime") for heading in headings)
+    if is_gps and sheet.hints.survey_zone.utcoffset(None) != timedelta():
+        sheet.ask(
+            "guessed-zone",
+            f"GPS time is taken as {sheet.hints.survey_zone}, but receivers often write UTC",
+            f"give --timezone UTC, or --timezone {sheet.hints.survey_zone}",
+        )
     return sheet.hints.survey_zone
 
 
@@ -117,7 +126,7 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
 def _speaks_of_times(sheet: Sheet, note: Note) -> bool:
     return any(
         "time" in one.subjects
-        and one.states
+        and (one.states or (len(note.text.split()) < 5 and not re.search(r"\d", note.text)))
         and not all(map(words.CLOCK_WORDS.fullmatch, one.unknown))
         for one in clauses(note.text, sheet.kind.fields)
     )

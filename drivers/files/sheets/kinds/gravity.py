@@ -9,7 +9,7 @@ from tieback.drivers import units
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents
 from tieback.drivers.files.sheets import places, timeline
-from tieback.drivers.files.sheets.column import Cells, Column
+from tieback.drivers.files.sheets.column import Cells, Column, is_missing
 from tieback.drivers.files.sheets.headings import Field
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
@@ -103,6 +103,12 @@ def read(sheet: Sheet) -> list[Contents]:
         places.height_details(sheet, heights["elevation"]) if "elevation" in heights else None
     )
     tide = _tide_held(sheet, values[0]) if quantity == "gravity" else None
+    if quantity == "gravity" and 976 < sheet.typical("gravity") < 984 and not values[0].has_unit:
+        sheet.ask(
+            "guessed-unit",
+            f"{values[0].heading} is taken as mGal, but has the size of absolute gravity in Gal",
+            f"write the readings in mGal; or if they are, give {sheet.option(values[0])}",
+        )
     _ask_of_first_heights(sheet, numbers["instrument_height_m"])
     by_meter: dict[str | None, list[Reading]] = {}
     last: Reading | None = None
@@ -110,7 +116,7 @@ def read(sheet: Sheet) -> list[Contents]:
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal last, last_meter
-        last_meter = meter.label(cells) or last_meter
+        last_meter = last_meter if is_missing(meter.text(cells)) else meter.label(cells)
         time_s = times.at(line, cells)
         if active.text(cells).lower() in ("0", "0.0", "false", "no", "n"):
             return sheet.skip(line, "not active")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median
 from typing import Any
 
 from tieback.drivers import units
@@ -138,7 +137,6 @@ def read(sheet: Sheet) -> list[Contents]:
         return held.update(values)
 
     sheet.read_all(read_row)
-    _ask_of_lost_signs(sheet, stations)
     return [Contents(stations=stations)]
 
 
@@ -165,19 +163,6 @@ def _ask_of_gravity(sheet: Sheet, gravity: Column) -> None:
         + f"if it is on a local datum, give {sheet.option(gravity)}; if it is a result, give "
         f"--column unused={sheet.layout.number(gravity.index or 0)}",
     )
-
-
-def _ask_of_lost_signs(sheet: Sheet, stations: dict[str, dict[str, Any]]) -> None:
-    for key in ("latitude", "longitude"):
-        angles = {name: values[key] for name, values in stations.items() if key in values}
-        middle = median(angles.values()) if len(angles) > 2 else 0
-        lost = [name for name, angle in angles.items() if abs(angle + middle) < 1 < abs(middle) - 1]
-        if lost and abs(middle) < 178 and sheet.has(key) and not sheet.is_settled(sheet[key]):
-            sheet.ask(
-                "lost-sign",
-                f"the {key} of {', '.join(lost[:5])} seems to have the wrong sign",
-                f"correct it; or if it is right, give {sheet.option(sheet[key])}",
-            )
 
 
 def _gravs2_headings(words: Cells) -> Sequence[str] | None:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.calibration import read_calibration
+from tieback.drivers.files.calibration import read_calibrations
 
 MAY_2 = date(2007, 5, 2)
 
@@ -242,7 +242,7 @@ def test_soundings_that_cannot_be_read(read, sheet, message):
     ],
 )
 def test_layouts_of_a_calibration_table(table):
-    assert read_calibration(table.encode(), "g565") == [
+    assert read_calibrations(table.encode(), "g565")[0].rows == [
         (1900, 1934.71, 1.01891),
         (2000, 2036.61, 1.01901),
         (2100, 2138.51, 0),
@@ -250,7 +250,9 @@ def test_layouts_of_a_calibration_table(table):
 
 
 def test_a_table_without_factors_is_interpolated():
-    table = read_calibration(b"temperature 54.5\ncalibration\n0 0\n100 102.5\n200 205.02\nend", "G")
+    table = read_calibrations(
+        b"temperature 54.5\ncalibration\n0 0\n100 102.5\n200 205.02\nend", "G"
+    )[0].rows
     assert [factor for _, _, factor in table] == pytest.approx([1.025, 1.0252, 0])
 
 
@@ -266,7 +268,7 @@ def test_a_table_without_factors_is_interpolated():
 )
 def test_a_slip_in_a_table_is_named(table, message):
     with pytest.raises(InputError, match=message):
-        read_calibration(table.encode(), "G9")
+        read_calibrations(table.encode(), "G9")
 
 
 def test_soundings_side_by_side_may_have_very_long_headings(read):

@@ -50,6 +50,8 @@ def answered(question):
         "Titik,Lintang (LS),Bujur (BB)\nA,33.44,70.65",
         "Titik;Lintang;Bujur\nA;33°26'24\" LS;70°39'0\" BB",
         "station,Latitude (decimal degrees S),Longitude (decimal degrees W)\nA,33.44,70.65",
+        "Lat S / Lon W\nstation,lat,lon\nA,33.44,70.65",
+        "station,lat,lon\n,Sur,Oeste\nA,33.44,70.65",
         "station,South latitude,W long\nA,33.44,70.65",
         "station,lat,hem,lon,hem\nA,33.44,S,70.65,W",
         "station,lat,lon,NS,EW\nZ,1,2,S,W\nA,33.44,70.65,,",
@@ -140,6 +142,9 @@ def test_a_book_keeps_each_height_and_its_datum(read):
         ),
         ("utc_date,utc_time,station,dial\n2024-06-12,09:00,A,2014.9", ["12 09:00"]),
         ("Date: 2024-03-06\nDatum: WGS84\n" + BOOK, ["06 01:00", "06 01:20"]),
+        ("Date,2024-03-08,Meter,G565,Observer,KL\n" + BOOK, ["08 01:00", "08 01:20"]),
+        ("station,time (Z),reading\n" + ROWS, ["05 08:00", "05 08:20"]),
+        ("station,time (-03:00),reading\n" + ROWS, ["05 11:00", "05 11:20"]),
         ("Date: 5-7 March 2024\n" + BOOK, ["05 01:00", "05 01:20"]),
         ("Meter calibrated 2019-01-02\n" + BOOK, ["05 01:00", "05 01:20"]),
         (BOOK + "6 March\nB,08:30,2015", ["05 01:00", "05 01:20", "06 01:30"]),
@@ -194,7 +199,7 @@ def test_a_blank_line_or_zone_is_that_above(read):
     assert read(listed, crs="EPSG:32748").stations["B"]["longitude"] == pytest.approx(111)
 
 
-@pytest.mark.parametrize("name", ["Long", "VES", "Meter", "Datum", "Total", "Note", "#A", "Suma"])
+@pytest.mark.parametrize("name", ["Long", "VES", "Meter", "Datum", "Total", "Note", "#1", "Suma"])
 def test_a_row_with_a_time_and_a_reading_is_data(read, name):
     found = read(f"station,time,reading,note\nB,8:00,2014.9,\n{name},8:30,2016.3,", day=DAY)
     assert [one.station for one in found.readings] == ["B", name]
@@ -256,6 +261,21 @@ def test_a_title_may_say_that_readings_are_mgal(read):
         ("station,time (ship),reading\n" + ROWS, "heading-word"),
         ("station,time,R1 (x10),R2\nB,8:00,201.4,201.5", "heading-word"),
         ("station,Voet,\n,elev,note\nA,100,hill", "heading-word"),
+        ("station,lat,lon,elev\n,graden,graden,voet\nA,3.4,70.6,100", "heading-word"),
+        ("station,time (PM),reading\nB,1:00,2014.9", "heading-word"),
+        ("station,Lat (deg.min),Lon\nA,50.30,2.45", "guessed-unit"),
+        ("station,time,gravity\nB,08:00,978.451", "guessed-unit"),
+        ("station,lat,lon\nA,33.4 S,70.6\nB,33.5,70.7", "lost-sign"),
+        ("station,GPS time,reading\n" + ROWS, "guessed-zone"),
+        ("Hora de Brasília\n" + BOOK, "note-on-zone"),
+        ("Mostly south of the equator\nstation,lat,lon\nA,3.4,70.6", "note-on-hemisphere"),
+        ("Date,Observer\n2024-03-08,KL\n" + BOOK, "guessed-date"),
+        ("station,weekday,time,dial\nB,Mon,08:00,2014.9\nC,Tue,09:00,2015", "unused-column"),
+        ("Punto,Cota,Estación,Gravedad\nA,100,C,978300", "unused-column"),
+        (BOOK + "#S2,08:40,2015", "guessed-row"),
+        (BOOK + "Add 100 to all readings", "note-on-units"),
+        ("Elevations converted from feet\nstation,elev\nA,100", "note-on-units"),
+        ("Date: 8.III.2024\n" + BOOK, "guessed-date"),
         ("Alturas en varas\nstation,elev\nA,100", "note-on-units"),
         ("Hoogtes in voet\nstation,elev\nA,100", "note-on-units"),
         ("Units: imperial\nstation,elev\nA,100", "note-on-units"),
@@ -305,6 +325,23 @@ def test_a_guess_is_asked_and_each_answer_settles_it(read, sheet, kind):
     assert question.kind == kind and answers
     for hints in answers:
         assert kind not in [one.kind for one in read(sheet, **{"day": DAY, **hints}).questions]
+
+
+def test_a_zone_in_a_title_holds_against_the_survey(read):
+    sheet = "Zone 47N\nstation,easting,northing\nA,500000,2000000"
+    assert read(sheet, crs="EPSG:32648").stations["A"]["longitude"] == pytest.approx(99)
+
+
+def test_zone_s_may_be_a_northern_band(read):
+    sheet = "station,easting,northing,zone\nA,450000,3900000,34S"
+    assert read(sheet).questions[0].kind == "guessed-hemisphere"
+    settled = read(sheet, crs="EPSG:32634")
+    assert settled.stations["A"]["latitude"] > 35 and not settled.questions
+
+
+def test_a_title_is_no_part_of_the_headings(read):
+    found = read("Heights in metres, not feet\nstation,elev\nA,100")
+    assert found.stations["A"] == {"elevation_m": 100}
 
 
 def test_an_answer_changes_the_value(read):
