@@ -156,7 +156,8 @@ def _saved_with(snapshot: Snapshot, reading: Saved) -> list[Saved]:
 
 def _as_amended(snapshot: Snapshot, reading: Saved, key: str, text: str) -> dict[str, str]:
     if key == "position":
-        angles = map(repr, parse_position(text, snapshot.settings.crs)) if text else ("", "")
+        place = parse_position(text, snapshot.settings.crs) if text else ()
+        angles = [f"{angle:.8f}" for angle in place] or ["", ""]
         return dict(zip(("latitude", "longitude"), angles, strict=True))
     if key == "time" and not text:
         raise InputError("a reading needs its time")

@@ -29,10 +29,9 @@ def report_dialog(recorder: Recorder) -> JobDialog:
         from tieback.logger.report.page import report_path, write_report
 
         text = texts["day"].strip()
-        if text.lower() == "today":
+        day = parse_date(text) if text.lower() not in ("", "today") else None
+        if text and day is None:
             day = day_of(Snapshot(store), store.clock.utc_s())
-        else:
-            day = parse_date(text) if text else None
         snapshot = Snapshot(store, day)
         path = (
             _path(store, texts["file"]) if texts["file"].strip() else report_path(store.path, day)

@@ -39,9 +39,8 @@ def _commands(app: "FieldApp") -> Iterator[Command]:
         yield from _keys(app, app.front, app.front.KEY_ONLY)
         for table in app.front.query(ReadingTable):
             yield from _keys(app, table, lead="Ctrl-L, ")
-    changed = partial(app.post_message, Tab.Changed())
     yield "Settings: density, tide, limits, time zone...", partial(choose_setting, app)
-    yield "Station: give its position, height or gravity", partial(_choose_station, app, changed)
+    yield "Station: give its position, height or gravity", partial(_choose_station, app)
     yield "Report: write one to send home", lambda: app.push_screen(report_dialog(app.recorder))
     yield "Export a table", partial(choose_table, app, app.recorder)
     yield "Backup: make a verified copy", lambda: app.push_screen(backup_dialog(app.recorder))
@@ -74,10 +73,14 @@ def _keys(
             yield _LINE.format(name, lead + key), run
 
 
-def _choose_station(app: "FieldApp", changed: Callable[[], object]) -> None:
+def _choose_station(app: "FieldApp") -> None:
+    def ended(done: str | None) -> None:
+        if done:
+            app.post_message(Tab.Changed())
+
     def edit(name: str | None) -> None:
         if name:
-            app.push_screen(station_dialog(app.snapshot.renewed(), name), lambda _: changed())
+            app.push_screen(station_dialog(app.snapshot.renewed(), name), ended)
 
     names = dict.fromkeys([*reversed(stations_read(app.snapshot)), *app.snapshot.stations])
     app.push_screen(ChoiceDialog("Which station?", [(name, name) for name in names]), edit)

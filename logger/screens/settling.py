@@ -38,6 +38,8 @@ _STATION_FIELDS = {
 # The setting, or "" for the list of them.
 _SETTINGS = {
     "clock-zone": "timezone",
+    "position-zone": "timezone",
+    "position-crs": "crs",
     "ground-no-reference": "reference_hole",
     "*geoid*": "geoid",
     "scale-held": "fit_scale",
@@ -76,7 +78,8 @@ _TABLES = {
 def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved: Saying) -> None:
     """The marked cause, or else the likeliest, says where to go if it names a reading."""
     cause, check = marked or next(iter(finding.suggestions), None), finding.check
-    field = _CAUSE_FIELDS.get(cause.cause if cause else "") or _look_up(_STATION_FIELDS, check)
+    of_cause = _CAUSE_FIELDS.get(cause.cause) if cause else None
+    field = of_cause or _look_up(_STATION_FIELDS, check)
     setting, stations = _look_up(_SETTINGS, check), list(finding.stations)
     named = readings_by_id(app.recorder.store, cause.readings[:1]) if cause else []
     if field == "gravity_mgal":
@@ -87,10 +90,12 @@ def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved:
         edit_stations(app, [cause.proposal.station], saved, "position")
     elif named and (tab := _tab_of(app, named[0])):
         _show(app, tab, finding, named[0])
+    elif setting and not of_cause:
+        app.push_screen(setting_dialog(app, setting), saved)
     elif field and stations:
         edit_stations(app, stations, saved, field)
-    elif setting:
-        app.push_screen(setting_dialog(app, setting), saved)
+    elif check.startswith("table-"):  # a meter's calibration table
+        app.action_set_up()
     elif setting is not None:
         choose_setting(app)
     elif form := _titled(app, _look_up(_FORMS, check)):
