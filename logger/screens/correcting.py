@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import tzinfo
+from math import isclose
 
 from tieback.drivers import typed
 from tieback.drivers.coordinates import parse_position
@@ -31,6 +32,8 @@ _DETAILS = (
     Field("instrument_height_m", "Instrument m", 10, "The meter's height above the mark."),
     Field("feedback_mgal", "Feedback mGal", 14),
     Field("distance_m", "Sight length m", 10),
+    Field("voltage_v", "Voltage V", 14, "In volts. The resistance follows it."),
+    Field("current_a", "Current A", 14, "In amperes. The resistance follows it."),
     Field("loop", "Loop", 14, "A name, to say yourself where a loop begins."),
     Field("run", "Run", 14, "The name of this line of levels."),
 )
@@ -82,6 +85,7 @@ def correct_dialog(snapshot: Snapshot, reading: Saved, first: str | None = None)
                 changes.setdefault(values[key].id, {})["value"] = text
             else:
                 changes[reading.id] |= _as_amended(snapshot, reading, key, text)
+        changes[reading.id] = _following_value(reading, changes[reading.id]) | changes[reading.id]
         reason = _reason(texts, "corrected")
         with store.transaction():
             done = [amending.correct(store, *one, reason) for one in changes.items() if one[1]]
@@ -164,6 +168,23 @@ def _as_amended(snapshot: Snapshot, reading: Saved, key: str, text: str) -> dict
     if key == "time" and not set(text) & set("-/"):
         return {key: f"{local(reading.time_s, snapshot.settings.zone, '%Y-%m-%d')} {text}"}
     return {key: text}
+
+
+def _following_value(reading: Saved, changes: Mapping[str, str]) -> dict[str, str]:
+    """A resistance that was worked out as V/I is worked out again when either is corrected."""
+    keys, details = ("voltage_v", "current_a"), reading.details
+    if (
+        reading.quantity != "resistance"
+        or not details.keys() >= {*keys}
+        or not {*keys} & {*changes}
+    ):
+        return {}
+    if not isclose(reading.value * details["current_a"], details["voltage_v"], rel_tol=1e-6):
+        return {}
+    voltage_v, current_a = (typed.number(changes.get(key, f"{details[key]}"), key) for key in keys)
+    if not current_a:
+        raise InputError("the current cannot be zero")
+    return {"value": f"{voltage_v / current_a:.12g}"}
 
 
 def _reason(texts: Mapping[str, str], done: str) -> str:

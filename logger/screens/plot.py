@@ -103,6 +103,7 @@ class Plot(Vertical):
     def on_mount(self) -> None:
         self._plot.margin_top, self._plot.margin_left = 0, _MARGIN
         self._plot.margin_bottom = int(self._x_labels)
+        self.on_resize()  # or a first frame would label a logarithmic axis with its exponents
 
     def on_resize(self) -> None:
         rows = self.size.height - 3 - self._x_labels

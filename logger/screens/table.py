@@ -148,9 +148,10 @@ class ReadingTable(Widget):
                 break  # a row without its last flags would look better than it is
             is_marked = index == self.cursor
             style = _CURSOR_STYLE if is_marked and self.has_focus else line.style
-            drawn += [
-                Text(f"{'>' if is_marked else ' '}{one}".ljust(width), style) for one in block
-            ]
+            signs = [" "] * len(block)
+            signs[bool(line.summary)] = ">" if is_marked else " "
+            pairs = zip(signs, block, strict=True)
+            drawn += [Text((sign + text).ljust(width), style) for sign, text in pairs]
             self._drawn += [index] * len(block)
         for text in drawn:
             text.truncate(width)

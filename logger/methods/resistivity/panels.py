@@ -121,6 +121,9 @@ def fit_line(inversion: Inversion) -> str:
     if not is_a_fit(inversion):
         misfit = f"{inversion.misfit_percent:.0f} %"
         return f"NO FIT: the best layers miss the points by {misfit}. Check readings and spacings."
+    if count := len(inversion.set_aside):
+        rest = f"the rest fit to {inversion.used_misfit_percent:.1f} %"
+        return f"{count} of the points LEFT OUT; {rest}. {words.in_a_line(inversion)}"
     return words.in_a_line(inversion)
 
 

@@ -178,3 +178,22 @@ def test_the_palette_has_the_f_keys_settings_and_files(log, monkeypatch):
     assert "2000.4" in Path("v-readings.csv").read_text()
     assert "2300" in Path("v-report.html").read_text("utf-8")
     assert Path("copy.db").exists()
+
+
+def test_magnetic_and_resistivity_rows_are_amended_alike(log, tieback, show):
+    async def script(pilot):
+        app = pilot.app
+        await press(pilot, "ctrl+t", "m")
+        await read(pilot, "41000", "41010")
+        await press(pilot, "ctrl+l", "down", "v", "enter")
+        await until(lambda: re.search(r">.* 41000.00 .*VOIDED", visible(app)))
+        await press(pilot, "ctrl+t", "r")
+        app.front.form.fill({"millivolts": "500", "milliamperes": "10"})
+        await press(pilot, "enter", "ctrl+l", "enter")
+        app.screen.form.fill({"current_a": "0.1"})
+        await press(pilot, "enter")
+
+    tieback("instrument v.db M --driver manual --kind magnetometer")
+    tieback("instrument v.db R --driver manual --kind resistivity")
+    log(script)
+    assert [(row["resistance_ohm"], row["flags"]) for row in show("resistivity")] == [(5, "")]
