@@ -8,6 +8,7 @@ may run in several blocks side by side. A table may say when it holds, as those 
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice, pairwise
@@ -159,9 +160,18 @@ def _parse(rows: Iterable[Row], title: str = "") -> list[_Typed]:
 def _days_in(text: str, line: int) -> dict[str, date]:
     with at_line(line):
         return {
-            "first_day" if found["first_day"] else "last_day": parse_day(found["day"])
+            "first_day" if found["first_day"] else "last_day": _day(found["day"])
             for found in _DATE_KEY.finditer(text)
         }
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):  # for "always", tables give years that no reading could have
+        return date.fromisoformat(text)
+    try:
+        return parse_day(text)
+    except InputError as error:
+        raise InputError(f"the table's date {text} is not clear; write it as 2020-01-31") from error
 
 
 def _headed_columns(cells: Sequence[str]) -> list[int] | None:

@@ -23,6 +23,7 @@ from tieback.logger.survey.claims import compare_claims
 from tieback.logger.survey.findings import Finding, Shift, Suggestion
 from tieback.logger.survey.position_checks import misplaced_stations
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.logger.survey.store.amendments import read_acceptances
 from tieback.logger.survey.times import local
 from tieback.reduce.arrays import Floats
 from tieback.reduce.gravity.faults import Day
@@ -39,12 +40,15 @@ _Key = tuple[str, float | None]
 
 
 def fault_findings(snapshot: Snapshot) -> Iterator[Finding]:
-    misplaced = misplaced_stations(snapshot)
+    accepted = read_acceptances(snapshot.store)
+    misplaced = [
+        one for one in misplaced_stations(snapshot) if (one.check, one.key) not in accepted
+    ]
     zones = doubted_zones(snapshot)
     # These spoil the tide, so the small symptoms of their readings are put down to them.
     blamed: dict[tuple[str, str], list[Symptom]] = {("meter", meter): [] for meter in zones}
     for one in misplaced:
-        if one.check == "position-far" and (one.value or 0.0) >= _ANOTHER_TIDE_KM:
+        if one.verdict == "fail" and (one.value or 0.0) >= _ANOTHER_TIDE_KM:
             blamed["station", one.stations[0]] = []
     by_meter: dict[str, list[Finding]] = {}
     doubts_mgal: dict[str, float] = {}
@@ -166,9 +170,12 @@ def merge_recurring(findings: Sequence[Finding], zone: tzinfo) -> Iterator[Findi
 
 
 def _joined(alike: Sequence[Finding], others: str) -> Finding:
-    lead = min(alike, key=lambda one: one.verdict != "fail")
+    lead = min(alike, key=lambda one: (one.verdict != "fail", not one.unsettled))
     stations = tuple(dict.fromkeys(name for one in alike for name in one.stations))
-    return replace(lead, stations=stations, message=f"{lead.message}. The same cause fits {others}")
+    # To accept one day's doubt must not accept those of later days.
+    key = lead.key and " ".join(one.key for one in alike)
+    message = f"{lead.message}. The same cause fits {others}"
+    return replace(lead, stations=stations, message=message, key=key)
 
 
 def _key(suggestion: Suggestion) -> _Key:

@@ -169,7 +169,7 @@ def table(factor, *titles):
     return "\n".join([*titles, "counter_reading,value_mgal,interval_factor", *rows, ""])
 
 
-OLD = table(1.0, "# meter_id,G9", "# starttime,2000-01-01", "# endtime,2020-01-01")
+OLD = table(1.0, "# meter_id,G9", "# startime,1900-01-01", "# endtime,2020-01-01")
 NEW = table(1.02, "# meter_id,G9", "# valid from 2020-01-01 00:00:00")
 
 
