@@ -19,6 +19,10 @@ _WEEKDAY = re.compile(
     "mon|tue|wed|thu|fri|sat|sun|lun|mar|mie|mer|jue|jeu|vie|ven|sab|sam|dom|dim|seg|ter|qua|qui|sex|"
     "die|mit|don|fre|son|sen|sel|rab|kam|jum|min"
 )
+# One of these cannot be named without the other.
+_PAIRS = {
+    name: pair for pair in (("latitude", "longitude"), ("easting", "northing")) for name in pair
+}
 _ARRAY = re.compile(r"\b(array|arreglo|arranjo|dispositi(f|vo)|anordnung|[ck]onfigura\w+)\b")
 # A remark between rows that holds one of these may change the rows below, as such a column would.
 _TURNS = {
@@ -218,24 +222,29 @@ def _ask_of_datum(sheet: Sheet, note: Note, said: str) -> None:
 
 def _ask_of_spare_columns(sheet: Sheet) -> None:
     """Those that were left out, or kept only as figures, but may bear on one that is used."""
+    missed: dict[str, int] = {}
     unknown = []
     for index in filter(sheet.is_free, range(len(sheet.headings))):
-        is_kept = index in sheet.used and sheet.used[index].field.name == VALUE
         is_known = sheet.is_used(index) or any(index in found for found in sheet.found.values())
-        if (is_known and not is_kept) or not any(cells[index] for cells in sheet.sample_rows):
+        is_filled = any(cells[index] for cells in sheet.sample_rows)
+        if (is_known and not _is_kept(sheet, index)) or not is_filled:
             continue
-        number, heading = sheet.layout.number(index), sheet.headings[index].text
-        field = _missed_field(sheet, index)
-        if doubt := f"it may be the {_spoken(field)}" if field else _doubt_of(sheet, index):
-            naming = f"give --column {field.name}={number}" if field else "correct the sheet"
-            sheet.ask(
-                "unused-column",
-                f"column {heading or number} is {'only kept' if is_kept else 'not used'}, "
-                f"but {doubt}",
-                f"if so, {naming}; if not, give --column {VALUE if is_kept else UNUSED}={number}",
-            )
-        elif not is_kept and _has_figures(sheet, index) and not _is_harmless(sheet, index):
+        if (field := _missed_field(sheet, index)) and field.name not in missed:
+            missed[field.name] = index
+        elif doubt := _doubt_of(sheet, index):
+            _ask_of_columns(sheet, [index], doubt, "correct the sheet")
+        elif not is_known and _has_figures(sheet, index) and not _is_harmless(sheet, index):
             unknown.append(index)
+    for names in dict.fromkeys(_PAIRS.get(name, (name,)) for name in missed):
+        found = {name: missed[name] for name in names if name in missed}
+        options = " ".join(
+            f"--column {name}={sheet.layout.number(at)}" for name, at in found.items()
+        )
+        is_whole = all(name in found or sheet.has(name) for name in names)
+        doubt = f"it may be the {' and '.join(found).replace('_', ' ')}"
+        _ask_of_columns(
+            sheet, [*found.values()], doubt, f"give {options}" if is_whole else "correct the sheet"
+        )
     if unknown:
         numbers = [str(sheet.layout.number(index)) for index in unknown]
         headings = (
@@ -248,6 +257,21 @@ def _ask_of_spare_columns(sheet: Sheet) -> None:
             f"name what they are with --column; or if they are not needed, "
             f"give --column {UNUSED}={'+'.join(numbers)}",
         )
+
+
+def _is_kept(sheet: Sheet, index: int) -> bool:
+    return index in sheet.used and sheet.used[index].field.name == VALUE
+
+
+def _ask_of_columns(sheet: Sheet, indexes: Sequence[int], doubt: str, remedy: str) -> None:
+    numbers = [str(sheet.layout.number(index)) for index in indexes]
+    headings = (sheet.headings[at].text or one for at, one in zip(indexes, numbers, strict=True))
+    state, key = ("only kept", VALUE) if _is_kept(sheet, indexes[0]) else ("not used", UNUSED)
+    sheet.ask(
+        "unused-column",
+        f"column {' with '.join(headings)} is {state}, but {doubt}",
+        f"if so, {remedy}; if not, give --column {key}={'+'.join(numbers)}",
+    )
 
 
 def _doubt_of(sheet: Sheet, index: int) -> str | None:

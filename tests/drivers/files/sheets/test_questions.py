@@ -276,6 +276,7 @@ def test_a_title_may_say_that_readings_are_mgal(read):
         (BOOK + "Add 100 to all readings", "note-on-units"),
         ("Elevations converted from feet\nstation,elev\nA,100", "note-on-units"),
         ("Date: 8.III.2024\n" + BOOK, "guessed-date"),
+        ("station,elev,,base,base_lat,base_lon,g\nS1,6,,HUB,45,10,980600", "unused-column"),
         ("Alturas en varas\nstation,elev\nA,100", "note-on-units"),
         ("Hoogtes in voet\nstation,elev\nA,100", "note-on-units"),
         ("Units: imperial\nstation,elev\nA,100", "note-on-units"),
