@@ -64,10 +64,6 @@ def read_calibrations(data: bytes, meter: str, file_name: str = "") -> list[Cali
     return [Calibration(_checked(one), one.meter or named, **one.days) for one in tables]
 
 
-def read_calibration(data: bytes, meter: str) -> Sequence[Sequence[float]]:
-    return read_calibrations(data, meter)[-1].rows
-
-
 def is_other_meter(name: str, stated: str) -> bool:
     """Whether an instrument's name has a serial number, and not the one that a table states.
 
