@@ -17,6 +17,7 @@ from tieback.logger.survey.store.amendments import ACCEPT, REOPEN, add_amendment
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.imports import histories
 from tieback.logger.survey.store.readings import Saved, read_readings, readings_by_id
 from tieback.logger.survey.times import parse_time
 
@@ -142,7 +143,10 @@ def rename_station(store: Store, old: str, new: str, reason: str) -> str:
     summary = f"{old} to {new}"
     with store.transaction():
         add_amendment(store, "rename", ids, {"station": new}, reason, summary)
-        define(store, "station", new, {key: given[key] for key in given if key not in existing})
+        # Each value keeps its source, so that it is compared with what the other name had.
+        sources = histories(store, "station").get(old, {})
+        for key in (key for key in given if key not in existing):
+            define(store, "station", new, {key: given[key]}, sources[key][-1].evidence_id)
         define(store, "station", old, dict.fromkeys(given))
     return f"renamed {summary} in {len(ids)} readings"
 

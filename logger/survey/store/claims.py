@@ -13,14 +13,16 @@ class Statement(NamedTuple):
     key: str
     value: Any  # None withdraws what was given
     time_s: float
-    evidence_id: int | None  # None if the operator gave it
+    evidence_id: int | None  # of its file; None if the operator gave it
     order: int | None  # among this file's definitions; None if a merge brought it
 
 
 def station_statements(store: Store, keys: Collection[str]) -> list[Statement]:
     """In the order saved. Those that a merge holds as rivals are left to the check of merges."""
     rows = store.query(
-        "SELECT name, key, value, time_s, evidence_id, merged, id FROM definitions WHERE "
+        "SELECT name, key, value, time_s, "
+        "(SELECT id FROM evidence WHERE evidence.id = evidence_id AND kind = 'file'), "
+        "merged, id FROM definitions WHERE "
         "subject = 'station' AND key IN (SELECT value FROM json_each(?)) ORDER BY id",
         (json.dumps(list(keys)),),
     ).fetchall()

@@ -127,3 +127,20 @@ def test_joining_two_names_can_be_taken_back(survey, show, tmp_path):
         assert Snapshot(store).stations["S1"]["elevation_m"] == 174
         join.reverse().apply(store, "two pegs")
     assert (show("stations"), show("readings")) == before
+
+
+def test_joining_two_names_compares_their_heights(survey):
+    claim(survey, "book", 170)
+    survey.sheet("list.csv", "station,elevation", "b,107")
+    survey.run("amend", "rename b B --reason 'one peg'")
+    assert [one["value"] for one in survey.doubts("height-conflict")] == [63]
+
+
+def test_lists_imported_on_two_laptops_are_compared_once(survey, tieback):
+    other = Checked(tieback, name="other.db")
+    claim(other, "list", 107)
+    claim(survey, "list", 170)
+    survey.run("merge", "other.db")
+    assert [one["stations"] for one in survey.doubts("conflict")] == [["B"]]
+    claim(survey, "command", 170)
+    assert survey.doubts("conflict") == []

@@ -128,3 +128,9 @@ def test_the_books_reduced_levels_check_a_side_shot(survey, levels_m, doubts):
     rows = [f"{row},{level_m}" for row, level_m in zip(sights, levels_m, strict=True)]
     survey.sheet("run.csv", "Station,BS,IS,FS,RL", *rows)
     assert [(one["check"], one["stations"]) for one in survey.doubts()] == doubts
+
+
+def test_a_books_ellipsoidal_heights_beside_sea_level_cannot_be_accepted(survey):
+    survey.book("Elevation (ellipsoid)", "A,130", "B,130", "A,130")
+    survey.sheet("list.csv", "station,Elevation (MSL)", "C,100")
+    assert [one["accept_command"] for one in survey.doubts("height-datums")] == [None]
