@@ -31,6 +31,7 @@ class Hints:
     role: str | None = None  # --role: base or rover
     # K of electrodes A, B, M and N. With it, a sheet's own K can show its array or its MN.
     geometric_factor_m: Callable[..., float] | None = None
+    planned: bool | None = None  # --planned or --measured: what its stations' positions are
 
     def k_m(self, electrodes: Sequence[Sequence[float] | None]) -> float:
         """NaN where they have no geometric factor."""
@@ -83,6 +84,8 @@ class Contents:
     columns: list[ColumnUse] = field(default_factory=list)
     kept: str = ""  # what results will read from the stored file itself, such as "2 loading sites"
     table_days: tuple[date | None, date | None] = (None, None)  # the first and last day of `table`
+    # Where stations are meant to be: latitude, longitude, and height or None. No result uses it.
+    planned: dict[str, tuple[float, float, float | None]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

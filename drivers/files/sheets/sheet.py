@@ -310,7 +310,7 @@ class Sheet:
         is_at_top = bool(rows.sample) and line < rows.sample[0][0] and not self.facts_of(cells)
         if rows.has_figures(cells) and rows.is_timed(cells):
             self.ask_of_note("guessed-row", note, "it is left out as a comment", "take the # away")
-        elif is_at_top and any(cells[at : at + 1] not in ([], [""]) for at in rows.measured if at):
+        elif is_at_top and any(plain("".join(cells[at : at + 1])) for at in rows.measured if at):
             self.ask_of_note(
                 "heading-word",
                 note,

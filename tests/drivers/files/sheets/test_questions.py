@@ -363,6 +363,7 @@ def test_an_answer_changes_the_value(read):
         "1,B,08:00,2014.9,100,0.01,0,in front of a church\n2,S1,08:20,2016.1,101,0.02,0,south side",
         "Levantamiento en Chile\nFecha: 14/03/2024\nOperador: JP\n"
         "Estación;Hora (hh:mm);Lectura;Altura inst. (cm);Observaciones\nB;08:00;2014,9;25;viento",
+        HEAD + "-------,-----,-------\n" + ROWS,
         "Station,BS,IS,FS,Rise,Fall,HI,RL\nBM,1.5,,,,,101.5,100\nA,,,0.5,1,,,101",
         "Times are local\nHeights in metres\nstation,time,dial,elev,mGal\nB,8:00,2014.9,5,2051.8",
     ],
