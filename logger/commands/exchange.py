@@ -29,6 +29,18 @@ from tieback.logger.commands.shared import day_option, say, survey_argument
     help="Which heading, or column number, holds a value. OURS= ignores that value.",
 )
 @click.option("--remarks", metavar="LINES", help="Titles and footnotes that change no value: 1,14.")
+@click.option(
+    "--planned",
+    "positions",
+    flag_value="planned",
+    help="A station list says where stations are to be. No result will use it.",
+)
+@click.option(
+    "--measured",
+    "positions",
+    flag_value="measured",
+    help="GPX waypoints were marked on the stations, and so are no plan.",
+)
 @click.option("--dry-run", is_flag=True, help="Show how each file is read, and save nothing.")
 @click.option(
     "--again",
@@ -47,7 +59,7 @@ def import_command(
     undo: bool,
     **texts: str | None,
 ) -> None:
-    """Read instrument dumps, typed sheets and calibration tables into the survey.
+    """Read instrument dumps, typed sheets, calibration tables and GPX into the survey.
 
     Each file is recognised by its content, and goes in whole or not at all. What had to be guessed
     is a question, which stays in check until it is answered.
@@ -119,6 +131,7 @@ def export_command(
     json      .json     any table
     geojson   .geojson  a table whose rows have positions, for QGIS
     xyz       .xyz      the same, for Geosoft
+    gpx       .gpx      a table's stations, for a hand-held receiver
     res2dinv  .dat      resistivity: one line or sounding
     unified   .ohm      the same, for pyGIMLi
     gsolve              readings: those of gravimeters

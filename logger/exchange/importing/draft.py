@@ -21,6 +21,7 @@ from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Import, read_imports, record_import
 
 _STATION_COST = 15  # saving a station's values takes as long as this many readings
+_PLANNED_COST = 4
 
 
 class Draft:
@@ -44,6 +45,8 @@ class Draft:
         self._is_read, self._count_ahead = False, 0
         with self._naming_other_formats():
             self.parts = reader.read(data, hints)
+        if hints.planned and not any(part.planned or part.left_out for part in self.parts):
+            raise InputError("only a station list or GPX waypoints can be a plan")
 
     def read_ahead(self, most: int) -> None:
         """Parse it all now, so that the survey need not be locked meanwhile."""
@@ -57,7 +60,8 @@ class Draft:
                     self._count_ahead += len(batch)
                     self._progress(self._count_ahead)
             part.readings = held
-            if (cost := cost + _STATION_COST * len(part.stations)) > most:
+            cost += _STATION_COST * len(part.stations) + _PLANNED_COST * len(part.planned)
+            if cost > most:
                 raise InputError(
                     "it is so large that saving it would hold up the recording; "
                     "use tieback import once logging is over"
@@ -116,6 +120,8 @@ class Draft:
         tables = sum(bool(part.table) for part in self.parts)
         things = [counted(saving.added, "reading")] if saving.read else []
         things += [counted(stations, "station")] if stations else []
+        planned = len({name for part in self.parts for name in part.planned})
+        things += [counted(planned, "planned station")] if planned else []
         things += [counted(tables, "calibration table")] if tables else []
         things += [part.kept for part in self.parts if part.kept]
         repeats = saving.read - saving.added
@@ -151,6 +157,8 @@ class Draft:
                     saving.add(batches, name)
                 if part.stations:
                     saving.stations(part.stations, later)
+                if part.planned:
+                    saving.plan(part.planned)
             if not self.summary():
                 reasons = _first([text for part in self.parts for text in part.left_out])
                 raise InputError("; left out: ".join(["it holds no readings", *reasons]))

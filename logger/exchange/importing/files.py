@@ -12,7 +12,7 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.drivers.files import blq, calibration
+from tieback.drivers.files import blq, calibration, plans
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats import instrument_formats
 from tieback.drivers.files.refusals import refuse_if_known
@@ -56,7 +56,7 @@ def load(path: Path) -> bytes:
 def known_formats() -> dict[str, Format]:
     """In the order they are tried. The sheet reader takes whatever is left."""
     dumps = instrument_formats()
-    return {one.name: one for one in (blq.FORMAT, *dumps, calibration.FORMAT, reader.FORMAT)}
+    return {one.name: one for one in (blq.FORMAT, *dumps, calibration.FORMAT, plans.SHEET_FORMAT)}
 
 
 def find_format(data: bytes, name: str | None) -> Format:
@@ -65,7 +65,7 @@ def find_format(data: bytes, name: str | None) -> Format:
         return formats[typed.choice(name, "--format", *formats)]
     head = decode(data[:HEAD_BYTES])
     found = next(one for one in formats.values() if one.recognises(head))
-    if found is reader.FORMAT:
+    if found is plans.SHEET_FORMAT:
         refuse_if_known(head)
     return found
 
@@ -173,7 +173,7 @@ def refuse_if_corrected(store: Store, name: str, data: bytes, hints: Hints) -> N
 
 
 def _readings(data: bytes, hints: Hints) -> list[Reading]:
-    return [one for part in reader.read(data, hints) for one in part.readings]
+    return [one for part in plans.read_sheet(data, hints) for one in part.readings]
 
 
 def _key(reading: Reading) -> Hashable:

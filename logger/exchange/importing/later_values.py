@@ -65,7 +65,7 @@ class LaterValues(NamedTuple):
 
 def _histories_of(store: Store, numbers: set[int]) -> Iterator[tuple[_Key, list[Given]]]:
     """Each key that those imports gave."""
-    for subject in ("station", "instrument") if numbers else ():
+    for subject in ("station", "plan", "instrument") if numbers else ():
         for name, keys in histories(store, subject).items():
             for key, history in keys.items():
                 was_given = any(one.evidence_id in numbers for one in history)

@@ -25,11 +25,13 @@ class Options:
     zone: tzinfo | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     remark_lines: tuple[int, ...] = ()
+    planned: bool | None = None
 
     @classmethod
     def parse(cls, texts: Mapping[str, str | None], columns: Mapping[str, str]) -> Self:
         """From the command's flags, or a form's fields of the same names."""
         role, day, order, zone = map(texts.get, ("role", "date", "date_order", "timezone"))
+        positions = texts.get("positions")
         return cls(
             texts.get("instrument") or None,
             typed.choice(role, "role", "base", "rover") if role else None,
@@ -38,6 +40,9 @@ class Options:
             parse_zone(zone) if zone else None,
             columns,
             _line_numbers(texts.get("remarks") or ""),
+            typed.choice(positions, "positions", "planned", "measured") == "planned"
+            if positions
+            else None,
         )
 
     def given(self) -> dict[str, Any]:

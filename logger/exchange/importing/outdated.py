@@ -132,6 +132,6 @@ def _given(data: bytes, format_name: str, hints: Hints) -> Iterator[Any]:
                 one._replace(time_s=0) if one.has("no-time") else one
                 for one in islice(part.readings, _COMPARED)
             )
-            yield part.stations
+            yield part.stations, part.planned
     except InputError:
         yield False

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any
 
 from tieback.drivers.files.format import ColumnUse, Contents
@@ -63,6 +63,9 @@ def given_lines(part: Contents, zone: tzinfo) -> Iterator[str]:
     columns = [Column(key, 6 if key.endswith("itude") else None) for key in ("station", *keys)]
     rows = [[name, *map(values.get, keys)] for name, values in first.items()]
     yield from _titled("first stations", columns, rows, zone)
+    columns = [Column("station"), Column("latitude", 6), Column("longitude", 6), Column("height_m")]
+    rows = [[name, *place] for name, place in islice(part.planned.items(), _ROWS)]
+    yield from _titled("first planned stations", columns, rows, zone)
     columns = [*map(Column, ("counter", "mGal", "factor"))]
     yield from _titled("first rows of the calibration", columns, (part.table or ())[:_ROWS], zone)
 

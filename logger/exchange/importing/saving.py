@@ -17,13 +17,14 @@ from tieback.logger.exchange.importing.files import MOST_READINGS
 from tieback.logger.exchange.importing.later_values import LaterValues
 from tieback.logger.exchange.importing.repeats import Repeats
 from tieback.logger.methods import parts
-from tieback.logger.survey.findings import Caution
+from tieback.logger.survey.findings import Caution, listed
 from tieback.logger.survey.instruments import (
     Instrument,
     calibrated_mgal,
     give_table,
     read_instruments,
 )
+from tieback.logger.survey.plan import Place, plan_stations, read_plan
 from tieback.logger.survey.stations import read_stations, save_station
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.file import Store
@@ -154,6 +155,16 @@ class Saving:
         if changed:
             more = f"; and {len(changed) - 3} more" if changed[3:] else ""
             self.notes.append(Caution(f"warning: {'; '.join(changed[:3])}{more}"))
+
+    def plan(self, places: Mapping[str, Place]) -> None:
+        held = read_plan(self._store).places
+        if self.evidence_id is not None:
+            plan_stations(self._store, places, self.evidence_id)
+        self.notes.append(
+            "no result uses a plan; if these positions were measured, add --again --measured"
+        )
+        if moved := tuple(name for name, at in places.items() if held.get(name, at)[:2] != at[:2]):
+            self.notes.append(Caution(f"warning: the plan had {listed(moved)} elsewhere"))
 
     def _batches(self, part: Contents) -> Iterator[list[Reading]]:
         readings = iter(part.readings)

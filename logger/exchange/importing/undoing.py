@@ -154,7 +154,7 @@ def read_again(store: Store, kept: Import) -> int:
 
 def restore_definitions(store: Store) -> int:
     """Give each value that an undone import set the one it had before. Counts the stations."""
-    stations = _restore(store, "station")
+    stations = _restore(store, "station") + _restore(store, "plan")
     _restore(store, "instrument")
     return stations
 
