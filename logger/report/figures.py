@@ -146,7 +146,7 @@ def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
         for label in labels:
             if len(written) < _MOST_NAMES and (box := _free_place(label, written)):
                 written.append(box)
-                label.set_bbox({"facecolor": (1, 1, 1, 0.6), "linewidth": 0, "pad": 0.3})
+                label.set_bbox({"facecolor": (1, 1, 1, 0.85), "linewidth": 0, "pad": 0.3})
             else:
                 label.remove()
 

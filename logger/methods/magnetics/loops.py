@@ -9,7 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tieback.logger.methods.magnetics.base import base_names, days_with_readings, rover_names
-from tieback.logger.methods.magnetics.points import base_point_index, is_called_base, same_point
+from tieback.logger.methods.magnetics.points import (
+    MOST_REPEATS,
+    base_point_index,
+    is_called_base,
+    same_point,
+)
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.readings import Saved, read_readings
 from tieback.logger.survey.times import day_span
@@ -66,7 +71,9 @@ def _loops(day: date, instrument: str, readings: Sequence[Saved]) -> Loops | Non
             visited[-1].append(one)
         else:
             visited.append([one])
-    if len(visited) < (1 if is_called_base(first) else 2):
+    counts = [len(own) for own in visited]
+    has_returned = len(counts) > 1 and max(counts) <= MOST_REPEATS and sum(counts) < len(readings)
+    if not (visited and (has_returned or is_called_base(first))):
         return None
     visits = [Visit(own[0].time_s, own[-1].time_s, _steady_mean_nt(own)) for own in visited]
     return Loops(day, instrument, first.station or "", VisitRecord(visits), visited, [*readings])

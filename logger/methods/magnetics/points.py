@@ -11,6 +11,7 @@ from tieback.reduce.distance import distance_m
 # How close two readings must lie to be of one point: if named alike, and if not named at all.
 _NAMED_WITHIN_M, _UNNAMED_WITHIN_M = 30.0, 3.0
 _VISITS_OF_A_BASE = 3
+MOST_REPEATS = 20  # more readings in a row under one name are a walk
 
 
 def is_called_base(reading: Saved) -> bool:
@@ -33,6 +34,8 @@ def base_point_index(readings: Sequence[Saved]) -> int:
 def same_point(one: Saved, other: Saved) -> bool:
     if one.station != other.station:
         return False
+    if one.station and "y_m" in one.magnetic and "y_m" in other.magnetic:
+        return is_called_base(one) or taped_place_m(one) == taped_place_m(other)
     if one.latitude is None or one.longitude is None:
         return _same_name(one, other)
     if other.latitude is None or other.longitude is None:

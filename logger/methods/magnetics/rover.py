@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, tzinfo
 
 import numpy as np
 
@@ -103,11 +103,17 @@ def match_base(snapshot: Snapshot, day: date, readings: Sequence[Saved]) -> list
     return matched
 
 
+def label(reading: Saved, zone: tzinfo) -> str:
+    """Its station. A reading that has none goes by its time, or else by its line in the file."""
+    if reading.station:
+        return reading.station
+    is_untimed = reading.has("no-time") and reading.line
+    return f"line {reading.line}" if is_untimed else local(reading.time_s, zone, "%H:%M:%S")
+
+
 def labels(snapshot: Snapshot, readings: Iterable[Saved]) -> tuple[str, ...]:
-    """Their stations, once each. A reading that has none goes by its time."""
-    zone = snapshot.settings.zone
-    names = (one.station or local(one.time_s, zone, "%H:%M:%S") for one in readings)
-    return tuple(dict.fromkeys(names))
+    """Once each."""
+    return tuple(dict.fromkeys(label(one, snapshot.settings.zone) for one in readings))
 
 
 @dataclass(frozen=True)

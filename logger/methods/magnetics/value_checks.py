@@ -10,7 +10,7 @@ import numpy as np
 
 from tieback.drivers.typed import counted
 from tieback.logger.methods.magnetics.days import MagneticDay
-from tieback.logger.methods.magnetics.points import grid_places, same_point
+from tieback.logger.methods.magnetics.points import MOST_REPEATS, grid_places, same_point
 from tieback.logger.methods.magnetics.rover import Corrected, labels
 from tieback.logger.survey.findings import Finding, listed
 from tieback.logger.survey.snapshot import Snapshot
@@ -97,11 +97,13 @@ def _by_point(rows: Sequence[Corrected]) -> list[list[Corrected]]:
     by_name: dict[Hashable, list[list[Corrected]]] = defaultdict(list)
     for row in rows:
         points = by_name[row.reading.station]
-        own = next((own for own in points if same_point(own[0].reading, row.reading)), None)
+        own = next(
+            (own for own in reversed(points) if same_point(own[0].reading, row.reading)), None
+        )
         if own is None:
             points.append(own := [])
         own.append(row)
-    return [own for points in by_name.values() for own in points]
+    return [own for points in by_name.values() for own in points if len(own) <= MOST_REPEATS]
 
 
 def _repeats(day: MagneticDay, points: Sequence[Sequence[Corrected]]) -> Iterator[_Doubt]:

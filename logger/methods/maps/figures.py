@@ -77,7 +77,8 @@ def _line_figure(chart: Map, along_m: Floats) -> Figure:
     figure = new_figure(3.6 + 0.12 * len(notes))
     axes = figure.add_subplot()
     plain(axes)
-    values, order = floats([one.value for one in chart.samples]), along_m.argsort(kind="stable")
+    values = np.array([one.value for one in chart.samples], float)
+    order = along_m.argsort(kind="stable")
     marker = "o" if len(values) <= _MOST_RINGED else ""
     axes.plot(along_m[order], values[order], marker=marker, color=BLUE, ms=3, lw=1)
     if any(doubted := [bool(one.flags) for one in chart.samples]):
@@ -91,7 +92,14 @@ def _line_figure(chart: Map, along_m: Floats) -> Figure:
 
 
 def _note_lines(chart: Map) -> list[str]:
-    return textwrap.wrap(printable(" ".join(chart.notes)), 135)
+    notes = list(chart.notes)
+    if chart.centre is not None and chart.along_m is None:
+        low, high = np.nanmin(chart.grid), np.nanmax(chart.grid)
+        notes.append(
+            f"White is {chart.centre:g}. The colours are clipped; the grid runs from {low:.5g} to "
+            f"{high:.5g}."
+        )
+    return textwrap.wrap(printable(" ".join(notes)), 135)
 
 
 def _names(axes: Axes, chart: Map, points: Floats) -> None:

@@ -5,10 +5,9 @@ from dataclasses import replace
 from statistics import median
 
 from tieback.logger.methods.magnetics.points import grid_places
-from tieback.logger.methods.magnetics.rover import CONVENTIONS, Corrected, rover_points
+from tieback.logger.methods.magnetics.rover import CONVENTIONS, Corrected, label, rover_points
 from tieback.logger.methods.maps.samples import Sample, Subject
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.times import local
 
 # Both sensors share the diurnal, so trouble at the base does not touch their difference.
 _OF_THE_BASE = {"no-base", "storm", "base-spike", "open-loop", "base-change", "no-igrf"}
@@ -72,7 +71,7 @@ def _placed(snapshot: Snapshot, rows: Sequence[Corrected], title: str, unit: str
     is_local = sum(map(bool, grid)) > 2 * sum(bool(one.position) for one in rows)
     samples = [
         Sample(
-            one.reading.station or local(one.reading.time_s, zone, "%H:%M:%S"),
+            label(one.reading, zone),
             one.position,
             None,
             tuple(flag for flag in one.flags if not (is_local and flag == "no-position")),
@@ -99,5 +98,4 @@ def _valued(subject: Subject, values: Sequence[float | None], harmless: set[str]
     trimmed = len(known) // 20
     middle = median(known)
     centre = round(middle, 1) if abs(middle) > known[-1 - trimmed] - known[trimmed] else 0.0
-    notes = [f"The colours part at the median, {centre:.1f} {subject.unit}."] * bool(centre)
-    return replace(subject, samples=samples, notes=subject.notes + notes, centre=centre)
+    return replace(subject, samples=samples, centre=centre)

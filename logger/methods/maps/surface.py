@@ -236,7 +236,7 @@ def _placed(
 ) -> tuple[list[Sample], Floats, str | None, dict[str, list[str]]]:
     samples, left_out = subject.sifted(keep_doubtful)
     if subject.is_local and len(samples) > 1:
-        points_m, crs = floats([one.grid_m for one in samples]), None
+        points_m, crs = np.array([one.grid_m for one in samples], float), None
     else:
         _require_count(subject, len(samples), left_out)
         points_m, crs = project([one.position for one in samples if one.position], crs)

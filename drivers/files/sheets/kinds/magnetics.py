@@ -45,6 +45,7 @@ _NAMES_RESULT = re.compile(
 )
 _SAYS_BASE = re.compile(r"bas[ei]|diurn|harian", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+]?[\d.,]+ ?(m|ft)?")
+_CLOCK = re.compile(r"\d:\d\d")
 _AXES = ("latitude", "longitude", "easting", "northing")
 _ROLE_ANSWER = "give --role base or --role rover"
 FIELDS = (
@@ -115,7 +116,9 @@ def fits(sheet: Sheet) -> bool:
             or (name in _VAGUE and _is_earths(sheet, "total_field"))
             or sheet.has("second_field")
         )
-    return is_named and _is_earths(sheet, "total_field")
+    # Times under an unknown heading, with nothing else understood, call for --column.
+    has_clock = any(_CLOCK.search(cell) for cells in sheet.sample_rows[:1] for cell in cells)
+    return is_named and _is_earths(sheet, "total_field") and (sheet.has(*_AXES) or not has_clock)
 
 
 def _is_earths(sheet: Sheet, name: str) -> bool:
@@ -217,7 +220,8 @@ def _moves(sheet: Sheet, names: Sequence[str]) -> bool:
 
 
 def _usual_step_nt(sheet: Sheet) -> float:
-    column, values_nt = sheet.columns("total_field")[0], []
+    column = sheet.columns("total_field")[0]
+    values_nt: list[float] = []
     for cells in sheet.sample_rows:
         with suppress(InputError):  # it is named, with its line, when the rows are read
             values_nt += filter(None, [column.number(cells)])
@@ -331,7 +335,8 @@ def _grid_name(sheet: Sheet, cells: Cells) -> str | None:
     """A point with no name of its own is named after its x and y."""
     if sheet.has("latitude") or not (sheet.has("easting") and sheet.has("northing")):
         return None
-    return " ".join(cells[sheet.found[name][0]] for name in ("easting", "northing"))
+    texts = [cells[sheet.found[name][0]] for name in ("easting", "northing")]
+    return None if any(map(is_missing, texts)) else " ".join(texts)
 
 
 KIND = Kind("magnetic book", FIELDS, fits, read, order=25)
