@@ -215,7 +215,6 @@ base-terrain  the complete anomaly needs the base's terrain too
         self.table.display = not (view == "profile" and series)
         if self.profile.display:
             self.profile.show(caption, series)
-        self.show_live()
 
     def _question_dial(self, wild: Finding) -> None:
         """The reading is saved first, and doubted afterwards, so that none is ever refused."""

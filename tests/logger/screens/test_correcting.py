@@ -116,10 +116,12 @@ def test_each_finding_leads_to_its_place_or_is_accepted(log, show, monkeypatch):
             doubt.as_accepted("a mine") if read_acceptances(store) else doubt,
         ]
 
-    async def go(pilot, downs, *keys):
-        await press(pilot, "ctrl+t", "c")
+    async def go(pilot, row, *keys):
+        (tab,) = (tab for tab in pilot.app.tabs if tab.TITLE == "Check")
+        pilot.app.bring_forward(tab)
         await until(lambda: "Verdict" in pilot.app.front.heading.content)
-        await press(pilot, "home", *["down"] * downs, *keys)
+        tab.list.highlighted = row
+        await press(pilot, *keys)
 
     async def script(pilot):
         app = pilot.app

@@ -74,7 +74,7 @@ def test_the_tab_saves_marks_and_undoes(tieback, show):
         await type_text(pilot, "[b]R")
         await pilot.press("f6")
         await enter("", "68 F", "H1", "95")
-        assert "Reference hole: [b]R" in visible(app) and "95.00  WARM" in visible(app)
+        assert "Reference hole: [b]R" in visible(app) and "95.00 WARM" in visible(app)
         await pilot.press("ctrl+z")
         assert "Voided H1" in visible(app) and "WARM" not in visible(app)
         await pilot.press("down")
