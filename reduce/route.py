@@ -29,7 +29,7 @@ def detours(latitude: ArrayLike, longitude: ArrayLike, legs_s: ArrayLike) -> lis
 
     Both legs are three times the median leg, and three times as fast as the upper quartile of the
     route's own speeds. They are faster than any other long leg, which shows what the crew's
-    transport can do. A place that the route comes to twice, as a base, is no detour.
+    transport can do. The base, where the route begins or ends, is no detour.
     """
     north, east, times_s = floats(latitude), floats(longitude), floats(legs_s)
     if len(times_s) < _LEAST_LEGS:
@@ -42,9 +42,10 @@ def detours(latitude: ArrayLike, longitude: ArrayLike, legs_s: ArrayLike) -> lis
     )
     stops = np.flatnonzero(is_odd[:-1] & is_odd[1:]) + 1
     others = np.delete(np.where(legs_m > least_m, speeds_m_s, 0.0), [*stops - 1, *stops])
-    return [
-        int(stop)
-        for stop in stops
-        if speeds_m_s[stop - 1 : stop + 1].min() > _TIMES_FASTEST * others.max(initial=0.0)
-        and np.partition(distance_m(north[stop], east[stop], north, east), 1)[1] > least_m / 2
-    ]
+    found = []
+    for stop in stops:
+        away_m = distance_m(north[stop], east[stop], north, east)
+        is_alone = min(away_m[0], away_m[-1], away_m[away_m > 0].min()) > least_m / 2
+        if is_alone and speeds_m_s[stop - 1 : stop + 1].min() > _TIMES_FASTEST * others.max():
+            found.append(int(stop))
+    return found

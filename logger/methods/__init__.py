@@ -35,6 +35,7 @@ NAMES = (
     "geothermal",
     "maps",
     "sections",
+    "stations",
 )
 # These have checks and tables that belong to no method.
 _SHARED = ("survey", "recording", "exchange")

@@ -78,3 +78,10 @@ def test_two_stations_too_far_apart_for_the_time(tieback):
     survey = Checked(tieback)
     survey.book("lat,lon", "A,45,10", "B,46,10", "A,45,10")
     assert [one["stations"] for one in survey.doubts("position")] == [["B"]]
+
+
+def test_a_repeated_station_off_the_route(tieback):
+    survey, rows = Checked(tieback), walk(45, 10, 22)
+    rows[5] = rows[9] = "S5,45.07350,10.05"
+    survey.book("lat,lon", *rows)
+    assert [one["stations"] for one in survey.doubts("position")] == [["S5"]]
