@@ -100,6 +100,15 @@ def anomaly_outliers(
     return outliers
 
 
+def lone_points(places_m: Floats) -> tuple[list[int], float]:
+    """Those that are three times the usual distance from their nearest, and that distance."""
+    from scipy.spatial import KDTree
+
+    nearest_m = KDTree(places_m).query(places_m, 2)[0][:, 1]
+    usual_m = float(np.median(nearest_m))
+    return np.flatnonzero(nearest_m > 3 * usual_m).tolist(), usual_m
+
+
 def _spikes(values: Floats, nearest: NDArray[np.intp]) -> NDArray[np.bool_]:
     """By medians, so that several gross slips do not hide each other."""
     around = np.median(values[nearest], axis=1)

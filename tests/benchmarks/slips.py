@@ -62,7 +62,7 @@ def main():
     parser.add_argument("--days", type=int, help=f"each has {SLIPS_A_DAY} slips, one at a time")
     parser.add_argument("--list", action="store_true", help="print each slip that is not named")
     asked = parser.parse_args()
-    first = 0 if asked.tuning else 1_000_000
+    first = 0 if asked.tuning else 2_000_000
     seeds = range(first, first + (asked.days or (10 if asked.quick else 200)))
     for method in asked.methods or METHODS:
         subject = import_module(f"{method}_book").SUBJECT

@@ -30,8 +30,14 @@ from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.anomaly import normal_gravity_mgal
 from tieback.reduce.gravity.loops import Visit
 from tieback.reduce.gravity.slips import pen_slips
-from tieback.reduce.kriging import Field
-from tieback.reduce.outliers import LEAST_SD_MGAL, Outlier, anomaly_outliers, in_space_m
+from tieback.reduce.kriging import Expected, Field
+from tieback.reduce.outliers import (
+    LEAST_SD_MGAL,
+    Outlier,
+    anomaly_outliers,
+    in_space_m,
+    lone_points,
+)
 
 # An anomaly this many times its limit fails, if a common slip in its reading is likeliest.
 # Some rare slip fits almost any anomaly, even a real one.
@@ -40,6 +46,8 @@ _GROSS, _COMMON = 3.0, 0.01
 _ODDS, _MOST_NAMED = 30.0, 3
 # No ground is smoother than this between stations.
 _LEAST_SD_M = 0.3
+# A lone station is tried among this many, and only for a slip that moves its anomaly this much.
+_NEIGHBOURS, _MOVES_MGAL = 16, 0.5
 # The neighbours alone do not rule a cause out: they make it at most this many times less likely.
 _SMOOTHNESS_ODDS, _FEWEST_STATIONS = 12.0, 5
 
@@ -57,6 +65,17 @@ class _Mending(NamedTuple):
     suggestion: Suggestion
     chance: float
     mended: _Station  # as it would be without the slip
+
+
+class _Fit(NamedTuple):
+    """For each mending: the station as it would be, and what its neighbours expect there."""
+
+    places_m: Floats
+    mgal: Floats
+    height_m: Floats
+    anomaly: Expected
+    ground: Expected
+    scores: Floats  # the logarithm of its chance, less a constant
 
 
 def _placed(snapshot: Snapshot) -> list[_Station]:
@@ -106,7 +125,68 @@ def outlying_anomalies(
     sd_mgal += [doubts_mgal.get(name, 0.0) for name in names]
     for outlier in anomaly_outliers(latitude, longitude, mgal, sd_mgal, chosen):
         near = [stations[at] for at in outlier.neighbours]
+        chosen.remove(outlier.at)
         yield _finding(snapshot, stations[outlier.at], near, outlier)
+    if len(stations) > _FEWEST_STATIONS:
+        places_m = in_space_m(latitude, longitude)
+        lone, spacing_m = lone_points(places_m)
+        for at in sorted(set(lone).intersection(chosen)):
+            yield from _strayed(snapshot, stations, places_m, at, spacing_m)
+
+
+def _strayed(
+    snapshot: Snapshot, stations: Sequence[_Station], places_m: Floats, at: int, spacing_m: float
+) -> Iterator[Finding]:
+    """A lone station has no neighbours to contradict it.
+
+    It is doubted if one slip of its latitude would put it beside the station read next to it, and
+    fit both the anomalies and the heights there.
+    """
+    station, numbers = stations[at], {one.name: number for number, one in enumerate(stations)}
+    visit = _visits_at(snapshot)[station.name][0]
+    others = (one for one in visits(snapshot) if numbers.get(one.station, at) != at)
+    own = [one for one in others if one.meter == visit.meter]
+    if not own:
+        return
+    beside = min(own, key=lambda one: abs(one.time_s - visit.time_s)).station
+    beside_m = places_m[numbers[beside]]
+    order = np.argsort(np.linalg.norm(places_m - beside_m, axis=1))
+    near = [stations[number] for number in order[order != at][:_NEIGHBOURS]]
+    causes = list(_of_the_position(snapshot, station))
+    fit = _fit(causes, near)
+    fits = np.linalg.norm(fit.places_m - beside_m, axis=1) < 2 * spacing_m
+    fits &= abs(fit.mgal - fit.anomaly.value) < np.minimum(3 * fit.anomaly.sd, _MOVES_MGAL)
+    fits &= abs(fit.height_m - fit.ground.value) < 3 * fit.ground.sd
+    fits &= abs(fit.mgal - station.anomaly_mgal) > _MOVES_MGAL
+    if fits.any():
+        best = causes[int(np.where(fits, fit.scores, -np.inf).argmax())]
+        away_km = float(np.linalg.norm(places_m[at] - beside_m)) / 1000
+        message = (
+            f"{station.name} lies alone, {away_km:.1f} km from {beside}, but its gravity and "
+            f"height fit a place beside {beside}"
+        )
+        yield Finding(
+            "anomaly-far",
+            "warn",
+            (station.name,),
+            message,
+            f"Check the position of {station.name} against the field book.",
+            suggestions=(best.suggestion,),
+            unsettled=True,
+            key=f"{station.name}:{station.latitude:.5f}",
+        )
+
+
+def _fit(causes: Sequence[_Mending], near: Sequence[_Station]) -> _Fit:
+    _, latitude, longitude, height_m, _, mgal = zip(*(one.mended for one in causes), strict=True)
+    _, near_latitude, near_longitude, near_m, _, near_mgal = zip(*near, strict=True)
+    places_m = in_space_m(latitude, longitude)
+    near_places_m = in_space_m(near_latitude, near_longitude)
+    anomaly = Field(near_places_m, floats(near_mgal), LEAST_SD_MGAL).at(places_m)
+    ground = Field(near_places_m, floats(near_m), _LEAST_SD_M).at(places_m)
+    scores = np.log([one.chance for one in causes])
+    scores += anomaly.log_chance(floats(mgal)) + ground.log_chance(floats(height_m))
+    return _Fit(places_m, floats(mgal), floats(height_m), anomaly, ground, scores)
 
 
 def _finding(
@@ -148,19 +228,10 @@ def _likeliest(
         *_of_the_height(station, mgal_per_metre(snapshot.settings)),
         *_of_the_position(snapshot, station),
     ]
-    _, latitude, longitude, height_m, _, mgal = zip(*(one.mended for one in causes), strict=True)
-    _, near_latitude, near_longitude, near_m, _, near_mgal = zip(*near, strict=True)
-    places_m, near_places_m = (
-        in_space_m(latitude, longitude),
-        in_space_m(near_latitude, near_longitude),
-    )
-    anomaly = Field(near_places_m, floats(near_mgal), LEAST_SD_MGAL).at(places_m)
-    ground = Field(near_places_m, floats(near_m), _LEAST_SD_M).at(places_m)
-    scores = np.log([one.chance for one in causes])
-    scores += anomaly.log_chance(floats(mgal)) + ground.log_chance(floats(height_m))
-    scores += _route_scores(snapshot, station, near, places_m)
+    fit = _fit(causes, near)
+    scores = fit.scores + _route_scores(snapshot, station, near, fit.places_m)
     # Only a slip whose undoing would clear the finding is worth naming.
-    left_mgal = abs(floats(mgal) - anomaly.value)
+    left_mgal = abs(fit.mgal - fit.anomaly.value)
     clears = left_mgal < min(outlier.limit, abs(outlier.departure) / 2)
     ranked = [at for at in np.argsort(-scores).tolist() if clears[at]]
     likely = [at for at in ranked if scores[at] > scores[ranked[0]] - log(_ODDS)]

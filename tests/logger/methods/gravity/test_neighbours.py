@@ -56,6 +56,18 @@ def test_an_instrument_height_in_another_unit_is_named_at_a_station_read_once(tm
         assert is_right(finding.suggestions[0], fault)
 
 
+def test_a_wrong_latitude_that_leaves_a_repeated_station_alone_is_mended(tmp_path):
+    book = SUBJECT.book(1_000_018)
+    cells = book.sheets["book.csv"][4]
+    assert cells[5] == "-15.16523"
+    cells[5] = "-15.10523"
+    with write_book(tmp_path, book) as store:
+        (finding,) = doubts(store)
+        assert finding.stations == (cells[0],)
+        finding.suggestions[0].proposal.apply(store, "as in the book")
+        assert not doubts(store)
+
+
 def test_a_real_anomaly_can_be_accepted(tmp_path):
     book, _, _ = miswritten("dial", lambda dial: dial + 2.5)
     with write_book(tmp_path, book) as store:
