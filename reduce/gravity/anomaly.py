@@ -20,14 +20,34 @@ CAP_RADIUS_M = 166735.0
 
 
 def normal_gravity_mgal(latitude: ArrayLike, formula: str = "grs80") -> Floats:
-    """Gravity on the ellipsoid by `grs80`, `wgs84`, `grs67` or `igf1930`.
+    """Gravity on the ellipsoid.
 
-    With s = sin²φ and the latitude φ in degrees, GRS80 and WGS84 use Somigliana's γ = γe (1 + k s)
-    / √(1 − e² s) (Moritz 1980). GRS67 is 978031.846 (1 + 0.005278895 s + 0.000023462 s²), and the
-    1930 formula 978049 (1 + 0.0052884 s − 0.0000059 sin²2φ).
+    Parameters
+    ----------
+    latitude : array_like
+        Geodetic latitude, in degrees.
+    formula : str
+        "grs80", "wgs84", "grs67" or "igf1930".
 
-    >>> round(float(normal_gravity_mgal(90)), 3)
-    983218.637
+    Returns
+    -------
+    ndarray
+        Normal gravity, in mGal.
+
+    Notes
+    -----
+    With s = sin²φ, GRS80 and WGS84 use Somigliana's γ = γe (1 + k s) / √(1 − e² s).
+    GRS67 is γ = 978031.846 (1 + 0.005278895 s + 0.000023462 s²), and the 1930 formula is
+    γ = 978049 (1 + 0.0052884 s − 0.0000059 sin²2φ).
+
+    References
+    ----------
+    Moritz (1980).
+
+    Examples
+    --------
+    >>> normal_gravity_mgal([0, 90]).round(3)
+    array([978032.677, 983218.637])
     """
     north = latitude_radians(latitude)
     sine2 = np.sin(north) ** 2
@@ -48,37 +68,105 @@ def normal_gravity_mgal(latitude: ArrayLike, formula: str = "grs80") -> Floats:
 
 
 def free_air_correction_mgal(
-    elevation_m: ArrayLike, latitude: ArrayLike, gradient_mgal_per_m: float | None = None
+    elevation_m: ArrayLike, latitude: ArrayLike, gradient_mgal_per_m: ArrayLike | None = None
 ) -> Floats:
-    """What to add for a station's height: second order on GRS80, unless a gradient is given.
+    """The correction for a station's height.
 
-    (0.3087691 − 0.0004398 sin²φ) h − 7.2125e-8 h², with h in metres (Hinze et al. 2005).
+    Parameters
+    ----------
+    elevation_m : array_like
+        Height of the station, in metres.
+    latitude : array_like
+        Geodetic latitude, in degrees.
+    gradient_mgal_per_m : array_like, optional
+        A constant gradient in mGal/m, such as 0.3086, in place of the second-order formula.
+
+    Returns
+    -------
+    ndarray
+        What to add to gravity, in mGal.
+
+    Notes
+    -----
+    F = (0.3087691 − 0.0004398 sin²φ) h − 7.2125e-8 h², on GRS80.
+
+    References
+    ----------
+    Hinze et al. (2005).
+
+    Examples
+    --------
+    >>> free_air_correction_mgal([100, 1000], 45).round(3)
+    array([ 30.854, 308.477])
     """
     height = floats(elevation_m)
     if gradient_mgal_per_m is not None:
-        return floats(gradient_mgal_per_m * height)
+        return floats(floats(gradient_mgal_per_m) * height)
     sine2 = np.sin(latitude_radians(latitude)) ** 2
     return floats((0.3087691 - 0.0004398 * sine2) * height - 7.2125e-8 * height**2)
 
 
 def atmosphere_correction_mgal(elevation_m: ArrayLike) -> Floats:
-    """What to add for the air above the station, which normal gravity counts as below it.
+    """The correction for the air above the station, which normal gravity counts as below it.
 
-    0.874 − 9.9e-5 h + 3.56e-9 h², with h in metres (Hinze et al. 2005).
+    Parameters
+    ----------
+    elevation_m : array_like
+        Height of the station, in metres.
+
+    Returns
+    -------
+    ndarray
+        What to add to gravity, in mGal.
+
+    Notes
+    -----
+    A = 0.874 − 9.9e-5 h + 3.56e-9 h².
+
+    References
+    ----------
+    Hinze et al. (2005).
+
+    Examples
+    --------
+    >>> atmosphere_correction_mgal([0, 1000]).round(3)
+    array([0.874, 0.779])
     """
     height = floats(elevation_m)
     return floats(0.874 - 9.9e-5 * height + 3.56e-9 * height**2)
 
 
-def bouguer_slab_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> Floats:
-    """The pull of an endless slab, 2πGρh. Land below sea level is land: the value is negative.
+def bouguer_slab_mgal(elevation_m: ArrayLike, density_kg_m3: ArrayLike = 2670.0) -> Floats:
+    """The pull of an endless slab between the station and sea level.
 
-    h is in metres and ρ in kg/m³ (Telford, Geldart and Sheriff 1990).
+    Parameters
+    ----------
+    elevation_m : array_like
+        Height of the station, in metres.
+    density_kg_m3 : array_like
+        Density of the rock, in kg/m³.
 
-    >>> round(float(bouguer_slab_mgal(100)), 3)
-    11.197
+    Returns
+    -------
+    ndarray
+        What to subtract from gravity, in mGal. Land below sea level is land: its value is negative.
+
+    Notes
+    -----
+    B = 2πGρh.
+
+    References
+    ----------
+    Telford, Geldart and Sheriff (1990).
+
+    Examples
+    --------
+    >>> bouguer_slab_mgal([100, -100]).round(3)
+    array([ 11.197, -11.197])
     """
-    return floats(2e5 * np.pi * GRAVITATIONAL_CONSTANT * density_kg_m3 * floats(elevation_m))
+    return floats(
+        2e5 * np.pi * GRAVITATIONAL_CONSTANT * floats(density_kg_m3) * floats(elevation_m)
+    )
 
 
 def overburden_mgal(depth_m: ArrayLike, density_kg_m3: float, cap: bool) -> Floats:
@@ -94,11 +182,34 @@ def overburden_mgal(depth_m: ArrayLike, density_kg_m3: float, cap: bool) -> Floa
     return bouguer_slab_mgal(depth * (1 - lost * cap), density_kg_m3)
 
 
-def bouguer_cap_mgal(elevation_m: ArrayLike, density_kg_m3: float = 2670.0) -> Floats:
-    """The pull of a spherical cap of radius 166.735 km, in the closed form of LaFehr (1991).
+def bouguer_cap_mgal(elevation_m: ArrayLike, density_kg_m3: ArrayLike = 2670.0) -> Floats:
+    """The pull of a spherical cap of radius 166.735 km, which takes the place of the slab.
 
-    2πGρ ((1 + μ) h − λ R), with h in metres, R the distance from the centre of the Earth, and the
-    factors μ and λ of that paper.
+    Parameters
+    ----------
+    elevation_m : array_like
+        Height of the station, in metres.
+    density_kg_m3 : array_like
+        Density of the rock, in kg/m³.
+
+    Returns
+    -------
+    ndarray
+        What to subtract from gravity, in mGal.
+
+    Notes
+    -----
+    B = 2πGρ ((1 + μ) h − λ R), where R is the distance from the centre of the Earth, and μ and λ
+    are the factors of LaFehr's closed form.
+
+    References
+    ----------
+    LaFehr (1991).
+
+    Examples
+    --------
+    >>> bouguer_cap_mgal([100, 1000]).round(2)
+    array([ 11.34, 113.08])
     """
     height = floats(elevation_m)
     radius = EARTH_RADIUS_M + height
@@ -173,17 +284,23 @@ class Reduction:
     is_cap: bool
     has_atmosphere: bool
 
-    def terms(
+    def columns(
         self, latitudes: ArrayLike, elevations_m: ArrayLike, depths_m: ArrayLike = 0.0
-    ) -> list[AnomalyTerms]:
+    ) -> tuple[Floats, ...]:
+        """An array for each of the `AnomalyTerms`."""
         rock = bouguer_cap_mgal if self.is_cap else bouguer_slab_mgal
-        columns = (
+        return (
             -normal_gravity_mgal(latitudes, self.normal_gravity),
             free_air_correction_mgal(elevations_m, latitudes, self.gradient_mgal_per_m),
             atmosphere_correction_mgal(elevations_m) * self.has_atmosphere,
             -rock(elevations_m, self.density_kg_m3),
             overburden_mgal(depths_m, self.density_kg_m3, self.is_cap),
         )
+
+    def terms(
+        self, latitudes: ArrayLike, elevations_m: ArrayLike, depths_m: ArrayLike = 0.0
+    ) -> list[AnomalyTerms]:
+        columns = self.columns(latitudes, elevations_m, depths_m)
         return [AnomalyTerms(*row) for row in np.transpose(np.broadcast_arrays(*columns)).tolist()]
 
     def mgal_per_metre(self, is_underground: bool = False) -> float:

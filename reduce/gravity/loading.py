@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import Floats, floats
+from tieback.reduce.times import Times, seconds
 
 # Each line of the potential by its Doodson number, with its height in metres (Cartwright and
 # Tayler 1971). First the eleven, in this order: M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa.
@@ -74,17 +75,47 @@ _BAND_RADIANS = np.radians([180, 90, 0])[_BANDS]
 LOADING_SD_SHARE = 0.1
 
 
-def ocean_loading_mgal(
-    time_s: ArrayLike, amplitudes_mgal: ArrayLike, lags_deg: ArrayLike
-) -> Floats:
-    """Σ H |Z| cos(θ + χ + arg Z) over the lines of the potential, at UTC seconds since 1970.
+def ocean_loading_mgal(time_s: Times, amplitudes_mgal: ArrayLike, lags_deg: ArrayLike) -> Floats:
+    """The correction for ocean loading, from a site's amplitudes and phases.
 
-    Amplitudes A and Greenwich phase lags φ are for M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa. For those
-    Z = A exp(−iφ) / |H|, and between them it is linear in frequency. θ is a line's astronomical
-    argument. With gravity counted upwards, as BLQ files do, this is the correction to add.
+    Parameters
+    ----------
+    time_s : array_like
+        The time, in any form that `tide_mgal` takes.
+    amplitudes_mgal : array_like
+        Eleven amplitudes in mGal, for M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa. They are the first row of
+        a BLQ file for gravity; multiply its nm/s² by 1e-4.
+    lags_deg : array_like
+        Their Greenwich phase lags in degrees: the file's fourth row.
+
+    Returns
+    -------
+    ndarray
+        What to add to a reading, in mGal, if gravity is counted upwards as BLQ files count it.
+
+    Notes
+    -----
+    L = Σ H |Z| cos(θ + χ + arg Z), over 44 lines of the potential with heights H and astronomical
+    arguments θ + χ. For the eleven tides Z = A exp(−iφ) / |H|, from the amplitude A and the lag φ.
+    Between them Z is linear in frequency.
+
+    References
+    ----------
+    IERS Conventions (2010), section 7.1.2; Cartwright and Tayler (1971) for the heights.
+
+    Examples
+    --------
+    >>> amplitudes_mgal = [0.004, 0.001, 0.001, 0, 0.002, 0.001, 0, 0, 0, 0, 0]
+    >>> lags_deg = [50, 130, 20, 0, -170, 20, 0, 0, 0, 0, 0]
+    >>> times = np.array(["2024-03-10T00", "2024-03-10T06"], "datetime64[h]")
+    >>> ocean_loading_mgal(times, amplitudes_mgal, lags_deg).round(4)
+    array([0.0024, 0.0003])
     """
+    amplitudes, lags = floats(amplitudes_mgal), np.radians(floats(lags_deg))
+    if not amplitudes.shape == lags.shape == (len(_MAIN_M),):
+        raise ValueError("give 11 amplitudes and 11 lags, for M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa")
     main = slice(len(_MAIN_M))
-    given = floats(amplitudes_mgal) * np.exp(-1j * np.radians(lags_deg)) / np.abs(_HEIGHTS_M[main])
+    given = amplitudes * np.exp(-1j * lags) / np.abs(_HEIGHTS_M[main])
     admittances = np.zeros(len(_HEIGHTS_M), complex)
     by_speed = np.argsort(_DEGREES_PER_HOUR[main])
     for band in range(3):
@@ -92,7 +123,8 @@ def ocean_loading_mgal(
         admittances[band == _BANDS] = np.interp(
             _DEGREES_PER_HOUR[band == _BANDS], _DEGREES_PER_HOUR[known], given[known]
         )
-    arguments = _doodson_arguments(floats(time_s))
+    with np.errstate(invalid="ignore"):  # a missing time gives NaN
+        arguments = _doodson_arguments(seconds(time_s))
     lines = zip(_MULTIPLES, _HEIGHTS_M, admittances, _BAND_RADIANS, strict=True)
     return floats(
         sum(

@@ -6,6 +6,7 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import Floats, floats, latitude_radians
+from tieback.reduce.times import Times, seconds
 
 _UNIX_EPOCH_JULIAN_DAY = 2440587.5
 _GM_MOON = 4.902800066e12  # m³/s²
@@ -13,20 +14,49 @@ _GM_SUN = 1.32712440041e20
 
 
 def tide_mgal(
-    time_s: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, height_m: ArrayLike = 0.0
+    time_s: Times, latitude: ArrayLike, longitude: ArrayLike, height_m: ArrayLike = 0.0
 ) -> Floats:
-    """Tide correction from the positions of the Moon and Sun, without ocean loading.
+    """The tide correction from the positions of the Moon and Sun, without ocean loading.
 
-    `time_s` is UTC in seconds since 1970; `longitude` is east-positive degrees. The exact tidal
-    acceleration along the ellipsoid's normal is scaled by 1.16 (degree 2) and 1.07 (the rest).
-    Two terms then leave the permanent tide unscaled and allow for the K1 resonance.
+    Parameters
+    ----------
+    time_s : array_like
+        Seconds since 1970 in UTC, a datetime with a time zone, ISO 8601 text with a zone, or a
+        datetime64 of any unit, which is taken as UTC. Lists and pandas columns of these work too.
+        A datetime or text without a zone raises ValueError.
+    latitude, longitude : array_like
+        Geodetic, in degrees. East is positive.
+    height_m : array_like
+        Height in metres.
 
-    A body of mass M at d pulls with GM ((d − r)/|d − r|³ − d/|d|³) at the station r. The factors
-    are rounded from those of Dehant, Defraigne and Wahr (1999). The result is in mGal.
+    Returns
+    -------
+    ndarray
+        What to add to a reading, in mGal. It is NaN where a time or a place is missing.
+
+    Notes
+    -----
+    A body of mass M at d pulls with a = GM ((d − r)/|d − r|³ − d/|d|³) at the station r. The part
+    along the ellipsoid's normal is scaled by 1.16 (degree 2) and 1.07 (the rest). Two terms then
+    leave the permanent tide unscaled and allow for the K1 resonance.
+
+    References
+    ----------
+    The factors are rounded from those of Dehant, Defraigne and Wahr (1999).
+
+    Examples
+    --------
+    >>> round(float(tide_mgal(np.datetime64("2016-12-07T01:00"), 1.773, 162.167, 432)), 3)
+    -0.025
     """
     days, north, east, height = np.broadcast_arrays(
-        floats(time_s) / 86400, latitude_radians(latitude), np.radians(longitude), floats(height_m)
+        seconds(time_s) / 86400,
+        latitude_radians(latitude),
+        np.radians(floats(longitude)),
+        floats(height_m),
     )
+    is_untimed = np.isnan(days)
+    days = np.where(is_untimed, 0.0, days)  # ERFA would warn
     # Terrestrial time from a straight line through the leap seconds of 1960 to 2017. The tide
     # moves 0.01 µGal for each minute this is out, and no leap-second table can expire.
     terrestrial_days = days + np.clip(40.2 + days / 365.25 * 0.65, 33, 69.2) / 86400
@@ -48,7 +78,7 @@ def tide_mgal(
 
     permanent = 0.16 * 0.0305 * (1 - 3 * np.sin(north) ** 2)
     resonance = 0.025 * 0.0436 * np.sin(2 * north) * np.sin(erfa.gmst82(epoch, days) + east)
-    return floats(total * 1e5 - permanent - resonance)
+    return np.where(is_untimed, np.nan, total * 1e5 - permanent - resonance)
 
 
 def _sun_au(days: Floats) -> Floats:
@@ -64,18 +94,47 @@ def _sun_au(days: Floats) -> Floats:
 
 
 def longman_tide_mgal(
-    time_s: ArrayLike,
+    time_s: Times,
     latitude: ArrayLike,
     longitude: ArrayLike,
     height_m: ArrayLike = 0.0,
-    factor: float = 1.16,
+    factor: ArrayLike = 1.16,
 ) -> Floats:
-    """Tide correction of Longman (1959) times `factor`, as meters and older surveys apply it.
+    """Longman's tide correction, as meters and older surveys apply it.
 
-    Arguments are those of `tide_mgal`. Constants are the paper's, in cgs units.
+    Parameters
+    ----------
+    time_s : array_like
+        The time, in any form that `tide_mgal` takes.
+    latitude, longitude : array_like
+        Geodetic, in degrees. East is positive.
+    height_m : array_like
+        Height in metres.
+    factor : array_like
+        What the tide of a rigid Earth is multiplied by.
+
+    Returns
+    -------
+    ndarray
+        What to add to a reading, in mGal. It is NaN where a time or a place is missing.
+
+    Notes
+    -----
+    For the Moon, g = GMr (3 cos²θ − 1) / d³ + 1.5 GMr² (5 cos³θ − 3 cos θ) / d⁴, where θ is its
+    zenith angle, d its distance and r the station's distance from the centre of the Earth. The Sun
+    has only the first term. Constants are the paper's, in cgs units.
+
+    References
+    ----------
+    Longman (1959).
+
+    Examples
+    --------
+    >>> round(float(longman_tide_mgal("1999-06-29T14:35:20Z", 40.75, -111.8)), 3)
+    -0.048
     """
-    seconds, north = floats(time_s), latitude_radians(latitude)
-    centuries = (seconds / 86400 + 25567.5) / 36525  # since noon on 1899-12-31
+    utc_s, north = seconds(time_s), latitude_radians(latitude)
+    centuries = (utc_s / 86400 + 25567.5) / 36525  # since noon on 1899-12-31
     moon = polyval(centuries, (4.72000889397, 8399.70927456, 3.45575191895e-5, 3.49065850399e-8))
     perigee = polyval(centuries, (5.83515162814, 71.0180412089, -1.80108282532e-4, -1.745329e-7))
     sun = polyval(centuries, (4.88162798259, 628.331950894, 5.23598775598e-6))
@@ -104,7 +163,7 @@ def longman_tide_mgal(
         + 11 / 8 * motion_ratio**2 * np.sin(variation)
     )
     sun_longitude = sun + 2 * sun_eccentricity * np.sin(sun - sun_perigee)
-    meridian = floats(np.radians((seconds % 86400) / 240 - 180 + floats(longitude)) + sun)
+    meridian = floats(np.radians((utc_s % 86400) / 240 - 180 + floats(longitude)) + sun)
     moon_cosine = _zenith_cosine(north, inclination, moon_longitude, meridian - crossing)
     sun_cosine = _zenith_cosine(north, obliquity, sun_longitude, meridian)
 
@@ -123,7 +182,7 @@ def longman_tide_mgal(
         + 1.5 * radius_cm**2 / moon_cm**4 * (5 * moon_cosine**3 - 3 * moon_cosine)
     )
     solar = 1.993e33 * radius_cm / sun_cm**3 * (3 * sun_cosine**2 - 1)
-    return floats(6.673e-8 * (lunar + solar) * 1e3 * factor)
+    return floats(6.673e-8 * (lunar + solar) * 1e3 * floats(factor))
 
 
 def _zenith_cosine(north: Floats, tilt: Floats, longitude: Floats, meridian: Floats) -> Floats:
