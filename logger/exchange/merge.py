@@ -128,6 +128,7 @@ def _merge(
     }
     for subject in ("instrument", "station", "sample"):
         counts[subject] = len({key.name for key in changed if key.subject == subject})
+    counts["planned station"] = len({key.name for key in changed if key.subject == "plan"})
     came = ", ".join(typed.counted(count, noun) for noun, count in counts.items() if count)
     notes = [f"warning: {text}" for text in (*warnings, *clashes)]
     if settings := [key.key for key in changed if key.subject == "setting" and key.key in MEANINGS]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tieback.drivers import typed
+from tieback.logger.survey.snapshot import Snapshot, kept_while
 from tieback.logger.survey.store.definitions import define, read_definitions
 from tieback.logger.survey.store.file import Store
 
@@ -26,6 +27,11 @@ def read_plan(store: Store) -> Plan:
         {name: tuple(one["place"]) for name, one in kept if "place" in one},
         {name: one["again_after_s"] for name, one in kept if "again_after_s" in one},
     )
+
+
+@kept_while(lambda snapshot: snapshot.edition.last_definition)
+def plan_of(snapshot: Snapshot) -> Plan:
+    return read_plan(snapshot.store)
 
 
 def plan_stations(

@@ -120,6 +120,8 @@ def reparse_import(
                     ledger.revise(account, held, reading)
         if not snapshot.day:
             _redefine(ledger, account, kept, "station", part.stations)
+            places = {name: {"place": place} for name, place in part.planned.items()}
+            _redefine(ledger, account, kept, "plan", places)
             if name and part.table:
                 _redefine(ledger, account, kept, "instrument", {name: {"table": part.table}})
     if only is None and renew_questions(store, kept, parts):

@@ -67,13 +67,12 @@ class Guide(Static):
         goal = self.goal and self.chart.stations.get(self.goal.name)
         if not (goal and self.goal and goal.last_read_s == self.goal.last_read_s):
             goal = self.goal = None
-        here, target, base = outlook.here, goal or outlook.nearest_due, outlook.nearest_base
-        parts = [f"At {here.name}"] if here and here not in (target, base) else []
-        for label, one in (("To" if goal else "Next", target), ("Base", base)):
+        target = ("To", goal) if goal else ("Next", outlook.nearest_due)
+        parts: dict[str, str] = {}
+        for label, one in (("At", outlook.here), target, ("Base", outlook.nearest_base)):
             if one and one.position:
-                label = f"At {label.lower()}" if one is here and label != "To" else label
-                parts.append(f"{label} {one.name}: {way(outlook.fix, one.position)}")
-        return printable("   ".join(parts))
+                parts.setdefault(one.name, f"{label} {one.name}: {way(outlook.fix, one.position)}")
+        return printable("   ".join(parts.values()))
 
     def _offer(self, tab: EntryTab) -> None:
         """Never in the middle of an entry, nor the station that has just been read."""
@@ -116,9 +115,7 @@ class Guide(Static):
         if is_old or now.voided or now.station != reading.station:
             self._doubted = None
         else:
-            self.alarms.append(
-                Alarm(f"Saved, but CHECK THE NAME: {doubt}. Ctrl-L corrects it.", _KIND)
-            )
+            self.alarms.append(Alarm(f"Saved, but CHECK THE NAME (Ctrl-L): {doubt}", _KIND))
 
 
 def _is_read_on_the_spot(tab: EntryTab) -> bool:

@@ -23,9 +23,9 @@ _COLUMNS = (
     Column("Elev m", 2),
     Column("Position", 3),
     Column("from", 4, True),
-    Column("Given mGal", 5),
+    Column("Given mGal", 7),
     Column("Last read", 6),
-    Column("Off plan", 7),
+    Column("Off plan", 5),
 )
 _COUNTED = {
     "planned": "planned",

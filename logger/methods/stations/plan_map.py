@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from rich.cells import cell_len
 from rich.text import Text
 from textual.widget import Widget
 
@@ -17,7 +18,7 @@ from tieback.reduce.outliers import middle
 # Where stations share a cell, the later of these shows.
 MARKS = {"read": "+", "listed": "o", "planned": "o", "again": "!", "base": "B"}
 _CREW = "@"
-_LEGEND = "o due + read ! again B base"
+_LEGEND = "o unread + read ! again B base"
 _STYLES = {"!": "bold #b00000", "B": "bold", _CREW: "bold #ffffff on #000000"}
 _MARKED_STYLE, _NAME_STYLE = "bold #000000 on #ffe600", "#505050"
 _CELL_HEIGHT = 2.0  # in widths of a cell
@@ -123,19 +124,14 @@ class _Page:
         self.styles: dict[_Cell, str] = {}
 
     def label(self, at: _Cell, name: str, style: str) -> None:
-        """Beside its mark, where it hides nothing."""
-        (row, column), text = at, printable(name)
-        if Text(text).cell_len != len(text):
-            return
-        for start in (column + 1, column - len(text)):
-            end = start + len(text)
-            # A blank beyond it keeps it from reading as the next mark's name.
-            first, last = (start, end + 1) if start > column else (max(start - 1, 0), end)
-            wanted = self.marks[row, first:last]
-            if start >= 0 and end <= self.marks.shape[1] and (wanted == " ").all():
-                self.marks[row, start:end] = list(text)
-                self.styles |= {(row, place): style for place in range(start, end)}
-                return
+        """After its mark, or before one at the edge, if it hides nothing."""
+        (row, column), text, width = at, printable(name), self.marks.shape[1]
+        start = column + 2 if column + 2 + len(text) <= width else column - 1 - len(text)
+        end = start + len(text)
+        is_free = (self.marks[row, max(start - 1, 0) : end + 1] == " ").all()
+        if start >= 0 and is_free and cell_len(text) == len(text):
+            self.marks[row, start:end] = list(text)
+            self.styles |= {(row, place): style for place in range(start, end)}
 
     def lines(self) -> Iterator[Text]:
         for row, marks in enumerate(self.marks.tolist()):

@@ -7,7 +7,7 @@ from tieback.logger.methods import check_survey
 from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import Position, positions
-from tieback.logger.survey.plan import Place, read_plan
+from tieback.logger.survey.plan import Place, plan_of
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.visits import Visited, visits_by_station
 
@@ -54,7 +54,7 @@ class Elevation(NamedTuple):
 @once
 def roster(snapshot: Snapshot) -> dict[str, Station]:
     """The plan in its own order, then the others. It runs no check, and so is quick."""
-    plan, known = read_plan(snapshot.store), positions(snapshot)
+    plan, known = plan_of(snapshot), positions(snapshot)
     visits = visits_by_station(snapshot.store)
     bases, found = _bases(snapshot, visits), {}
     for name in dict.fromkeys([*plan.places, *visits, *snapshot.stations]):

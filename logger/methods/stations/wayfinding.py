@@ -48,7 +48,7 @@ class Outlook(NamedTuple):
 
     fix: Position
     here: Station | None
-    nearest_due: Station | None
+    nearest_due: Station | None  # other than the one here
     nearest_base: Station | None
 
 
@@ -71,7 +71,8 @@ class Chart:
         here = self._nearest(away_m)
         if here and (away_m.min() > _AT_M or np.sum(away_m < away_m.min() + _CLEAR_BY_M) > 1):
             here = None
-        due = self._nearest(np.where(self._due, away_m, np.inf))
+        is_elsewhere = away_m > away_m.min() if here else True
+        due = self._nearest(np.where(self._due & is_elsewhere, away_m, np.inf))
         base = self._nearest(np.where(self.states == "base", away_m, np.inf))
         return Outlook(fix, here, due, base)
 
