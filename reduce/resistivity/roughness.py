@@ -16,10 +16,10 @@ from tieback.reduce.resistivity.curve import CurvePoint, segments
 
 _LEAST_POINTS, _MOST_POINTS = 8, 100
 _MOST_OUTLIERS = 3
-_LIMIT_SD = 4.5
-_LEAST_MISS = 0.1
+_LIMIT_SD = 5.5
+_LEAST_MISS = 0.18  # a factor of 1.2; sharp bends of sound curves miss by nearly that
 # The curves among which the likeliest is chosen, all in natural logarithms.
-_BEND_LENGTHS = (0.7, 1.0, 1.5)
+_BEND_LENGTHS = (0.5, 0.7, 1.0, 1.5)
 _STEP_SDS = (0.03, 0.1, 0.4)
 _NOISE_SDS = (0.02, 0.03, 0.045, 0.07, 0.1, 0.15, 0.25, 0.5)
 
@@ -65,7 +65,9 @@ def _least_likely(points: Sequence[CurvePoint]) -> tuple[int, float, float]:
 def _covariances(points: Sequence[CurvePoint]) -> Floats:
     segment_of = {one: number for number, own in enumerate(segments(points)) for one in own}
     numbers = np.array([segment_of[point] for point in points])
-    along = np.log([point.spacing_m for point in points])
+    spacings_m, mn2_m, _ = np.array(points).T
+    # A wide MN reads about what a narrow one would at this shorter spacing.
+    along = np.log(spacings_m * (1 - np.minimum(mn2_m / spacings_m, 0.5) ** 2))
     apart, together = along[:, None] - along, numbers[:, None] == numbers
     bends = [np.exp(-((apart / length) ** 2) / 2) for length in _BEND_LENGTHS]
     return np.array(

@@ -180,7 +180,7 @@ def file_samples():
     """Sound files, by the format that claims them."""
     import openpyxl
 
-    texts = [text for _, text in dumps.GRAVITY + dumps.RESISTIVITY] + _TEXTS
+    texts = [text for _, text in dumps.GRAVITY + dumps.RESISTIVITY + dumps.SOUNDINGS] + _TEXTS
     samples = [text.encode() for text in texts]
     samples += [one.read_bytes()[:3000] for one in sorted(EXAMPLES.glob("*.*"))]
     book, saved = openpyxl.Workbook(), io.BytesIO()
@@ -221,6 +221,8 @@ def grid_samples():
 
 _TEXTS = [
     "*  0 100 235930   17 517651\n*  0 101 000000   18?517660\n   2 101 083000   19 518001\n",
+    "3 0.00 10.00 09:00:00.40 06/10/24 2 0 1 5\n0 50003.000 50001.000 09:00:00.30 06/10/24 0\n"
+    "0 50001.000 0.000 09:00:00.10 06/10/24 0\n6 0.00 0.00 09:00:00.00 06/10/24 0 0 0 36 0\n",
     "# MODE,LINE,DATE,TIME,STATION,SIGNAL,MAGFIELD,TRUNCATION,GPSSTATUS,GPSLAT,GPSLON\n"
     "0,1,03/17/23,10:00:00,4,5.3,48110.7,0,1,41.2,-3.5\n0,1,03/17/23,10:02:00,5,5,48114,0,0,0,0\n",
     "/Gem Systems GSM-19 7654321 v7.0 2 II 2018 M\n/ID 1 file 04north.m   17 III23\n"

@@ -41,7 +41,8 @@ def recognises(text: str) -> bool:
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     header: dict[str, str] = {}
-    messages, found, damage = Contents(), [], DamagedRows(data)
+    messages, damage = Contents(), DamagedRows(data)
+    found: list[tuple[str | None, Reading]] = []
     previous: datetime | None = None
     for line, text in blank_lines(data):
         if not re.match(r"-?\d|.*\d\.\d{3}.*\d:\d\d:\d\d$", text):

@@ -57,11 +57,10 @@ def test_each_sounding_gets_a_picture_and_one_refusal_stops_no_other(tieback, in
     assert sorted(path.name for path in Path().glob("*.svg")) == ["v-VES1.svg", "v-x.svg"]
 
 
-def test_a_survey_that_is_being_logged_is_inverted_but_not_written(tieback, invert, show):
+def test_a_survey_that_is_being_logged_is_inverted_and_stored(tieback, invert, show):
     with Store(Path("v.db"), "log"):
         result = tieback("invert v.db")
-    assert "NOT STORED" in result.stderr and "2 layers" in result.stdout
-    assert show("layers") == []
+    assert "2 layers" in result.stdout and len(show("layers")) == 2
 
 
 @pytest.mark.parametrize(
