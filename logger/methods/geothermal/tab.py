@@ -38,11 +38,11 @@ _FIELDS = (
 _COLUMNS = (
     Column("Hole", is_text=True),
     Column("Last read", 1),
+    Column("Readings", 4),
     Column("Measured"),
     Column("Change", 2),
     Column("Height", 3),
     Column("Corrected"),
-    Column("Readings", 4),
     Column("Note", 5, is_text=True),
 )
 
