@@ -293,7 +293,7 @@ class FieldApp(KeysInOrder):
         self.push_screen(HelpScreen(title, text))
 
     def action_set_up(self) -> None:
-        self.push_screen(SetupScreen(self.recorder.store), self._after_set_up)
+        self.push_screen(SetupScreen(self.recorder), self._after_set_up)
 
     async def _after_set_up(self, saved: bool | None) -> None:
         if saved:

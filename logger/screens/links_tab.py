@@ -46,7 +46,7 @@ WARNING   something must be set; the line under the list says what
 
 Nothing at all: is it on, set to send, and on the right kind of cable (straight
 or null-modem)? Bytes like \\xf8\\x80: the baud rate or parity is wrong. F2
-changes them under options, as in baud=4800. `tieback ports` finds them.
+changes them under port settings, as 4800 7E1. `tieback ports` finds them.
 """
     DEFAULT_CSS = """
     LinksTab > Static { text-wrap: nowrap; text-overflow: ellipsis; }

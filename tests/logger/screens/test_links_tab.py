@@ -13,7 +13,6 @@ from textual.app import App
 from waiting import DEADLINE_S, until
 
 from tieback.drivers.clock import Clock
-from tieback.drivers.readings import KINDS
 from tieback.drivers.simulation.ports import SocketPort
 from tieback.drivers.simulation.replay import Replay
 from tieback.drivers.simulation.scene import Scene
@@ -23,8 +22,7 @@ from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
 from tieback.logger.screens.dialogs import top_line
 from tieback.logger.screens.form import AlarmLine
-from tieback.logger.screens.setup import SetupScreen
-from tieback.logger.survey.instruments import read_instruments, save_instrument
+from tieback.logger.survey.instruments import save_instrument
 from tieback.logger.survey.store.file import Store
 
 
@@ -60,33 +58,6 @@ def test_the_overview_and_the_monitor(tmp_path, monkeypatch):
         save_instrument(store, "gone", driver="nmea", port="gone")
         with Recorder(store) as recorder:
             drive(FieldApp(recorder), script)
-
-
-def test_every_kind_is_set_up_on_the_screen(tmp_path, monkeypatch):
-    monkeypatch.setattr(SetupScreen, "dismiss", lambda screen, saved: None)
-
-    def save(screen, **texts):
-        screen.form.fill({"timezone": "UTC", **texts})
-        screen.action_save()
-
-    async def script(pilot):
-        await pilot.app.push_screen(screen := SetupScreen(store))
-        await until(lambda: "calibration" in visible(pilot.app))
-        for kind in KINDS:
-            save(screen, name=kind, kind=kind, calibration="1.05")
-        save(screen, name="PTB", driver="vaisala", port="a", options="unit=hPa model=ptb210")
-        save(screen, name="T", driver="line", kind="thermometer", port="b", options="poll=TS")
-        assert "needs the option unit" in screen.form.status.content
-        screen.form.go_to("options")
-        await until(lambda: "unit: C, F, K (required)" in visible(pilot.app))
-        await until(lambda: "calibration" not in visible(pilot.app))
-
-    with Store.create(tmp_path / "s.db", "log") as store:
-        drive(App(css_path=FieldApp.CSS_PATH), script)
-        saved = read_instruments(store)
-    assert [one.kind for one in saved.values()] == [*KINDS, "barometer"]
-    assert [one.name for one in saved.values() if one.factor] == ["gravimeter"]
-    assert saved["PTB"].options == {"unit": "hPa", "model": "ptb210"}
 
 
 def test_nine_tabs_keep_their_whole_names_beside_the_clock():

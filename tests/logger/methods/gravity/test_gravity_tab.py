@@ -61,7 +61,7 @@ def test_a_first_time_user_sets_up_reads_undoes_and_resumes(tmp_path, examples):
         await pilot.press("f2")
         assert "not a time zone" in visible(pilot.app)
         table = str(examples / "G565.csv")
-        for text in ("vientiane", "", "G565", "", "", "", "", table, "", "VT001", "", "170"):
+        for text in ("vientiane", "", "gravimeter eye", "G565", table, "", "VT001", "", "170"):
             await enter(pilot, text)
         await enter(pilot, "18.03 102.65")
         await until(lambda: pilot.app.front)
