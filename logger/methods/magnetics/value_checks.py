@@ -8,7 +8,7 @@ from zlib import crc32
 
 import numpy as np
 
-from tieback.drivers.typed import counted
+from tieback.drivers.typed import counted, is_number
 from tieback.logger.methods.magnetics.days import MagneticDay
 from tieback.logger.methods.magnetics.points import MOST_REPEATS, grid_places, same_point
 from tieback.logger.methods.magnetics.rover import Corrected, labels
@@ -52,6 +52,7 @@ def value_findings(
     doubted = {one.rows[0].reading.id for one in far}
     named = [one for one in rows if one.reading.station and one.reading.id not in doubted]
     points = _by_point([one for one in named if not {"poor-signal", "storm"} & {*one.flags}])
+    yield from _two_places(day, points)
     repeats = list(_repeats(day, points))
     yield from _findings(snapshot, day, "magnetic-repeat", repeats)
     steady = [own for own in points if all(own is not one.rows for one in repeats)]
@@ -104,6 +105,26 @@ def _by_point(rows: Sequence[Corrected]) -> list[list[Corrected]]:
             points.append(own := [])
         own.append(row)
     return [own for points in by_name.values() for own in points if len(own) <= MOST_REPEATS]
+
+
+def _two_places(day: MagneticDay, points: Sequence[Sequence[Corrected]]) -> Iterator[Finding]:
+    """A plain number may be a console's count, and many places under one name are a walk."""
+    by_name = defaultdict(list)
+    for first in (own[0].reading for own in points):
+        if first.latitude is not None and not is_number(first.station or ""):
+            by_name[first.station or "", first.magnetic.get("survey_line")].append(first)
+    for (name, _), firsts in by_name.items():
+        if len(firsts) == 2:
+            ids = " and ".join(str(one.id) for one in firsts)
+            yield Finding(
+                "magnetic-name",
+                "warn",
+                (name,),
+                f"{day.day}: readings {ids} are both called {name}, but were taken at two places",
+                "Correct the name or the position of one of them.",
+                unsettled=True,
+                key=f"{name}:{firsts[1].latitude}:{firsts[1].longitude}",
+            )
 
 
 def _repeats(day: MagneticDay, points: Sequence[Sequence[Corrected]]) -> Iterator[_Doubt]:

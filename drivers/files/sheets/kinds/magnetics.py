@@ -110,15 +110,14 @@ def fits(sheet: Sheet) -> bool:
         return True
     name = sheet.headings[sheet.found["total_field"][0]].readings[0][0].rstrip("0123456789")
     is_named = sheet.unit("total_field") in units.FIELD or name not in (*_VAGUE, "top", "upper")
+    is_strong = _is_earths(sheet, "total_field")
     if sheet.has("station") or timeline.has_times(sheet):
-        return (
-            is_named
-            or (name in _VAGUE and _is_earths(sheet, "total_field"))
-            or sheet.has("second_field")
-        )
+        return is_named or is_strong
+    if sheet.has(*_AXES):
+        return is_strong and name not in ("f", "value")
     # Times under an unknown heading, with nothing else understood, call for --column.
     has_clock = any(_CLOCK.search(cell) for cells in sheet.sample_rows[:1] for cell in cells)
-    return is_named and _is_earths(sheet, "total_field") and (sheet.has(*_AXES) or not has_clock)
+    return is_named and is_strong and not has_clock
 
 
 def _is_earths(sheet: Sheet, name: str) -> bool:

@@ -143,3 +143,12 @@ def test_golden_set_up_samples_stay_out_and_the_offered_shift_corrects_the_walk(
     rows = show("magnetics")
     assert (len(rows), rows[0]["time"][:19]) == (40, "2025-11-20T22:17:29")
     assert rows[0]["datum_nt"] == pytest.approx(50269.6, abs=0.05)
+
+
+def test_one_name_for_two_places_is_doubted():
+    day = book(0)
+    rows = day.sheets["book.csv"]
+    rows[7][0] = rows[2][0]
+    assert [(one.check, one.stations) for one in checked(SUBJECT, day).doubts] == [
+        ("magnetic-name", (rows[2][0],))
+    ]
