@@ -1,14 +1,14 @@
 """The list of stations, and the words about them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import tzinfo
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from textual.binding import Binding
 
-from tieback.logger.methods.stations.roster import Elevation, Station
+from tieback.logger.methods.stations.roster import Elevation, State, Station
 from tieback.logger.methods.stations.tables import off_plan_m
 from tieback.logger.methods.stations.wayfinding import length_text, way
 from tieback.logger.screens.station import position_text
@@ -27,7 +27,7 @@ _COLUMNS = (
     Column("Last read", 6),
     Column("Off plan", 5),
 )
-_COUNTED = {
+_COUNTED: dict[State, str] = {
     "planned": "planned",
     "listed": "listed",
     "read": "read",
@@ -40,6 +40,21 @@ class Context(NamedTuple):
     zone: tzinfo
     elevations: Mapping[str, Elevation]
     fix: Position | None
+
+
+class _Rows(Sequence[Row]):
+    """Made only as they come into view, since a plan may have thousands."""
+
+    def __init__(self, stations: Sequence[Station], line: Callable[[Station], Line]) -> None:
+        self._stations, self._line = stations, line
+
+    def __len__(self) -> int:
+        return len(self._stations)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return _Rows(self._stations[index], self._line)
+        return Row((), partial(self._line, self._stations[index]))
 
 
 class StationTable(ReadingTable, inherit_bindings=False):
@@ -64,7 +79,7 @@ class StationTable(ReadingTable, inherit_bindings=False):
 
     def show_stations(self, stations: Sequence[Station], marked: str | None) -> None:
         """The cursor goes to that name, or else stays on its row."""
-        self.stations, self.rows = stations, [Row((), partial(self._line, one)) for one in stations]
+        self.stations, self.rows = stations, _Rows(stations, self._line)
         found = (index for index, one in enumerate(stations) if one.name == marked)
         self.action_move(next(found, self.cursor) - self.cursor)
 

@@ -55,7 +55,7 @@ class _Loaded(NamedTuple):
 class StationsTab(Tab):
     TITLE, ORDER = "Stations", 95
     HELP_TEXT = """\
-Every station: planned (o), read (+), to be read again (!), bases (B). @ is you.
+On the map: o is unread, + read, ! to be read again, B a base, and @ you.
 A plan is only for finding stations. No result uses a planned position or
 height; such a height is shown in brackets. To bring in a plan, use the Import
 tab: GPX waypoints, or a station list with planned in the field Positions.
@@ -132,7 +132,7 @@ entry forms offer the name of the station you are at, and question a far one.
     async def on_mount(self) -> None:
         self.map.display = False
         self.form.show_row("find", False)
-        await self.screen.mount(self.guide, after=self.query_ancestor("#tabs"))
+        await self.screen.mount(self.guide, after="#tabs")
         self.set_interval(FieldApp.LIVE_INTERVAL_S / 2, self._follow)
 
     def entered(self) -> None:
@@ -141,7 +141,8 @@ entry forms offer the name of the station you are at, and question a far one.
         self._arrange()
 
     def alarms(self) -> list[Alarm]:
-        return [*self.guide.alarms, *([Alarm(f"NO STATIONS: {self._error}")] * bool(self._error))]
+        failed = [Alarm(f"STATIONS NOT UP TO DATE: {self._error}")] if self._error else []
+        return [*self.guide.alarms, *failed]
 
     def show_results(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot

@@ -1,7 +1,7 @@
 """The stations tab and the guide's line, by keys, with fixes put straight into the recorder."""
 
 import pytest
-from screen import drive, press, visible
+from screen import drive, press
 from waiting import until
 
 from tieback.drivers.clock import ModelClock
@@ -35,7 +35,13 @@ def log(store, script, size=(80, 24)):
 
 
 async def shows(pilot, text, is_shown=True):
-    await until(lambda: (text in visible(pilot.app)) == is_shown)
+    def is_so():
+        drawn = (
+            one.render() for one in pilot.app.screen.query("Static, StationTable") if one.display
+        )
+        return any(text in str(one) for one in drawn) == is_shown
+
+    await until(is_so)
 
 
 def stand(pilot, latitude):
