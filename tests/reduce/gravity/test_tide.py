@@ -11,19 +11,12 @@ def seconds(text):
     return datetime.fromisoformat(text).timestamp()
 
 
-def test_a_few_hours_from_eterna():
-    # ETERNA PREDICT (pygtide 0.9.7), without ocean loading.
-    times_s = [seconds(f"2016-12-07T0{hour}:00Z") for hour in range(4)]
-    expected = [-0.01794, -0.02495, -0.01802, 0.00169]
-    assert tide_mgal(times_s, 1.773, 162.167, 432) == pytest.approx(expected, abs=0.001)
-
-
-def test_the_whole_reference_within_a_microgal(shared):
+def test_the_whole_reference_from_eterna(shared):
     rows = list(csv.reader((shared / "reference/earth_tide.csv").read_text().splitlines()))[1:]
     *place, expected = np.array([row[1:] for row in rows], dtype=float).T
     assert len(rows) >= 288
     assert tide_mgal([seconds(row[0]) for row in rows], *place) == pytest.approx(
-        expected, abs=0.001
+        expected, abs=0.0004
     )
 
 
