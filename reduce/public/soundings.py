@@ -46,7 +46,8 @@ def invert_sounding(
     layers : int, optional
         The number of layers, with the half-space. By default, as many as the data call for.
     error_percent : array_like
-        The standard deviation of each point, in percent.
+        The standard deviation of each point, in percent. The application takes the largest of 3,
+        the scatter of the stack, and half the spread of the repeats.
 
     Returns
     -------

@@ -3,31 +3,79 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tieback.reduce.arrays import Floats, floats
 
 Position: TypeAlias = tuple[float, ...]
+_One: TypeAlias = Sequence[float] | None
+_Many: TypeAlias = ArrayLike | None
 
 # Two lengths this close are taken to have been meant as equal.
 _ALIKE = 0.025
 
 
-def geometric_factor_m(
-    a: Sequence[float] | None,
-    b: Sequence[float] | None,
-    m: Sequence[float] | None,
-    n: Sequence[float] | None,
-) -> float:
+@overload
+def geometric_factor_m(a: _One, b: _One, m: _One, n: _One) -> float: ...
+@overload
+def geometric_factor_m(a: _Many, b: _Many, m: _Many, n: _Many) -> float | Floats: ...
+def geometric_factor_m(a: Any, b: Any, m: Any, n: Any) -> float | Floats:
     """K, which turns a resistance V/I into the resistivity of a uniform half-space.
 
-    K = 2π / (1/AM − 1/BM − 1/AN + 1/BN), for electrodes on the surface. Each position is x, y, z
-    in metres, or None for a remote electrode, whose terms are left out. K keeps its sign.
-    Raises ValueError where uniform ground would give no voltage, or an infinite one.
+    Parameters
+    ----------
+    a, b, m, n : array_like or None
+        The current electrodes A and B, and the potential electrodes M and N. Each is one position
+        in metres, such as (x, y, z), or an array with a position in each row. A flat list is
+        always one position: for many along a line, give `x[:, None]`. None is a remote electrode.
 
-    K is in metres (Telford, Geldart and Sheriff 1990).
+    Returns
+    -------
+    float or ndarray
+        K in metres, with its sign: one number, or one for each row.
 
+    Raises
+    ------
+    ValueError
+        Where uniform ground would give no voltage, or an infinite one.
+
+    Notes
+    -----
+    K = 2π / (1/AM − 1/BM − 1/AN + 1/BN), for electrodes on the surface. The terms of a remote
+    electrode are left out.
+
+    References
+    ----------
+    Telford, Geldart and Sheriff (1990).
+
+    Examples
+    --------
     >>> round(geometric_factor_m((0, 0, 0), (30, 0, 0), (10, 0, 0), (20, 0, 0)), 3)  # 2πa
     62.832
+    >>> geometric_factor_m((0, 0), None, [(1, 0), (10, 0)], None).round(3)  # pole-pole
+    array([ 6.283, 62.832])
     """
+    electrodes = a, b, m, n
+    # The application's positions are tuples of numbers, for which NumPy would be slow.
+    if all(one is None or type(one) is tuple and isinstance(one[0], float) for one in electrodes):
+        return _factor_m(*electrodes)
+    placed = {place: floats(one) for place, one in enumerate(electrodes) if one is not None}
+    sizes = {one.shape[-1] if one.ndim else 0 for one in placed.values()}
+    if sizes not in ({1}, {2}, {3}):
+        raise ValueError(
+            "every position needs the same 1, 2 or 3 coordinates; give many as the rows of an array"
+        )
+    rows = dict(zip(placed, np.broadcast_arrays(*placed.values()), strict=True))
+    factors_m = np.empty(rows[min(rows)].shape[:-1])
+    for index in np.ndindex(factors_m.shape):
+        factors_m[index] = _factor_m(*(rows[at][index] if at in rows else None for at in range(4)))
+    return factors_m if factors_m.ndim else float(factors_m)
+
+
+def _factor_m(a: _One, b: _One, m: _One, n: _One) -> float:
     terms = []
     for source, probe, sign in ((a, m, 1), (b, m, -1), (a, n, -1), (b, n, 1)):
         if source is not None and probe is not None:
