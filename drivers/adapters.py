@@ -64,6 +64,21 @@ def adapter_on(port: str) -> Adapter | None:
     return None
 
 
+def same_port(one: str, other: str) -> bool:
+    """Whether two names mean one device, or one address on a network.
+
+    >>> same_port("com3", "COM3"), same_port("socket://LOCALHOST:7", "rfc2217://127.0.0.1:7/")
+    (True, True)
+    """
+    first, second = (_address(name) if "://" in name else _plain(name) for name in (one, other))
+    return first == second
+
+
+def _address(url: str) -> str:
+    address = re.split("[/?]", url.partition("://")[2])[0]
+    return address.lower().replace("localhost", "127.0.0.1") or url
+
+
 class Adapters:
     """Shared by all links, so that none takes another's instrument for its own."""
 

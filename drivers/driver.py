@@ -30,6 +30,10 @@ class Option:
     parse: Callable[[str, str], Any]  # takes the typed text and a name for its error message
     default: Any = None
     required: bool = False
+    kinds: tuple[str, ...] | None = None  # the instruments that have a use for it, if not all
+
+    def applies(self, kind: str) -> bool:
+        return self.kinds is None or kind in self.kinds
 
     def __str__(self) -> str:
         if self.required:
@@ -120,6 +124,13 @@ class Driver:
         for key, option in self.options.items():
             if option.required and key not in texts:
                 raise InputError(f"driver {self.name} needs the option {key}=...: {option.meaning}")
+        return values
+
+    def checked_options(self, texts: Mapping[str, str], kind: str) -> dict[str, Any]:
+        """As `parse_options`, and they must fit each other and the instrument's kind."""
+        values = self.parse_options(texts)
+        if self.check:
+            self.check(values, kind)
         return values
 
     def port_settings(self, options: Mapping[str, Any]) -> PortSettings:

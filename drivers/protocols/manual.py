@@ -24,7 +24,9 @@ DRIVER = Driver(
     evidence="It has no port, so no protocol.",
     options={
         "unit": Option(
-            "what an altimeter, barometer or thermometer shows, if not m, hPa or C", unit_of(None)
+            "what an altimeter, barometer or thermometer shows, if not m, hPa or C",
+            unit_of(None),
+            kinds=_KINDS_WITH_UNITS,
         )
     },
     check=_check,

@@ -16,6 +16,7 @@ SIMULATION_OPTIONS = {
         "for the simulator only: base, rover, or a base with a storm or spikes",
         one_of("base", "rover", "storm", "spikes"),
         "base",
+        kinds=(),  # no real instrument has a use for it
     )
 }
 

@@ -89,6 +89,10 @@ class Form(Vertical):
         """Show or hide the row that holds a field."""
         self.inputs[key].query_ancestor(Horizontal).display = shown
 
+    def move_row(self, key: str, before: str) -> None:
+        row, other = (self.inputs[one].query_ancestor(Horizontal) for one in (key, before))
+        self.move_child(row, before=other)
+
     def go_to(self, key: str) -> None:
         """Move the focus, and leave the status line as it is."""
         self._keep_status = not self.inputs[key].has_focus

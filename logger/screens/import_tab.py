@@ -19,6 +19,7 @@ from tieback.logger.exchange.importing.undoing import undo_import
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background
 from tieback.logger.screens.form import Field, Form
+from tieback.logger.screens.picking import pick_file
 from tieback.logger.screens.tab import Tab
 from tieback.logger.survey.findings import Caution
 from tieback.logger.survey.formats import printable
@@ -27,7 +28,11 @@ from tieback.logger.survey.store.imports import Import, read_imports
 from tieback.logger.survey.times import local
 
 _FIELDS = (
-    (Field("file", "File", None, "Its path; * takes several. F4 completes it. Enter shows it."),),
+    (
+        Field(
+            "file", "File", None, "Ctrl-O picks it. Or its path; * takes several. Enter shows it."
+        ),
+    ),
     (
         Field("instrument", "Instrument", 12, "Only if the file does not say. It may be new."),
         Field("role", "Role", 6, "base or rover, if the file does not show it."),
@@ -41,7 +46,10 @@ _FIELDS = (
             "remarks", "Remarks", None, "Lines of titles or footnotes that change no value: 1,14"
         ),
     ),
-    (Field("columns", "Column", None, "Change a column: dial=3; elevation=Z (ft); unused=Rise"),),
+    (
+        Field("columns", "Column", 46, "Change a column: dial=3; elevation=Z (ft); unused=Rise"),
+        Field("positions", "Positions", None, "planned, for a list; measured, for GPX waypoints."),
+    ),
 )
 _LISTED = 3
 
@@ -55,8 +63,9 @@ class _Outcome(NamedTuple):
 class ImportTab(Tab):
     TITLE, ORDER = "Import", 85
     HELP_TEXT = """\
-Type a file's path and press Enter. You see what each column is taken for,
-its unit, the first rows and any questions. Nothing is saved yet.
+Pick a file with Ctrl-O, or type its path and press Enter. You see what each
+column is taken for, its unit, the first rows and any questions. Nothing is
+saved yet.
 
 If a column is wrong, name it by heading or number in the field Column, and
 press Enter to look again:  dial=3; elevation=Z (ft); unused=Rise
@@ -79,6 +88,7 @@ recording is refused. Use tieback import for it once logging is over.
     """
     BINDINGS = [
         Binding("ctrl+z", "undo", "Undo"),
+        Binding("ctrl+o", "pick", "Pick", tooltip="Pick a file to import"),
         Binding("f4", "complete", "Complete"),
         Binding("pageup", "page(-1)", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
@@ -123,19 +133,33 @@ recording is refused. Use tieback import for it once logging is over.
             self.form.say(f"Working: {self._count:,} readings so far")
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
+        if event.texts["file"].strip():
+            self._look_or_save(event.texts)
+        else:
+            self.action_pick()
+
+    def action_pick(self) -> None:
+        def picked(path: Path) -> None:
+            self.form.fill({"file": str(path)})
+            self._shown = None  # picking only ever shows a file
+            self._look_or_save(self.form.texts())
+
+        pick_file(self.app, "File to import", self.form.texts()["file"], picked)
+
+    def _look_or_save(self, texts: Mapping[str, str]) -> None:
         with self.form.reporting("NOT IMPORTED"):
-            options = Options.parse(event.texts, column_pairs(event.texts["columns"].split(";")))
-            paths = matching_paths(event.texts["file"])
+            options = Options.parse(texts, column_pairs(texts["columns"].split(";")))
+            paths = matching_paths(texts["file"])
             importer = Importer(
                 self.recorder.store,
                 options,
-                event.texts["format"].strip(),
+                texts["format"].strip(),
                 progress=partial(setattr, self, "_count"),
                 recording=True,
-                dry_run=event.texts != self._shown,
+                dry_run=texts != self._shown,
                 may_replace=True,  # the preview has said so
             )
-            self._start(partial(_import, importer, paths, event.texts))
+            self._start(partial(_import, importer, paths, texts))
 
     def action_undo(self) -> None:
         latest = self._latest

@@ -1,277 +1,347 @@
-"""Setting up a survey on the screen: its zone, an instrument and the base."""
+"""Setting up a survey on the screen: its zone, its instruments and the base."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
+from zoneinfo import available_timezones
 
-from serial.tools.list_ports import comports
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import VerticalScroll
+from textual.events import DescendantFocus
 from textual.screen import Screen
-from textual.widgets import Footer, Input, Static
+from textual.widgets import Input, Static
 
-from tieback.drivers import typed
-from tieback.drivers.coordinates import parse_position
-from tieback.drivers.driver import PORT_OPTIONS, Driver
+from tieback.drivers.catalogue import MODELS, Model, models_named
 from tieback.drivers.errors import InputError
-from tieback.drivers.readings import KINDS
 from tieback.drivers.registry import NAMES, load_driver
-from tieback.drivers.units import QUANTITY_OF_KIND, typed_value, unit_names
-from tieback.logger.screens.form import AlarmLine, Field, Form
+from tieback.drivers.times import parse_zone, zone_name
+from tieback.logger.recording.recorder import Recorder
+from tieback.logger.screens.asking import ChoiceDialog, Dialog
+from tieback.logger.screens.calibration import TableDialog
+from tieback.logger.screens.first_reading import FirstReading
+from tieback.logger.screens.form import AlarmLine, Field, Form, SteadyFooter
+from tieback.logger.screens.picking import PortDialog, found_ports, pick_file
+from tieback.logger.survey.drafts import USUAL_BASE, Draft, base_texts, save_base, table_text
 from tieback.logger.survey.formats import printable
-from tieback.logger.survey.instruments import Instrument, save_instrument
-from tieback.logger.survey.settings import change_settings, read_settings
-from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.stations import save_station
+from tieback.logger.survey.instruments import read_instruments
+from tieback.logger.survey.settings import change_settings
+from tieback.logger.survey.stations import read_stations
 from tieback.logger.survey.store.definitions import read_definitions
-from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.times import local
 
-_OPTION = re.compile(r"""(\w+)=(?:"(.*?)"|'(.*?)'|((?!["'])\S*))(?:\s+|$)""")
+Answer = TypeVar("Answer")
 
-
-def _fields() -> list[Field]:
-    ports = ", ".join(port.device for port in comports()) or "none"
-    described = (
-        ("timezone", "Time zone", "The crew's zone: a city, such as Manila, or UTC+8."),
-        ("crs", "Grid system", "Only to type eastings and northings, such as EPSG:32648."),
-        ("name", "Instrument", "Such as G565. A new name adds one; a known name changes it."),
-        ("driver", "  driver", "manual is read by eye. The others are listed below."),
-        ("kind", "  kind", f"One of {', '.join(KINDS)}."),
-        ("role", "  role", "rover travels; base stays put and records."),
-        ("port", "  port", f"Empty if read by eye. Ports found: {ports}."),
-        (
-            "calibration",
-            "  calibration",
-            "A gravimeter's table file (model G) or factor (model D).",
-        ),
-        ("options", "  options", "KEY=VALUE, with blanks between. The driver's are listed below."),
-        ("base", "Base station", "Where each loop begins and ends. It may be left empty."),
-        (
-            "gravity",
-            "  gravity, mGal",
-            "Empty if not known: results are then relative to the base.",
-        ),
-        ("elevation", "  elevation, m", "Anomalies and altimeter heights need it."),
-        ("position", "  position", "Latitude and longitude, as 18.03 102.65. The tide needs it."),
-    )
-    return [Field(key, f"{label:<16}", None, hint) for key, label, hint in described]
-
-
-def _calibration(text: str) -> dict[str, Any]:
-    if typed.is_number(text.replace(",", ".")):
-        return {"factor": typed.number(text, "factor", 0.001, 1000)}
-    return {"table_file": Path(text.strip('"')).expanduser()} if text else {}
+_SURVEY = (
+    Field("timezone", "Time zone", hint="The crew's zone: a city, such as Manila, or UTC+8."),
+    Field("crs", "Grid system", hint="Only to type eastings and northings, such as EPSG:32648."),
+    Field(
+        "instrument", "Instrument", hint="Enter lists them by maker. Or type a word, such as GEM."
+    ),
+)
+_INSTRUMENT = (
+    Field("name", "  name", hint="Such as G565. A new name adds one; a known name changes it."),
+    Field("role", "  rover or base", hint="A rover travels. A base stays in one place."),
+    Field("port", "  port", hint="Enter lists the adapters. Or type COM3 or socket://HOST:PORT."),
+    Field("port_settings", "  port settings", hint="Only if they were changed: 4800, or 4800 7E1."),
+    Field("calibration", "  calibration", hint="Enter, to type the table or pick its file."),
+    Field(
+        "sensor_offset",
+        "  sensor offset, m",
+        hint="From the point that its height is measured to, up to the sensor, if known.",
+    ),
+)
+_BASE = (
+    Field("base", "Base station", hint="Where each loop begins and ends. It may be left empty."),
+    Field("gravity", "  gravity, mGal", hint="If it is empty, results are relative to the base."),
+    Field("elevation", "  elevation, m", hint="Anomalies and altimeter heights need it."),
+    Field(
+        "position", "  position", hint="Latitude and longitude, as 18.03 102.65. The tide needs it."
+    ),
+)
+_ONLY_FILES = "None now: I will import files (Scintrex, Burris, Syscal, sheets...)"
 
 
 class SetupScreen(Screen[bool]):
+    """Nothing is written until the whole page is saved, with every instrument typed on it."""
+
+    AUTO_FOCUS = None
+    DEFAULT_CSS = """
+    SetupScreen > Form { max-height: 70%; overflow-y: auto; }
+    SetupScreen > Form Label { width: 22; }
+    SetupScreen > Form > .status { dock: bottom; }
+    SetupScreen > Form Input > .input--placeholder { color: #505050; text-style: not bold italic; }
+    """
     BINDINGS = [
-        Binding("f2", "save", "Save"),
-        Binding("f4", "next_instrument", "Next instrument"),
-        Binding("f5", "new_instrument", "New instrument"),
-        Binding("pagedown", "page(1)", "More", key_display="PgDn", priority=True),
+        Binding("ctrl+s,f2", "save", "Save"),
+        Binding("ctrl+o", "choose", "List"),
+        Binding("ctrl+n,f5", "new_instrument", "Add instrument"),
+        Binding("ctrl+l,f4", "next_instrument", "Next instrument"),
+        Binding("ctrl+r", "ask", show=False),
+        Binding("pagedown", "page(1)", show=False, priority=True),
         Binding("pageup", "page(-1)", show=False, priority=True),
-        Binding("escape", "dismiss(False)", "Cancel", key_display="Esc"),
+        Binding("escape", "leave", "Cancel", key_display="Esc"),
     ]
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, recorder: Recorder) -> None:
         super().__init__()
-        self._store = store
-        self.form = Form(*([field] for field in _fields()))
-        self.about = Static(markup=False)
-        self._known = Snapshot(store).instruments
-        self._shown: dict[str, str] = {}
+        self._recorder, self._store = recorder, recorder.store
+        keys = dict.fromkeys(key for name in NAMES for key in load_driver(name).options)
+        options = [Field(key, f"  {key.replace('_', ' ')}") for key in keys]
+        self._instrument_keys = [field.key for field in (*_INSTRUMENT, *options)]
+        self.form = Form(*([field] for field in (*_SURVEY, *_INSTRUMENT, *options, *_BASE)))
+        self.first_reading, self.about = FirstReading(recorder), Static(markup=False)
+        self._drafts = [Draft.of(one) for one in read_instruments(self._store).values()]
+        self._drafts = self._drafts or [Draft()]
+        self._draft = self._drafts[0]
+        self._base_name = ""
+        self._warned: list[str] = []
+        self._field = ""  # the one that had the focus last
+        self._is_leaving = False
 
     def compose(self) -> ComposeResult:
         yield Static("Set up. Enter moves on, and saves from the last field.", classes="heading")
         yield AlarmLine()
         yield self.form
+        yield self.first_reading
         with VerticalScroll(id="about", can_focus=False):
             yield self.about
-        yield Footer()
+        yield SteadyFooter()
 
     def on_mount(self) -> None:
-        snapshot = Snapshot(self._store)
         settings = read_definitions(self._store, "setting").get("survey", {})
-        self._show({key: settings.get(key, "") for key in ("timezone", "crs")})
-        self._show({"driver": "manual", "kind": "gravimeter", "role": "rover"})
-        self._show_instrument(next(iter(snapshot.instruments), ""))
-        self._show_base(next(iter(snapshot.stations), ""))
+        self.form.fill({key: settings.get(key) or "" for key in ("timezone", "crs")})
+        for key, default in (("role", "rover"), ("base", USUAL_BASE)):
+            self.form.inputs[key].placeholder = default
+        self._show_base(next(iter(read_stations(self._store)), ""))
+        self._show(self._draft)
+        self._go_to("timezone")
 
-    def on_input_changed(self, event: Input.Changed) -> None:
-        if event.input.name in ("driver", "kind"):
-            self._fit_to_driver()
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return not self._is_leaving
 
-    def on_descendant_focus(self) -> None:
-        self._fit_to_driver()
-
-    def on_input_blurred(self) -> None:
-        texts = self.form.texts()
-        if texts["name"] != self._shown["name"]:
-            self._show_instrument(texts["name"])
-        if texts["base"] != self._shown["base"]:
-            self._show_base(texts["base"])
+    def on_descendant_focus(self, event: DescendantFocus) -> None:
+        if (key := str(event.widget.name)) != self._field and event.widget is self.focused:
+            self._follow_typing()
+            self._field = key
+            self._explain()
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
-        if event.key == "position":
+        event.stop()
+        if not self.is_active or self._is_leaving:
+            return
+        key, text = event.key, event.texts[event.key].strip()
+        if key == "instrument" and not (self._draft.model and text == self._draft.model.title):
+            self._choose_model(text)
+        elif key in ("port", "calibration") and not text:
+            self.action_choose()
+        elif key == "position":
             self.action_save()
         else:
-            self.focus_next()
+            with self.form.reporting("NOT TAKEN"):
+                if key == "timezone":
+                    self.form.fill({key: zone_name(text)})
+                self._move_on()
 
-    def action_save(self) -> None:
-        texts = {key: text.strip() for key, text in self.form.texts().items()}
-        with self.form.reporting():
-            with self._store.transaction():
-                change_settings(self._store, {key: texts[key] for key in ("timezone", "crs")})
-                self._save_instrument(texts)
-                if any(texts[key] for key in ("base", "gravity", "elevation", "position")):
-                    self._save_base(texts)
-            self.dismiss(True)
-
-    def action_next_instrument(self) -> None:
-        names, shown = list(self._known), self._shown["name"].strip()
-        if names:
-            self._show_instrument(
-                names[(names.index(shown) + 1) % len(names) if shown in names else 0]
-            )
-            self.form.inputs["name"].focus()
+    def action_choose(self) -> None:
+        """Open the list that belongs to the field."""
+        if self._field == "timezone":
+            zones = [(zone, zone) for zone in sorted(available_timezones()) if "Etc/" not in zone]
+            self._ask(ChoiceDialog("Which time zone?", zones), partial(self._take, "timezone"))
+        elif self._field == "instrument":
+            self._choose_model("")
+        elif self._field == "port":
+            self._ask(PortDialog(self._recorder), partial(self._take, "port"))
+        elif self._field == "calibration":
+            self._choose_calibration()
+        else:
+            self.form.say("This field has no list.")
 
     def action_new_instrument(self) -> None:
-        self._show_instrument("")
-        self.form.inputs["name"].focus()
+        self._follow_typing()
+        self._show(Draft())
+        self._go_to("instrument")
+        self._choose_model("")
+
+    def action_next_instrument(self) -> None:
+        self._follow_typing()
+        self._show(self._drafts[(self._drafts.index(self._draft) + 1) % len(self._drafts)])
+        self._go_to("name" if self._draft.model else "instrument")
+
+    def action_ask(self) -> None:
+        self._follow_typing()
+        self.first_reading.ask()
 
     def action_page(self, pages: int) -> None:
         panel = self.query_one("#about")
         panel.scroll_relative(y=pages * panel.size.height, animate=False)
 
-    def _fit_to_driver(self) -> None:
-        """Ask only what this instrument needs, and explain its driver."""
-        texts = {key: text.strip().lower() for key, text in self.form.texts().items()}
-        driver = load_driver(texts["driver"]) if texts["driver"] in NAMES else None
-        if driver and driver.kind and driver.kind != texts["kind"]:
-            self.form.fill({"kind": driver.kind})
-        is_gravimeter = texts["kind"] == "gravimeter"
-        self.form.show_row("calibration", is_gravimeter)
-        self.form.show_row("gravity", is_gravimeter or bool(texts["gravity"]))
-        focus = self.focused.name if self.focused else None
-        notes = driver_notes(str(focus), driver, texts["kind"], self._known.values())
-        if notes != self.about.content:
-            self.about.update(notes)
-            self.query_one("#about").scroll_home(animate=False)
+    def action_leave(self, is_saved: bool = False) -> None:
+        self._is_leaving = True
+        self.first_reading.close(lambda: self.dismiss(is_saved))
 
-    def _show(self, texts: Mapping[str, str]) -> None:
-        self._shown.update(texts)
-        self.form.fill(texts)
+    def action_save(self) -> None:
+        self._follow_typing(may_listen=False)
+        texts = {key: text.strip() for key, text in self.form.texts().items()}
+        with self.form.reporting():
+            with self._store.transaction():
+                change_settings(self._store, {key: texts[key] for key in ("timezone", "crs")})
+                if texts["instrument"] and texts["instrument"] != self._draft.title:
+                    raise InputError("choose the instrument: press Enter in its field")
+                warnings = [line for draft in self._drafts for line in self._save_draft(draft)]
+                save_base(self._store, texts)
+                if warnings and warnings != self._warned:
+                    self._warned = warnings
+                    raise InputError(f"{'; '.join(warnings)}. If that is right, save again.")
+            self.action_leave(is_saved=True)
 
-    def _show_instrument(self, name: str) -> None:
-        if one := self._known.get(name.strip()):
-            calibration = "(table)" if one.table else str(one.factor or "")
-            options = join_options(one.options)
-            self._show({"driver": one.driver, "kind": one.kind or "", "role": one.role})
-            self._show({"port": one.port or "", "calibration": calibration, "options": options})
-        elif self._shown.get("name", "").strip() in self._known:
-            self._show({"driver": "manual", "role": "rover"})
-            self._show(dict.fromkeys(("port", "calibration", "options"), ""))
-        self._show({"name": name})
+    def _save_draft(self, draft: Draft) -> list[str]:
+        try:
+            return draft.save(self._store) if draft.model and draft.is_changed else []
+        except InputError:
+            if draft is not self._draft:
+                self._show(draft)
+            raise
+
+    def _ask(self, dialog: Dialog[Answer], answered: Callable[[Answer], None]) -> None:
+        def ended(answer: Answer | None) -> None:
+            if answer is not None:
+                answered(answer)
+
+        self.app.push_screen(dialog, ended)
+
+    def _choose_model(self, words: str) -> None:
+        named = models_named(words)
+        if len(named) == 1:
+            self._take_model(named[0])
+            return
+        choices = [(one.title, partial(self._take_model, one)) for one in named or MODELS]
+        choices.append((_ONLY_FILES, partial(self._take_model, None)))
+        self._ask(ChoiceDialog("Which instrument?", choices), lambda take: take())
+
+    def _take_model(self, model: Model | None) -> None:
+        draft = self._draft
+        # What was typed for one kind of instrument is no start for another.
+        if draft.text("name") and draft.kind != (model and model.kind):
+            draft = Draft()
+        draft.change_model(model)
+        self._show(draft)
+        self._go_to("name" if model else "base")
+
+    def _choose_calibration(self) -> None:
+        draft = self._draft
+
+        def typed(table: Sequence[Sequence[float]]) -> None:
+            draft.table = table
+            self._take("calibration", table_text(table))
+
+        def type_rows() -> None:
+            self._ask(TableDialog(draft.text("name"), draft.table or ()), typed)
+
+        def pick() -> None:
+            start = self.form.texts()["calibration"]
+            pick_file(self.app, "Table file", start, partial(self._take, "calibration"))
+
+        def type_factor() -> None:
+            self.form.inputs["calibration"].select_all()
+            self.form.say("Type the factor, in mGal for one unit of the dial, such as 1.0452.")
+
+        choices = [
+            ("Type rows of the table from the maker's sheet (model G)", type_rows),
+            ("Pick a file that holds the table", pick),
+            ("One factor for the whole dial (model D, Worden)", type_factor),
+        ]
+        self._ask(ChoiceDialog("How is it calibrated?", choices), lambda way: way())
+
+    def _take(self, key: str, value: str | Path) -> None:
+        self.form.fill({key: str(value)})
+        self._move_on()
+
+    def _move_on(self) -> None:
+        self._follow_typing()
+        self.focus_next(Input)
+
+    def _go_to(self, key: str) -> None:
+        self._field = key
+        self.set_focus(self.form.inputs[key])
+        self.form.inputs[key].select_all()
+        self._explain()
+
+    def _follow_typing(self, may_listen: bool = True) -> None:
+        """Take the fields into the draft, and follow a change of name or port."""
+        draft, texts = self._draft, self.form.texts()
+        if texts["base"].strip() != self._base_name:
+            self._show_base(texts["base"].strip())
+        name = texts["name"].strip()
+        if name and name != printable(draft.text("name")) and (other := self._named(name)):
+            self._show(other)
+            return
+        # A field that shows a stand-in for a tab or the like must not replace it.
+        draft.texts |= {
+            key: texts[key]
+            for key in draft.fields
+            if texts[key] != printable(draft.texts.get(key, "")) and (key != "name" or name)
+        }
+        self._show_rows()
+        if may_listen:
+            self.first_reading.follow(draft, texts, is_port_named=self._field == "port")
+
+    def _named(self, name: str) -> Draft | None:
+        """The instrument that a newly typed name means, unless that is the one on the page."""
+        draft, known = self._draft, {one.text("name"): one for one in self._drafts}
+        if name in known or not draft.saved:
+            return known.get(name)
+        return Draft(draft.model, {"name": name})  # its calibration and port are its own
+
+    def _show(self, draft: Draft) -> None:
+        """A new draft that has no name is dropped as it is left."""
+        kept = [one for one in self._drafts if one is draft or one.text("name")]
+        self._drafts, self._draft = kept if draft in kept else [*kept, draft], draft
+        texts = {key: draft.texts.get(key, "") for key in self._instrument_keys}
+        self.form.fill({"instrument": draft.title, **texts})
+        for key in draft.options:
+            self.form.inputs[key].placeholder = draft.meaning(key)
+            self.form.move_row(key, before="base")
+        settled = draft.model.options if draft.model else {}
+        self.form.inputs["port_settings"].placeholder = str(draft.driver.port_settings(settled))
+        self.first_reading.forget()
+        self._show_rows()
+
+    def _show_rows(self) -> None:
+        fields = self._draft.fields
+        for key in self._instrument_keys:
+            self.form.show_row(key, key in fields)
+        has_gravimeter = any(one.kind == "gravimeter" for one in self._drafts)
+        self.form.show_row("gravity", has_gravimeter or bool(self.form.texts()["gravity"]))
 
     def _show_base(self, name: str) -> None:
-        known = Snapshot(self._store).stations
-        if name.strip() in known or self._shown.get("base") in known:
-            given = known.get(name.strip(), {})
-            keys = ("gravity_mgal", "elevation_m", "latitude", "longitude")
-            gravity, elevation, *place = (str(given.get(key, "")) for key in keys)
-            self._show({"gravity": gravity, "elevation": elevation})
-            self._show({"position": " ".join(place).strip()})
-        self._show({"base": name})
+        """What was typed for a new base stays when its name is changed."""
+        known, texts = read_stations(self._store), base_texts(self._store, name)
+        if name in known or self._base_name in known:
+            self.form.fill({"base": name, **texts})
+        self._base_name = name
 
-    def _save_instrument(self, texts: Mapping[str, str]) -> None:
-        before = self._known.get(texts["name"])
-        keys = ("name", "driver", "kind", "role", "port", "calibration", "options")
-        if before and all(texts[key] == self._shown.get(key) for key in keys):
-            return
-        driver = load_driver(texts["driver"])
-        dropped = dict.fromkeys(before.options if before else (), "")
-        kind = driver.kind or typed.choice(texts["kind"], "kind", *KINDS)
-        calibration = texts["calibration"]
-        if texts["name"] in self._known and calibration == self._shown.get("calibration"):
-            calibration = ""  # not touched, so the stored one stays
-        saved = save_instrument(
-            self._store,
-            texts["name"],
-            driver=driver.name,
-            kind=kind,
-            role=texts["role"],
-            port=texts["port"],
-            options=dropped | split_options(texts["options"]),
-            **(_calibration(calibration) if kind == "gravimeter" else {}),
-        )
-        if driver.protocol and not saved.port:
-            raise InputError(f"driver {driver.name} needs a port")
-        if saved.kind == "gravimeter" and not (saved.table or saved.factor):
-            raise InputError("calibration: give the meter's table file, or its factor")
+    def _explain(self) -> None:
+        if self._field in self._draft.options:
+            self.form.say(self._draft.meaning(self._field))
+        self.about.update("\n".join(map(printable, self._notes())))
+        self.query_one("#about").scroll_home(animate=False)
 
-    def _save_base(self, texts: Mapping[str, str]) -> None:
-        values: dict[str, float | None] = {"latitude": None, "longitude": None}
-        if texts["position"]:
-            crs = read_settings(self._store).crs
-            values["latitude"], values["longitude"] = parse_position(texts["position"], crs)
-        for key, unit in (("gravity", "mgal"), ("elevation", "m")):
-            values[f"{key}_{unit}"] = typed_value(texts[key], key) if texts[key] else None
-        save_station(self._store, texts["base"], values)
-
-
-def driver_notes(
-    field: str, driver: Driver | None, kind: str, instruments: Iterable[Instrument]
-) -> str:
-    if field == "driver" or driver is None:
-        lines = _drivers_by_kind()
-    elif field == "options":
-        lines = _options(driver, kind)
-    elif field in ("kind", "role", "port"):
-        facts = driver.facts()
-        lines = [driver.summary]
-        lines += [f"{key}: {facts[key]}" for key in ("Port", "Wiring", "Unknown") if key in facts]
-    else:
-        lines = [
-            f"{one.name}: {one.role} {one.kind}, {one.driver} {one.port or ''}"
-            for one in instruments
-        ]
-    return "\n".join(map(printable, lines))
-
-
-def _drivers_by_kind() -> list[str]:
-    names: dict[str, list[str]] = {}
-    for driver in map(load_driver, NAMES):
-        names.setdefault(driver.kind or "any kind", []).append(driver.name)
-    return [f"{kind:<14}{', '.join(drivers)}" for kind, drivers in names.items()]
-
-
-def _options(driver: Driver, kind: str) -> list[str]:
-    described = {key: str(option) for key, option in driver.options.items()}
-    if driver.name == "line" and kind in QUANTITY_OF_KIND:
-        described["unit"] = f"{unit_names(QUANTITY_OF_KIND[kind]) or 'deg'} (required)"
-    lines = [f"{key}: {text}" for key, text in described.items()]
-    if driver.protocol:
-        lines.append(f"{', '.join(PORT_OPTIONS)}: to change {driver.port}")
-    return lines
-
-
-def split_options(text: str) -> dict[str, str]:
-    options, rest = {}, text.strip()
-    while rest:
-        if not (found := _OPTION.match(rest)):
-            raise InputError(f'options: write {rest!r} as KEY=VALUE, or KEY="TWO WORDS"')
-        options[found[1].lower()] = found[2] or found[3] or found[4] or ""
-        rest = rest[found.end() :]
-    return options
-
-
-def join_options(options: Mapping[str, str]) -> str:
-    return " ".join(f"{key}={_quoted(text)}" for key, text in options.items())
-
-
-def _quoted(text: str) -> str:
-    if not re.search(r"""\s|^["']""", text):
-        return text
-    return f"'{text}'" if '"' in text else f'"{text}"'
+    def _notes(self) -> Iterator[str]:
+        draft = self._draft
+        if self._field == "crs" and (zone := self.form.texts()["timezone"]):
+            try:
+                now = local(self._recorder.clock.utc_s(), parse_zone(zone), "%H:%M on %Y-%m-%d")
+                yield f"It is now {now} there. If not, correct the zone or the laptop's clock."
+            except InputError as error:
+                yield str(error)
+        elif self._field in ("port", "port_settings"):
+            found = [text for text, _ in found_ports(self._recorder)]
+            yield from [f"Found: {text}" for text in found] or ["No adapter is found."]
+            facts = draft.driver.facts()
+            yield from (f"{key}: {facts[key]}" for key in ("Wiring", "Unknown") if key in facts)
+        else:
+            for one in self._drafts:
+                if name := one.text("name"):
+                    yield f"{name}: {one.title}{' (not saved yet)' * one.is_changed}"
