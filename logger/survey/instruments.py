@@ -131,16 +131,27 @@ def calibration_warnings(store: Store, before: Instrument | None, after: Instrum
         warnings.append(f"warning: this table is for {after.table_meter}, not for {after.name}")
     if before.table or before.factor:
         dials = read_readings(store, ["dial"], instrument=after.name)
-        changed = sum(_rule(before, one.time_s) != _rule(after, one.time_s) for one in dials)
+        changed = sum(_changes(before, after, one.value, one.time_s) for one in dials)
         joins = before.dated_tables and after.dated_tables
-        if changed or not joins and _rule(before) != _rule(after):
+        counters = [row[0] for row in before.table] if before.table else [1.0]
+        if changed or not joins and any(_changes(before, after, dial) for dial in counters):
             under = f", and changes {typed.counted(changed, 'reading')}" if changed else ""
             warnings.append(f"warning: this replaces the calibration that {after.name} had{under}")
     return warnings
 
 
-def _rule(meter: Instrument, time_s: float | None = None) -> object:
-    return meter.factor or [list(row) for row in _table_at(meter, time_s) or ()]
+def _changes(
+    before: Instrument, after: Instrument, dial: float, time_s: float | None = None
+) -> bool:
+    """Whether a dial that had a value now has another, or none."""
+    try:
+        old_mgal = calibrated_mgal(before, dial, time_s)
+    except InputError:
+        return False
+    try:
+        return abs(calibrated_mgal(after, dial, time_s) - old_mgal) > 1e-6
+    except InputError:
+        return True
 
 
 def _table_at(meter: Instrument, time_s: float | None) -> Sequence[Sequence[float]] | None:
@@ -192,9 +203,7 @@ def _checked(
     # A change of driver drops the options that only the old one had.
     kept = {key: text for key, text in instrument.options.items() if key in driver.all_options}
     merged = {key: text for key, text in {**kept, **options}.items() if text != ""}
-    values = driver.parse_options(merged)
-    if driver.check:
-        driver.check(values, kind)
+    driver.checked_options(merged, kind)
     return replace(
         instrument,
         driver=driver.name,

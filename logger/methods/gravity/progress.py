@@ -15,6 +15,7 @@ from tieback.logger.methods.gravity.observations import Observation, observation
 from tieback.logger.methods.gravity.terrain.grids import GridResults, grid_results
 from tieback.logger.survey.findings import Finding
 from tieback.logger.survey.heights import heights
+from tieback.logger.survey.plan import plan_of
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.stations import following_name
 from tieback.logger.survey.store.definitions import Edition
@@ -69,11 +70,11 @@ def progress(snapshot: Snapshot, meter: str, now_s: float) -> Progress:
 
 def next_station(snapshot: Snapshot, route: Sequence[str]) -> str:
     read = dict.fromkeys(route)
-    planned = list(snapshot.stations)
+    planned = list(plan_of(snapshot).places | snapshot.stations)
     newest = next(reversed(read))
     if newest in planned:
         for name in planned[planned.index(newest) :]:
-            if name not in read and "gravity_mgal" not in snapshot.stations[name]:
+            if name not in read and "gravity_mgal" not in snapshot.stations.get(name, {}):
                 return name
     return following_name(newest, read)
 

@@ -206,6 +206,13 @@ def test_another_meters_table_is_doubted_until_it_is_replaced(dials, tieback, do
     assert "table-meter" not in doubts()
 
 
+def test_a_table_that_only_gains_a_row_draws_no_warning(dials, tieback):
+    Path("own.csv").write_text(table(1.02))
+    Path("longer.csv").write_text(table(1.02) + "2300,2346.00,1.02")
+    tieback("instrument v.db G9 --table own.csv")
+    assert "warning" not in tieback("instrument v.db G9 --table longer.csv").output
+
+
 def test_the_report_counts_the_stations_read_and_not_those_listed(survey, tieback):
     survey("A=3000 B=3010 A=3000", A=980000, FAR=980100, FARTHER=980200)
     tieback("report v.db --output r.html")

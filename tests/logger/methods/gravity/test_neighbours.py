@@ -56,11 +56,11 @@ def test_an_instrument_height_in_another_unit_is_named_at_a_station_read_once(tm
         assert is_right(finding.suggestions[0], fault)
 
 
-def test_a_wrong_latitude_that_leaves_a_repeated_station_alone_is_mended(tmp_path):
-    book = SUBJECT.book(1_000_018)
+def test_a_wrong_latitude_that_leaves_a_station_alone_is_mended(tmp_path):
+    book = SUBJECT.book(1_000_058)
     cells = book.sheets["book.csv"][4]
-    assert cells[5] == "-15.16523"
-    cells[5] = "-15.10523"
+    assert cells[5] == "21.67992"
+    cells[5] = "21.69792"
     with write_book(tmp_path, book) as store:
         (finding,) = doubts(store)
         assert finding.stations == (cells[0],)
