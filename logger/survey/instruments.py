@@ -222,7 +222,7 @@ def calibrated_mgal(meter: Instrument, dial: float, time_s: float | None = None)
     try:
         return dial_to_mgal(dial, table)
     except ValueError as error:
-        raise InputError(f"{meter.name}: {error}") from error
+        raise InputError(f"{meter.name}: {error}; if it is right, add rows in set-up") from error
 
 
 def volts_to_mgal(meter: Instrument, volts: float) -> float:
