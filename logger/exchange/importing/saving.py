@@ -145,6 +145,8 @@ class Saving:
             if self.evidence_id is not None:
                 save_station(self._store, name, after, self.evidence_id)
             old, new = ({**one.get("hammer", {}), **one, "hammer": 0} for one in (before, values))
+            if "gnss" in old and "gnss" in new:  # post-processing moves every point a little
+                new = {key: new[key] for key in new if key not in ("gnss", "latitude", "longitude")}
             changed += [
                 f"{key} of {name} was {old[key]}, now {value}"
                 for key, value in new.items()
