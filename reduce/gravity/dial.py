@@ -62,7 +62,7 @@ def dial_to_mgal(dial: Any, table: Any) -> float | Floats:
     if not all(before[0] <= after[0] for before, after in pairwise(rows)):
         raise ValueError("the counters of a calibration table must rise; sort its rows")
     if not dials.ndim:
-        return _look_up(float(dials), rows)
+        return np.float64(_look_up(float(dials), rows))
     mgal, is_read = np.full(dials.shape, np.nan), ~np.isnan(dials)
     mgal[is_read] = [_look_up(one, rows) for one in dials[is_read].tolist()]
     return mgal

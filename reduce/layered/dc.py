@@ -20,13 +20,34 @@ _DEPTH_PER_SPACING = 0.4
 def layered_apparent_ohm_m(
     resistivities_ohm_m: ArrayLike, thicknesses_m: ArrayLike, layouts: Sequence[Electrodes]
 ) -> Floats:
-    """The apparent resistivity that each layout reads over layers given from the top down.
+    """The apparent resistivity that each layout reads over flat layers.
 
-    A layout is the positions of A, B, M and N in metres, with None for a remote electrode.
-    The potential at r is ∫ T(k) J0(kr) dk / 2π, where T is the resistivity transform.
+    Parameters
+    ----------
+    resistivities_ohm_m : array_like
+        The layers from the top down, in ohm m.
+    thicknesses_m : array_like
+        Their thicknesses in metres. The last layer has none.
+    layouts : array_like
+        For each reading, the positions of A, B, M and N in metres, with None for a remote
+        electrode. An array has the shape (readings, 4, coordinates).
 
-    The transform and its recursion are those of Koefoed (1979). Resistivities are in ohm m.
+    Returns
+    -------
+    ndarray
+        The apparent resistivity of each layout, in ohm m.
 
+    Notes
+    -----
+    ρa = K ΔV / I. The potential at r is V = (I / 2π) ∫ T(k) J0(kr) dk, where T is the resistivity
+    transform of the layers.
+
+    References
+    ----------
+    Koefoed (1979).
+
+    Examples
+    --------
     >>> wenner = [(0, 0), (30, 0), (10, 0), (20, 0)]
     >>> layered_apparent_ohm_m([100, 10], [5], [wenner]).round(3)
     array([33.867])

@@ -71,7 +71,8 @@ def geometric_factor_m(a: Any, b: Any, m: Any, n: Any) -> float | Floats:
     rows = dict(zip(placed, np.broadcast_arrays(*placed.values()), strict=True))
     factors_m = np.empty(rows[min(rows)].shape[:-1])
     for index in np.ndindex(factors_m.shape):
-        factors_m[index] = _factor_m(*(rows[at][index] if at in rows else None for at in range(4)))
+        layout = [rows[place][index].tolist() if place in rows else None for place in range(4)]
+        factors_m[index] = _factor_m(*layout)
     return factors_m if factors_m.ndim else float(factors_m)
 
 
