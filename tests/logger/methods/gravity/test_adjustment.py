@@ -49,7 +49,7 @@ def test_rongotai_matches_gsolve(shared, tieback, show):
         expected = {row["site_id"]: float(row["absolute_gravity"]) for row in csv.DictReader(file)}
     found = column(show("gravity"))
     assert len(expected) == 54
-    assert found == pytest.approx(expected, abs=0.001)
+    assert found == pytest.approx(expected, abs=0.0005)
     drifts = [row["drift_mgal_per_hour"] for row in show("loops")]
     assert drifts == pytest.approx([0.03016, -0.01062, -0.00013], abs=0.0001)
     # The latitude of F1N5 has lost its sign, so its tide is wrong.
@@ -66,12 +66,12 @@ def test_benins_first_day_matches_pygrav(shared, tieback, show, tmp_path):
     lines = report.split("station   g      sd")[1].split("Drift")[0].strip().splitlines()
     expected = {line.split()[0]: float(line.split()[1]) for line in lines}
     found = column(show("gravity"))
-    assert found == pytest.approx(expected, abs=0.005)
+    assert found == pytest.approx(expected, abs=0.002)
     assert [row["verdict"] for row in show("loops")] == ["pass"] * 4
 
 
 @pytest.mark.parametrize(
-    ("number", "scales"), [(1, []), (2, []), (3, [1.03]), (4, [1.10, 1.05])], ids=str
+    ("number", "scales"), [(1, []), (2, []), (3, [1.031]), (4, [1.10, 1.05])], ids=str
 )
 def test_synthetic_burris_truths(shared, tieback, show, number, scales):
     tieback("new v.db --timezone UTC")
@@ -80,10 +80,10 @@ def test_synthetic_burris_truths(shared, tieback, show, number, scales):
         tieback(f"station v.db {name} --gravity {BURRIS[name]}")
     tieback("import v.db", shared / f"data/gravity/burris/synthetic/Test{number}.txt")
     found = column(show("gravity"))
-    assert found == pytest.approx(BURRIS, abs=0.005)
+    assert found == pytest.approx(BURRIS, abs=0.004)
     assert {row["verdict"] for row in show("loops")} <= {"pass", "open"}
     fitted = [1 / row["scale"] for row in show("scales") if row["fitted"]]
-    assert fitted == pytest.approx(scales, abs=0.002)
+    assert fitted == pytest.approx(scales, abs=0.0005)
 
 
 def model_errors(tieback, show, tmp_path, seed):
@@ -114,8 +114,8 @@ def model_errors(tieback, show, tmp_path, seed):
 def test_standard_deviations_cover_the_model_worlds_truth(tieback, show, tmp_path):
     days = [model_errors(tieback, show, tmp_path, seed) for seed in range(30)]
     errors = abs(np.concatenate(days))
-    assert np.mean(errors < 1) == pytest.approx(0.68, abs=0.08)
-    assert np.mean(errors < 2) == pytest.approx(0.95, abs=0.05)
+    assert np.mean(errors < 1) == pytest.approx(0.66, abs=0.005)
+    assert np.mean(errors < 2) == pytest.approx(0.92, abs=0.005)
 
 
 @pytest.mark.parametrize(("kind", "step"), [("tare", 0.4), ("reset", -80)])

@@ -61,7 +61,9 @@ def test_a_cg3_left_overnight(shared, tieback, show):
     tieback("new v.db --timezone UTC")
     tieback("import v.db", shared / "data/gravity/cg3/19981104_midnight.raw")
     (row,) = show("tide_test")
-    assert (row["amplitude"], row["flags"]) == (pytest.approx(1, abs=0.02), "")
-    assert abs(row["lag_minutes"]) < 2
+    assert (row["amplitude"], row["flags"]) == (pytest.approx(0.997, abs=0.0005), "")
+    assert row["amplitude_sd"] == pytest.approx(0.004, abs=0.0005)
+    assert (row["lag_minutes"], row["lag_sd_minutes"]) == pytest.approx((0.4, 0.4), abs=0.05)
+    assert row["rms_mgal"] == pytest.approx(0.0014, abs=0.00005)
     # The meter's own tide-corrected readings fall from 3971.788 to 3971.767 in 11.5 hours.
     assert row["drift_mgal_per_hour"] == pytest.approx(-0.021 / 11.5, abs=0.0003)

@@ -103,11 +103,14 @@ def test_it_beats_published_fits_with_no_more_layers(tieback, invert, show, shar
     published = read_models(sheets / "rokel_published_models.csv", "sounding")
     published |= read_models(sheets / "Mawlamyine_3_published_model.csv", "sounding")
     names = ("A (1)", "B (2)", "Mawlamyine_data_locations_3")
-    for name, model, stated in zip(names, published.values(), (21.5, 26.5, 30), strict=True):
+    # As in docs/inversion.md: their misfit, ours with as many layers, and our own choice.
+    manual = (30, 18.5, 18.5, 3), (55, 25.0, 27.1, 2), (30, 9.8, 10.7, 4)
+    for name, model, stated in zip(names, published.values(), manual, strict=True):
         rows = [row for row in show("resistivity") if row["sounding"] == name]
         layouts = [lay_out("schlumberger", row["ab2_m"], row["mn2_m"]) for row in rows]
         logs = np.log(layered_apparent_ohm_m(*model, layouts) / column(rows, "apparent_ohm_m"))
         chosen = invert(f"'{name}'")
-        assert len(chosen) <= len(model[0])
-        assert chosen[0]["misfit_percent"] < 100 * np.sqrt(np.mean(logs**2))
-        assert invert(f"'{name}' --layers {len(model[0])}")[0]["misfit_percent"] < stated
+        as_many = invert(f"'{name}' --layers {len(model[0])}")
+        found = as_many[0]["misfit_percent"], chosen[0]["misfit_percent"], len(chosen)
+        assert 100 * np.sqrt(np.mean(logs**2)) == pytest.approx(stated[0], abs=0.5)
+        assert found == pytest.approx(stated[1:], abs=0.05)

@@ -55,6 +55,7 @@ def test_a_planted_static_shift_is_found_from_the_loop_beside_the_site(
     assert [one["resistivity_ohm_m"] for one in layers] == pytest.approx([30, 120, 80], rel=0.02)
     assert [one["thickness_m"] for one in layers[:2]] == pytest.approx([6, 294], rel=0.03)
     assert Path("M1.svg").exists() and Path("M1-tensor.svg").exists()
+    assert "(1.16-1.24)" in tieback("invert v.db M1 --layers 3").output
     tieback(f"amend v.db void {show('readings')[-1]['id']} --reason noise")
     assert show("layers")[0]["stale"]
 

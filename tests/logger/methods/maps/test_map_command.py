@@ -58,10 +58,10 @@ def test_filters_meet_a_buried_sphere_right_up_to_the_edge(tieback, load, grid):
     smoothed = sphere.smoothed_mgal
     for options, truth, has_slope, limit in (
         ("", sphere.gravity_mgal, True, 0.005),
-        ("--regional 2km", lambda r: smoothed(r, 2000), True, 0.005),
-        ("--residual 2000", lambda r: sphere.gravity_mgal(r) - smoothed(r, 2000), False, 0.011),
-        ("--band 3000 800", lambda r: smoothed(r, 800) - smoothed(r, 3000), False, 0.005),
-        ("--derivative", lambda r: 1e6 * sphere.second_derivative_mgal_m2(r), False, 0.05),
+        ("--regional 2km", lambda r: smoothed(r, 2000), True, 0.003),
+        ("--residual 2000", lambda r: sphere.gravity_mgal(r) - smoothed(r, 2000), False, 0.010),
+        ("--band 3000 800", lambda r: smoothed(r, 800) - smoothed(r, 3000), False, 0.0032),
+        ("--derivative", lambda r: 1e6 * sphere.second_derivative_mgal_m2(r), False, 0.045),
     ):
         x, y, found, _ = grid(f"bouguer --cell 50 {options}")
         expected = truth(np.hypot(x, y))
