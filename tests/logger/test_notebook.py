@@ -148,7 +148,8 @@ def test_the_diurnal_and_the_main_field(tieback, examples, nearest):
     tieback("new v.db --timezone Asia/Manila")
     tieback(f"set v.db diurnal={'nearest' if nearest else 'linear'}")
     tieback("import v.db", examples / "magnetic_base.txt", examples / "magnetic_rover.csv")
-    clock, base_nt = np.loadtxt(examples / "magnetic_base.txt", str, "/", usecols=(0, 1)).T
+    lines = (examples / "magnetic_base.txt").read_text().splitlines()
+    clock, base_nt = zip(*(line.split()[:2] for line in lines if line[:1].isdigit()), strict=True)
     base_times = [f"20260311T{one}+08:00" for one in clock]
     rows, sheet = table("magnetics"), pd.read_csv(examples / "magnetic_rover.csv")
     done = reduce.diurnal_correction(
