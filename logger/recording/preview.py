@@ -93,8 +93,9 @@ class Preview:
     def lines(self) -> list[str]:
         if holder := port_holder(self._recorder, self.port):
             self.stop()  # a command may have given it away meanwhile
-            values = _values(self._recorder.live[holder]) or "no reading yet"
-            return [f"{holder} is recording on this port, as it was saved: {values}"]
+            problem = self._recorder.links[holder].problem
+            state = problem or _values(self._recorder.live[holder]) or "no reading yet"
+            return [f"{holder} has this port, and goes on as it was saved: {state}"]
         if (link := self._link) is None:
             return [self._remark]
         if trouble := link.problem or self._live.unread:

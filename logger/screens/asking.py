@@ -145,13 +145,13 @@ class ChoiceDialog(Dialog[Result]):
         self._narrow()
 
     def _narrow(self) -> None:
-        words = self.form.texts()["words"].casefold().split()
+        words = _plain(self.form.texts()["words"]).split()
         if words == self._words:
             return
         self._words = words
-        found = [one for one in self._choices if all(word in one[0].casefold() for word in words)]
+        found = [one for one in self._choices if all(word in _plain(one[0]) for word in words)]
         # A line that begins with the words goes before one that only mentions them.
-        self._shown = sorted(found, key=lambda one: not one[0].casefold().startswith(tuple(words)))
+        self._shown = sorted(found, key=lambda one: not _plain(one[0]).startswith(tuple(words)))
         self.list.set_options(Text(f" {printable(text)}") for text, _ in self._shown)
         self.list.highlighted = 0 if self._shown else None
 
@@ -187,6 +187,11 @@ class TextDialog(Dialog[None]):
 
     def on_mount(self) -> None:
         self._job.request(self._lines)
+
+
+def _plain(text: str) -> str:
+    """So that g856 finds G-856."""
+    return text.casefold().replace("-", "")
 
 
 def _page(lines: Iterable[str]) -> str:

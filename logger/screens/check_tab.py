@@ -183,6 +183,8 @@ A new failure shows on the alarm line of every tab until you have looked here.
         text = (
             _heading(self._findings, self.worker.day) if self.worker.is_current else "Checking..."
         )
+        if self.worker.error:
+            text = "No verdict: the check could not be made."
         if text != self.heading.content:
             self.heading.update(text, layout=False)
             has_verdict = self.worker.is_current and self._findings

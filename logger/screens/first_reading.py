@@ -36,7 +36,7 @@ class FirstReading(Vertical):
         self._tried: tuple[Instrument, Settings] | None = None
         self._problem = ""
         self._when_free: Callable[[], object] = lambda: None
-        self._work: Background[None] = Background(lambda _: self._when_free(), self._failed)
+        self._work: Background[None] = Background(self._ended, self._failed)
 
     def compose(self) -> ComposeResult:
         yield self.line
@@ -101,6 +101,9 @@ class FirstReading(Vertical):
                 self._unclosed.remove(other)
         if preview and tried and preview is self._preview:
             preview.start(*tried, may_ask)
+
+    def _ended(self, _: None) -> None:
+        self._when_free()
 
     def _failed(self, why: str) -> None:
         self._problem = f"NO READING: {why}"

@@ -87,7 +87,9 @@ class Form(Vertical):
 
     def show_row(self, key: str, shown: bool) -> None:
         """Show or hide the row that holds a field."""
-        self.inputs[key].query_ancestor(Horizontal).display = shown
+        row = self.inputs[key].query_ancestor(Horizontal)
+        if row.display != shown:  # setting it lays out the whole screen again
+            row.display = shown
 
     def move_row(self, key: str, before: str) -> None:
         row, other = (self.inputs[one].query_ancestor(Horizontal) for one in (key, before))

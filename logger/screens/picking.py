@@ -18,6 +18,7 @@ from tieback.logger.screens.asking import ChoiceDialog
 from tieback.logger.screens.form import Form
 
 _MOST_ENTRIES = 2000
+_UNLISTED = re.compile(r"^\.|\.db(-\w+)?$")  # hidden files, and surveys
 _PORT_NAME = re.compile(r"(COM|/dev/\S*?)\d+", re.IGNORECASE)
 
 
@@ -40,7 +41,7 @@ def _entries(folder: Path) -> tuple[list[tuple[str, Path]], str]:
     """Files go first, and then the ways to other folders."""
     paths, remark = [], ""
     try:
-        paths = [one for one in folder.iterdir() if not one.name.startswith(".")]
+        paths = [one for one in folder.iterdir() if not _UNLISTED.search(one.name)]
     except OSError as error:
         remark = f"This folder cannot be read: {error.strerror}."
     if len(paths) > _MOST_ENTRIES:

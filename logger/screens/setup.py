@@ -250,7 +250,7 @@ class SetupScreen(Screen[bool]):
         choices = [
             ("Type rows of the table from the maker's sheet (model G)", type_rows),
             ("Pick a file that holds the table", pick),
-            ("One factor for the whole dial (model D, Worden)", type_factor),
+            ("One factor for the whole dial (model D, Worden; 1 if it shows mGal)", type_factor),
         ]
         self._ask(ChoiceDialog("How is it calibrated?", choices), lambda way: way())
 

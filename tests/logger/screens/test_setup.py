@@ -70,7 +70,7 @@ def test_several_instruments_are_saved_together_and_show_only_their_fields(log, 
         assert "sensor offset" in visible(pilot.app)
         assert "port" not in visible(pilot.app)
         await press(pilot, "enter", "[pick]", "enter", "[tab]", "enter", "[565]", "enter", "[5 cm]")
-        await press(pilot, "ctrl+n", "[garmin]", "enter", "[GPS]")
+        await press(pilot, "ctrl+n", "[ublox]", "enter", "[GPS]")
         assert "above the station's mark" in visible(pilot.app)
         assert "calibration" not in visible(pilot.app)
         await press(pilot, "ctrl+s")
@@ -132,7 +132,7 @@ def test_neither_a_transmitter_nor_a_port_in_use_is_opened(log, tieback, opened)
         await shows(pilot, "A resistivity meter is not tried here")
         await press(pilot, "ctrl+r", "f5", "[garmin]", "enter", "[GPS]", "enter", "enter")
         await press(pilot, f"[{port.url.replace('127.0.0.1', 'localhost')}]", "enter")
-        await shows(pilot, "M is recording on this port")
+        await shows(pilot, "M has this port")
         await press(pilot, "ctrl+r", "escape")
 
     with simulated("gsm90") as port:

@@ -22,8 +22,7 @@ from tieback.logger.screens.app import FieldApp
 def test_a_new_user_sets_up_corrects_a_slip_and_writes_a_report(tmp_path, monkeypatch):
     async def script(pilot):
         async def enter(*texts):
-            for text in texts:
-                await press(pilot, f"[{text}]", "enter")
+            await press(pilot, *(key for text in texts for key in (f"[{text}]", "enter")))
 
         async def shows(text):
             await until(lambda: re.search(text, visible(pilot.app)))
@@ -60,7 +59,7 @@ def test_a_new_user_sets_up_corrects_a_slip_and_writes_a_report(tmp_path, monkey
         await shows(r"Verdict: PASS \(0 fail, 0 warn")
         await command("report")
         await enter("")
-        await shows("Wrote ")
+        await shows("Wrote")
 
     def run_screen(recorder, stopping, *_):
         drive(FieldApp(recorder, stopping), script)
