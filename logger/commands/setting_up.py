@@ -24,6 +24,7 @@ _CLEARED = {
     "position": ("latitude", "longitude"),
     "hammer": ("hammer",),
     "sketch": ("sketch",),
+    "gnss": ("gnss",),
     "surface": ("surface_elevation_m",),
     "tunnel": ("tunnel_radius_m", "portal_distance_m"),
     "shaft": ("shaft_radius_m", "shaft_bottom_m"),

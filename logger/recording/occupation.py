@@ -6,7 +6,7 @@ from statistics import fmean, pstdev
 from typing import NamedTuple
 
 from tieback.drivers.details import StampDetails
-from tieback.drivers.gnss import ALONE, FIX_KINDS, FIXED, FLOAT
+from tieback.drivers.gnss import ALONE, FIX_KINDS, FIXED, FLOAT, POOR_SD_M, RTK
 from tieback.drivers.readings import Reading
 from tieback.reduce.distance import EARTH_RADIUS_M
 
@@ -14,8 +14,6 @@ LONGEST_S = 300.0
 # A fix further than this from the latest was made elsewhere, or while the pole was being set up.
 # Lesser kinds of fix wander too far to show that, so only the latest of them is taken.
 _AT_REST_M = {FIXED: 0.08, FLOAT: 1.0}
-# Worth 0.02 mGal in the Bouguer anomaly.
-POOR_SD_M = 0.1
 
 
 class Occupation(NamedTuple):
@@ -75,6 +73,20 @@ def occupation(earlier: Sequence[Reading], latest: Reading) -> Occupation:
         max(fmean(known_m), pstdev(up_m)) if known_m else None,
         len(steps),
     )
+
+
+def fix_warning(height_m: float | None, stamps: StampDetails, expects_rtk: bool) -> str:
+    """What is wrong with the fix of a reading just saved. A hand-held receiver can do no better."""
+    quality = stamps.get("fix_quality", ALONE)
+    fix = Occupation(None, None, height_m, quality, stamps.get("gps_height_sd_m"))
+    if not expects_rtk and quality not in RTK:
+        return ""
+    if fix.is_poor:
+        what = "NO GPS HEIGHT" if height_m is None else f"a POOR FIX, {fix}"
+        return f"{what}: wait for RTK fixed and read again before you move"
+    if "antenna_height_m" not in stamps:
+        return "NO ANTENNA HEIGHT: press Ctrl-Z and type it"
+    return ""
 
 
 def _quality(fix: Reading) -> int:

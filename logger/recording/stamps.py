@@ -7,6 +7,7 @@ from typing import cast
 from tieback.drivers import typed
 from tieback.drivers.coordinates import parse_position
 from tieback.drivers.details import GravityDetails
+from tieback.drivers.gnss import typed_antenna_m
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import typed_value
 from tieback.logger.recording.recorder import Recorder
@@ -51,7 +52,7 @@ def _with_typed(
         latitude, longitude = parse_position(text, read_settings(recorder.store).crs)
         reading = reading._replace(latitude=latitude, longitude=longitude)
     if text := form.get("antenna_height", "").strip():
-        antenna_m = typed.within(typed_value(text, "length"), "the antenna height", 0, 10)
+        antenna_m = typed_antenna_m(text)
         reading = reading._replace(
             details={**(reading.details or {}), "antenna_height_m": antenna_m}
         )

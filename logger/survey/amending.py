@@ -9,6 +9,7 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.coordinates import parse_angle
 from tieback.drivers.errors import InputError
+from tieback.drivers.gnss import typed_antenna_m
 from tieback.drivers.units import PLAUSIBLE, typed_value
 from tieback.logger.survey.instruments import find_instrument
 from tieback.logger.survey.settings import read_settings
@@ -33,6 +34,7 @@ _NUMBER_COLUMNS = {
 # Details that may be added to a reading that lacks them. Any that it has may be corrected.
 _NUMBER_DETAILS = {
     "instrument_height_m": "length",
+    "antenna_height_m": "length",
     "feedback_mgal": "feedback",
     "reduced_level_m": "elevation",
 }
@@ -100,14 +102,15 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
     if not changes:
         raise InputError("say what to correct, such as value=2014.965")
     # The altimeter read with a dial was read at the same place and time.
-    shared = changes.keys() - {"value", "flags", "details"}
+    shared = {key: changes[key] for key in changes.keys() - {"value", "flags", "details"}}
+    if "antenna_height_m" in texts:
+        shared["details"] = {"antenna_height_m": changes["details"]["antenna_height_m"]}
     others = [number for number in with_entry(store, [reading_id]) if number != reading_id]
     summary = f"{_describe(reading)}: " + ", ".join(f"{key}={text}" for key, text in texts.items())
     with store.transaction():
         add_amendment(store, "correct", [reading_id], changes, reason, summary)
         if shared and others:
-            alike = {key: changes[key] for key in shared}
-            add_amendment(store, "correct", others, alike, reason, f"saved with {summary}")
+            add_amendment(store, "correct", others, shared, reason, f"saved with {summary}")
     return f"corrected {summary}"
 
 
@@ -294,6 +297,8 @@ def _detail(reading: Saved, key: str, text: str) -> float | str | None:
 def _number(reading: Saved, key: str, text: str) -> float:
     if key in ("latitude", "longitude"):
         return parse_angle(text, key)
+    if key == "antenna_height_m":
+        return typed_antenna_m(text)
     quantity = reading.quantity if key == "value" else (_NUMBER_COLUMNS | _NUMBER_DETAILS).get(key)
     if quantity in PLAUSIBLE:
         return typed_value(text, str(quantity), what=key)

@@ -7,6 +7,7 @@ Any other claim stands beside the rest until it is corrected, voided or undone.
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from tieback.logger.survey.geoid import geoid_limit_m, station_separations_m
 from tieback.logger.survey.snapshot import Snapshot, kept_while, once
 from tieback.logger.survey.store.claims import (
     Origin,
@@ -45,6 +46,7 @@ class Claim(NamedTuple):
     datum: str | None = None
     is_spread_out: bool = False
     order: int | None = None  # among the survey's definitions, where that is known
+    geoid: tuple[float, float] | None = None  # the separation at its station, and its limit
 
 
 class Conflict(NamedTuple):
@@ -76,6 +78,9 @@ def compare_claims(snapshot: Snapshot, what: str) -> Comparison:
         if len({one.value for one in own}) > 1:
             slack = _slack(snapshot.stations.get(name, {}), what)
             own = [one._replace(order=orders.get(one.evidence_id or 0, one.order)) for one in own]
+            if what == "height" and name in station_separations_m(snapshot):
+                geoid = station_separations_m(snapshot)[name], geoid_limit_m(snapshot)
+                own = [one._replace(geoid=geoid) for one in own]
             _compare(found, name, what, sorted(own, key=lambda one: one.time_s), slack)
     return found
 
@@ -123,8 +128,12 @@ def _came_before(one: Claim, other: Claim) -> bool:
 def _height_gap(one: Claim, other: Claim) -> tuple[float, float]:
     apart_m = abs(one.value[0] - other.value[0])
     kinds = {datum_kind(one.datum), datum_kind(other.datum)}
-    if kinds == {"ellipsoid", "sea level"}:
-        return apart_m, MOST_GEOID_M
+    if kinds == {"ellipsoid", "sea level"} or (one.geoid and kinds == {"ellipsoid", "unstated"}):
+        if one.geoid is None:
+            return apart_m, MOST_GEOID_M
+        separation_m, limit_m = one.geoid
+        sign = 1 if datum_kind(one.datum) == "ellipsoid" else -1
+        return abs(sign * (one.value[0] - other.value[0]) - separation_m), limit_m
     return apart_m, 0.5 if _is_rounded(one, other, 0) else _HEIGHT_M
 
 

@@ -1,30 +1,30 @@
-"""Each station's one height: given, levelled, barometric or from the GPS, in that order."""
+"""Each station's one height: given, levelled, by GNSS, barometric or from a hand-held GPS."""
 
-import math
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
-from statistics import fmean, mode
+from statistics import mode
 
-from tieback.drivers.protocols.nmea.sentences import NO_GEOID
+from tieback.drivers.typed import counted
 from tieback.logger.survey.claims import compare_claims
+from tieback.logger.survey.fixes import fixes, own_height_m
+from tieback.logger.survey.geoid import above_geoid, station_separations_m
 from tieback.logger.survey.places import stations_ever_read
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
-from tieback.logger.survey.traverses import (
-    SIGHTS,
-    barometric_traverses,
-    joined_runs,
-    levelling,
-    stamped_readings,
-)
+from tieback.logger.survey.traverses import SIGHTS, barometric_traverses, joined_runs, levelling
 from tieback.logger.survey.turning_points import Reuse, is_another_place, reused_names, set_apart
-from tieback.reduce.heights.datums import GPS_DATUM, UNSURE_DATUM
+from tieback.reduce.heights.datums import GPS_DATUM, DatumKind, datum_kind
 from tieback.reduce.heights.network import Height, Heights, carry_heights
 
-# A hand-held receiver's error, with that of its geoid and of the antenna's unknown height.
-_GPS_SD_M = 8.0
-# How far sea level lies from the ellipsoid, over the whole Earth.
-_GEOID_RMS_M = 30.0
+_KIND_WORDS: dict[DatumKind, str] = {
+    "sea level": "above sea level",
+    "ellipsoid": "above the ellipsoid",
+    "assumed": "above an assumed level",
+    "unsure": "above sea level or the ellipsoid",
+    "unstated": "taken as above sea level",
+}
 
 
 def mgal_per_metre(settings: Settings) -> float:
@@ -37,7 +37,9 @@ def heights(snapshot: Snapshot) -> Heights:
     barometric = sorted(barometric_traverses(snapshot), key=lambda one: one.time_s(0))
     levelled = set_apart(levelling(snapshot).traverses, parted_turning_points(snapshot))
     given = _given(snapshot)
-    return carry_heights(given, [*joined_runs(levelled, given), *barometric], gps_heights(snapshot))
+    by_gnss = fixes(snapshot)
+    result = carry_heights(given, [*joined_runs(levelled, given), *barometric], by_gnss.heights)
+    return replace(result, disagreements=by_gnss.disagreements | result.disagreements)
 
 
 @once
@@ -65,41 +67,54 @@ def _given(snapshot: Snapshot) -> dict[str, Height]:
         if "elevation_m" in given:
             sd_m, datum = given.get("elevation_sd_m"), given.get("height_datum")
             found[station] = Height(given["elevation_m"], sd_m, "given", datum)
+    for station, height in found.items():
+        if height.kind == "ellipsoid" and station in station_separations_m(snapshot):
+            found[station] = above_geoid(snapshot, height, station_separations_m(snapshot)[station])
     for station in compare_claims(snapshot, "height").conflicts.keys() & found.keys():
         found[station] = replace(found[station], flags=("repeats-differ",))
     return found
 
 
-def gps_heights(snapshot: Snapshot) -> dict[str, Height]:
-    """The mean at each station. Its errors change slowly, so repeats earn no smaller one."""
-    fixes: dict[str, list[Saved]] = {}
-    for one in stamped_readings(snapshot):
-        if one.gps_height_m is not None:
-            fixes.setdefault(str(one.station), []).append(one)
-    return {station: _mean_height(own) for station, own in fixes.items()}
-
-
-def _mean_height(fixes: list[Saved]) -> Height:
-    """Heights that came without a geoid count only where there is no other."""
-    sound = [one for one in fixes if not one.stamps.get("no_geoid")]
-    own_m = [one.gps_height_m for one in sound or fixes if one.gps_height_m is not None]
-    sd_m = max(_GPS_SD_M, (max(own_m) - min(own_m)) / 2)
-    if sound:
-        return Height(fmean(own_m), sd_m, "gps", GPS_DATUM)
-    return Height(fmean(own_m), math.hypot(sd_m, _GEOID_RMS_M), "gps", UNSURE_DATUM, (NO_GEOID,))
-
-
 def elevation_of(snapshot: Snapshot, reading: Saved) -> float | None:
     """Its station's height. The reading's own GPS height goes before one that is no better."""
-    given_m: float | None = snapshot.stations.get(reading.station or "", {}).get("elevation_m")
-    if given_m is not None:  # this spares reducing every traverse
-        return given_m
+    given = snapshot.stations.get(reading.station or "", {})
+    is_final = "elevation_m" in given and not given.get("elevation_sd_m")
+    if is_final and datum_kind(given.get("height_datum")) != "ellipsoid":
+        return float(given["elevation_m"])  # this spares reducing every traverse
     height = heights(snapshot).stations.get(reading.station) if reading.station else None
-    if height is None:
-        return reading.gps_height_m
-    is_rough = height.source == "gps" or "assumed-datum" in height.flags
-    return (
-        reading.gps_height_m
-        if is_rough and reading.gps_height_m is not None
-        else height.elevation_m
-    )
+    if height is None or height.source == "gps" or "assumed-datum" in height.flags:
+        own_m = own_height_m(snapshot, reading)
+        if own_m is not None or height is None:
+            return own_m
+    return height.elevation_m
+
+
+def given_level_m(snapshot: Snapshot, name: str, key: str) -> float:
+    """A station's surface or shaft bottom, which is given on the datum of its elevation."""
+    given = snapshot.stations[name]
+    is_ellipsoidal = datum_kind(given.get("height_datum")) == "ellipsoid"
+    return float(given[key]) - is_ellipsoidal * station_separations_m(snapshot).get(name, 0.0)
+
+
+def datum_words(height: Height) -> str:
+    """What a height is above, for a sentence."""
+    if height.datum == GPS_DATUM:
+        return "above sea level by the receiver's own geoid"
+    is_named = height.kind == "sea level"
+    return _KIND_WORDS[height.kind] + f" ({height.datum})" * is_named
+
+
+def height_notes(used: Iterable[Height | None]) -> list[str]:
+    """Which kind of height some results rest on."""
+    known = [one for one in used if one]
+    counts = Counter(map(datum_words, known))
+    if not counts:
+        return []
+    kinds = [
+        words + f" at {counted(count, 'station')}" * (len(counts) > 1)
+        for words, count in counts.most_common()
+    ]
+    notes = [f"Heights are {'; '.join(kinds)}."]
+    if count := sum(one.source == "gnss" for one in known):
+        notes.append(f"GNSS gives the height of {counted(count, 'station')}, less the antenna's.")
+    return notes

@@ -6,6 +6,7 @@ from typing import Literal
 DatumKind = Literal["sea level", "ellipsoid", "assumed", "unsure", "unstated"]
 
 GPS_DATUM, UNSURE_DATUM = "GPS sea level", "GPS sea level or ellipsoid"
+ELLIPSOID_DATUM = "ellipsoid"
 ASSUMED_AT = "assumed at "
 # The farthest that sea level lies from the ellipsoid, south of India.
 MOST_GEOID_M = 107.0

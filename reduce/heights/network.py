@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tieback.reduce.heights.datums import ASSUMED_AT, DatumKind, datum_kind
 from tieback.reduce.heights.levelling import Section, split_at_ties
@@ -11,7 +11,12 @@ from tieback.reduce.heights.levelling import Section, split_at_ties
 # Doubts about a known height that pass to every height measured from it.
 _INHERITED = ("assumed-datum", "no-geoid", "misclosed", "provisional")
 
-_RANKS = {"given": 0, "levelled": 1, "barometric": 2, "altimeter": 2, "gps": 3}
+_RANKS = {"given": 0, "levelled": 1, "gnss": 2, "barometric": 3, "altimeter": 3, "gps": 4}
+# No barometric height is much surer than this, so a fix that is can hold a traverse.
+_TIE_SD_M = 1.0
+# A bench mark or a level gives way only to a fix this many times surer, since a fix's own
+# deviation leaves out the geoid's.
+_SURER_BY = 3.0
 _REPEAT_LIMIT_IN_SD = 3.0
 _LEAST_SD_M = 0.001
 
@@ -23,6 +28,9 @@ class Height:
     source: str
     datum: str | None = None
     flags: tuple[str, ...] = ()  # the gravest first
+    fix: str | None = None  # the kind of GNSS fix that gave it
+    antenna_m: float | None = None  # the antenna height that was taken off
+    separation_m: float | None = None  # the geoid's, taken off an ellipsoidal height
 
     @property
     def kind(self) -> DatumKind:
@@ -143,6 +151,7 @@ class Heights:
     stations: dict[str, Height]
     closures: list[HeightClosure]
     disagreements: dict[str, Disagreement]
+    outranked: dict[str, Height] = field(default_factory=dict)  # those that gave way to a fix
 
 
 def carry_heights(
@@ -150,17 +159,18 @@ def carry_heights(
 ) -> Heights:
     """Each station's best height, in metres: given, levelled, barometric, or else from the GPS.
 
+    A fix of source "gnss" has a known error, and ranks by it. One of source "gps" comes last.
     Traverses are taken in order. Each is reduced between the heights known so far, and its
     results are known to those after it. Repeats of one kind are averaged with weights 1 / sd².
     """
     result = Heights(dict(given), [], {})
     best = result.stations
+    surveyed = {name: one for name, one in gps.items() if one.source == "gnss"}
+    _take_fixes(result, {n: one for n, one in surveyed.items() if (one.sd_m or 0.0) <= _TIE_SD_M})
     measured = {name: [height] for name, height in best.items()}
     waiting = list(traverses)
     while waiting:
-        # One that meets no known height waits, since another may give it one.
-        tied = (i for i, one in enumerate(waiting) if not best.keys().isdisjoint(one.stations))
-        traverse = waiting.pop(next(tied, 0))
+        traverse = waiting.pop(_next_traverse(waiting, best))
         known = _ties(traverse, best) or _starting_height(traverse, gps)
         known = _round_trip(traverse, known) or known
         found, closures = reduce_traverse(traverse, known)
@@ -170,10 +180,45 @@ def carry_heights(
             measured.setdefault(name, []).append(height)
         for name in dict(found):
             _choose(result, name, measured[name])
+    _take_fixes(result, surveyed)
     for name, height in gps.items():
         best.setdefault(name, height)
     result.closures.sort(key=lambda closure: closure.start_s)
     return result
+
+
+def _next_traverse(waiting: Sequence[Traverse], best: Mapping[str, Height]) -> int:
+    """One that meets no known height waits, since another may give it one.
+
+    So does a levelled run that meets only fixes, while another run has a better tie.
+    """
+    on_fixes = None
+    for index, traverse in enumerate(waiting):
+        sources = {best[name].source for name in traverse.stations if name in best}
+        if traverse.source != "levelled" and sources:
+            return index if on_fixes is None else on_fixes
+        if sources - {"gnss"}:
+            return index
+        if sources and on_fixes is None:
+            on_fixes = index
+    return on_fixes or 0
+
+
+def _take_fixes(result: Heights, fixes: Mapping[str, Height]) -> None:
+    for name, fix in fixes.items():
+        held = result.stations.get(name)
+        if held is None or _is_surer(fix, held):
+            result.stations[name] = fix
+            if held:
+                result.outranked[name] = held
+                result.disagreements.pop(name, None)
+
+
+def _is_surer(fix: Height, other: Height) -> bool:
+    sd_m, other_sd_m = fix.sd_m or 0.0, other.sd_m or 0.0
+    rank, is_unchecked = _quality(other)
+    is_firm = rank < _RANKS["gnss"] and not is_unchecked
+    return sd_m * (_SURER_BY if is_firm else 1.0) < other_sd_m
 
 
 def _quality(height: Height) -> tuple[int, bool]:
@@ -225,14 +270,18 @@ def _round_trip(traverse: Traverse, known: Mapping[str, Height]) -> dict[str, He
 
 
 def _choose(result: Heights, name: str, measured: Sequence[Height]) -> None:
-    """The weighted mean of the best kind. Repeats share errors, so the surest sets the sd."""
     standing = min(map(_quality, measured))
-    alike = [one for one in measured if _quality(one) == standing]
-    surest = min(alike, key=lambda one: one.sd_m or 0.0)
-    result.stations[name] = surest
+    result.stations[name], apart = combined([one for one in measured if _quality(one) == standing])
     result.disagreements.pop(name, None)
+    if apart:
+        result.disagreements[name] = apart
+
+
+def combined(alike: Sequence[Height]) -> tuple[Height, Disagreement | None]:
+    """The weighted mean of repeats. They share errors, so the surest sets the sd."""
+    surest = min(alike, key=lambda one: one.sd_m or 0.0)
     if len(alike) == 1:
-        return
+        return surest, None
     pairs = [(one.elevation_m, max(one.sd_m or 0.0, _LEAST_SD_M)) for one in alike]
     weight = sum(sd_m**-2 for _, sd_m in pairs)
     mean_m = sum(value_m / sd_m**2 for value_m, sd_m in pairs) / weight
@@ -247,9 +296,7 @@ def _choose(result: Heights, name: str, measured: Sequence[Height]) -> None:
         key=lambda one: one.difference_m / one.limit_m,
     )
     chosen = replace(surest, elevation_m=mean_m)
-    if worst.difference_m > worst.limit_m:
-        result.disagreements[name] = worst
-        chosen = replace(
-            chosen, sd_m=worst.difference_m / 2, flags=("repeats-differ", *chosen.flags)
-        )
-    result.stations[name] = chosen
+    if worst.difference_m <= worst.limit_m:
+        return chosen, None
+    flags = ("repeats-differ", *chosen.flags)
+    return replace(chosen, sd_m=worst.difference_m / 2, flags=flags), worst

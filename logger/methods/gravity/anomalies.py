@@ -123,7 +123,8 @@ def _terms(snapshot: Snapshot, base: str | None) -> dict[str, AnomalyTerms]:
 
 def _height_flags(height: Height, base: str | None) -> list[str]:
     """An assumed datum shifts every anomaly alike, which does no harm to relative ones."""
-    shown = ("provisional", "misclosed", "repeats-differ", *(() if base else ("assumed-datum",)))
+    shown = ["provisional", "misclosed", "repeats-differ", "poor-fix"]
+    shown += [] if base else ["assumed-datum"]
     return [f"height-{flag}" for flag in height.flags if flag in shown]
 
 

@@ -16,6 +16,7 @@ from tieback.logger.methods.gravity.marks import gradient_mgal_per_m, reference_
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.methods.gravity.pressure import AIR_PROBLEMS
 from tieback.logger.methods.gravity.terrain.corrections import terrain
+from tieback.logger.survey.heights import datum_words
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.amendments import read_amendments
@@ -23,6 +24,7 @@ from tieback.logger.survey.store.evidence import describe_source
 from tieback.logger.survey.store.readings import Saved, read_readings
 from tieback.logger.survey.times import local
 from tieback.reduce.gravity.stage import Fitted
+from tieback.reduce.heights.network import Height
 
 
 def explain_station(snapshot: Snapshot, name: str) -> list[str]:
@@ -47,6 +49,8 @@ def explain_station(snapshot: Snapshot, name: str) -> list[str]:
         for fitted in loops(snapshot).solution.fitted:
             if fitted.visit.station == name:
                 lines += ["", *_loop_terms(snapshot, fitted)]
+        if station.height and (height_lines := _height_lines(station.height)):
+            lines += ["", *height_lines]
         lines += ["", *anomaly_lines(snapshot, station, result.relative_to)]
     return lines
 
@@ -130,6 +134,21 @@ def _loop_terms(snapshot: Snapshot, fitted: Fitted) -> Iterator[str]:
     yield total_line("gravity", closed.solution.stations[visit.station].gravity_mgal)
 
 
+def _height_lines(height: Height) -> list[str]:
+    """Nothing for a plain height above sea level, which the free-air term shows."""
+    taken_m = {"antenna height": height.antenna_m, "geoid separation": height.separation_m}
+    terms_m = {label: metres for label, metres in taken_m.items() if metres is not None}
+    if not terms_m and height.source != "gnss" and height.kind != "ellipsoid":
+        return []
+    lines = [f"Height in metres, {datum_words(height)}"]
+    if terms_m:
+        of = "the antenna" if height.antenna_m is not None else "the mark"
+        above = " above the ellipsoid" * (height.separation_m is not None)
+        lines.append(term_line(of + above, height.elevation_m + sum(terms_m.values()), "-"))
+        lines += [term_line(label, -metres) for label, metres in terms_m.items()]
+    return [*lines, total_line(f"height ({height.fix or height.source})", height.elevation_m)]
+
+
 def term_line(label: str, value_mgal: float, sign: str = "+") -> str:
     return f"  {label:<58}{value_mgal + 0.0:{sign}14.4f}"
 
@@ -193,6 +212,8 @@ def _budget_lines(settings: Settings, station: StationGravity) -> Iterator[str]:
     total = "all, in quadrature" + (", at least" if None in budget.parts else "")
     for label, sd_mgal in [*zip(labels, budget.parts, strict=True), (total, budget.total_mgal)]:
         yield f"  {label:<32}{'not known' if sd_mgal is None else f'±{sd_mgal:.4f}':>10}"
+    if station.height and (station.height.separation_m is not None or station.height.fix):
+        yield "  The geoid's own error is left out: it is nearly the same at stations close by."
 
 
 def terrain_summary(snapshot: Snapshot, name: str) -> str:

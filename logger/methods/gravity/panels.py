@@ -42,6 +42,7 @@ _SHORT_FLAGS = {
     "loop-failed": "FAILED",
     "height-provisional": "height?",
     "height-misclosed": "height!",
+    "height-poor-fix": "poor-fix",
     "no-position": "no-pos",
     "terrain-stale": "stale",
     "terrain-due": "due",

@@ -40,6 +40,7 @@ from tieback.logger.report.section import (
 )
 from tieback.logger.survey.findings import listed
 from tieback.logger.survey.formats import Column, Table
+from tieback.logger.survey.heights import height_notes
 from tieback.logger.survey.places import Profile, profile_of, station_places, stations_read
 from tieback.logger.survey.snapshot import Snapshot
 
@@ -209,9 +210,10 @@ def conventions(snapshot: Snapshot) -> Listing:
         for name, mgal in closed.given_mgal.items()
         if name in read
     ]
+    stations = gravity(snapshot).stations.values()
     datum = Table(
         (Column("station"), Column("gravity_mgal", 3), Column("sd_mgal", 3)),
         given,
-        correction_notes(snapshot),
+        [*height_notes(one.height for one in stations), *correction_notes(snapshot)],
     )
     return Listing("Gravity datum", datum, most_rows=50)

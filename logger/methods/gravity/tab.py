@@ -13,6 +13,7 @@ from tieback.logger.methods.gravity.entry import live_feedback, save_gravity_ent
 from tieback.logger.methods.gravity.explain import explain_station, terrain_summary
 from tieback.logger.methods.gravity.progress import Progress, Settled, first_look, settle
 from tieback.logger.methods.gravity.terrain.form import TerrainScreen, TerrainWorker
+from tieback.logger.methods.heights.fix_line import ANTENNA, FixLine
 from tieback.logger.recording.live import Alarm
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background, with_own_file
@@ -41,8 +42,9 @@ _FIELDS = (
         Field("loop", "Loop", 3, "A name, to say yourself where a loop begins. It is kept."),
         Field("note", "Note", None, "Anything worth remembering."),
     ),
+    (ANTENNA,),
 )
-_KEPT_FIELDS = ("instrument_height", "loop")
+_KEPT_FIELDS = ("instrument_height", "loop", ANTENNA.key)
 _VIEWS = ("both", "table", "profile")
 # A lower tab has no room for the profile under eight readings.
 _ROWS_FOR_BOTH = 30
@@ -67,6 +69,7 @@ ADJUSTING...  the whole survey is being reduced: values may move in a moment
 provisional   the loop is open, so drift has not been taken out
 FAILED        its loop misclosed by more than the limit: read it again
 height? height!   its traverse is not yet back at a known height, or misclosed
+poor-fix      its height is from a GNSS fix worse than 0.1 m: read it again
 no-pos, no-height   there is no anomaly without both
 unsteady      saved before the feedback had settled
 no-feedback   saved with the dial alone, because nothing came down the cable
@@ -97,6 +100,7 @@ base-terrain  the complete anomaly needs the base's terrain too
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.form = Form(*_FIELDS)
+        self.fix_line = FixLine(recorder, self.form)
         self.trace, self.profile = Plot("trace", x_labels=False), Plot("profile")
         self.loop_panel = Static(id="loop", markup=False)
 
@@ -186,6 +190,7 @@ base-terrain  the complete anomaly needs the base's terrain too
             details = state.rows[0][0].reading.gravity
             height = str(details.get("instrument_height_m", ""))
             self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
+            self.fix_line.resume(state.rows[0][0].reading)
 
     def _not_settled(self, error: str) -> None:
         """It is done again in this thread, where a fault raises an alarm."""
@@ -208,6 +213,7 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._arrange()
 
     def _arrange(self) -> None:
+        self.fix_line.arrange()
         view = _VIEWS[self._view_index % len(_VIEWS)]
         caption, series = panels.profile(self.state) if self.state else ("", [])
         has_room = view == "profile" or (view == "both" and self.size.height >= _ROWS_FOR_BOTH)
@@ -231,6 +237,7 @@ base-terrain  the complete anomaly needs the base's terrain too
     def show_live(self) -> None:
         if self.state is None:
             return
+        self.fix_line.show_live()
         now_s, due_s = self.recorder.clock.utc_s(), self.state.due_s
         text = panels.loop_text(self.state, now_s)
         if self._is_stale:
@@ -265,7 +272,12 @@ base-terrain  the complete anomaly needs the base's terrain too
         message += "no air temperature" if air_c is None else f"{air_c:.1f} °C"
         if saved.flags:
             message += f", but {saved.flags.upper()}. Ctrl-Z undoes it."
-        self.start_entry({key: texts[key] for key in _KEPT_FIELDS}, message, bool(saved.flags))
+        if warning := self.fix_line.warning(self.snapshot, saved, texts):
+            flags = "".join(f"{flag} and " for flag in saved.flags.upper().split())
+            message = f"Saved {saved.station}, but {flags}{warning}."
+            self.app.bell()
+        kept = {key: texts[key] for key in _KEPT_FIELDS}
+        self.start_entry(kept, message, bool(saved.flags or warning))
 
     def undo(self) -> tuple[Mapping[str, str], str]:
         if (last := self._last_reading()) is None:

@@ -10,6 +10,7 @@ from tieback.logger.methods.gravity.terrain.corrections import SOURCES, terrain
 from tieback.logger.methods.gravity.terrain.grids import grid_results
 from tieback.logger.methods.gravity.tide_tests import LEAST_HOURS, TideTest, tide_tests
 from tieback.logger.survey.formats import Column, Table
+from tieback.logger.survey.heights import height_notes
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import utc
 
@@ -155,6 +156,7 @@ def gravity_table(snapshot: Snapshot) -> Table:
         for one in result.stations.values()
     ]
     notes = [f"In mGal and metres, with {snapshot.settings.stated(*_CONVENTIONS)}"]
+    notes += height_notes(one.height for one in result.stations.values())
     notes += correction_notes(snapshot)
     if result.relative_to:
         notes.append(f"Relative to {result.relative_to}: no absolute gravity is given.")

@@ -1,14 +1,13 @@
 """Barometric and levelling closures, and what doubtful heights cost in mGal."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from tieback.drivers.units import PLAUSIBLE
+from tieback.logger.methods.heights.gnss import antenna_advice, gnss_findings
 from tieback.logger.methods.heights.sights import sight_findings
 from tieback.logger.survey.findings import Finding, Verdict, listed
 from tieback.logger.survey.heights import (
-    gps_heights,
     heights,
     mgal_per_metre,
     parted_turning_points,
@@ -18,14 +17,18 @@ from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.times import duration
 from tieback.logger.survey.traverses import UNMEASURED_SETUP_M, levelling, stamped_readings
 from tieback.reduce.distance import distance_m
-from tieback.reduce.heights.datums import MOST_GEOID_M, datum_identity
+from tieback.reduce.heights.datums import datum_identity
 from tieback.reduce.heights.network import Height, HeightClosure, Heights
 
 # Six hPa in 100 km is a gale's, and is half a metre of height in each kilometre.
 _WEATHER_M_PER_KM = 0.5
-_GPS_LIMIT_IN_SD = 4.0
 _GIVE_HEIGHT = "Give one of them its height with tieback station --elevation."
 _ONE_DATUM = "Give all the heights above one datum, by import or with tieback station --datum."
+_SET_GEOID = (
+    "Bring them to sea level with tieback set SURVEY geoid=egm96, or with a national grid or a "
+    "constant in place of egm96."
+)
+_NO_SEPARATION = "Give each ellipsoidal height a position inside the geoid's grid."
 # By a height's flag or source: the check's name, the problem and the next action.
 _DOUBTS = {
     "assumed-datum": (
@@ -87,20 +90,21 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     hint = " A barometer left at the base needs --role base." if both else ""
     for name, apart in result.disagreements.items():
         if name in today:
+            again = f"Read {name} again and void the wrong one; if it is two places, rename one."
             yield Finding(
                 "height-repeat",
                 "warn",
                 (name,),
                 f"Heights of {name} differ by {apart.difference_m:.2f} m "
                 f"(limit {apart.limit_m:.2f}), or {apart.difference_m * worth:.2f} mGal",
-                f"Read {name} again and void the wrong one; if it is two places, rename one.{hint}",
+                antenna_advice(snapshot, name) or again + hint,
                 apart.difference_m,
                 apart.limit_m,
                 unsettled=True,
                 key=f"{name}:{apart.difference_m:.2f}",
             )
     yield from _doubts(today, worth)
-    yield from _against_gps(snapshot)
+    yield from gnss_findings(snapshot)
     yield from _datums(snapshot, result.stations)
 
 
@@ -184,26 +188,6 @@ def _turning_points(snapshot: Snapshot) -> Iterator[Finding]:
             else:
                 action = "Close both runs. If it is one place, a sight in one of them is wrong."
                 yield Finding("turning-point", "warn", (name, own_name), message, action)
-
-
-def _against_gps(snapshot: Snapshot) -> Iterator[Finding]:
-    for name, fix in gps_heights(snapshot).items():
-        height = heights(snapshot).stations[name]
-        is_underground = "surface_elevation_m" in snapshot.stations.get(name, {})
-        if height.kind == "assumed" or is_underground or not is_of_interest(snapshot, name):
-            continue
-        limit_m = _GPS_LIMIT_IN_SD * math.hypot(fix.sd_m or 0.0, height.sd_m or 0.0)
-        limit_m += MOST_GEOID_M * (height.kind == "ellipsoid")
-        if abs(off_m := height.elevation_m - fix.elevation_m) > limit_m:
-            message = (
-                f"The {height.source} height of {name} is {height.elevation_m:.1f} m, but the GPS "
-                f"there read {fix.elevation_m:.0f} m (limit {limit_m:.0f} apart)"
-            )
-            action = "Check that height and its unit, and what it was carried from."
-            finding = Finding(
-                "height-against-gps", "warn", (name,), message, action, off_m, limit_m
-            )
-            yield replace(finding, unsettled=True, key=f"{name}:{height.elevation_m:.1f}")
 
 
 def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
@@ -321,7 +305,7 @@ def _datums(snapshot: Snapshot, every: Mapping[str, Height]) -> Iterator[Finding
     action, key = _GIVE_HEIGHT, " ".join([own, usual, *sorted(names)])
     if "ellipsoid" in kinds:
         message += "; sea level lies as much as 100 m from the ellipsoid"
-        action = _ONE_DATUM
+        action = _SET_GEOID if snapshot.settings.geoid == "none" else _NO_SEPARATION
         key *= "sea level" not in kinds  # that is a mistake for certain, so it cannot be accepted
     elif len(national) > 1:
         action = _ONE_DATUM

@@ -93,7 +93,7 @@ def reading_line(reading: Saved, height: Height | None, zone: tzinfo) -> Line:
     cells = bare_cells(reading, zone)
     if height is None:
         return Line(cells, marks(reading))
-    decimals = 3 if height.source in ("given", "levelled") else 1
+    decimals = {"given": 3, "levelled": 3, "gnss": 2}.get(height.source, 1)
     cells["Height m"], cells["±m"] = (
         fixed(height.elevation_m, decimals),
         fixed(height.sd_m, decimals),

@@ -12,6 +12,7 @@ from textual.widgets import Static
 
 from tieback.drivers.errors import InputError
 from tieback.logger.methods.heights import entry, panels
+from tieback.logger.methods.heights.fix_line import ANTENNA, FixLine
 from tieback.logger.methods.heights.panels import Progress, height_instruments, progress
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.background import Background, with_own_file
@@ -37,7 +38,7 @@ _TRAVERSE_FIELDS = (
         Field("air_temperature", "Air", 7, "In the shade. If empty, a live or recent one is used."),
         Field("air_unit", "in °", 3, "C or F. It is kept."),
     ),
-    (Field("position", "Pos", 30, "Latitude and longitude, or easting and northing."),),
+    (Field("position", "Pos", 22, "Latitude and longitude, or easting and northing."), ANTENNA),
 )
 _BOOK_FIELDS = (
     (
@@ -55,7 +56,7 @@ _BOOK_FIELDS = (
         Field("run", "Run ", 17, "A name for this line of levels. It is kept."),
     ),
 )
-_KEPT_FIELDS = ("unit", "air_unit", "run")
+_KEPT_FIELDS = ("unit", "air_unit", "run", ANTENNA.key)
 _NEW_LEVEL = Instrument("level", kind="level")
 
 
@@ -98,6 +99,7 @@ assumed-datum   no station has a known height: give one with Ctrl-L, then S
     def __init__(self, recorder: Recorder) -> None:
         super().__init__(recorder)
         self.traverse_form, self.book_form = Form(*_TRAVERSE_FIELDS), Form(*_BOOK_FIELDS)
+        self.fix_line = FixLine(recorder, self.traverse_form)
         self.trace = Plot("trace", x_labels=False)
         self.title_line = Static(classes="caption", markup=False)
         self.closure_panel = Static(id="closure", markup=False)
@@ -149,6 +151,7 @@ assumed-datum   no station has a known height: give one with Ctrl-L, then S
         self.form = self.book_form if instrument.kind == "level" else self.traverse_form
         for form in (self.traverse_form, self.book_form):
             form.display = form is self.form
+        self.fix_line.arrange()
         what = "levelling book" if instrument.kind == "level" else instrument.kind
         title = f" {instrument.name}: {'base ' * (instrument.role == 'base')}{what}"
         if printable(title) != self.title_line.content:
@@ -206,6 +209,7 @@ assumed-datum   no station has a known height: give one with Ctrl-L, then S
     def show_live(self) -> None:
         if self.state is None:
             return
+        self.fix_line.show_live()
         wired = [one for one in (self.instrument, *self._instruments) if one.port]
         if self.instrument.kind == "level" or not wired:
             series = panels.profile(self.state)
@@ -227,7 +231,14 @@ assumed-datum   no station has a known height: give one with Ctrl-L, then S
         kept = (*_KEPT_FIELDS, "station") if stays else _KEPT_FIELDS
         message = f"Saved {saved[0].station}, {', '.join(map(panels.reading_text, saved))}"
         next_key = "backsight" if turning else "reading" if stays else "station"
-        self.start_entry({key: texts.get(key, "") for key in kept}, message, key=next_key)
+        is_roving = instrument.kind != "level" and instrument.role != "base"
+        warning = self.fix_line.warning(self.snapshot, saved[0], texts) if is_roving else ""
+        if warning:
+            message = f"Saved {saved[0].station}, but {warning}."
+            self.app.bell()
+        self.start_entry(
+            {key: texts.get(key, "") for key in kept}, message, bool(warning), next_key
+        )
 
     def undo(self) -> tuple[Mapping[str, str], str]:
         if (last := self._last_typed()) is None:

@@ -13,6 +13,10 @@ _HEIGHT_COLUMNS = (
     Column("source"),
     Column("datum"),
     Column("flags"),
+    Column("kind", heading=""),
+    Column("fix", heading=""),
+    Column("antenna_height_m", 3, ""),
+    Column("geoid_separation_m", 3, ""),
 )
 
 _CLOSURE_COLUMNS = (
@@ -45,6 +49,10 @@ def heights_table(snapshot: Snapshot) -> Table:
             one.source,
             one.datum,
             " ".join(one.flags),
+            one.kind,
+            one.fix,
+            one.antenna_m,
+            one.separation_m,
         )
         for name, one in heights(snapshot).stations.items()
     ]

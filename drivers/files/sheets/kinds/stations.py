@@ -15,18 +15,19 @@ from tieback.drivers.files.sheets.sheet import Kind, Sheet
 
 _GRADIENT = {"mgalm": 1, "mgalperm": 1, "ugalm": 1e-3, "ugalperm": 1e-3, "ugalcm": 0.1}
 _GRADIENT |= {"nms2m": 1e-4, "eotvos": 1e-4}
+ELLIPSOIDAL_HEIGHT = replace(
+    places.ELEVATION,
+    name="ellipsoidal_height",
+    aliases="heightellipsoidal ellipsoidheight ellipheight ellheight hae alturaelipsoidal "
+    "altitudeelipsoidal hauteurellipsoidale ellipsoidischehohe tinggielipsoid",
+    wordy="",
+)
 FIELDS = (
     replace(places.STATION, aliases=f"{places.STATION.aliases} {places.BASE_NAMES}"),
     places.LINE,
     places.NOTE,
     places.ELEVATION,
-    replace(
-        places.ELEVATION,
-        name="ellipsoidal_height",
-        aliases="heightellipsoidal ellipsoidheight ellheight hae alturaelipsoidal "
-        "altitudeelipsoidal hauteurellipsoidale ellipsoidischehohe tinggielipsoid",
-        wordy="",
-    ),
+    ELLIPSOIDAL_HEIGHT,
     Field("elevation_sd", "elevsd heightsd sdelevation", units.LENGTH, (0, 1000)),
     replace(places.ELEVATION, name="surface_elevation", aliases="", wordy=""),
     Field("height_datum", "verticaldatum", carried=True),

@@ -16,7 +16,7 @@ from tieback.logger.methods.gravity.terrain.grids import (
     sites,
     terrain_stations,
 )
-from tieback.logger.survey.heights import heights
+from tieback.logger.survey.heights import given_level_m, heights
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.reduce.gravity.anomaly import CAP_RADIUS_M
 from tieback.reduce.terrain.near import (
@@ -70,7 +70,10 @@ def terrain(snapshot: Snapshot) -> dict[str, Terrain]:
         hammer = tuple((zone, tuple(own_m)) for zone, own_m in given.get("hammer", {}).items())
         shares = ground = _ground_shares(sketch, hammer, grid, depth_m)
         if name in levels:
-            shares = ground | _opening_shares(given, levels[name].elevation_m, depth_m)
+            below_m = 0.0
+            if "shaft_bottom_m" in given:
+                below_m = levels[name].elevation_m - given_level_m(snapshot, name, "shaft_bottom_m")
+            shares = ground | _opening_shares(given, max(below_m, 0), depth_m)
         if not (shares or name in depths or (grids.attached and name in placed)):
             continue
         above_m = None
@@ -120,13 +123,12 @@ def _ground_shares(
     return shares
 
 
-def _opening_shares(given: Mapping[str, Any], elevation_m: float, depth_m: float) -> Shares:
+def _opening_shares(given: Mapping[str, Any], below_m: float, depth_m: float) -> Shares:
     shares = {}
     if radius_m := given.get("tunnel_radius_m"):
         share = tunnel_mgal(radius_m, given.get("portal_distance_m"))
         shares["tunnel"] = {f"radius {radius_m:g} m": share}
     if radius_m := given.get("shaft_radius_m"):
-        below_m = max(elevation_m - given.get("shaft_bottom_m", elevation_m), 0)
         share = shaft_mgal(radius_m, depth_m, below_m)
         shares["shaft"] = {f"radius {radius_m:g} m": share}
     return shares

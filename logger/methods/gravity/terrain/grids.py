@@ -15,7 +15,7 @@ from typing import NamedTuple
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.grids import read_grid
 from tieback.logger.methods.gravity.loops import values
-from tieback.logger.survey.heights import heights
+from tieback.logger.survey.heights import given_level_m, heights
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.definitions import (
@@ -124,7 +124,7 @@ def depths_m(snapshot: Snapshot) -> dict[str, float]:
     """Of the stations that have a surface elevation. A negative one is somebody's mistake."""
     levels = heights(snapshot).stations
     return {
-        name: given["surface_elevation_m"] - levels[name].elevation_m
+        name: given_level_m(snapshot, name, "surface_elevation_m") - levels[name].elevation_m
         for name, given in snapshot.stations.items()
         if "surface_elevation_m" in given and name in levels
     }

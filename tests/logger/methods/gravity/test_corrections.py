@@ -75,7 +75,7 @@ def test_tide_with_loading_meets_hardisp(tieback, shared):
         )
         assert "site TGKB" in result.stderr
         assert [one["loading_correction_mgal"] for one in json.loads(result.stdout)] == (
-            pytest.approx([float(one["loading_correction_mgal"]) for one in rows], abs=0.0002)
+            pytest.approx([float(one["loading_correction_mgal"]) for one in rows], abs=0.00015)
         )
 
 
