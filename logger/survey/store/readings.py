@@ -184,8 +184,13 @@ def every_reading(store: Store) -> Iterator[Saved]:
 
 
 def readings_by_id(store: Store, ids: Sequence[int]) -> list[Saved]:
-    # Written out, because SQLite would scan the whole view to match a subquery.
-    return list(_select(store, f"id IN ({', '.join(str(int(number)) for number in ids)})", ()))
+    """In the order saved."""
+    # Written out, because SQLite would scan the whole view to match a subquery. A few at a time,
+    # because a long list takes more memory than its readings.
+    remaining, found = map(str, sorted(set(map(int, ids)))), list[Saved]()
+    while listed := ", ".join(islice(remaining, _ROWS_A_QUERY)):
+        found += _select(store, f"id IN ({listed})", ())
+    return found
 
 
 def read_series(
@@ -213,9 +218,9 @@ def _select(store: Store, condition: str, parameters: Sequence[Any]) -> Iterator
         parameters,
     )
     parse = lru_cache(16)(json.loads)  # neighbours often have the same details, and share them
-    for number, evidence_id, channel, *values, details, line, voided, run in rows:
+    for row in rows:
+        channel, (details, line, voided, run) = row[2], row[-4:]
         if channel not in channels:  # the logger added it a moment ago
             channels = find_channels(store)
-        parsed = parse(details) if details else {}
-        row = (number, evidence_id, *channels[channel], *values, parsed, line, bool(voided), run)
-        yield Saved._make(row)
+        rest = parse(details or "{}"), line, bool(voided), run
+        yield Saved._make(row[:2] + channels[channel] + row[3:-4] + rest)

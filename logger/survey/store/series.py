@@ -127,6 +127,23 @@ def latest_readings(store: Store, channels: Channels) -> list[Saved]:
     return []
 
 
+def last_taken(store: Store, channels: Channels, count: int) -> list[Saved]:
+    """So many that are not voided, the newest first."""
+    rows = store.query(
+        f"SELECT id FROM amended WHERE {in_channels(channels)} AND NOT voided "
+        "ORDER BY time_s DESC, id DESC LIMIT ?",
+        (count,),
+    )
+    readings = readings_by_id(store, [number for (number,) in rows])
+    return sorted(readings, key=lambda one: (one.time_s, one.id), reverse=True)
+
+
+def count_readings(store: Store, channels: Channels) -> int:
+    """Voided ones too."""
+    sql = f"SELECT count(*) FROM recorded WHERE {in_channels(channels)}"
+    return int(store.query(sql).fetchone()[0])
+
+
 def first_station(
     store: Store, channels: Channels, span_s: tuple[float, float], preferred_start: str
 ) -> str | None:
