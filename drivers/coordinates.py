@@ -16,10 +16,10 @@ _SIDES = {"latitude": ("N", "S"), "longitude": ("E", "WO")}
 _SIDE_WORDS = {
     word: side
     for side, words in {
-        "N": "n north northern norte nord nordlich nordliche lu utara",
-        "S": "s south southern sur sul sud sued sudlich sudliche austral ls selatan",
-        "E": "e east eastern este leste est ost ostlich ostliche bt timur",
-        "W": "w west western oeste ouest westlich westliche bb barat",
+        "N": "n north northern norte nord nordl nordlich nordliche lu utara",
+        "S": "s south southern sur sul sud sued sudl sudlich sudliche austral ls selatan",
+        "E": "e east eastern este leste est ost ostl ostlich ostliche bt timur",
+        "W": "w west western oeste ouest westl westlich westliche bb barat",
     }.items()
     for word in words.split()
 }

@@ -156,7 +156,7 @@ LENGTH = {
     **_of(
         "altimeter",
         m="meter meters metre metres metro metros metern mts masl mamsl amsl msnm mdpl",
-        ft="feet foot pies pes pieds fuss kaki",
+        ft="feet foot pies pes pieds pi fuss kaki",
     ),
     **_named(("cm centimetres centimeters centimetros zentimeter sentimeter", 0.01)),
     **_named(("mm millimetres millimeters milimetros millimeter milimeter", 0.001)),
@@ -241,7 +241,7 @@ def read_value(
     warn: Callable[[str], None] = lambda message: None,
 ) -> tuple[float, str]:
     """The value in our unit, and its bare figures. A unit after the number overrides `size`."""
-    figures = text.strip()
+    figures = re.sub(r"(?<=\d)['′’]$", " ft", text.strip()) if "ft" in units else text.strip()
     if (own := _WITH_UNIT.fullmatch(figures)) and plain(own[2]) in units:
         figures, size = own[1], units[plain(own[2])]
     factor, offset = size if isinstance(size, tuple) else (size, 0)

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 
 from tieback.drivers.files.format import Hints
 from tieback.logger.exchange.importing.files import find_format
+from tieback.reduce import geometric_factor_m
 
 CG5_HEADER = """\
 /\tCG-5 SURVEY
@@ -234,7 +235,8 @@ SOUNDINGS = [("edi", EDI), ("usf", USF)]
 def read_dump(data, format_name=None, **hints):
     """The first part of a file, whose format is told from its content unless it is named."""
     data = data.encode() if isinstance(data, str) else data
-    hints = Hints("line", hints.pop("survey_zone", ZoneInfo("UTC")), 1e9, **hints)
+    zone = hints.pop("survey_zone", ZoneInfo("UTC"))
+    hints = Hints("line", zone, 1e9, **{"geometric_factor_m": geometric_factor_m, **hints})
     first, *others = find_format(data, format_name).read(data, hints)
     first.readings = [one for part in (first, *others) for one in part.readings]
     return first

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.formats._headless import assumed
 from tieback.drivers.files.formats._resistivity import Line, figure, place
 from tieback.drivers.files.formats._rows import clock_time, lines, named, split
 from tieback.drivers.files.text import at_line
@@ -26,10 +27,8 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
         with at_line(line):
             if re.match(r'"?\d+"?\s*[,;\t]\W*\w+\W+\d{8}', text):
                 if not unit_m:
-                    raise InputError(
-                        "no line before the SuperSting records gives the Unit; in a copy of the "
-                        "file, put Unit: meter or Unit: feet above them"
-                    )
+                    unit_m, missing = 1.0, "Unit: meter or Unit: feet"
+                    found.questions.append(assumed("its positions are taken as metres", missing))
                 with found.damage.at(line):
                     used = len(_COLUMNS) + _POSITIONS
                     _add(found, line, found.damage.uncut(line, split(text), used), unit_m)

@@ -9,6 +9,7 @@ from itertools import dropwhile
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.formats._headless import assumed, has_bare_rows
 from tieback.drivers.files.formats._magnetometer import blank_separated, sound_readings
 from tieback.drivers.files.text import numbered_lines
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX, checked_field_nt
@@ -21,6 +22,8 @@ _COLUMN_LINE = re.compile(
 _HEADER = re.compile(
     r"\s*(iaga code|geodetic latitude|geodetic longitude|data type)\s+([^\s|]+)", re.IGNORECASE
 )
+_ROW = r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)? [0-3]?\d?\d( -?\d+(\.\d\d?)?){4}"
+_UNNAMED = ("NUL", "NUL", "NUL", "F")
 _ABSENT = 88_888.0  # 88888 is not observed, and 99999 is missing
 _VECTORS = ("XYZ", "HEZ", "HZ")
 
@@ -29,13 +32,19 @@ _Total = Callable[[list[str]], float | None]
 
 
 def recognises(text: str) -> bool:
-    return bool(_FORMAT_LINE.search(text) or _COLUMN_LINE.search(text))
+    return bool(_FORMAT_LINE.search(text) or _COLUMN_LINE.search(text) or has_bare_rows(text, _ROW))
 
 
 def read(data: bytes, hints: Hints) -> list[Contents]:
     header: dict[str, str] = {}
-    for _, line in numbered_lines(data):
+    questions = []
+    for start, line in numbered_lines(data):
         line = blank_separated(line)
+        if re.fullmatch(_ROW, " ".join(line.split())):
+            names, start = list(_UNNAMED), start - 1
+            taken = "it is taken as an IAGA-2002 file, in UTC, whose last column is the total field"
+            questions.append(assumed(taken, "its line DATE TIME DOY and so on"))
+            break
         if _COLUMN_LINE.match(line):
             names = line.upper().replace("|", " ").split()[3:]
             break
@@ -45,6 +54,7 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         raise InputError("no line begins DATE TIME DOY, so its columns are not known")
     code = header.get("iaga code", "observatory").upper()
     contents = Contents(instrument=OBSERVATORY_PREFIX + code, kind="magnetometer", role="base")
+    contents.questions += questions
     longitude = header.get("geodetic longitude", "not given")
     contents.warnings.append(
         f"{code} (longitude {longitude}) stands in wherever the survey has no base of its own; "
@@ -54,24 +64,29 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         contents.warnings.append("its times are UTC by definition, so --timezone is not used")
     elements = "".join("-" if name.endswith("NUL") else name[-1] for name in names)
     is_absolute = header.get("data type", "v").lower().startswith(("p", "q", "d", "a"))
-    contents.readings = _readings(data, elements, is_absolute, contents)
+    contents.readings = _readings(data, start, elements, is_absolute, contents)
     return [contents]
 
 
 def _readings(
-    data: bytes, elements: str, is_absolute: bool, contents: Contents
+    data: bytes, start: int, elements: str, is_absolute: bool, contents: Contents
 ) -> Iterator[Reading]:
-    """The first way to a total field that gives any."""
+    """The first way to a total field that gives any, from the rows below line `start`."""
     for way, total in _ways(elements, is_absolute):
         contents.left_out.clear()
         damage = DamagedRows(data)
-        rows = _rows(data, len(elements), total, damage, contents)
+        rows = _rows(data, start, len(elements), total, damage, contents)
         readings = sound_readings(rows, damage, contents)
         if first := next(readings, None):
             contents.warnings += [way] if way else []
             yield first
             yield from readings
             return
+    if elements.startswith("---"):
+        raise InputError(
+            "it looks like an IAGA-2002 file, but its last column is no total field; "
+            "put its line DATE TIME DOY and so on above the rows"
+        )
     raise InputError(
         f"it holds no total field: its elements are {', '.join(elements.replace('-', ''))}, with "
         "F absent, and its components are not known to be absolute; fetch a file that has F"
@@ -103,10 +118,10 @@ def _ways(elements: str, is_absolute: bool) -> Iterator[tuple[str, _Total]]:
 
 
 def _rows(
-    data: bytes, width: int, total: _Total, damage: DamagedRows, contents: Contents
+    data: bytes, start: int, width: int, total: _Total, damage: DamagedRows, contents: Contents
 ) -> Iterator[Reading]:
     minute, minute_s, absent = "", 0.0, 0
-    for number, line in dropwhile(lambda one: not _COLUMN_LINE.match(one[1]), numbered_lines(data)):
+    for number, line in dropwhile(lambda one: one[0] <= start, numbered_lines(data)):
         plain = blank_separated(line)
         cells = plain.split()
         if not cells or not cells[0][0].isdigit():
@@ -121,9 +136,9 @@ def _rows(
             if field_nt is None:
                 absent += 1
                 continue
-            if (start := f"{cells[0]} {cells[1][:6]}") != minute:
-                minute_s = datetime.fromisoformat(f"{start}00").replace(tzinfo=UTC).timestamp()
-                minute = start
+            if (stamp := f"{cells[0]} {cells[1][:6]}") != minute:
+                minute_s = datetime.fromisoformat(f"{stamp}00").replace(tzinfo=UTC).timestamp()
+                minute = stamp
             seconds = float(cells[1][6:])
             if not 0 <= seconds < 61:  # 60 is a leap second
                 raise ValueError(f"{cells[1]} is not a time")

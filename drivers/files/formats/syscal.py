@@ -1,12 +1,15 @@
 """An IRIS Syscal's readings as Prosys II or III exports them. Built from real files."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._damage import DamagedRows
+from tieback.drivers.files.formats._headless import assumed, has_bare_rows
 from tieback.drivers.files.formats._resistivity import Line, figure, places
 from tieback.drivers.files.formats._rows import (
     clock_time,
@@ -29,17 +32,26 @@ _OLD_NAMES = {
 # In the form with blanks between columns, these names and values hold blanks too.
 _NAME_BLANK = re.compile(r" (?=\()|(?<=Cole) |(?<=Dev\.) (?=Rho)|(?<=Coef\.) ")
 _CLOCK_BLANK = re.compile(r" (?=\d\d?:\d\d|[AP]M\b)")
+_ARRAY = r"((Wenner|Schlumb|Dipole|Pole|Mixed|Gradient)[^\d]*)"
+_PLACES_AND_RHO = r"(-?\d+\.\d\d ){5}(-?[\d.]+ ){3}"
+_ROW = rf"{_ARRAY}{_PLACES_AND_RHO}.*|{_PLACES_AND_RHO}-?\d+\.\d{{3}} \d+\.\d{{3}}( .*)?"
+_FIRST_NAMES = ("xa(m)", "xb(m)", "xm(m)", "xn(m)", "rho(ohm.m)")
 
 Rows = list[tuple[int, dict[str, str]]]
 
 
 def recognises(text: str) -> bool:
+    return _is_title(text) or has_bare_rows(text, _ROW)
+
+
+def _is_title(text: str) -> bool:
     return all(re.search(mark, text, re.IGNORECASE) for mark in _MARKS)
 
 
 def read(data: bytes, hints: Hints) -> Sequence[Contents]:
     found = Line(hints, hints.name, DamagedRows(data))
-    rows = _rows(data, found.damage)
+    has_title = any(_is_title(text) for _, text in lines(data))
+    rows = _rows(data, found.damage) if has_title else _bare_rows(data, found)
     is_several = len({row.get("name") for _, row in rows}) > 1
     for (line, row), clock in zip(rows, _clocks(rows, hints, found.warnings), strict=True):
         found.name = f"{hints.name} {row.get('name', '')}" if is_several else hints.name
@@ -56,7 +68,7 @@ def _rows(data: bytes, damage: DamagedRows) -> Rows:
     by_blanks = False
     for line, text in lines(data):
         with at_line(line):
-            if recognises(text):
+            if _is_title(text):
                 by_blanks = not re.search("[,;\t]", text)
                 title = _NAME_BLANK.sub("", text) if by_blanks else text
                 names = [_OLD_NAMES.get(name, name) for name in column_names(title)]
@@ -66,6 +78,41 @@ def _rows(data: bytes, damage: DamagedRows) -> Rows:
                     cells = _between_blanks(text, names) if by_blanks else split(text)
                     rows.append((line, named(names, damage.uncut(line, cells))))
     return rows
+
+
+def _bare_rows(data: bytes, found: Line) -> Rows:
+    """Prosys exports any choice of columns. V and I are the two that give each row's Rho."""
+    texts = [
+        (line, re.sub(rf"^\W*{_ARRAY}?(?=[-\d])(?<!-)", "", text)) for line, text in lines(data)
+    ]
+    figures = [(line, split(text)) for line, text in texts if re.match(r"-?\d", text)]
+    for voltage_at in range(len(_FIRST_NAMES), len(_FIRST_NAMES) + 4):
+        names = [*_FIRST_NAMES, *[""] * (voltage_at - len(_FIRST_NAMES)), "vmn(mv)", "iab(ma)"]
+        rows = [dict(zip(names, cells, strict=False)) for _, cells in figures]
+        if 2 * sum(_gives_its_rho(row, found.hints) for row in rows) >= max(len(rows), 1):
+            break
+    else:
+        raise InputError(
+            "it looks like a Syscal export, but lacks the line that names its columns, such as "
+            "Spa.1, Spa.2 and Rho; export it again from Prosys"
+        )
+    taken = "it is taken as a Syscal export along a straight, level line, without times"
+    found.questions.append(assumed(taken, "the line that names its columns"))
+    sound: Rows = []
+    for line, cells in figures:
+        with found.damage.at(line):
+            whole = found.damage.uncut(line, cells, len(names))
+            sound.append((line, named(names, whole[: len(names)])))
+    return sound
+
+
+def _gives_its_rho(row: Mapping[str, str], hints: Hints) -> bool:
+    with suppress(InputError):
+        rho, voltage, current = (figure(row, name) for name in ("rho(ohm.m)", "vmn(mv)", "iab(ma)"))
+        if rho and voltage and current:
+            k_m = hints.k_m(places(row, "{axis}{electrode}(m)"))
+            return math.isclose(abs(k_m * voltage / current), abs(rho), rel_tol=0.02)
+    return False
 
 
 def _between_blanks(text: str, names: Sequence[str]) -> list[str]:

@@ -87,7 +87,8 @@ class Angles:
         self._above = ["", ""]
         self._is_said = bool(degrees) and sheet.is_settled(degrees)
         self._told = self._side_in(sheet.stated_units[name]) if self._is_said else ""
-        self._side = self._told or self._side_in(degrees.heading) or self._noted_side()
+        spaced = re.sub("(?i)^([nsew]|north|south|east|west)(?=lat|lon)", r"\1 ", degrees.heading)
+        self._side = self._told or self._side_in(spaced) or self._noted_side()
         self._is_calculator = bool(re.search(r"[dg]\.mm", degrees.heading.lower())) or (
             self._is_said and degrees.unit.startswith("ddmmss")
         )

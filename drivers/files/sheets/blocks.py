@@ -1,5 +1,6 @@
 """Tables that stand side by side in one grid."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,6 +10,7 @@ from tieback.drivers.files.sheets.grid import Row
 from tieback.drivers.files.sheets.headings import parse_heading
 from tieback.drivers.files.sheets.layout import Layout, cut
 from tieback.drivers.files.sheets.remarks import facts_in
+from tieback.drivers.units import plain
 
 _SPACINGS = ("ab2", "ab")
 
@@ -28,7 +30,7 @@ def side_by_side(layout: Layout, names: Collection[str]) -> list[Layout]:
         tables.append(
             replace(
                 layout,
-                headings=layout.headings[block],
+                headings=_own_headings(layout.headings[block]),
                 sample=list(cut(iter(layout.sample), block)),
                 heading_rows=[cells[block] for cells in layout.heading_rows],
                 titles=_titles_of(layout.titles, block, starts[0]),
@@ -38,6 +40,17 @@ def side_by_side(layout: Layout, names: Collection[str]) -> list[Layout]:
             )
         )
     return tables
+
+
+def _own_headings(headings: Sequence[str]) -> list[str]:
+    """In a table of bases, base_lat is simply the latitude.
+
+    >>> _own_headings(["Base", "base_lat", "gravity"])
+    ['Base', 'lat', 'gravity']
+    """
+    if plain(headings[0]) not in places.BASE_NAMES.split():
+        return list(headings)
+    return [re.sub(rf"(?i)^{re.escape(headings[0])}[ _]+(?=\w)", "", text) for text in headings]
 
 
 def _titles_of(titles: Sequence[Row], block: slice, second: int) -> list[Row]:

@@ -51,7 +51,8 @@ def clock_reader(
         return _by_number(lambda value, text: round(value * 3600))
     if max(places) in (0, 2) and all(part[:1] < "6" for _, part in numbers):
         # Among many decimal hours, some would end in .6 or more.
-        if len({part for _, part in numbers} - {"", "00", "25", "50"}) < 6:
+        is_padded = any(re.fullmatch(r"0\d", whole) for whole, _ in numbers)  # as only clocks are
+        if len({part for _, part in numbers} - {"", "00", "25", "50"}) < 6 and not is_padded:
             ask(
                 "times such as 13 or 13.30 are taken as hours and minutes",
                 "if not, head the column 'time (decimal hours)'",

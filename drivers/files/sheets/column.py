@@ -18,6 +18,15 @@ def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text) is not None
 
 
+def has_thousands(labels: Sequence[str]) -> bool:
+    """Whether 1.000 may be a thousand among these, and so another station than 1.
+
+    >>> has_thousands(["1", "500", "1.000"]), has_thousands(["1.000", "2.000"])
+    (True, False)
+    """
+    return any(map(str.isdecimal, labels)) and any(one[-4:] in (".000", ",000") for one in labels)
+
+
 class Column:
     """One that the sheet lacks is false, and has no text and no number in any row."""
 
@@ -32,6 +41,7 @@ class Column:
         is_noted: bool = False,
         decimal: str | None = None,
         warn: Callable[[str], None] = lambda message: None,
+        has_thousands: bool = False,
     ) -> None:
         """It `is_noted` if its unit comes from a title or a footnote."""
         self.field, self.index, self.heading, self.unit = field, index, heading, unit
@@ -40,6 +50,7 @@ class Column:
         self.has_own_unit = self.has_unit and not is_noted
         self.unit_used = unit if unit in field.units else field.default_unit
         self._low, self._high = field.limits
+        self._has_thousands = has_thousands
         self._is_plain = self._size(unit) == 1 and unit_index is None
         self._other_mark = "." if decimal == "," else ","
 
@@ -52,7 +63,7 @@ class Column:
     def label(self, cells: Cells) -> str:
         """A name or a code. A spreadsheet's 12.0 is 12."""
         text = self.text(cells)
-        whole = text[-1:] == "0" and _WHOLE.fullmatch(text)
+        whole = text[-1:] == "0" and not self._has_thousands and _WHOLE.fullmatch(text)
         return whole[1] if whole else text
 
     def number(self, cells: Cells) -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from tieback.drivers import coordinates
 from tieback.drivers.files.format import UNUSED, VALUE
@@ -34,6 +35,8 @@ _QUALIFYING = re.compile(
     r"[ap]m|utc\d*|gmt\d*|local|wib|wita?|[a-z]{1,2}[sd]t|\d\d?[ns]|x10+|[ns][ewo]|o"
 )
 _SAME_AS_WGS84 = re.compile(r"(wgs|nad83|etrs|sirgas|gda|itrf|dgn|srgi|rgf|nzgd|utm)\w*|\d+[a-z]?")
+_OTHER_SCRIPT = re.compile(r"([^\W\d\x00-\u024f\u1e00-\u1eff].*?){4}")  # letters beyond Latin
+_SHORT_UNITS = ("ft", "cm", "mm", "uv", "amp", "fot", "fod")  # others are also words, or initials
 _NEVER_MISSED = ("note", "number", "quality", "active", "sd", "station", "hour", "minute", "second")
 
 
@@ -44,8 +47,12 @@ def review(sheet: Sheet) -> None:
     _ask_of_titles_with_data(sheet)
     for note in (*sheet.notes, *_notes_in_cells(sheet)):
         _ask_of_note(sheet, note)
+    page = [Note(0, sheet.layout.grid.name)] * (0 not in sheet.hints.remark_lines)
+    for note in (*page, *sheet.notes):
+        _ask_of_hints(sheet, note)
     _ask_of_spare_columns(sheet)
     _ask_of_last_row(sheet)
+    _ask_of_mere_figures(sheet)
 
 
 def _ask_of_heading(sheet: Sheet, column: Column) -> None:
@@ -149,6 +156,63 @@ def _ask_of_note(sheet: Sheet, note: Note) -> None:
     if note.between_rows:
         _ask_of_turn(sheet, note, said)
     _ask_of_datum(sheet, note, said)
+
+
+def _ask_of_hints(sheet: Sheet, note: Note) -> None:
+    """A note whose sentences said nothing that is understood may still bear on the figures."""
+    said = plain_words(note.text)
+    if not said or any(note.line in one.lines for one in sheet.questions):
+        return
+    is_unread = bool(note.line and _OTHER_SCRIPT.search(note.text))
+    for column in sheet.used.values():
+        if sheet.is_settled(column):
+            continue
+        may_be_any = is_unread and "ft" in column.field.units and not column.has_unit
+        if (unit := _hinted_unit(column, said)) or may_be_any:
+            sheet.ask_of_note(
+                "note-on-units",
+                note,
+                f"{column.heading} is read in {column.unit_used}",
+                f"give the unit, as in {sheet.option(column, unit)}",
+            )
+        elif _may_shift(column, said) or _has_caveat(sheet, column, said):
+            sheet.ask_of_note(
+                "note-on-units",
+                note,
+                f"{column.heading} is taken as it stands",
+                "correct the values in the sheet",
+            )
+
+
+def _hinted_unit(column: Column, said: Sequence[str]) -> str:
+    """Another unit that these words suggest for a column that has none of its own."""
+    units = column.field.units
+    if column.has_unit or column.field.name in ("easting", "northing"):
+        return ""
+    for before, word in pairwise(("", *said)):
+        if (before, word) in words.NO_UNITS:
+            continue
+        unit = "ft" if word in words.FEET else word
+        is_other = unit in units and units[unit] != units.get(column.unit_used)
+        if is_other and (len(word) > 3 or word in _SHORT_UNITS) and not before[-1:].isdigit():
+            return unit
+    return ""
+
+
+def _may_shift(column: Column, said: Sequence[str]) -> bool:
+    """As "1000 nT taken off" does."""
+    amounts = (word for before, word in pairwise(said) if before.isdecimal())
+    has_amount = any(word in column.field.units and word != "in" for word in amounts)
+    return has_amount and words.ARITHMETIC.search(" ".join(said)) is not None
+
+
+def _has_caveat(sheet: Sheet, column: Column, said: Sequence[str]) -> bool:
+    """As "diurnal already removed" is."""
+    is_signed = any(text[0] in "-−" for text in sheet.sample(column.index or 0))
+    if is_signed or not words.NEGATIONS.isdisjoint(said):
+        return False
+    caveats = (one for fields, one in words.CAVEATS.items() if column.field.name in fields)
+    return any(one.search(" ".join(said)) for one in caveats)
 
 
 def _is_in_doubt(sheet: Sheet, column: Column, clause: Clause, note: Note, of_units: bool) -> bool:
@@ -276,6 +340,9 @@ def _ask_of_columns(sheet: Sheet, indexes: Sequence[int], doubt: str, remedy: st
 
 def _doubt_of(sheet: Sheet, index: int) -> str | None:
     texts, said = sheet.sample(index), plain_words(sheet.headings[index].text)
+    is_raw = sheet.has("voltage") and not sheet.has("resistance", "apparent_resistivity")
+    if is_raw and said[:1] in (["sp"], ["ps"]) and re.search("[1-9]", "".join(texts)):
+        return "the voltage may still hold this self-potential"
     if not words.HARMLESS.isdisjoint(said):
         return None
     is_part = len(said) == 1 and said[0] in words.MINUTES | words.SECONDS and len(said[0]) > 2
@@ -376,6 +443,16 @@ def _ask_of_last_row(sheet: Sheet) -> None:
                 f"take that row out; or if it is a station, give --column "
                 f"station={sheet.layout.number(at)}",
             )
+
+
+def _ask_of_mere_figures(sheet: Sheet) -> None:
+    """A list names each station once. One that returns to a station is a book of some kind."""
+    names = sheet.sample(sheet.found["station"][0]) if sheet.has("station") else []
+    figures = [at for at in sheet.used if at not in sheet.found.get("station", ())]
+    are_unknown = all(_is_kept(sheet, at) and sheet.is_free(at) for at in figures)
+    if figures and are_unknown and len(set(names)) < len(names) and not sheet.has("time"):
+        doubt = "a station recurs, so it may hold readings"
+        _ask_of_columns(sheet, figures, doubt, "name what each column holds with --column")
 
 
 def _spoken(field: Field) -> str:

@@ -16,10 +16,13 @@ _QUALIFIERS = re.compile(
     r"(utc|gmt|ut)\d*|z|local|lt|deg|degrees?|dd|dms|ddm|dm|decimal|wgs|wgs84|84|hh|mm|ss|h|hrs?|"
     r"hours|hhmm(ss)?|ddmm+|dmy|mdy|yy|yyyy|yyyymmdd|n|s|e|w|north|south|east|west|asl|msl"
 )
-_ENDINGS = re.compile(r"[dgo]|gms|grados|graus|degres|grad|derajat|decimal[ei]s|locale?|wib|wita?")
+_ENDINGS = re.compile(
+    r"[dgo]|gms|grados|graus|degres|grad|derajat|decimal[ei]s|locale?|tu|wib|wita?"
+)
 _DATUM = re.compile(f"({usual.SEA_LEVEL}|{usual.ELLIPSOID})")
 _CLOCKS = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute", "second")
 _LONGEST_PHRASE = 6
+_LOOSE_RANK = 1000  # after every name that is spelt just as we have it
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Field:
 
     def unit_in(self, heading: "Heading") -> str:
         """What is left of the heading after this field's name."""
-        named = (unit for key, unit in heading.readings if key in self.names)
+        named = (unit for key, unit in (*heading.readings, *heading.loose) if key in self.names)
         unit = next(named, heading.readings[-1][1])
         is_symbol = unit in self.names and unit not in self.units  # as in "Geometric factor (K)"
         return "" if is_symbol else unit
@@ -64,6 +67,7 @@ class Field:
 class Heading:
     text: str
     readings: Sequence[tuple[str, str]]  # each way to split it into name and unit, longest first
+    loose: Sequence[tuple[str, str]] = ()  # the same, with `_stems` for words, where that differs
 
 
 @lru_cache(maxsize=4096)
@@ -78,15 +82,28 @@ def parse_heading(text: str) -> Heading:
     inside = [plain(re.sub(r"^in | (above|over) .*", "", one)) for one in _BRACKETS.findall(halved)]
     bracketed = next(filter(None, map(_unit_of, _BRACKETS.findall(halved))), "".join(inside))
     words = plain_words(_BRACKETS.sub(" ", halved))
-    readings = [("".join(words), bracketed)]
+    splits = [(words, bracketed)]
     for cut in range(len(words) - 1, max(0, len(words) - 2 * _LONGEST_PHRASE), -1):
         tail = words[cut + (words[cut] in usual.LINKS and cut < len(words) - 1) :]
         unit = _unit_of(" ".join(tail))
         if unit or all(map(_is_qualifier, without_datum(tail))):
             is_outer = unit and bracketed not in UNIT_SPELLINGS  # as in "Elev ft (MSL)"
             own = unit if is_outer else bracketed or "".join(tail)
-            readings.append(("".join(words[:cut]), own))
-    return Heading(text, readings)
+            splits.append((words[:cut], own))
+    readings = [("".join(name), unit) for name, unit in splits]
+    loose = [("".join(_stems(name)), unit) for name, unit in splits if _stems(name) != name]
+    return Heading(text, readings, loose)
+
+
+def _stems(said: Sequence[str]) -> list[str]:
+    """Without plurals, the small words between others, or short forms.
+
+    >>> _stems(["nom", "du", "point"]), _stems(["instr", "heights"])
+    (['nom', 'point'], ['instrument', 'height'])
+    """
+    inner = range(1, len(said) - 1)
+    kept = (word for at, word in enumerate(said) if at not in inner or word not in usual.PARTICLES)
+    return [usual.SHORT_FORMS.get(one, re.sub(r"(?<=\w{3}[^s])s$", "", one)) for one in kept]
 
 
 def _is_qualifier(word: str) -> bool:
@@ -127,7 +144,7 @@ def unknown_words(field: Field, heading: Heading, in_brackets: bool = False) -> 
     said = plain_words(" ".join(_BRACKETS.findall(heading.text)))
     outside = plain_words(_BRACKETS.sub(" ", heading.text))
     for size in range(0 if in_brackets else len(outside), 0, -1):
-        if "".join(outside[:size]) in field.names:
+        if any("".join(name) in field.names for name in (outside[:size], _stems(outside[:size]))):
             said = outside[size:] + said
             break
 
@@ -144,6 +161,8 @@ def unknown_words(field: Field, heading: Heading, in_brackets: bool = False) -> 
         if field.name in _CLOCKS:
             is_zone = phrase.upper() in usual.ZONE_HOURS or re.fullmatch("[a-z]{1,2}[sd]t", phrase)
             return bool(is_zone or usual.CLOCK_WORDS.fullmatch(phrase))
+        if phrase in usual.SYMBOLS.get(field.name, ()):
+            return True
         if field.name == "station":
             return phrase in LENGTH
         if "ft" in field.units and _DATUM.fullmatch(phrase.removeprefix("ft")):
@@ -199,11 +218,12 @@ def match(
         if index in taken or not heading.text:
             continue
         # The longest name wins: "lat deg" is degrees of latitude before it is a latitude.
-        for reading in heading.readings:
+        for reading in (*heading.readings, *heading.loose):
             one = Heading(heading.text, [reading])
             ranks = [(rank, own.name) for own in fields if (rank := own.rank(one)) is not None]
             if ranks:
                 rank, name = min(ranks)
+                rank += _LOOSE_RANK * (reading not in heading.readings)
                 claims.setdefault(name, []).append((rank, index))
                 break
     best = {

@@ -18,6 +18,7 @@ _DEEPEST_HEADING = 100
 _WIDEST = 1000
 _ANGLES = ("lat", "latitude", "lon", "long", "longitude")
 _APART = re.compile(r"[)\]] |^date time|^lat lon", re.IGNORECASE)
+_CLOCK_PARTS = {"(min)": "min", "(mm)": "mm", "(ss)": "ss"}  # under a Time that spans them
 _COUNTS = (list("123456789"), ["I", "II", "III", "IV", "V"])
 
 
@@ -98,7 +99,8 @@ def headless_layout(grid: Grid, top: Sequence[Row]) -> Layout | None:
 
 def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
     pairs = zip_longest(names, [one.strip("()[]") for one in units], fillvalue="")
-    return [f"{name} ({unit})".strip() if plain(unit) else name for name, unit in pairs]
+    headings = [f"{name} ({unit})".strip() if plain(unit) else name for name, unit in pairs]
+    return [_CLOCK_PARTS.get(text.lower(), text) for text in headings]
 
 
 def _counts_repeats(upper: Sequence[str], lower: Sequence[str]) -> bool:

@@ -12,9 +12,6 @@ _BREAK = re.compile(r"[;|\n]|[.,] ")
 _OPENING = re.compile(r"[:=(\[]")
 # These are units wherever they stand. Others, such as bar and a, only after "in" or a bracket.
 _PLAIN_UNITS = {"feet", "ft", "foot", "pies", "pieds", "fuss", "fahrenheit", "ugal", "microgal"}
-_ARITHMETIC = re.compile(
-    r"add(ed)?|subtract\w*|multipl\w+|divid\w+|sumar|restar|somar|ajouter|addieren|tambah"
-)
 _SCALING = frozenset(
     [
         "x",
@@ -44,7 +41,7 @@ _SCALING = frozenset(
 
 @dataclass(frozen=True)
 class Note:
-    line: int
+    line: int  # 0 for the name of a workbook's sheet
     text: str
     holds: bool = False  # for the whole table, as a title or a footnote does
     place: str = ""  # where it stands, if not in the table's own sheet
@@ -52,6 +49,8 @@ class Note:
     may_be_headings: bool = False
 
     def __str__(self) -> str:
+        if not self.line:
+            return f"its name is {self.text!r}"
         return f"{self.place}line {self.line} says {self.text[:100]!r}"
 
 
@@ -103,6 +102,8 @@ def _units(said: Sequence[str]) -> Iterator[tuple[int, int, str]]:
     """Where each unit that is declared begins and ends. In "10 km away", none is."""
     end = 0
     for at, word in enumerate(said):
+        if at and (said[at - 1], word) in words.NO_UNITS:
+            continue
         if at < end or not (word in _PLAIN_UNITS or (at and said[at - 1] in words.LINKS)):
             continue
         for last in range(min(at + 3, len(said)), at, -1):
@@ -128,7 +129,7 @@ def _clause(said: Sequence[str], unit: str, fields: Sequence[Field]) -> Clause:
         following = next((one for one in said[at:] if one not in words.FILLERS - words.LINKS), "")
         states |= bool(named) and following in words.LINKS
         scales |= bool(named) and following.rstrip("10") in _SCALING
-    scales |= bool(subjects) and any(map(_ARITHMETIC.fullmatch, unknown))
+    scales |= bool(subjects) and bool(words.ARITHMETIC.search(" ".join(unknown)))
     return Clause(frozenset(subjects), unit, unknown, states or scales, scales)
 
 

@@ -20,9 +20,11 @@ STATION = Field(
     "stationid stationname stationno stationnumber siteid stn stnno stnid sta stat site sitename "
     "point pointid pointname pointno pt estacion punto stasiun titik stazione punkt estacao ponto "
     "messpunkt punktnr punktnummer stationsnummer namatitik namastasiun notitik "
+    "titikukur titikpengukuran nompoint nomstation numeropoint nombreestacion nombrepunto "
+    "nomeestacao nomeponto estaca posto punktname stationsname messstelle "
     "benchmark peg location name nombre nome nom nama id",
 )
-BASE_NAMES = "base basename basestation bm benchmark"
+BASE_NAMES = "base basename basestation bm benchmark knownstation basestationname controlpoint"
 LINE = Field(
     "line", "lineno profile traverse linea linha ligne linie perfil profil lintasan", carried=True
 )
@@ -33,7 +35,8 @@ NOTE = Field(
 )
 ELEVATION = Field(
     "elevation",
-    "elev ele orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
+    "elev ele groundelevation groundelev groundlevel groundheight cotaterreno gelandehohe "
+    "orthometricheight heightorthometric stationelevation elevacion elevasi cota altitud "
     "hohe hoehe elevacao ketinggian rl reducedlevel altitude alt height altura ht z h",
     units.LENGTH,
     PLAUSIBLE["elevation"],
@@ -65,9 +68,11 @@ def _angle_fields(name: str, short: str, aliases: str, sides: str) -> list[Field
         starts = (name, *short.split())
         return Field(f"{name}_{word}", " ".join(a + b for a in starts for b in endings.split()))
 
-    prefixes = "n|s|north|south" if name == "latitude" else "e|w|east|west"
+    prefixes = "n|s|north|south|(nord|sud)liche" if name == "latitude" else "e|w|east|west"
+    prefixes += "|(ost|west)liche" * (name == "longitude")
+    spelt = "|".join((name, *short.split(), *aliases.split()))
     return [
-        Field(name, f"{short} {aliases}", wordy=f"({prefixes})({name}|{short.replace(' ', '|')})"),
+        Field(name, f"{short} {aliases}", wordy=f"({prefixes})({spelt})"),
         part("minutes", "min minutes m"),
         part("seconds", "sec seconds"),
         Field(
@@ -114,6 +119,25 @@ def name_by_distance(sheet: Sheet) -> None:
         if (is_lone_x or _ALONG.rank(heading) is not None) and any(map(typed.is_number, texts)):
             sheet.found = {name: at for name, at in sheet.found.items() if at != [index]}
             sheet.found["station"] = [index]
+            return
+
+
+def name_by_texts(sheet: Sheet) -> None:
+    """A book whose readings are known takes its first column of names for the stations."""
+    if sheet.has("station") or "station" in sheet.chosen:
+        return
+    claimed = {index for indexes in sheet.found.values() for index in indexes}
+    for index in filter(sheet.is_free, range(3)):
+        texts = sheet.sample(index)
+        are_names = len(set(texts)) > 1 and not all(map(is_figure, texts))
+        if index not in claimed and are_names and 2 * len(texts) > len(sheet.sample_rows):
+            sheet.claim("station", index)
+            number = sheet.layout.number(index)
+            sheet.ask(
+                "guessed-column",
+                f"column {sheet.headings[index].text or number} is taken as the station",
+                f"if so, give --column station={number}; if not, name another",
+            )
             return
 
 

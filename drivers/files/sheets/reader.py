@@ -2,7 +2,7 @@
 
 import pkgutil
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module
@@ -25,6 +25,7 @@ from tieback.drivers.files.sheets.layout import (
 )
 from tieback.drivers.files.sheets.notes import Note, note_of
 from tieback.drivers.files.sheets.remarks import is_figure
+from tieback.drivers.files.sheets.saved_dumps import dump_format, read_dump
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 
@@ -70,7 +71,10 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
     for grid in grids:
         top = list(islice(grid.rows(), SAMPLE_ROWS))
         found = _find_sheets(grid, top, hints)
-        if grid.name and calibration.holds_table(top):
+        if grid.name and not (found and hints.columns) and (dump := dump_format(grid)):
+            name = _own_name(hints.name, grid.name) if len(grids) > 1 else hints.name
+            parts += _placed(grid, partial(read_dump, grid, dump, replace(hints, name=name)))
+        elif grid.name and calibration.holds_table(top):
             parts += calibration.read_grids([grid])
         elif not found:
             unread.append(f"sheet {grid.name} {_complaint(top)}" if grid.name else _complaint(top))
@@ -200,9 +204,9 @@ def _require_columns(sheets: Sequence[Sheet], hints: Hints) -> None:
             raise InputError(f"--column {ours}: it has no column {theirs!r}, only {headings}")
 
 
-def _read_sheet(sheet: Sheet) -> list[Contents]:
-    name = sheet.layout.grid.name
-    place = f"sheet {name}, " if name else ""
+def _placed(grid: Grid, read_parts: Callable[[], Sequence[Contents]]) -> Sequence[Contents]:
+    """Any error names the workbook's sheet."""
+    place = f"sheet {grid.name}, " if grid.name else ""
 
     def placed(readings: Iterable[Reading]) -> Iterator[Reading]:
         try:
@@ -211,12 +215,17 @@ def _read_sheet(sheet: Sheet) -> list[Contents]:
             raise InputError(f"{place}{error}") from error
 
     try:
-        parts = sheet.kind.read(sheet)
+        parts = read_parts()
     except InputError as error:
         raise InputError(f"{place}{error}") from error
     for part in parts:
         if place and not isinstance(part.readings, Sequence):
             part.readings = placed(part.readings)
+    return parts
+
+
+def _read_sheet(sheet: Sheet) -> list[Contents]:
+    parts = _placed(sheet.layout.grid, partial(sheet.kind.read, sheet))
     said = Contents(
         left_out=sheet.left_out,
         warnings=sheet.warnings,

@@ -11,7 +11,7 @@ from typing import TypeVar
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import ColumnUse, Contents, Hints, Question
 from tieback.drivers.files.sheets import remarks
-from tieback.drivers.files.sheets.column import Cells, Column, is_missing
+from tieback.drivers.files.sheets.column import Cells, Column, has_thousands, is_missing
 from tieback.drivers.files.sheets.grid import Row
 from tieback.drivers.files.sheets.headings import Field, match, parse_heading
 from tieback.drivers.files.sheets.layout import Layout
@@ -105,6 +105,7 @@ class Sheet:
             is_noted=bool(noted),
             decimal=decimal_mark(self.sample(index)) or self._decimal,
             warn=self.warn,
+            has_thousands=has_thousands(self.sample(index)),
         )
         return self.used[index]
 
@@ -360,8 +361,11 @@ class Sheet:
     def notes(self) -> list[Note]:
         """All that is said beside the data. `each` adds what lies below the sample."""
         between, around = map(self._heeded, self.rows.asides)
+        titles = self._heeded(self.layout.titles)
+        if self.rows.by_blanks:
+            titles = [(line, [" ".join(cells)]) for line, cells in titles]
         return [
-            *(note_of(*row, holds=True) for row in (*self._heeded(self.layout.titles), *around)),
+            *(note_of(*row, holds=True) for row in (*titles, *around)),
             *(note_of(*row, between_rows=True) for row in between),
         ]
 

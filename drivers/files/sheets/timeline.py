@@ -42,12 +42,14 @@ _PARTS = (
 )
 FIELDS = (
     Field(
-        "date", "fecha datum data tanggal tgl surveydate obsdate gpsdate utcdate gmtdate localdate"
+        "date",
+        "fecha datum messdatum data tanggal tgl surveydate "
+        "obsdate gpsdate utcdate gmtdate localdate",
     ),
     Field(
         "time",
         "datetime timestamp dateandtime fechahora datahora hora horario heure zeit uhrzeit "
-        "waktu jam ora localtime "
+        "messzeit waktu jam ora localtime "
         "utctime gmttime ortszeit obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
         "timemin timeminutes timesec timeseconds elapsed elapsedtime",
         wordy="time(of[a-z]+|1)|(start|observation|measurement)time",

@@ -16,22 +16,40 @@ def _set(words: str) -> frozenset[str]:
 # As typed, since a station may well be called DO or ID.
 DITTOS = _set(
     '" \'\' "" 〃 ” “ „ ″ ’’ ,, -"- -〃- -do- -Do- do do. Do Do. ditto Ditto DITTO dito Dito '
-    "dto. idem Idem IDEM ídem Ídem id. Id. sda s.d.a s.d.a. same Same desgl. dgl. ↓"
+    "dto. idem Idem IDEM ídem Ídem íd. Íd. id. Id. sda s.d.a s.d.a. same Same desgl. dgl. ↓"
 )
 LINKS = _set("in en em dalam are is son sont sind sao es est ist adalah as")
+PARTICLES = _set("of the de del du des da do dos das d di della der la el")
+SHORT_FORMS = {
+    **dict.fromkeys(("geogr", "geographic", "geographische", "geodetic"), ""),
+    "instr": "instrument",
+    "inst": "instrument",
+    "ht": "height",
+    "hgt": "height",
+    "rdg": "reading",
+    "lect": "lectura",
+    "pkt": "punkt",
+    "stn": "station",
+    "sudl": "sudliche",
+    "nordl": "nordliche",
+    "ostl": "ostliche",
+    "westl": "westliche",
+}
 FILLERS = LINKS | _set(
     "all the of and with given shown measured expressed recorded note notes nb unit units value "
     "values data station stations todas todos toutes tous alle semua seluruh la las el los le les "
     "l d de del des du da do das dos der die os y e et und dan estan estao nota notas remarque "
     "hinweis anmerkung catatan keterangan unidad unidades unidade unite unites einheit einheiten "
-    "degrees grados graus degres grad derajat "
+    "degrees grados graus degres grad derajat graduated marked "
     "satuan angaben angegeben expresadas expresados exprimees exprimes valores valeurs werte nilai"
 )
 # They may stand in any heading without changing what its figures mean.
 IDLE = FILLERS | _set(
     "mean avg average raw obs observed field gps gnss dgps rtk no nr num number id name code "
-    "approx optional promedio media moyenne mittel rata"
+    "approx optional medido medida mesure gemessen terukur promedio media moyenne mittel rata"
 )
+# After the name of these fields, they only say it again: T in nT, or scale divisions.
+SYMBOLS = {"total_field": _set("t b"), "dial": _set("sd ud")}
 # They head several columns, and only say what those have in common.
 GROUPS = _set(
     "staff rod mira rambu electrode potential utm geographic geograficas wgs84 measurement"
@@ -89,9 +107,10 @@ SUBJECTS = {
         "height elevation altitude level cota altura elevacion elevaciones elevacao elevacoes "
         "altitud hauteur hohe hohen hoehe hohenangaben tinggi ketinggian elevasi": _HEIGHTS,
         "distance spacing length distancia espaciamiento abertura ecartement abstand abstande "
-        "entfernung entfernungen jarak spasi": (
+        "entfernung entfernungen jarak spasi tape": (
             "ab2 ab mn2 mn a k centre c1 c2 p1 p2 distance backsight_distance foresight_distance"
         ),
+        "staff rod mira mire latte rambu": "backsight foresight intermediate_sight",
         "coordinate position coordenada coordonnee koordinate koordinat posicion posiciones": (
             "latitude longitude position easting northing"
         ),
@@ -105,6 +124,33 @@ SUBJECTS = {
     }.items()
     for word in words.split()
 }
+# Words that hint at feet, in languages whose sentences are not read. They only raise a question.
+FEET = _set("imperial imperiales piedi piede voet voeten fot fod stopy stopach jalkaa picioare")
+NO_UNITS = {("the", "foot"), ("on", "foot"), ("by", "foot"), ("jalan", "kaki"), ("zu", "fuss")}
+# With a number, one of these tells that the figures of a sheet are not those that were read.
+ARITHMETIC = re.compile(
+    r"\b(add(ed)?|subtract\w*|deduct\w*|taken? (off|away|from)|multipl[iy]\w*|divid\w+|"
+    r"omit\w*|dropped|(sum|rest|som|subtra)(ar|ado|ados|aron|ir|ido)|ajout\w+|soustrai\w+|"
+    r"retranch\w+|addier\w+|abge?z[oi]\w+|(di)?(tambah|kurangi?)(kan)?)\b"
+)
+_DONE = (
+    r"(already|removed|applied|corrected|included|ya|ja|deja|bereits|sudah|corr[ei]gi?[de]\w*|"
+    r"aplicad\w+|appliqu\w+|korrigiert|(di|ter)koreksi)"
+)
+_TIDE = r"(tid(e|es|al)|mareas?|mares?|marees?|gezeiten\w*|pasut)"
+_DIURNAL = r"(diurn\w+|igrf|tagesgang\w*|harian)"
+# What a note may say of these fields that changes their meaning, though it names no unit.
+CAVEATS = {
+    _set(fields): re.compile(rf"\b({said})\b")
+    for fields, said in {
+        "latitude": "signs?|signos?|sina(l|is)|signes?|vorzeichen|minus|unsigned",
+        "elevation": r"arbitra\w+|assumed (datum|height|level|elevation)s?|"
+        r"willkurlich\w*|(local|lokal) (datum|height)s?",
+        "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}",
+        "total_field": f"{_DIURNAL} .*{_DONE}|{_DONE} .*{_DIURNAL}",
+    }.items()
+}
+NEGATIONS = _set("no not non nao nicht pas sin sem sans ohne belum tidak without")
 COUNTERS = _set("no nr nro num n number numero nomor sn id")
 # A heading with one of these may tell how to read another column.
 QUALIFYING = re.compile(

@@ -15,15 +15,19 @@ from tieback.drivers.units import plain
 _SHORT_NAMES = "|".join([r"[A-Z]{1,2}[SDE]T", *words.ZONE_HOURS])
 _ZONE_NAME = re.compile(rf"\b({_SHORT_NAMES})(?=[)\]]| \(|$)")
 _ZONE_WORDS = re.compile(
-    r"\b((?i:utc|gmt|zulu|time ?zone|(summer|standard|universal|gps|daylight) (time|saving)|"
-    r"sommerzeit|winterzeit|hora(rio)? de ver[aã]n?o|heure d.(été|hiver))|WIB|WITA?|MES?Z|CES?T|"
+    r"\b((?i:utc|gmt|zulu|greenwich|weltzeit|wereldtijd|universel|time ?zone|"
+    r"(summer|standard|universal|gps|daylight) (time|saving)|"
+    r"(sommer|winter)zeit|(hora|tempo|tiempo) universale?|"
+    r"hora(rio)? de ver[aã]n?o|heure d.(été|hiver))|WIB|WITA?|MES?Z|CES?T|"
     r"[ECMPAB][SD]T)\b"
 )
 
 
 def stated_zone(text: str) -> tzinfo | None:
     """UTC, or an offset from it, named in a heading or a title."""
-    named = re.search(r"(?<![a-z])(utc|gmt|ut|zulu)(?![a-z])( ?[+-] ?[\d:]+)?", text, re.IGNORECASE)
+    named = re.search(
+        r"(?<![a-z])(utc|gmt|ut|tu|zulu)(?![a-z])( ?[+-] ?[\d:]+)?", text, re.IGNORECASE
+    )
     if not named:
         bare = re.search(r"[(\[](Z|[+-]\d\d?(?::?\d\d)?)[)\]]|[ _](Z)$", text, re.IGNORECASE)
         return bare and (UTC if "z" in bare[0].lower() else utc_offset(bare[1]))
@@ -126,7 +130,7 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
 def _speaks_of_times(sheet: Sheet, note: Note) -> bool:
     return any(
         "time" in one.subjects
-        and (one.states or (len(note.text.split()) < 5 and not re.search(r"\d", note.text)))
+        and (one.states or not re.search(r"\d|time.(lapse|series|domain)", note.text, re.I))
         and not all(map(words.CLOCK_WORDS.fullmatch, one.unknown))
         for one in clauses(note.text, sheet.kind.fields)
     )

@@ -27,7 +27,9 @@ FIELDS = (
     Field(
         "dial",
         "dialreading counter counterreading meterreading gravimeterreading reading readings "
-        "gravityreading rdg read lectura lecturas lecture bacaan ablesung leitura messwert",
+        "gravityreading rdg read lectura lecturas lecture bacaan ablesung leitura lettura messwert "
+        "lecturagravimetro leituragravimetro lecturegravimetre gravimeterablesung lecturadial "
+        "lecturecadran skalenwert bacaangravimeter gravitymeterreading",
         {**units.DIAL, **units.GRAVITY},
         PLAUSIBLE["dial"],
         many=True,
@@ -44,7 +46,7 @@ FIELDS = (
         "instrument_height",
         "instheight instrheight meterheight heightofinstrument tripodheight tinggialat "
         "alturainstrumento alturadelinstrumento alturadoinstrumento hauteurinstrument "
-        "instrumentenhohe geratehohe hi ih",
+        "instrumentenhohe instrumenthohe geratehohe stativhohe heightmeter hi ih",
         units.LENGTH,
         PLAUSIBLE["instrument_height"],
         carried=True,
@@ -65,11 +67,15 @@ FIELDS = (
     *timeline.FIELDS,
     *places.FIELDS,
 )
+_DIAL_WORDS = ("dial", "counter", "reading", "lectura", "lecture", "leitura", "ablesung", "bacaan")
 _GRAVS2 = re.compile(r"\S+ \d{4}-\d\d-\d\d \d\d?:\d\d:\d\d( -?[\d.]+){4,}")
 
 
 def fits(sheet: Sheet) -> bool:
     places.name_by_distance(sheet)
+    _find_dial(sheet)
+    if sheet.has("dial") and timeline.has_times(sheet) and sheet.typical("dial") < 10_000:
+        places.name_by_texts(sheet)
     if not sheet.has("station"):
         return False
     if sheet.has("dial"):
@@ -79,6 +85,24 @@ def fits(sheet: Sheet) -> bool:
         return sheet.typical("dial") < 10_000 or "dial" in sheet.hints.columns
     # Absolute values are those of a station list, even if it says when they were measured.
     return sheet.has("gravity") and timeline.has_times(sheet) and sheet.typical("gravity") < 9e5
+
+
+def _find_dial(sheet: Sheet) -> None:
+    """A timed column of a counter's size, whose heading speaks of a reading in other words."""
+    if sheet.has("dial", "gravity", "altimeter", "pressure") or not timeline.has_times(sheet):
+        return None
+    for index in filter(sheet.is_free, sheet.spare_figures()):
+        heading = sheet.headings[index]
+        said = set(units.plain_words(heading.text))
+        if said.isdisjoint(_DIAL_WORDS) or not said.isdisjoint(units.UNIT_SPELLINGS):
+            continue
+        sheet.claim("dial", index)
+        if 1200 < sheet.typical("dial") < 10_000:  # beyond any air pressure in hPa
+            message = f"column {heading.text} is taken as the dial of a gravimeter"
+            answer = f"if so, give --column dial={sheet.layout.number(index)}; if not, name it"
+            return sheet.ask("guessed-column", message, answer)
+        del sheet.found["dial"]
+    return None
 
 
 def read(sheet: Sheet) -> list[Contents]:

@@ -21,7 +21,8 @@ FIELDS = (
     Field(
         "backsight",
         "bs back backsightreading vistaatras lecturaatras atras re visadare arriere "
-        "lecturearriere ruckblick belakang rambubelakang bacaanbelakang",
+        "lecturearriere ruckblick belakang rambubelakang bacaanbelakang "
+        "bacaanrambubelakang latras vatras leiturare viseearriere",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(bs|backsight)mid(dle)?",
@@ -35,7 +36,8 @@ FIELDS = (
     Field(
         "foresight",
         "fs fore foresightreading vistaadelante lecturaadelante adelante vante visadavante "
-        "avant lectureavant vorblick muka depan rambumuka bacaanmuka",
+        "avant lectureavant vorblick muka depan rambumuka bacaanmuka "
+        "bacaanrambumuka bacaanrambudepan ladelante vadelante leituravante viseeavant",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(fs|foresight)mid(dle)?",
@@ -70,6 +72,8 @@ def fits(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet) -> list[Contents]:
     by_set_up = sheet.has("from") and sheet.has("to")
+    if not by_set_up:
+        places.name_by_texts(sheet)
     if not by_set_up and not sheet.has("station"):
         raise InputError("a levelling book needs stations; name them with --column station=HEADING")
     order = ["foresight", "intermediate_sight", "backsight"][:: -1 if by_set_up else 1]

@@ -33,6 +33,9 @@ _VAGUE = (
     "lecture",
     "messwert",
     "bacaan",
+    "pembacaan",
+    "ablesung",
+    "lettura",
     "f",
     "value",
 )

@@ -35,7 +35,7 @@ CENTRE = Field("centre", "center midpoint mid chainage centro milieu mitte", uni
 _SPREAD_FIELDS = (
     Field("ab2", "l2 c1c22 oa l s", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*ab2"),
     Field("ab", "c1c2", units.LENGTH, PLAUSIBLE["spacing"]),
-    Field("mn2", "p1p22 om b", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*mn2"),
+    Field("mn2", "p1p22 om a2 b", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*mn2"),
     Field("mn", "p1p2", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*(spacing|electrodes?)mn"),
     Field(
         "a",
@@ -60,7 +60,7 @@ MEASURED_FIELDS = (
     Field(
         "voltage",
         "v dv du deltav vmn vp voltagev potential potentialdifference voltaje tegangan "
-        "tension tensao "
+        "tension tensao ddp bedapotensial "
         "spannung potencial u mv",
         units.VOLTAGE,
         usual_unit="mv",
