@@ -45,6 +45,7 @@ KINDS = (
 Flag = Literal[
     "assumed-time",
     "no-date",
+    "date-doubt",
     "no-time",
     "zone-doubt",
     "error-mark",
@@ -87,7 +88,7 @@ class Reading(NamedTuple):
     latitude: float | None = None
     longitude: float | None = None
     gps_height_m: float | None = None
-    flags: str = ""  # words joined by blanks, each a reason for doubt
+    flags: str = ""  # words separated by spaces, each a reason for doubt
     details: Mapping[str, Any] | None = None  # what belongs to this quantity alone, as JSON
     line: int | None = None  # where in an imported file
 

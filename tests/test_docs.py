@@ -5,11 +5,23 @@ import shlex
 import shutil
 from pathlib import Path
 
-import commands_page
 import pytest
+import reference
+import reference_facts
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+INDEX = DOCS / "README.md"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def links(page):
+    """The path and the anchor of each link to a file of the project."""
+    return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
 
 
 def blocks(page, language):
@@ -21,7 +33,7 @@ def commands(page):
     return [line for line in lines if line.startswith("tieback ")]
 
 
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=page_name)
 def test_every_command_runs_as_written(page, tieback, examples, tmp_path):
     shutil.copytree(examples, tmp_path / "docs" / "examples")
     for line in commands(page):
@@ -35,14 +47,33 @@ def test_the_python_example_runs(vientiane, capsys):
     assert "VT010" in capsys.readouterr().out
 
 
-def test_the_command_reference_is_current():
-    current = commands_page.PAGE.read_text("utf-8").split() == commands_page.fresh_page().split()
-    assert current, "run: python tests/support/commands_page.py"
+def test_the_reference_is_current():
+    if complaint := reference.complaint():
+        pytest.fail(complaint, pytrace=False)
+    stale = [
+        path.name
+        for path, text in reference.fresh_pages().items()
+        if path.read_text("utf-8").split() != text.split()
+    ]
+    assert not stale, f"run: {reference.COMMAND}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_name_that_only_the_code_or_only_the_reference_has_is_reported(monkeypatch):
+    words = reference_facts.WORDS
+    monkeypatch.delitem(words["columns"]["gravity"], "bouguer_mgal")
+    monkeypatch.delitem(words["checks"]["Gravity"], "loop-open")
+    monkeypatch.delitem(words["flags"]["Magnetics"], "open-loop")
+    monkeypatch.setitem(words["flags"]["Magnetics"], "no-such-flag", "It is gone.")
+    complaint = reference.complaint()
+    assert "under [columns.gravity], add: bouguer_mgal = " in complaint
+    assert "add: loop-open = [" in complaint
+    assert "add: open-loop = " in complaint
+    assert "remove no-such-flag" in complaint
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for path, anchor in links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
@@ -52,9 +83,9 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    listed = {INDEX.resolve(), *((DOCS / path).resolve() for path, _ in links(INDEX))}
+    assert [page_name(page) for page in PAGES[1:] if page.resolve() not in listed] == []
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -7,19 +7,23 @@ from tieback.logger.commands.shared import Typed, pairs, say, survey_argument
 
 _MOST_IDS = 10_000
 
-reason_option = click.option("--reason", required=True, help="Why. It is kept with the change.")
+reason_option = click.option(
+    "--reason", required=True, help="Say why. The reason is kept with the change."
+)
 id_argument = click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
 ids_argument = click.argument("ids", nargs=-1, required=True, type=click.IntRange(1, 2**62))
-entry_option = click.option("--entry", is_flag=True, help="Also the readings saved with them.")
+entry_option = click.option(
+    "--entry", is_flag=True, help="Include the readings that were saved with them."
+)
 
 
 @click.group("amend")
 @survey_argument
 @click.pass_context
 def command(context: click.Context, survey: Path) -> None:
-    """Void, restore, correct, rename, move, shift, declare a tare or reset, or accept a doubt.
+    """Correct or void readings, or accept a value that is in doubt.
 
-    Nothing is destroyed. Ids are those of the readings table.
+    The original readings are always kept. To find their ids, run tieback show SURVEY readings.
 
     Example: tieback amend v.db void 7 --reason "meter knocked"
     """
@@ -73,8 +77,9 @@ def _id_ranges(context: click.Context, parameter: click.Parameter, text: str) ->
 def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str) -> None:
     """Change a reading's value, station, time or other field.
 
-    IDS is 7, 7,9 or 7-12. FIELD+=N adds to a number, and FIELD*=N multiplies it.
-    A change of place, time or temperature also reaches the readings saved with it.
+    IDS is one id (7), a list (7,9) or a range (7-12).
+    FIELD+=N adds to a number, and FIELD*=N multiplies it.
+    A change of place, time or temperature also applies to the readings saved with it.
 
     Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"
     """
@@ -101,8 +106,12 @@ def rename(survey: Path, old: str, new: str, reason: str) -> None:
 
 @command.command()
 @click.argument("station")
-@click.option("--latitude", type=Typed("latitude"), required=True, metavar="DEG")
-@click.option("--longitude", type=Typed("longitude"), required=True, metavar="DEG")
+@click.option(
+    "--latitude", type=Typed("latitude"), required=True, metavar="DEG", help="North is positive."
+)
+@click.option(
+    "--longitude", type=Typed("longitude"), required=True, metavar="DEG", help="East is positive."
+)
 @reason_option
 @click.pass_obj
 def move(survey: Path, station: str, latitude: float, longitude: float, reason: str) -> None:
@@ -116,10 +125,14 @@ def move(survey: Path, station: str, latitude: float, longitude: float, reason: 
 
 @command.command()
 @click.argument("instrument")
-@click.option("--hours", type=Typed(), default=0.0, help="To add; may be negative.")
-@click.option("--seconds", type=Typed(), default=0.0, help="To add; may be negative.")
-@click.option("--start", metavar="TIME", help="Only readings from this time, as now shown.")
-@click.option("--end", metavar="TIME", help="Only readings up to this time.")
+@click.option("--hours", type=Typed(), default=0.0, help="Add this many hours. It may be negative.")
+@click.option(
+    "--seconds", type=Typed(), default=0.0, help="Add this many seconds. It may be negative."
+)
+@click.option(
+    "--start", metavar="TIME", help="Move only the readings that now show this time or later."
+)
+@click.option("--end", metavar="TIME", help="Move only the readings up to this time.")
 @reason_option
 @click.pass_obj
 def shift(
@@ -147,14 +160,16 @@ def shift(
 @command.command()
 @click.argument("check")
 @click.argument("key", required=False)
-@click.option("--all", "every", is_flag=True, help="Every finding that this check has now.")
+@click.option("--all", "every", is_flag=True, help="Accept every finding that this check has now.")
 @click.option("--withdraw", is_flag=True, help="Take the acceptance back.")
 @reason_option
 @click.pass_obj
 def accept(
     survey: Path, check: str, key: str | None, every: bool, withdraw: bool, reason: str
 ) -> None:
-    """Take a doubted value as right. tieback check prints this command for each doubt.
+    """Accept that a value in doubt is right.
+
+    The command tieback check prints this command for each doubt.
 
     The finding stays in view with the reason, and is raised again if the value changes.
 
@@ -191,7 +206,10 @@ def _step_command(kind: str, meaning: str) -> None:
     )
     @id_argument
     @click.option(
-        "--size", type=Typed("gravity"), metavar="MGAL", help="What it added to the readings."
+        "--size",
+        type=Typed("gravity"),
+        metavar="MGAL",
+        help="Give what the step added to the readings.",
     )
     @click.option("--withdraw", is_flag=True, help="Take back what was declared there.")
     @reason_option

@@ -22,9 +22,17 @@ from tieback.logger.commands.shared import (
 @survey_argument
 @click.argument("dems", metavar="[DEM]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
-    "--inner", type=Typed("length"), metavar="M", help="Where the grids begin: half a cell."
+    "--inner",
+    type=Typed("length"),
+    metavar="M",
+    help="Use the grids from this distance. The default is half a cell.",
 )
-@click.option("--outer", type=Typed("length"), metavar="M", help="Where they end: 166735.")
+@click.option(
+    "--outer",
+    type=Typed("length"),
+    metavar="M",
+    help="Use them out to this distance. The default is 166735.",
+)
 @click.option("--flat-earth", is_flag=True, help="Leave out the Earth's curvature.")
 @click.option("--detach", is_flag=True, help="Stop using grids.")
 def terrain_command(
@@ -98,19 +106,39 @@ def terrain_command(
 @click.command("invert")
 @survey_argument
 @click.argument("sounding", required=False)
-@click.option("--layers", type=int, metavar="N", help="How many; else the data decide.")
-@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a value: rho2=400, h1=2.5.")
+@click.option(
+    "--layers", type=int, metavar="N", help="Fit this many layers. Otherwise the data decide."
+)
+@click.option(
+    "--fix",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Hold a value fixed, as in rho2=400 or h1=2.5.",
+)
 @click.option("--shifts", is_flag=True, help="Solve for a factor on each MN segment.")
-@click.option("--occam", is_flag=True, help="The smoothest model that fits.")
-@click.option("--error", metavar="PERCENT", help="The least error of a point: 3, or 5 for MT.")
-@click.option("--tem", metavar="SOUNDING", help="Gives an MT site its static shift; or none.")
+@click.option("--occam", is_flag=True, help="Find the smoothest model that fits.")
+@click.option(
+    "--error",
+    metavar="PERCENT",
+    help="Give each point at least this error. The default is 3, or 5 for MT.",
+)
+@click.option(
+    "--tem",
+    metavar="SOUNDING",
+    help="Take an MT site's static shift from this TEM sounding, or give none.",
+)
 @click.option(
     "--archie",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Porosity from water=OHM_M at 23 °C; also a, m and temperature.",
+    help="Estimate porosity from water=OHM_M at 23 °C. The other keys are a, m and temperature.",
 )
-@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="PNG, SVG or PDF.")
+@click.option(
+    "--plot",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Draw the result, as PNG, SVG or PDF.",
+)
 @format_option
 def invert_command(
     survey: Path,
@@ -125,10 +153,11 @@ def invert_command(
     plot: Path | None,
     layout: str,
 ) -> None:
-    """Find the layers beneath a DC, MT or TEM sounding, or beneath every one.
+    """Find the layers beneath a DC, MT or TEM sounding.
 
-    It needs no starting model. The result is kept in the survey, as the layers table. With several
-    soundings, each picture has its sounding's name added to FILE.
+    With no name, every sounding is inverted. No starting model is needed. The result is kept in
+    the survey, as the layers table. With several soundings, each picture has its sounding's name
+    added to FILE.
 
     Example: tieback invert v.db VES1 --layers 4 --fix h1=2 --plot VES1.png
     """
@@ -173,18 +202,22 @@ def _metres(text: str) -> float:
 @survey_argument
 @click.argument("what", required=False)
 @click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--density", metavar="KG/M³", help="For this map, in place of the survey's.")
-@click.option("--ab2", type=_metres, metavar="M", help="Apparent resistivity at this AB/2.")
-@click.option("--depth", type=_metres, metavar="M", help="The layered models at this depth.")
-@click.option("--regional", type=_metres, metavar="M", help="Keep waves longer than this.")
-@click.option("--residual", type=_metres, metavar="M", help="Keep waves shorter than this.")
-@click.option("--band", type=_metres, nargs=2, metavar="M M", help="Keep waves between these.")
-@click.option("--derivative", is_flag=True, help="The second vertical derivative.")
-@click.option("--error", is_flag=True, help="The kriging error, and where to add stations.")
-@click.option("--cell", type=_metres, metavar="M", help="The distance between nodes.")
-@click.option("--blank", type=_metres, metavar="M", help="How far from a station to draw.")
-@click.option("--exact", is_flag=True, help="Pass through every value; smooth out no noise.")
-@click.option("--keep-doubtful", is_flag=True, help="Map spoiled values too, and mark them.")
+@click.option("--density", metavar="KG/M³", help="Use this density for this map only.")
+@click.option("--ab2", type=_metres, metavar="M", help="Map the apparent resistivity at this AB/2.")
+@click.option("--depth", type=_metres, metavar="M", help="Map the layered models at this depth.")
+@click.option("--regional", type=_metres, metavar="M", help="Keep wavelengths longer than this.")
+@click.option("--residual", type=_metres, metavar="M", help="Keep wavelengths shorter than this.")
+@click.option(
+    "--band", type=_metres, nargs=2, metavar="M M", help="Keep wavelengths between these two."
+)
+@click.option("--derivative", is_flag=True, help="Map the second vertical derivative.")
+@click.option("--error", is_flag=True, help="Map the kriging error, and say where to add stations.")
+@click.option("--cell", type=_metres, metavar="M", help="Put the grid nodes this far apart.")
+@click.option(
+    "--blank", type=_metres, metavar="M", help="Draw no farther than this from a station."
+)
+@click.option("--exact", is_flag=True, help="Pass through every value, without smoothing.")
+@click.option("--keep-doubtful", is_flag=True, help="Map doubtful values too, and mark them.")
 def map_command(
     survey: Path,
     what: str | None,
@@ -202,7 +235,7 @@ def map_command(
     exact: bool,
     keep_doubtful: bool,
 ) -> None:
-    """Krige station values into a contoured map or a grid.
+    """Make a contour map or a grid from station values, by kriging.
 
     WHAT is bouguer, complete-bouguer, free-air, magnetic, magnetic-second, magnetic-gradient,
     resistivity, ground-temperature,

@@ -35,10 +35,12 @@ _FAULTS = (
 
 @click.command("log")
 @survey_argument
-@click.option("--headless", is_flag=True, help="Record the streams, with no screen.")
-@click.option("--seconds", type=click.FloatRange(0), metavar="N", help="Stop after this long.")
+@click.option("--headless", is_flag=True, help="Record the instruments without the field screen.")
+@click.option(
+    "--seconds", type=click.FloatRange(0), metavar="N", help="Stop after this many seconds."
+)
 def log_command(survey: Path, headless: bool, seconds: float | None) -> None:
-    """Open the field screen. A new file is set up there."""
+    """Open the field screen. If the survey is new, you set it up there."""
     from tieback.drivers.errors import InputError
     from tieback.drivers.protocols.transmitter import UNKNOWN
     from tieback.logger.methods.resistivity.alarms import dangers, left_on
@@ -66,8 +68,13 @@ def log_command(survey: Path, headless: bool, seconds: float | None) -> None:
 
 
 @click.command("demo")
-@click.option("--headless", is_flag=True, help="Print the results, as when there is no terminal.")
-@click.option("--keep", type=click.Path(path_type=Path), metavar="SURVEY", help="Keep its file.")
+@click.option("--headless", is_flag=True, help="Print the results without the field screen.")
+@click.option(
+    "--keep",
+    type=click.Path(path_type=Path),
+    metavar="SURVEY",
+    help="Keep the survey in this file.",
+)
 def demo_command(headless: bool, keep: Path | None) -> None:
     """Play a simulated field day, and write its report."""
     from tempfile import TemporaryDirectory
@@ -103,11 +110,11 @@ def demo_command(headless: bool, keep: Path | None) -> None:
     type=click.FloatRange(0, 3600),
     default=4.0,
     show_default=True,
-    help="How long to listen at each baud rate. 0 only lists.",
+    help="Listen this long at each baud rate. With 0, the ports are only listed.",
 )
 @format_option
 def ports_command(ports: tuple[str, ...], seconds: float, layout: str) -> None:
-    """List the adapters, and suggest each one's driver and baud rate.
+    """List the ports, and suggest a driver and baud rate for each.
 
     It only listens, and never sends a byte. Name ports or pyserial URLs to try just those.
     """
@@ -161,7 +168,11 @@ def _flags(heard: "Heard") -> str:
 @click.command("drivers")
 @click.argument("names", nargs=-1, metavar="[DRIVER]...")
 def drivers_command(names: tuple[str, ...]) -> None:
-    """Describe every driver, or those named: settings, wiring, evidence and unknowns."""
+    """Describe the drivers.
+
+    Each has its settings, its wiring, what it was built from and what is unknown. Name drivers to
+    see only those.
+    """
     from tieback.drivers.driver import PORT_OPTIONS
     from tieback.drivers.registry import NAMES, load_driver
 
@@ -190,19 +201,37 @@ def drivers_command(names: tuple[str, ...]) -> None:
     metavar="FILE",
     help="Play this capture, once a program opens the port.",
 )
-@click.option("--speed", type=click.FloatRange(0.001), default=1.0, help="Of a replay; 1 is real.")
-@click.option("--socket", "use_socket", is_flag=True, help="A loopback URL, as always on Windows.")
-@click.option("--seed", type=int, default=1, show_default=True, help="Which model world.")
-@click.option("--seconds", type=click.FloatRange(0), help="Stop after this long.")
-@click.option("--option", "options", multiple=True, metavar="KEY=VALUE", help="A driver option.")
-@click.option("--fault", type=click.Choice(_FAULTS), help="A fault to rehearse.")
+@click.option(
+    "--speed",
+    type=click.FloatRange(0.001),
+    default=1.0,
+    help="Replay this many times faster than real time.",
+)
+@click.option(
+    "--socket",
+    "use_socket",
+    is_flag=True,
+    help="Use a loopback URL as the port. Windows always does.",
+)
+@click.option(
+    "--seed",
+    type=int,
+    default=1,
+    show_default=True,
+    help="Choose the simulated ground and weather by number.",
+)
+@click.option("--seconds", type=click.FloatRange(0), help="Stop after this many seconds.")
+@click.option(
+    "--option", "options", multiple=True, metavar="KEY=VALUE", help="Set a driver option."
+)
+@click.option("--fault", type=click.Choice(_FAULTS), help="Simulate this fault.")
 @click.option(
     "--every",
     type=click.FloatRange(0.1),
     default=20.0,
     show_default=True,
     metavar="SECONDS",
-    help="Healthy for this long, then faulty for half as long, over and over.",
+    help="Work for this long, then show the fault for half as long, and repeat.",
 )
 def simulate_command(
     driver: str | None,
@@ -215,7 +244,9 @@ def simulate_command(
     fault: str | None,
     every: float,
 ) -> None:
-    """Be an instrument: print a port, and speak on it until Ctrl-C.
+    """Simulate an instrument on a port, until you press Ctrl-C.
+
+    It prints the port to give to tieback instrument.
 
     Examples: tieback simulate nmea --fault unplug; tieback simulate --replay capture.log
     """

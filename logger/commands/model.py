@@ -20,7 +20,7 @@ plot_option = click.option(
 def command(context: click.Context, survey: Path) -> None:
     """Draw a section along a line, and print its numbers.
 
-    The last one of each kind is kept for the report.
+    The latest section of each kind is kept for the report.
 
     Example: tieback model v.db gravity basin.toml --plot basin.png
     """
@@ -29,7 +29,11 @@ def command(context: click.Context, survey: Path) -> None:
 
 @command.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@click.option("--bodies", is_flag=True, help="Print the bodies' contrasts, not the stations.")
+@click.option(
+    "--bodies",
+    is_flag=True,
+    help="Print the density contrast of each body, in place of the stations.",
+)
 @plot_option
 @format_option
 @click.pass_obj
@@ -60,18 +64,34 @@ def gravity(survey: Path, file: Path, bodies: bool, plot: Path | None, layout: s
 
 
 @command.command()
-@click.option("--depth", required=True, metavar="M", help="Its mean depth below the stations.")
-@click.option("--contrast", required=True, metavar="KG/M3", help="Basement minus cover.")
-@click.option("--cut-off", metavar="M", help="The wavelength that is halved: three depths.")
+@click.option(
+    "--depth", required=True, metavar="M", help="Give the basement's mean depth below the stations."
+)
+@click.option(
+    "--contrast",
+    required=True,
+    metavar="KG/M3",
+    help="Give the density of the basement minus that of the cover.",
+)
+@click.option(
+    "--cut-off",
+    metavar="M",
+    help="Halve the amplitude at this wavelength. The default is three times the depth, "
+    "or two station spacings if that is longer.",
+)
 @click.option(
     "--regional",
     type=click.Choice(["constant", "linear", "quadratic", "cubic"]),
     default="constant",
-    help="Take this off first.",
+    help="Remove a regional field of this form first.",
 )
-@click.option("--from", "start", metavar="STATION", help="Where the line starts.")
-@click.option("--to", "end", metavar="STATION", help="Where it ends.")
-@click.option("--within", metavar="M", help="Use stations this near to it: a fifth of its length.")
+@click.option("--from", "start", metavar="STATION", help="Start the line at this station.")
+@click.option("--to", "end", metavar="STATION", help="End the line at this station.")
+@click.option(
+    "--within",
+    metavar="M",
+    help="Use stations this near to the line. The default is a fifth of its length.",
+)
 @plot_option
 @format_option
 @click.pass_obj

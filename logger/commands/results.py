@@ -22,7 +22,8 @@ from tieback.logger.commands.shared import (
 def show_command(survey: Path, table: str, layout: str) -> None:
     """Print a table, such as readings, loops or gravity.
 
-    A wrong name lists them all. CSV and JSON have every column, at full precision.
+    If TABLE is not known, all the tables are listed. CSV and JSON have every column, with full
+    precision.
     """
     from tieback.logger.methods import build_table
     from tieback.logger.survey.snapshot import Snapshot
@@ -36,12 +37,19 @@ def show_command(survey: Path, table: str, layout: str) -> None:
 @click.command("check")
 @survey_argument
 @day_option
-@click.option("--strict", is_flag=True, help="Exit with 1 for NOT FINISHED too.")
-@click.option("--format", "layout", type=click.Choice(["table", "json"]), default="table")
+@click.option("--strict", is_flag=True, help="Exit with status 1 for NOT FINISHED as well as FAIL.")
+@click.option(
+    "--format",
+    "layout",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    help="Print the findings in this form.",
+)
 def check_command(survey: Path, day: str | None, strict: bool, layout: str) -> None:
-    """Say whether the crew may drive away: PASS, NOT FINISHED or FAIL.
+    """Say whether the crew may leave the site.
 
-    NOT FINISHED means that something can still be settled on site. FAIL exits with 1.
+    The verdict is PASS, NOT FINISHED or FAIL. NOT FINISHED means that something can still be
+    settled on site. FAIL exits with status 1.
     """
     from tieback.logger.methods import check_survey
     from tieback.logger.survey.findings import finding_lines, findings_table, overall_verdict
@@ -80,7 +88,7 @@ def explain_command(survey: Path, station: str) -> None:
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Where to write it. Otherwise NAME-report.html, beside the survey.",
+    help="Write it to this file. The default is NAME-report.html, beside the survey.",
 )
 def report_command(survey: Path, day: str | None, output: Path | None) -> None:
     """Write a report to send home: one HTML file that works offline."""
@@ -106,18 +114,48 @@ def report_command(survey: Path, day: str | None, output: Path | None) -> None:
 @click.option(
     "--longitude", type=Typed("longitude"), required=True, metavar="DEG", help="East is positive."
 )
-@click.option("--height", "height_m", type=Typed("length"), default=0.0, metavar="M")
-@click.option("--start", required=True, metavar="TIME", help="Such as 2007-05-02T13:00+07:00.")
-@click.option("--hours", type=Typed(), default=24.0, show_default=True)
-@click.option("--step", type=Typed(), default=60.0, show_default=True, metavar="MINUTES")
-@click.option("--timezone", metavar="ZONE", default="UTC", help="For times without an offset.")
-@click.option("--model", type=click.Choice(["ephemeris", "longman"]), default="ephemeris")
-@click.option("--factor", default="1.16", show_default=True, help="What Longman is multiplied by.")
+@click.option(
+    "--height",
+    "height_m",
+    type=Typed("length"),
+    default=0.0,
+    metavar="M",
+    help="Give the height of the place.",
+)
+@click.option(
+    "--start",
+    required=True,
+    metavar="TIME",
+    help="Begin at this time, such as 2007-05-02T13:00+07:00.",
+)
+@click.option(
+    "--hours", type=Typed(), default=24.0, show_default=True, help="Print this many hours."
+)
+@click.option(
+    "--step",
+    type=Typed(),
+    default=60.0,
+    show_default=True,
+    metavar="MINUTES",
+    help="Print a row this often.",
+)
+@click.option(
+    "--timezone", metavar="ZONE", default="UTC", help="Use this zone for times without an offset."
+)
+@click.option(
+    "--model",
+    type=click.Choice(["ephemeris", "longman"]),
+    default="ephemeris",
+    help="Choose the tide model. The default is ephemeris.",
+)
+@click.option(
+    "--factor", default="1.16", show_default=True, help="Multiply Longman's tide by this factor."
+)
 @click.option(
     "--loading",
     type=click.Path(path_type=Path),
     metavar="BLQ",
-    help="A gravity BLQ file. Adds the ocean loading of its nearest site.",
+    help="Add the ocean loading of the nearest site in this gravity BLQ file.",
 )
 @format_option
 def tide_command(

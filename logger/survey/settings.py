@@ -69,57 +69,71 @@ def _geoid(text: str, what: str) -> str | float:
 
 @dataclass(frozen=True)
 class Settings:
-    timezone: str = _setting("UTC", "zone of the crew's clocks", lambda text, _: zone_name(text))
-    crs: str | None = _setting(None, "system of eastings and northings, as EPSG:n", _crs)
-    density: float = _setting(2670.0, "rock density, kg/m³ (under 10: g/cm³)", parse_density)
-    tide: str = _setting(
-        "ephemeris", "ephemeris, longman or none", one_of("ephemeris", "longman", "none")
+    timezone: str = _setting(
+        "UTC", "The crew's clocks keep this time zone.", lambda text, _: zone_name(text)
     )
-    tide_factor: float = _setting(1.16, "what Longman's tide is multiplied by", between(0.5, 2))
+    crs: str | None = _setting(None, "Eastings and northings are in this EPSG:n.", _crs)
+    density: float = _setting(2670.0, "The rock has this density, in kg/m³.", parse_density)
+    tide: str = _setting(
+        "ephemeris",
+        "The tide is ephemeris, longman or none.",
+        one_of("ephemeris", "longman", "none"),
+    )
+    tide_factor: float = _setting(1.16, "Longman's tide is multiplied by this.", between(0.5, 2))
     normal_gravity: str = _setting(
-        "grs80", "grs80, wgs84, grs67 or igf1930", one_of("grs80", "wgs84", "grs67", "igf1930")
+        "grs80",
+        "Choose grs80, wgs84, grs67 or igf1930.",
+        one_of("grs80", "wgs84", "grs67", "igf1930"),
     )
     free_air: str | float = _setting(
         "second-order",
-        "second-order, or a gradient in mGal/m",
+        "Give second-order, or a gradient in mGal/m.",
         _word_or_number(0.1, 0.5, "second-order"),
     )
-    bouguer: str = _setting("slab", "slab, or cap to 166.7 km", one_of("slab", "cap"))
-    atmosphere: str = _setting("off", "on adds it to both anomalies", one_of("off", "on"))
-    air_pressure: str = _setting(
-        "off", "on corrects gravity for the air's pressure", one_of("off", "on")
+    bouguer: str = _setting(
+        "slab", "The Bouguer correction is a slab or a cap.", one_of("slab", "cap")
     )
-    geoid: str | float = _setting("none", "none, egm96, metres or a grid file", _geoid)
-    closure_mgal: float = _setting(0.05, "misclosure allowed in any loop", between(0, 100))
-    drift_mgal_per_day: float = _setting(0.1, "more allowed per day it lasts", between(0, 100))
-    loop_hours: float = _setting(3.0, "when the base is due", between(0.01, 1000))
+    atmosphere: str = _setting(
+        "off", "If on, the atmosphere's mass is corrected.", one_of("off", "on")
+    )
+    air_pressure: str = _setting("off", "If on, air pressure is corrected.", one_of("off", "on"))
+    geoid: str | float = _setting("none", "Give none, egm96, metres or a grid file.", _geoid)
+    closure_mgal: float = _setting(0.05, "Any loop may misclose by this much.", between(0, 100))
+    drift_mgal_per_day: float = _setting(
+        0.1, "A loop is allowed this much more per day.", between(0, 100)
+    )
+    loop_hours: float = _setting(
+        3.0, "Return to a base within this many hours.", between(0.01, 1000)
+    )
     weights: str = _setting(
-        "occupation", "occupation (by its scatter), or equal", one_of("occupation", "equal")
+        "occupation", "Weights are by occupation, or equal.", one_of("occupation", "equal")
     )
     drift: str = _setting(
-        "linear", "in each loop: linear or quadratic", one_of("linear", "quadratic")
+        "linear", "The drift in a loop is linear or quadratic.", one_of("linear", "quadratic")
     )
-    fit_scale: str = _setting("off", "on solves a scale factor per meter", one_of("off", "on"))
+    fit_scale: str = _setting(
+        "off", "If on, each meter's scale factor is fitted.", one_of("off", "on")
+    )
     diurnal: str = _setting(
-        "linear", "base between samples: linear or nearest", one_of("linear", "nearest")
+        "linear", "Base interpolation is linear or nearest.", one_of("linear", "nearest")
     )
     magnetic_datum: str | float = _setting(
         "survey-mean",
-        "survey-mean, daily-mean or a field in nT",
+        "Give survey-mean, daily-mean, or nT.",
         _word_or_number(0, 100_000, "survey-mean", "daily-mean"),
     )
     base_spikes: str = _setting(
-        "skip", "in the magnetic base: skip or keep", one_of("skip", "keep")
+        "skip", "Choose to skip or keep base spikes.", one_of("skip", "keep")
     )
     magnetic_loop_minutes: float = _setting(
-        60.0, "when a lone magnetometer is due at its base point", between(1, 1440)
+        60.0, "Return to the base point this often.", between(1, 1440)
     )
-    reference_hole: str | None = _setting(None, "the hole that gives the daily change", _hole)
+    reference_hole: str | None = _setting(None, "This hole gives the daily change.", _hole)
     ground_gradient: float = _setting(
-        0.0, "°C per 100 m of height to take out; about -0.45", between(-2, 0)
+        0.0, "Give the change in °C per 100 m of height.", between(-2, 0)
     )
     warm_ground: str | float = _setting(
-        "auto", "anomalous ground: auto, or from this °C", _word_or_number(-50, 150, "auto")
+        "auto", "Give the °C of anomalous ground, or auto.", _word_or_number(-50, 150, "auto")
     )
 
     @property

@@ -1,13 +1,6 @@
 import pytest
-from drivers_page import PAGE, fresh_page
 
 from tieback.drivers.registry import NAMES, load_driver
-
-
-def test_the_page_is_in_step_with_the_drivers():
-    assert PAGE.read_text(encoding="utf-8") == fresh_page(), (
-        "run: python tests/support/drivers_page.py"
-    )
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "manual"])

@@ -1,18 +1,15 @@
-"""Writes docs/commands.md from what `--help` prints."""
-
-from pathlib import Path
+"""The reference page of the commands, from what `--help` prints."""
 
 import click
 
 from tieback.logger.cli import main
 
-PAGE = Path(__file__).parents[2] / "docs" / "commands.md"
 HEAD = """\
-<!-- Written by: python tests/support/commands_page.py -->
 # Commands
 
-Exit status is 0 when done, warnings included, 1 when a check fails, and 2 for bad usage or input.
-Data goes to stdout; messages and progress go to stderr.
+A command exits with status 0 when it has done its work, even if it gave warnings. The status is 1
+when a check fails, and 2 when the command or its input is wrong. Data goes to standard output.
+Messages and progress go to standard error.
 """
 
 
@@ -29,7 +26,3 @@ def _sections(command, name, parent):
 
 def fresh_page():
     return HEAD + "".join(_sections(main, "tieback", None))
-
-
-if __name__ == "__main__":
-    PAGE.write_text(fresh_page(), encoding="utf-8")
