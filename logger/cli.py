@@ -1,5 +1,7 @@
 """The `tieback` command. Exit status: 0 done, 1 a check failed, 2 bad usage or input."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -55,6 +57,10 @@ def main() -> None:
     """The field logger for land geophysics. To see it work, run: tieback demo"""
     # The matrices are small, and on a busy laptop threads spend far longer waiting for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if click.get_current_context().invoked_subcommand in ("check", "report"):
+        # These keep nearly all that they make, so looking for garbage would only take their time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     # Windows would write redirected output in a code page that lacks many names and units.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

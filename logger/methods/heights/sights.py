@@ -77,6 +77,6 @@ def _booked_start(snapshot: Snapshot, start: Saved) -> Iterator[Finding]:
 
 def _doubt(check: str, sight: Saved, message: str, value_m: float, limit_m: float) -> Finding:
     station = str(sight.station)
-    action = "Check the book, and correct the reading with tieback amend; else level there again."
+    action = "Check the book. Correct a wrong sight with tieback amend, or level there again."
     finding = Finding(check, "warn", (station,), message, action, value_m, limit_m)
     return replace(finding, unsettled=True, key=f"{station}:{value_m:.3f}")
