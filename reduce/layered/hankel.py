@@ -29,9 +29,11 @@ def hankel_weights(order: Literal[0, 1], distances_m: Floats) -> tuple[Floats, F
     first = lag.astype(int)
     margin = len(_NODES) // 2 - 1
     offsets = (lag - first + margin)[:, None] - _NODES
-    others = np.where(np.eye(len(_NODES), dtype=bool), 1.0, offsets[:, None, :])
+    others = np.ones_like(offsets)  # the product of all offsets but a node's own
+    others[:, 1:] = offsets[:, :-1].cumprod(axis=1)
+    others[:, :-1] *= offsets[:, :0:-1].cumprod(axis=1)[:, ::-1]
     matrix = np.zeros((len(lag), first.max() + len(_NODES) + len(base) - 1))
-    for row, start, shares in zip(matrix, first, others.prod(axis=2) / _DIVISORS, strict=True):
+    for row, start, shares in zip(matrix, first, others / _DIVISORS, strict=True):
         spread = np.convolve(shares, weights)
         row[start : start + len(spread)] = spread
     wavenumbers = base[0] / distances_m.max() * np.exp(step * (np.arange(matrix.shape[1]) - margin))

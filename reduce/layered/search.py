@@ -83,7 +83,9 @@ def with_another_layer(problem: Problem, model: Floats) -> list[Floats]:
 
 
 def _model(resistivities: Floats, bases_m: Floats, shifts: Floats) -> Floats:
-    return np.concatenate([resistivities, np.log(np.diff(bases_m, prepend=0)), shifts])
+    thicknesses_m = bases_m.copy()
+    thicknesses_m[1:] -= bases_m[:-1]
+    return np.concatenate([resistivities, np.log(thicknesses_m), shifts])
 
 
 _NOTHING_FIXED = Fixed()

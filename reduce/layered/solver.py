@@ -134,7 +134,7 @@ def solve(
         gain = costs - trial[1]
         better = gain > 0
         for kept, tried in zip(state, trial, strict=True):
-            kept[better] = tried[better]
+            np.copyto(kept.T, tried.T, where=better)
         damping = np.maximum(damping * np.where(better, 0.2, 6), 1e-6)
         small = np.abs(gain) < tolerance
         if (small & settled).all():
@@ -150,7 +150,11 @@ def _misfit(
     squares, count = residuals * residuals, residuals.shape[1]
     if not robust:
         return squares.sum(axis=1), np.ones_like(squares), np.ones(len(squares))
-    variance = np.median(squares, axis=1) if scatters is None else scatters * scatters
+    if scatters is None:  # the median, for which np.median is slow
+        ordered = np.sort(squares)
+        variance = (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+    else:
+        variance = scatters * scatters
     for _ in range(2):
         shares = squares / (_FREEDOM * variance[:, None] + squares + 1e-30)
         # The likeliest scale gives these shares a mean of 1 / (freedom + 1).

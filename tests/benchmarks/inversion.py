@@ -3,11 +3,12 @@
     python tests/benchmarks/inversion.py [--quick]
 
 Needs pygimli and ../shared/reference. Both are told the number of layers and given 3 % errors and
-no starting model. Each time is the least CPU time of several runs, from the bare arrays on.
+no starting model. Each time is the least CPU time of ten runs, from the bare arrays on.
 """
 
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,12 @@ def timed(work, runs=5):
     return min(times_ms), result
 
 
+def in_turn(solvers, case, runs=10):
+    """Each one's least time and its result. Taking turns, both meet the same load."""
+    rounds = [[timed(partial(solver, *case), 2) for solver in solvers] for _ in range(runs // 2)]
+    return [min(own, key=lambda run: run[0]) for own in zip(*rounds, strict=True)]
+
+
 def cases(quick):
     def read(name):
         return np.genfromtxt(REFERENCE / name, delimiter=",", names=True, dtype=None)
@@ -67,7 +74,7 @@ def main():
     found = dict(cases("--quick" in sys.argv))
     for name, case in found.items():
         case = (*(np.ascontiguousarray(one, float) for one in case[:3]), case[3])
-        runs = [timed(lambda solver=solver, case=case: solver(*case)) for solver in (ours, theirs)]
+        runs = in_turn((ours, theirs), case)
         cells = [
             f"{ms:11.1f}{np.mean((np.log(model / case[2]) / ERROR) ** 2):8.3f}"
             for ms, model in runs
