@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tieback.reduce.arrays import floats
-from tieback.reduce.distance import distance_m
+from tieback.reduce.distance import EARTH_RADIUS_M, distance_m
 
 FASTEST_M_S = 150 / 3.6
 _SETTING_UP_S = 600.0  # allowed on top, for times written roughly
@@ -42,10 +42,12 @@ def detours(latitude: ArrayLike, longitude: ArrayLike, legs_s: ArrayLike) -> lis
     )
     stops = np.flatnonzero(is_odd[:-1] & is_odd[1:]) + 1
     others = np.delete(np.where(legs_m > least_m, speeds_m_s, 0.0), [*stops - 1, *stops])
-    found = []
-    for stop in stops:
-        away_m = distance_m(north[stop], east[stop], north, east)
-        is_alone = min(away_m[0], away_m[-1], away_m[away_m > 0].min()) > least_m / 2
-        if is_alone and speeds_m_s[stop - 1 : stop + 1].min() > _TIMES_FASTEST * others.max():
+    slower_m_s = np.minimum(speeds_m_s[stops - 1], speeds_m_s[stops])
+    band_deg, found = np.degrees(least_m / EARTH_RADIUS_M), []
+    for stop in stops[slower_m_s > _TIMES_FASTEST * others.max(initial=0.0)]:
+        # Only stops of nearly its latitude can be near, which spares a season most distances.
+        tried = np.r_[0, np.flatnonzero(abs(north - north[stop]) < band_deg), -1]
+        away_m = distance_m(north[stop], east[stop], north[tried], east[tried])
+        if min(away_m[0], away_m[-1], away_m[away_m > 0].min(initial=np.inf)) > least_m / 2:
             found.append(int(stop))
     return found

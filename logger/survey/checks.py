@@ -18,6 +18,7 @@ from tieback.reduce.distance import distance_m
 
 # Names spelt nearly alike, but placed farther apart than this, are two stations.
 _SAME_PLACE_M = 50.0
+_PADDING = re.compile(r"(?<=[^\W\d_])[ _-]*0*(?=\d)")
 
 
 class _Subject(NamedTuple):
@@ -127,8 +128,7 @@ def _spelling(name: str) -> str:
     >>> [_spelling(name) for name in ("BM-01", "bm 1", "1.000", "L1-10")]
     ['bm1', 'bm1', '1.000', 'l1-10']
     """
-    plain = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"(?<=[^\W\d_])[ _-]*0*(?=\d)", "", plain)
+    return _PADDING.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _are_apart(snapshot: Snapshot, one: str, other: str) -> bool:
