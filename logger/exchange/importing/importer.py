@@ -20,6 +20,7 @@ from tieback.logger.exchange.importing.files import (
     refuse_if_corrected,
 )
 from tieback.logger.exchange.importing.later_values import LaterValues
+from tieback.logger.exchange.importing.namesakes import refuse_namesakes
 from tieback.logger.exchange.importing.options import Options
 from tieback.logger.exchange.importing.outdated import current_hints, find_outdated
 from tieback.logger.exchange.importing.questions import question_lines
@@ -90,6 +91,7 @@ class Importer:
         if find_format(data, self.format_name).name == "sheet":
             refuse_if_corrected(store, path.name, data, hints)
         draft = self._draft(path.name, data, hints, self.format_name, MOST_WHILE_RECORDING)
+        refuse_namesakes(store, draft.parts)
         draft.sift()
         undone = [one for one in read_imports(store) if one.undone]
         before = [one for one in undone if one.name == path.name or one.sha256 == draft.sha256]
