@@ -19,7 +19,7 @@ class Survey:
 
     Examples
     --------
-    v.db holds the Vientiane loop, made as in docs/python.md.
+    v.db holds the Vientiane loop, made as in docs/tutorials/python.md.
 
     >>> with Survey("v.db") as survey:
     ...     len(survey.table("gravity"))

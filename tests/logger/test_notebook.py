@@ -12,7 +12,7 @@ import pytest
 
 from tieback import logger, reduce
 
-PAGE = Path(__file__).parents[2] / "docs" / "python.md"
+PAGE = Path(__file__).parents[2] / "docs" / "tutorials" / "python.md"
 
 
 def table(name):

@@ -155,7 +155,8 @@ def _lone(day: MagneticDay, points: Sequence[Sequence[Corrected]]) -> Iterator[_
     for lone in lone_values(places_m[kept], floats(values_nt)):
         own = points[kept[lone.at]]
         problem = (
-            f"reads {own[0].reading.value:.1f} nT, {lone.departure_nt:+,.0f} from what its "
+            f"reads {own[0].reading.value:.1f} nT (id {own[0].reading.id}), "
+            f"{lone.departure_nt:+,.0f} nT from what its "
             "neighbours suggest"
         )
         yield _Doubt(own, problem, lone.departure_nt, lone.limit_nt)
