@@ -55,7 +55,10 @@ def test_a_new_user_sets_up_corrects_a_slip_and_writes_a_report(tmp_path, monkey
 
         await command("go to check")
         await shows("S03: no height")
-        await enter("", "168")
+        await shows("Verdict:")
+        await enter("")
+        await shows("Station S03")
+        await enter("168")
         await shows(r"Verdict: PASS \(0 fail, 0 warn")
         await command("report")
         await enter("")
