@@ -18,7 +18,13 @@ from tieback.logger.methods.resistivity.points import (
     measurements,
     reciprocal_pairs,
 )
-from tieback.logger.methods.resistivity.soundings import ADVICE, REPEAT_PERCENT, Sounding, soundings
+from tieback.logger.methods.resistivity.soundings import (
+    ADVICE,
+    REPEAT_PERCENT,
+    Sounding,
+    doubts_the_value,
+    soundings,
+)
 from tieback.logger.recording.checks import WHEN
 from tieback.logger.survey.findings import (
     CURRENT_CHECK,
@@ -87,6 +93,7 @@ def _title(sounding: Sounding) -> str:
 
 def _finding(sounding: Sounding, found: Sequence[tuple[Point, Doubt]], total: int) -> Finding:
     ranked = sorted(found, key=lambda pair: -abs((pair[1].value or 0) - (pair[1].limit or 0)))
+    ranked.sort(key=lambda pair: not pair[1].is_gross)
     worst, is_line = ranked[0][1], sounding.kind == "line"
     advice, in_full = ADVICE[worst.flag], 1 if is_line else _MOST_IN_FULL
     told = [_told(sounding, point, doubt) for point, doubt in ranked[:in_full]]
@@ -96,7 +103,8 @@ def _finding(sounding: Sounding, found: Sequence[tuple[Point, Doubt]], total: in
     message = f"{_title(sounding)}: {advice.title} at {count} of {total} points; {'; '.join(told)}"
     verdict: Verdict = "fail" if worst.flag in _FAILING and not is_line else "warn"
     check, names = f"resistivity-{worst.flag}", (sounding.name,)
-    unsettled = verdict == "warn" and advice.is_doubt and count > is_line * _SPARE_SHARE * total
+    is_doubted = any(doubts_the_value(doubt) for _, doubt in found)
+    unsettled = verdict == "warn" and is_doubted and count > is_line * _SPARE_SHARE * total
     if worst.flag == "stated-differs" and count == total:
         unsettled &= not all(_is_signed_otherwise(point) for point, _ in found)
     # Layouts and values, which a merge keeps, and which a correction changes.

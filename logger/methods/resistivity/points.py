@@ -79,6 +79,7 @@ class Doubt(NamedTuple):
     text: str  # states the number and its limit
     value: float | None = None
     limit: float | None = None
+    is_gross: bool = False  # then it doubts the value, though its flag is otherwise advice
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """Each sounding, traverse or multi-electrode line, with the doubts about its points."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -16,7 +16,9 @@ from tieback.logger.methods.resistivity.points import (
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
 from tieback.reduce.resistivity import curve, roughness
+from tieback.reduce.resistivity.curve import CurvePoint
 from tieback.reduce.resistivity.geometry import Layout
+from tieback.reduce.resistivity.order import out_of_order
 
 Kind = Literal["sounding", "traverse", "line"]
 
@@ -27,6 +29,10 @@ REPEAT_PERCENT = 5.0
 WEAK_V = 0.001
 # Stands in for a current that was not written down.
 USUAL_CURRENT_A = 0.2
+# Uneven ground breaks the rules of flat layers, but seldom by this factor. The second is for a
+# curve too short to show its own roughness, where nothing else would find a slip.
+GROSS, GROSS_IF_SHORT = 3.0, 1.5
+_LEAST_FOR_ROUGHNESS = 8
 
 
 @dataclass(frozen=True)
@@ -114,7 +120,9 @@ ADVICE = {
         "value negative", "Look for swapped leads or a leaking cable; void it and read again."
     ),
     "repeats-disagree": Advice(
-        "repeats disagree", "Check the contacts, read again, and void the odd reading."
+        "repeats disagree",
+        "Compare them with the field book. If they were copied correctly, check the electrode "
+        "contacts, read again, and void the wrong reading.",
     ),
     "reciprocal-differs": Advice(
         "reciprocal readings disagree", "Check the contacts and cables; void both and read again."
@@ -127,21 +135,30 @@ ADVICE = {
     ),
     "too-steep": Advice(
         "curve rises faster than 45°",
-        "Check the tape and look for leakage; read both again, and void the wrong one.",
+        "Uneven ground can do this. Check the tape and look for leakage; void a wrong reading.",
+        is_doubt=False,
     ),
     "no-overlap": Advice("overlap missing", "Read one spacing with both MN.", is_doubt=False),
     "overlap-jump": Advice(
-        "overlap jumps", "Check where M and N stand; read both again, and void the wrong one."
+        "overlap jumps",
+        "The ground at M and N can do this. Check where they stand; void a wrong reading.",
+        is_doubt=False,
     ),
     "off-curve": Advice(
         "value off the curve", "Check the spacing and the figure; correct it, or void and reread."
     ),
+    "out-of-order": Advice(
+        "spacing out of order",
+        "Check the spacing in the field book. If it is wrong, undo the import, correct the sheet "
+        "and import it again.",
+    ),
     "stated-differs": Advice(
-        "written resistivity does not follow",
-        f"The recomputed value is used. {_CORRECT}: value for R, or stated_ohm_m.",
+        "the written resistivity differs from K·R",
+        f"K·R is used. {_CORRECT}: the field is value for the resistance, or stated_ohm_m for "
+        "the written resistivity.",
     ),
     "k-differs": Advice(
-        "written K does not follow",
+        "the written K does not fit the spacings",
         f"Ours is used. Check the spacings, and MN against MN/2. {_CORRECT}; K is stated_k_m.",
     ),
     "r-differs": Advice(
@@ -153,6 +170,10 @@ ADVICE = {
         is_doubt=False,
     ),
 }
+
+
+def doubts_the_value(doubt: Doubt) -> bool:
+    return doubt.is_gross or ADVICE[doubt.flag].is_doubt
 
 
 def _reading_doubts(point: Point) -> Iterator[Doubt]:
@@ -193,17 +214,47 @@ def curve_doubts(points: Sequence[Point], array: str) -> Iterator[tuple[Point, D
     if array in ("dipole-dipole", "general"):
         return
     owner = {point.on_curve: point for point in points}
-    for point, before, degrees, limit in curve.steep_rises(list(owner)):
-        text = f"{degrees:.0f}° up from {before.spacing_m:g} m (limit {limit:g}°)"
-        yield owner[point], Doubt("too-steep", text, degrees, limit)
+    doubted = {one for one in owner if any(map(doubts_the_value, owner[one].doubts))}
+    for point, doubt in _slips(owner):
+        if point not in doubted:
+            doubted.add(point)
+            yield owner[point], doubt
     for point, before in curve.missing_overlaps(list(owner)):
         text = f"no spacing shared with MN/2 {before.mn2_m:g}, last read at {before.spacing_m:g} m"
         yield owner[point], Doubt("no-overlap", text, 0, 1)
-    for point, before, percent, limit in curve.overlap_jumps(list(owner)):
-        text = f"{percent:+.0f} % from MN/2 {before.mn2_m:g} (limit {limit:+.0f} %)"
-        yield owner[point], Doubt("overlap-jump", text, percent, limit)
+    is_short = len(owner) < _LEAST_FOR_ROUGHNESS
+    for pair, excess, doubt in _breaches(list(owner)):
+        # One wrong value breaks the rules on both its sides, and is doubted once.
+        is_gross = excess > (GROSS_IF_SHORT if is_short else GROSS) and doubted.isdisjoint(pair)
+        if is_gross:
+            doubted.add(pair[0])
+        yield owner[pair[0]], doubt._replace(is_gross=is_gross)
+
+
+def _slips(owner: Mapping[CurvePoint, Point]) -> Iterator[tuple[CurvePoint, Doubt]]:
+    """Points that do not fit the rest of their own curve or sheet."""
     for point, expected_ohm_m, percent, limit in roughness.outliers(list(owner)):
-        if not any(ADVICE[doubt.flag].is_doubt for doubt in owner[point].doubts):
-            text = f"{point.apparent_ohm_m:.4g} ohm m, where the others give {expected_ohm_m:.3g}"
-            text += f" ({percent:+.0f} %, limit {limit:+.0f} %)"
-            yield owner[point], Doubt("off-curve", text, percent, limit)
+        text = f"{point.apparent_ohm_m:.4g} ohm m, where the others give {expected_ohm_m:.3g}"
+        text += f" ({percent:+.0f} %, limit {limit:+.0f} %)"
+        yield point, Doubt("off-curve", text, percent, limit)
+    rows = {one: point.readings[0] for one, point in owner.items()}
+    is_one_file = len({row.evidence_id for row in rows.values()}) == 1
+    if is_one_file and all(row.line for row in rows.values()):
+        written = sorted(rows, key=lambda one: rows[one].line or 0)
+        if stray := out_of_order(written):
+            point, beside = stray
+            spacings = " and ".join(f"{one.spacing_m:g}" for one in beside)
+            text = f"written beside {spacings} m, though all other rows are in order"
+            yield point, Doubt("out-of-order", text)
+
+
+def _breaches(points: Sequence[CurvePoint]) -> Iterator[tuple[Sequence[CurvePoint], float, Doubt]]:
+    """What flat layers cannot cause: the two points, and the factor by which they pass the rule."""
+    for point, before, degrees, limit in curve.steep_rises(points):
+        text = f"{degrees:.0f}° up from {before.spacing_m:g} m (limit {limit:g}°)"
+        excess = point.apparent_ohm_m / before.apparent_ohm_m * before.spacing_m / point.spacing_m
+        yield (point, before), excess, Doubt("too-steep", text, degrees, limit)
+    for point, before, percent, limit in curve.overlap_jumps(points):
+        text = f"{percent:+.0f} % from MN/2 {before.mn2_m:g} (limit {limit:+.0f} %)"
+        ratio = point.apparent_ohm_m / before.apparent_ohm_m / (1 + limit / 100)
+        yield (point, before), max(ratio, 1 / ratio), Doubt("overlap-jump", text, percent, limit)
