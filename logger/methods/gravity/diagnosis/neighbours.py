@@ -195,7 +195,8 @@ def _finding(
     name, worth = station.name, mgal_per_metre(snapshot.settings)
     message = (
         f"The Bouguer anomaly at {name} is {outlier.departure:+.2f} mGal from its neighbours' "
-        f"(limit {outlier.limit:.2f}), or {outlier.departure / worth:+.1f} m of height"
+        f"(limit {outlier.limit:.2f}). A height that is wrong by "
+        f"{outlier.departure / worth:+.1f} m would do the same"
     )
     likely = _likeliest(snapshot, station, near, outlier)
     action = f"Check the height and position of {name} against the field book"

@@ -21,6 +21,7 @@ from tieback.reduce.gravity.stage import Fitted
 
 # A repeat or residual over its limit is a warning, and a failure past this many closures.
 _GROSS = 2.0
+_VOID = "Then void the reading that disagrees with the others."
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _repeats(snapshot: Snapshot, run: Run, loop: Loop) -> Iterator[Symptom]:
                 f"Repeats at {station} differ by {size_mgal:+.3f} mGal (limit {limit_mgal:.3f}): "
                 f"{readings_text(before)}, then {readings_text(visit)}"
             )
-            action = f"Read {station} again, then {loop.visits[0].station}; void the odd one out."
+            action = f"Read {station} again, then {loop.visits[0].station}. {_VOID}"
             verdict = _verdict(snapshot, beyond_drift_mgal)
             yield Symptom(
                 _of_visit(
@@ -156,7 +157,7 @@ def _against_earlier_loops(
             f"{readings_text(own[0])}"
         )
         is_doubt = abs(size_mgal) > gross_mgal
-        action = f"Read {station} again, from {ends[0]} and back; void the odd one out."
+        action = f"Read {station} again, from {ends[0]} and back. {_VOID}"
         if not is_doubt:
             action = f"Both values are used. If {station} must be better, read it again."
         # Each of the two values may be out by as much as its loop is allowed.
