@@ -73,7 +73,7 @@ class ConsoleClock:
 
 
 def zone_warning(zone: tzinfo, source: str = "the survey's zone", remedy: str = FILE_REMEDY) -> str:
-    return f"its clock is taken to keep {zone}, {source}; if it did not, {remedy}"
+    return f"its times are read as {zone}, {source}; if its clock was set to another zone, {remedy}"
 
 
 def within_half_a_day(difference_s: float) -> float:

@@ -20,6 +20,7 @@ from tieback.drivers.files.formats._rows import (
     need,
     split,
 )
+from tieback.drivers.files.sheets.totals import is_total_label
 from tieback.drivers.files.text import at_line
 from tieback.drivers.times import date_order
 
@@ -75,6 +76,8 @@ def _rows(data: bytes, damage: DamagedRows) -> Rows:
                 need(names, *(f"x{electrode}(m)" for electrode in "abmn"))
             elif names and not text.startswith("#"):
                 with damage.at(line):
+                    if is_total_label(split(text)[0]):
+                        raise InputError("it sums up other rows")
                     cells = _between_blanks(text, names) if by_blanks else split(text)
                     rows.append((line, named(names, damage.uncut(line, cells))))
     return rows

@@ -63,6 +63,7 @@ FIELDS = (
     ),
     Field("run", "line loop section"),
     *timeline.FIELDS,
+    *places.FIELDS,
 )
 
 
@@ -106,6 +107,8 @@ def read(sheet: Sheet) -> list[Contents]:
     levels = sheet["reduced_level"] if len(sheet.found.get("reduced_level", ())) == 1 else None
     readings: list[Reading] = []
     run, unnamed = sheet.hints.name, 0
+    positions = places.Positions(sheet) if not by_set_up and _has_positions(sheet) else None
+    stations: dict[str, dict[str, Any]] = {}
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal run, unnamed
@@ -149,10 +152,22 @@ def read(sheet: Sheet) -> list[Contents]:
             readings.append(
                 Reading(quantity, value, time_s, station, flags=flags, details=details, line=line)
             )
+        if positions:
+            readings[-1] = last = positions.on(readings[-1], cells)
+            if last.station and last.latitude is not None:
+                place = {"latitude": last.latitude, "longitude": last.longitude}
+                stations.setdefault(last.station, place)
         return None
 
     sheet.read_all(read_row)
-    return [Contents(readings, kind="level")]
+    return [Contents(readings, kind="level", stations=stations)]
+
+
+def _has_positions(sheet: Sheet) -> bool:
+    """The heights need none, so a grid of no known system must not cost the book."""
+    is_projected = bool(sheet.hints.crs) or sheet.has("utm_zone")
+    pairs = [("latitude", "longitude"), *[("easting", "northing")] * is_projected]
+    return any(sheet.has(one) and sheet.has(other) for one, other in pairs)
 
 
 def _are_sums(read_here: dict[str, float], readings: list[Reading]) -> bool:

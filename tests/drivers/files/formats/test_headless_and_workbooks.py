@@ -95,3 +95,8 @@ def test_other_rows_are_refused_with_the_format_and_what_is_missing(rows, said):
 def test_rows_of_that_shape_under_headings_are_a_sheet():
     found = read_dump("date time no a b c field\n" + IAGA, survey_zone=UTC)
     assert found.instrument is None and found.readings[0].value == 47508
+
+
+def test_totals_that_a_spreadsheet_added_to_a_syscal_export_are_no_reading():
+    found = read_dump(dumps.SYSCAL + "Total,,2.00,14.00,6.00,10.00,62.83,0.3,0,2.0,500.0,100.0,\n")
+    assert len(found.readings) == 1 and found.questions[0].lines == (4,)

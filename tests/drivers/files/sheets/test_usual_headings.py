@@ -61,3 +61,10 @@ def test_a_unit_in_the_name_of_a_workbooks_sheet_is_asked_about(read, workbook):
 def test_an_amount_taken_off_is_asked_about(read):
     sheet = "station,time,nT\nA,8:00,44010\n1000 nT has been taken off every value"
     assert [one.kind for one in read(sheet, day=date(2024, 3, 14)).questions] == ["note-on-units"]
+
+
+def test_a_levelling_book_gives_its_stations_their_positions(read):
+    book = "station,bs,fs,easting,northing\nBM,1.5,,500000,0\nA,,1.0,,\n"
+    place = read(book, crs="EPSG:32648").stations["BM"]
+    assert place == pytest.approx({"latitude": 0, "longitude": 105}, abs=1e-6)
+    assert len(read(book).readings) == 2  # with no crs
