@@ -7,11 +7,26 @@ from tieback.logger.commands.shared import Typed, pairs, say, survey_argument
 
 _MOST_IDS = 10_000
 
+
+def _id_ranges(
+    context: click.Context, parameter: click.Parameter, given: str | tuple[str, ...]
+) -> list[int]:
+    text = given if isinstance(given, str) else ",".join(given)
+    ids: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r"\s*(\d{1,15})(?:-(\d{1,15}))?\s*", part)
+        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
+        if not 0 < len(span) <= _MOST_IDS:
+            raise click.BadParameter(f"write {text!r} as 7, 7,9 or 7-12 ({_MOST_IDS} at most)")
+        ids += span
+    return ids
+
+
 reason_option = click.option(
     "--reason", required=True, help="Say why. The reason is kept with the change."
 )
 id_argument = click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
-ids_argument = click.argument("ids", nargs=-1, required=True, type=click.IntRange(1, 2**62))
+ids_argument = click.argument("ids", nargs=-1, required=True, callback=_id_ranges)
 entry_option = click.option(
     "--entry", is_flag=True, help="Include the readings that were saved with them."
 )
@@ -56,17 +71,6 @@ def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> Non
 
     with Store(survey, "amend") as store:
         say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
-
-
-def _id_ranges(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
-    ids: list[int] = []
-    for part in text.split(","):
-        ends = re.fullmatch(r"\s*(\d{1,15})(?:-(\d{1,15}))?\s*", part)
-        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
-        if not 0 < len(span) <= _MOST_IDS:
-            raise click.BadParameter(f"write {text!r} as 7, 7,9 or 7-12 ({_MOST_IDS} at most)")
-        ids += span
-    return ids
 
 
 @command.command()

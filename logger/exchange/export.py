@@ -26,6 +26,8 @@ from tieback.logger.survey.tables import TABLES
 
 # By how a column's name ends, the longest ending first.
 _UNITS = {
+    "conductance_s": "S",
+    "_nt_m": "nT/m",
     "_mgal_per_hour": "mGal/h",
     "_mgal_per_m": "mGal/m",
     "_ohm_m": "ohm m",

@@ -71,7 +71,7 @@ def _range(limits):
 
 def _unit(column):
     # An export takes these two endings for seconds and metres.
-    units = {"conductance_s": "S", "_nt_m": "nT/m", **export._UNITS}
+    units = export._UNITS
     return next((unit for ending, unit in units.items() if column.endswith(ending)), "")
 
 

@@ -66,3 +66,8 @@ def test_shift_a_stretch_of_a_clock(vientiane, tieback, show):
 def test_a_bad_amendment_changes_nothing(vientiane, tieback, show, words, cause):
     assert cause in tieback(f"amend v.db {words}", status=2).stderr
     assert show("amendments") == []
+
+
+def test_void_takes_ranges_as_the_check_prints_them(vientiane, tieback, show):
+    tieback("amend v.db void 3-4 7 --reason wind")
+    assert sorted(row["id"] for row in show("readings") if row["voided"]) == [3, 4, 7]
