@@ -42,7 +42,7 @@ def test_every_command_runs_as_written(page, tieback, examples, tmp_path):
 
 
 def test_the_python_example_runs(vientiane, capsys):
-    (example,) = blocks(ROOT / "docs" / "survey-file.md", "python")
+    (example,) = blocks(ROOT / "docs" / "reference" / "survey-file.md", "python")
     exec(example, {})
     assert "VT010" in capsys.readouterr().out
 
