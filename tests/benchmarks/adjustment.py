@@ -125,7 +125,6 @@ def main():
     for label, work, reach in (
         ("repeats nearby", sparse, 2),
         ("repeats nearby, from visits", whole, 2),
-        ("repeats anywhere", sparse, 1000),
     ):
         small, large = survey(count, reach), survey(10 * count, reach)
         small_s, large_s = best_of(5, work, *small)[0], best_of(2, work, *large)[0]

@@ -11,7 +11,6 @@ import tempfile
 import time
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -46,7 +45,7 @@ import serial, sys, threading, time
 def copy(path):
     with serial.Serial(path, timeout=1) as port, open(path + ".txt", "wb", buffering=0) as file:
         while True:
-            if line := READ:
+            if line := port.readline():
                 file.write(b"%.3f %s" % (time.time(), line))
 for path in sys.argv[1:]:
     threading.Thread(target=copy, args=(path,)).start()
@@ -94,9 +93,8 @@ def recording(folder, cables):
 
 
 @contextmanager
-def bare_loop(read, folder, cables):
-    script = BARE_LOOP.replace("READ", read)
-    with running([sys.executable, "-c", script, *(one.path for one in cables)]) as process:
+def bare_loop(folder, cables):
+    with running([sys.executable, "-c", BARE_LOOP, *(one.path for one in cables)]) as process:
         wait_until(lambda: len(list(folder.glob("*.txt"))) == len(cables))
         yield process, lambda: sum(one.read_bytes().count(b"\n") for one in folder.glob("*.txt"))
 
@@ -134,8 +132,7 @@ def rate():
     seconds, best = 3 if QUICK else 10, {}
     programs = {
         "tieback": recording,
-        "bare loop, by lines": partial(bare_loop, "port.readline()"),
-        "bare loop, by blocks": partial(bare_loop, "port.read(max(1, port.in_waiting))"),
+        "bare loop, by lines": bare_loop,
     }
     for name, program in programs.items():
         each, best[name] = 450, 0

@@ -1,8 +1,8 @@
 """The real commands and screen on a season, beside an empty file or one day. Linux only.
 
-Name any of: start, enter, amend, check, growth. The last builds ten seasons, in 1 GB and minutes.
-With --quick a season is three days. Times on the screen are wall times, from the key to the
-terminal; those of commands are CPU times, the least of several runs.
+Name any of: start, enter, amend, check, history, growth. The last builds ten seasons, in 1 GB and
+minutes. With --quick a season is three days. Times on the screen are wall times, from the key to
+the terminal; those of commands are CPU times, the least of several runs.
 """
 
 import os
@@ -91,8 +91,10 @@ class Screen:
         return self.await_text(*patterns) - start_s
 
     def await_text(self, *patterns):
+        due_s = time.perf_counter() + 60
         while not all(re.search(one.encode(), _STYLE.sub(b"", self.text)) for one in patterns):
-            assert select.select([self.terminal], [], [], 60)[0], (patterns, self.text[-3000:])
+            is_drawing = select.select([self.terminal], [], [], 60)[0]
+            assert is_drawing and time.perf_counter() < due_s, (patterns, self.text[-3000:])
             self.text += drawn(self.terminal)
         return time.perf_counter()
 
@@ -121,26 +123,28 @@ def live_base():
 
 @contextmanager
 def opened(days):
-    """The screen on a copy of the survey, and the seconds until its figures were drawn."""
+    """The screen on a copy of the survey, and the seconds until its readings and figures showed."""
     path = shutil.copyfile(survey(days), FOLDER / f"copy{time.monotonic_ns()}.db")
     os.sync()  # or the first commit would wait for the copy
     near, far = open_terminal()
     start_s = time.perf_counter()
     with live_base(), running([*TIEBACK, "log", path], stdin=far, stdout=far, stderr=far) as child:
         screen = Screen(near, child)
-        yield screen, screen.await_text(r"BASE +\d\d:\d\d" if days else "No loop") - start_s
+        marks = (r"BASE[ \d-]+:\d\d", r"97\d{4}\.\d{3}") if days else ("No loop", "No loop")
+        yield screen, [screen.await_text(mark) - start_s for mark in marks]
     os.close(near)
     os.close(far)
     path.unlink()
 
 
 def opening(days, runs=RUNS):
+    """Seconds until it takes entries, seconds until the season is adjusted, and the peak MB."""
     taken_s = []
     for _ in range(runs):
         with opened(days) as (screen, seconds):
             taken_s.append(seconds)
             status = Path(f"/proc/{screen.process.pid}/status").read_text()
-    return float(np.median(taken_s)), peak_mb(status)
+    return *np.median(taken_s, axis=0), peak_mb(status)
 
 
 def start():
@@ -148,10 +152,10 @@ def start():
     print(
         f"--help: {help_s * 1e3:.0f} ms, {help_s / bare_s:.1f} times importing click (goal: 4)",
     )
-    (empty_s, _), (season_s, _) = opening(0), opening(DAYS)
+    (empty_s, *_), (season_s, adjusted_s, _) = opening(0), opening(DAYS)
     print(
         f"opening the screen, median: {season_s:.2f} s (goal: 1.5), {season_s / empty_s:.1f} times "
-        "an empty file (goal: 2)"
+        f"an empty file (goal: 2); adjusted after {adjusted_s:.2f} s"
     )
 
 
@@ -240,12 +244,33 @@ def check():
     print(f"check --day: {season_s:.2f} s, {season_s / day_s:.1f} times that day alone (goal: 3)")
 
 
+def history():
+    paths = [FOLDER / "alone.db", FOLDER / "after.db"]
+    for path, days in zip(paths, (1, 11 if QUICK else 101), strict=True):
+        with seasons.new_survey(path, ZONE) as store, store.transaction():
+            for day, start_s in enumerate(starts_s(days)):
+                seasons.add_gravity_day(store, day, start_s)
+    for command, goal in (("check", 1.5), ("report", 2)):
+        # In turn, so that other work on the machine slows both alike.
+        runs_s = [
+            [tieback(command, path, "--day", TODAY, runs=1)[0] for path in paths]
+            for _ in range(RUNS)
+        ]
+        alone_s, after_s = np.min(runs_s, axis=0)
+        print(
+            f"{command} --day after {days - 1} days of gravity: {after_s:.2f} s, "
+            f"{after_s / alone_s:.1f} times that day alone (goal: {goal})"
+        )
+
+
 def costs(days):
     """The import is of the season before, in one dump."""
     path, dump = survey(days), FOLDER / "dump.txt"
     seasons.write_base_dump(dump, starts_s(DAYS, NOW_S - days * DAY_S))
+    open_s, adjusted_s, memory_mb = opening(days, 3)
     found = {
-        "opening the screen": opening(days, 1),
+        "opening the screen": (open_s, memory_mb),
+        "its figures": (adjusted_s, memory_mb),
         "check --day": checking(days, 1),
         "check": tieback("check", path, runs=1),
         "show readings": tieback("show", path, "readings", runs=1),
@@ -258,7 +283,7 @@ def costs(days):
 
 def growth():
     one, ten = costs(DAYS), costs(10 * DAYS)
-    print("at ten times a season (goals: at most 10 times as long, and under 500 MB):")
+    print("at ten times a season (goals: 10 times as long and 500 MB; opening, 2 and 300 MB):")
     for what, (seconds, memory_mb) in ten.items():
         ratio = seconds / one[what][0]
         print(f"  {what}: {seconds:.1f} s, {ratio:.1f} times as long; {memory_mb:.0f} MB")
@@ -267,6 +292,6 @@ def growth():
 if __name__ == "__main__":
     with SCRATCH:
         opening(0, 1)
-        for part in (start, check, enter, amend, growth):
+        for part in (start, check, history, enter, amend, growth):
             if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
                 part()
