@@ -4,6 +4,7 @@ A value that the operator gives by command is a correction: it overrules what th
 Any other claim stands beside the rest until it is corrected, voided or undone.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -228,8 +229,12 @@ def _positions_read(snapshot: Snapshot) -> Iterator[tuple[str, Claim]]:
     for one in read_stops(snapshot.store, SPREAD_OUT):
         if one.latitude is not None and origin(snapshot, one.evidence_id).file:
             begun.setdefault((one.station, one.evidence_id), one)
-    for one in (*stops(snapshot), *begun.values()):
+    every, given = (*stops(snapshot), *begun.values()), _given_claims(snapshot, "position")
+    places = Counter(name for name, *_ in {(x.station, x.latitude, x.longitude) for x in every})
+    for one in every:
         if one.latitude is None or one.longitude is None:
+            continue
+        if places[one.station] == 1 and one.station not in given:  # nothing can disagree
             continue
         # A magnetometer's numbers begin again on each line, and each reading keeps its own place.
         is_placed = "latitude" in snapshot.stations.get(one.station, {})

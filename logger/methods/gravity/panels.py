@@ -58,9 +58,9 @@ _LETTERS = {
 }
 
 
-def columns(state: Progress) -> list[Column]:
+def columns(readings: Sequence[Saved]) -> list[Column]:
     """A meter that gives mGal itself has no dial."""
-    quantities = {one.reading.quantity for one, _ in state.rows} or {"dial"}
+    quantities = {one.quantity for one in readings} or {"dial"}
     unused = {
         heading for quantity, heading in _VALUE_HEADINGS.items() if quantity not in quantities
     }

@@ -130,6 +130,7 @@ def drift_figure(curves: Sequence[DriftCurve], zone: tzinfo) -> Figure:
         axes.margins(0.1, 0.15)
         clock_axis(axes, zone)
         widen(axes, _LEAST_DRIFT_MGAL)
+    for axes, curve in zip(every, curves, strict=True):
         name_points(axes, _named(curve))
     return figure
 

@@ -1,6 +1,7 @@
 """The gravity tab: feedback, loop, entry form, readings and profile."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -20,11 +21,13 @@ from tieback.logger.screens.background import Background, with_own_file
 from tieback.logger.screens.form import Field, Form
 from tieback.logger.screens.plot import Plot, Series
 from tieback.logger.screens.tab import ADJUSTING, EntryTab
+from tieback.logger.screens.table import Row
 from tieback.logger.survey import amending
 from tieback.logger.survey.findings import Finding, Suggestion
 from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot
-from tieback.logger.survey.store.readings import Saved, readings_by_id
+from tieback.logger.survey.store.readings import Saved, find_channels, readings_by_id
+from tieback.logger.survey.store.series import count_readings, last_taken
 
 _FIELDS = (
     (
@@ -48,6 +51,8 @@ _KEPT_FIELDS = ("instrument_height", "loop", ANTENNA.key)
 _VIEWS = ("both", "table", "profile")
 # A lower tab has no room for the profile under eight readings.
 _ROWS_FOR_BOTH = 30
+# Adjusting more readings than this would hold up the opening of the tab.
+_MOST_WAITED_FOR, _UNREDUCED_ROWS = 2000, 100
 
 
 class GravityTab(EntryTab):
@@ -110,7 +115,8 @@ base-terrain  the complete anomaly needs the base's terrain too
         self._settled: Settled | None = None
 
         self._view_index = 0
-        self._is_stale = False  # the state is from before an amendment
+        self._is_stale = False  # the state is from before an amendment, or is still to come
+        self._has_failed = False  # the last adjustment in the background
         self._just_saved: int | None = None
         self._likely: Suggestion | None = None
 
@@ -171,34 +177,49 @@ base-terrain  the complete anomaly needs the base's terrain too
         meter, now_s, resuming = self.meter.name, self.recorder.clock.utc_s(), self.state is None
         self.snapshot, saved_id, before = snapshot, self._just_saved, self._settled
         self.adjustment.cancel()
+        in_background = with_own_file(
+            snapshot.store, lambda own: settle(Snapshot(own), meter, now_s, saved_id)
+        )
         if self.state and before and before.from_id and before.meter == meter:
             quick = first_look(snapshot, before, meter, now_s)
             state, self._is_stale = quick or self.state, quick is None
             self._show(state, is_adjusting=True)
-            self.adjustment.request(
-                with_own_file(
-                    snapshot.store, lambda own: settle(Snapshot(own), meter, now_s, saved_id)
-                )
-            )
+            self.adjustment.request(in_background)
+        elif self._is_long(snapshot) and not self._has_failed:
+            state = self._show_unreduced(snapshot)
+            self.adjustment.request(in_background)
         else:
             settled = settle(snapshot, meter, now_s, saved_id)
             self._show_settled(settled)
             state = settled.progress
         if not self._is_stale:
             self.offer_station(state.next_station)
-        if resuming and state.rows:
-            details = state.rows[0][0].reading.gravity
-            height = str(details.get("instrument_height_m", ""))
-            self.form.fill({"instrument_height": height, "loop": details.get("loop", "")})
-            self.fix_line.resume(state.rows[0][0].reading)
+        if resuming and (last := state.rows[0][0].reading if state.rows else self._last_reading()):
+            height = str(last.gravity.get("instrument_height_m", ""))
+            self.form.fill({"instrument_height": height, "loop": last.gravity.get("loop", "")})
+            self.fix_line.resume(last)
+
+    def _is_long(self, snapshot: Snapshot) -> bool:
+        channels = find_channels(snapshot.store, self.QUANTITIES, streams=False)
+        return count_readings(snapshot.store, channels) > _MOST_WAITED_FOR
+
+    def _show_unreduced(self, snapshot: Snapshot) -> Progress:
+        """The latest readings without results, so that the form can take entries meanwhile."""
+        channels = find_channels(snapshot.store, self.QUANTITIES, self.meter.name, streams=False)
+        latest = last_taken(snapshot.store, channels, _UNREDUCED_ROWS)
+        rows = [Row([one], partial(self._bare_line, one, "...")) for one in latest]
+        self.state, self._is_stale = Progress([], None, 0, "", None, "", [], None), True
+        self.show_table(panels.columns(latest), rows, is_adjusting=True)
+        self._arrange()
+        return self.state
 
     def _not_settled(self, error: str) -> None:
         """It is done again in this thread, where a fault raises an alarm."""
-        self._settled = None
+        self._settled, self._has_failed = None, True
         self.post_message(self.Changed())
 
     def _show_settled(self, settled: Settled) -> None:
-        self._settled, self._just_saved = settled, None
+        self._settled, self._just_saved, self._has_failed = settled, None, False
         if self._is_stale:
             self._is_stale = False
             self.offer_station(settled.progress.next_station)
@@ -209,11 +230,12 @@ base-terrain  the complete anomaly needs the base's terrain too
 
     def _show(self, state: Progress, is_adjusting: bool = False) -> None:
         self.state = state
-        self.show_table(panels.columns(state), panels.rows(self.snapshot, state), is_adjusting)
+        columns = panels.columns([one.reading for one, _ in state.rows])
+        self.show_table(columns, panels.rows(self.snapshot, state), is_adjusting)
         self._arrange()
 
     def _arrange(self) -> None:
-        self.fix_line.arrange()
+        self.fix_line.take_place()
         view = _VIEWS[self._view_index % len(_VIEWS)]
         caption, series = panels.profile(self.state) if self.state else ("", [])
         has_room = view == "profile" or (view == "both" and self.size.height >= _ROWS_FOR_BOTH)
@@ -311,7 +333,7 @@ base-terrain  the complete anomaly needs the base's terrain too
             self.post_message(self.Changed())
 
     def action_base(self) -> None:
-        if self.state:
+        if self.state and self.state.base:
             self.go_to_station(self.state.base)
 
     def action_meter(self) -> None:

@@ -235,7 +235,10 @@ def _remedy(closure: HeightClosure) -> str:
     first, *between, last = closure.stations
     ends = first if first == last else f"{first} and {last}"
     if closure.source == "levelled":
-        return f"Check the book and the height of {ends}; else level again and void this run."
+        return (
+            f"Check the book and the height of {ends}. "
+            "If they are correct, level again and void this run."
+        )
     if not between:
         return f"Check the readings and heights of {ends}."
     again = f"read {listed(tuple(dict.fromkeys(between)), 3)} again"

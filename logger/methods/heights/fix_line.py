@@ -41,7 +41,7 @@ class FixLine(Static):
         every = self._recorder.instruments.values()
         return any(one.kind == "gps" and one.role == "rover" and one.port for one in every)
 
-    def arrange(self) -> None:
+    def take_place(self) -> None:
         box, is_wanted = self._form.inputs[ANTENNA.key], self.is_wanted
         if not isinstance(row := box.parent, Horizontal):
             return

@@ -145,7 +145,7 @@ def _geoid_advice(snapshot: Snapshot, name: str, height: Height, fix: Height) ->
     """The separation that would make the two agree, where the fix's ellipsoidal height is known."""
     stamps = [one.stamps for one in stamped_fixes(snapshot).get(name, ())]
     used_m = [fix.separation_m, *(one.get("geoid_separation_m") for one in reversed(stamps))]
-    if "ellipsoidal_m" in (point := listed_points(snapshot).get(name, {})):
+    if (point := listed_points(snapshot).get(name)) and "ellipsoidal_m" in point:
         used_m.insert(1, point["ellipsoidal_m"] - point["height_m"])
     separation_m = next((one for one in used_m if one is not None), None)
     if separation_m is None or height.separation_m is not None or height.kind == "ellipsoid":

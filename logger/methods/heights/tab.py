@@ -151,7 +151,7 @@ assumed-datum   no station has a known height: give one with Ctrl-L, then S
         self.form = self.book_form if instrument.kind == "level" else self.traverse_form
         for form in (self.traverse_form, self.book_form):
             form.display = form is self.form
-        self.fix_line.arrange()
+        self.fix_line.take_place()
         what = "levelling book" if instrument.kind == "level" else instrument.kind
         title = f" {instrument.name}: {'base ' * (instrument.role == 'base')}{what}"
         if printable(title) != self.title_line.content:

@@ -145,7 +145,9 @@ def test_two_kinds_of_height_at_one_station_are_compared(tieback, read, doubts):
 
 def test_the_geoid_leaves_a_depth_underground_as_it_was(tieback, read):
     read(("A", None, None))
-    tieback("station v.db A --elevation 130 --datum ellipsoid --surface 150 --gravity 980600")
+    tieback(
+        "station v.db A --elevation 130 --datum ellipsoid --surface-elevation 150 --gravity 980600"
+    )
     tieback("set v.db geoid=30")
     assert "the 20.00 m of rock" in tieback("explain v.db A").stdout
 
