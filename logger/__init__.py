@@ -98,7 +98,7 @@ class Survey:
         Notes
         -----
         A gravity loop passes if |misclosure| ≤ closure_mgal + drift_mgal_per_day × days, in mGal.
-        docs/check.md gives the rule and limit of every check.
+        docs/reference/checks.md gives the rule and limit of every check.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""The counts of doubted stations in docs/adjustment.md."""
+"""The counts of doubted stations in docs/methods/checks.md."""
 
 import shlex
 

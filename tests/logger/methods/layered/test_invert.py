@@ -103,7 +103,7 @@ def test_it_beats_published_fits_with_no_more_layers(tieback, invert, show, shar
     published = read_models(sheets / "rokel_published_models.csv", "sounding")
     published |= read_models(sheets / "Mawlamyine_3_published_model.csv", "sounding")
     names = ("A (1)", "B (2)", "Mawlamyine_data_locations_3")
-    # As in docs/inversion.md: their misfit, ours with as many layers, and our own choice.
+    # As in docs/methods/inversion.md: their misfit, ours with as many layers, and our own choice.
     manual = (30, 18.5, 18.5, 3), (55, 25.0, 27.1, 2), (30, 9.8, 10.7, 4)
     for name, model, stated in zip(names, published.values(), manual, strict=True):
         rows = [row for row in show("resistivity") if row["sounding"] == name]

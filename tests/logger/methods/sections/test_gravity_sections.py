@@ -63,7 +63,7 @@ def test_the_example_is_drawn_and_kept(tieback, vientiane, examples):
 
 def test_the_manuals_model_runs_while_another_writes(tieback, vientiane, examples):
     (text,) = re.findall(
-        r"```toml\n(.*?)```", (examples.parent / "sections.md").read_text("utf-8"), re.S
+        r"```toml\n(.*?)```", (examples.parent / "methods/sections.md").read_text("utf-8"), re.S
     )
     with Store(vientiane, "log"):
         rows, notes = model(tieback, text)
