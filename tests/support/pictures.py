@@ -19,6 +19,7 @@ import click
 import matplotlib
 from click.testing import CliRunner
 from PIL import Image, ImageDraw, ImageFont
+from rich.style import Style
 
 from tieback.logger.cli import main
 from tieback.logger.commands.demo.day import full_day
@@ -36,6 +37,7 @@ LEFT_OUT = "..."
 STEP = re.compile(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", re.M)
 
 _CELL_WIDTH_PX, _CELL_HEIGHT_PX, _FONT_PX = 12, 23, 20
+_BLACK_ON_WHITE = Style(color="#000000", bgcolor="#ffffff")
 _REPORT_SIZE_PX = (1000, 1500)
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
@@ -75,7 +77,8 @@ def _most_alike(lines, passage):
         matcher.set_seq1(" ".join(lines[slice(*span)]).split())
         return matcher.ratio()
 
-    return max(combinations(range(len(lines) + 1), 2), key=likeness)
+    spans = combinations(range(len(lines) + 1), 2)
+    return max((one for one in spans if one[1] - one[0] <= 2 * len(passage) + 1), key=likeness)
 
 
 def renewed(text):
@@ -129,6 +132,7 @@ def _drawn(rows):
     for row, segments in enumerate(rows):
         cells = [(letter, segment.style) for segment in segments for letter in segment.text]
         for column, (letter, style) in enumerate(cells):
+            style = _BLACK_ON_WHITE + style
             ink, paper = style.color.get_truecolor(), style.bgcolor.get_truecolor()
             if style.reverse:
                 ink, paper = paper, ink
