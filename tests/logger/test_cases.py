@@ -200,7 +200,6 @@ VERDICTS = [
         "Read B again",
     ),
     ("pressure-false-height-alarm", "import book.csv stations.csv", "PASS", "0 warn"),
-    ("same-name-sites-averaged", "import monday.usf tuesday.usf", "FAIL", "position of Station1"),
     (
         "swapped-lat-lon",
         f"set timezone=Asia/Jerusalem crs=EPSG:2039; import s.csv {DAY}",
@@ -282,6 +281,11 @@ def test_a_note_on_utc_outweighs_the_zone_of_the_survey(case, show):
 def test_a_field_that_lost_a_digit_is_refused(case, tieback):
     case("dropped-digit-passes", "import base.csv")
     assert "line 4: Field (nT): 4915.3" in tieback("import v.db rover.csv", status=2).output
+
+
+def test_a_second_site_of_one_name_is_refused(case, tieback):
+    case("same-name-sites-averaged", "import monday.usf")
+    assert "sounding called Station1" in tieback("import v.db tuesday.usf", status=2).output
 
 
 def test_undo_takes_out_every_import_of_a_sheet_that_grew(case, tieback, show):

@@ -208,10 +208,12 @@ def _may_shift(column: Column, said: Sequence[str]) -> bool:
 
 def _has_caveat(sheet: Sheet, column: Column, said: Sequence[str]) -> bool:
     """As "diurnal already removed" is."""
-    is_signed = any(text[0] in "-−" for text in sheet.sample(column.index or 0))
-    if is_signed or not words.NEGATIONS.isdisjoint(said):
+    name = column.field.name
+    if name == "latitude" and any(text[0] in "-−" for text in sheet.sample(column.index or 0)):
         return False
-    caveats = (one for fields, one in words.CAVEATS.items() if column.field.name in fields)
+    if name in ("gravity", "dial", "total_field") and not words.NEGATIONS.isdisjoint(said):
+        return False  # the correction was not made
+    caveats = (one for fields, one in words.CAVEATS.items() if name in fields)
     return any(one.search(" ".join(said)) for one in caveats)
 
 

@@ -21,6 +21,7 @@ STATION = Field(
     "point pointid pointname pointno pt estacion punto stasiun titik stazione punkt estacao ponto "
     "messpunkt punktnr punktnummer stationsnummer namatitik namastasiun notitik "
     "titikukur titikpengukuran nompoint nomstation numeropoint nombreestacion nombrepunto "
+    "numeroestacion numeroestacao numerostation numeropunto standpunkt "
     "nomeestacao nomeponto estaca posto punktname stationsname messstelle "
     "benchmark peg location name nombre nome nom nama id",
 )

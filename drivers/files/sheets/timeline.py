@@ -49,6 +49,7 @@ FIELDS = (
     Field(
         "time",
         "datetime timestamp dateandtime fechahora datahora hora horario heure zeit uhrzeit "
+        "horalectura horaleitura heurelecture heuremesure "
         "messzeit waktu jam ora localtime "
         "utctime gmttime ortszeit obstime readingtime timeofday clock gpstime utc gmt hhmm hhmmss "
         "timemin timeminutes timesec timeseconds elapsed elapsedtime",

@@ -145,6 +145,7 @@ CAVEATS = {
     for fields, said in {
         "latitude": "signs?|signos?|sina(l|is)|signes?|vorzeichen|minus|unsigned",
         "elevation": r"arbitra\w+|assumed (datum|height|level|elevation)s?|"
+        r"(not|non) metric|(antenn?a|antenne|pole) (height )?(is )?(not|no|non|nicht|includ\w+)|"
         r"willkurlich\w*|(local|lokal) (datum|height)s?",
         "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}",
         "total_field": f"{_DIURNAL} .*{_DONE}|{_DONE} .*{_DIURNAL}",

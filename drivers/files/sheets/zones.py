@@ -14,6 +14,10 @@ from tieback.drivers.units import plain
 
 _SHORT_NAMES = "|".join([r"[A-Z]{1,2}[SDE]T", *words.ZONE_HOURS])
 _ZONE_NAME = re.compile(rf"\b({_SHORT_NAMES})(?=[)\]]| \(|$)")
+_OTHER_TIMES = re.compile(  # phrases that say nothing of a clock
+    r"\b(time.(lapse|series|domain)|(at|several|many|two|three|first|second|last|no|of) times?)\b",
+    re.IGNORECASE,
+)
 _ZONE_WORDS = re.compile(
     r"\b((?i:utc|gmt|zulu|greenwich|weltzeit|wereldtijd|universel|time ?zone|"
     r"(summer|standard|universal|gps|daylight) (time|saving)|"
@@ -128,9 +132,10 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
 
 
 def _speaks_of_times(sheet: Sheet, note: Note) -> bool:
+    text = _OTHER_TIMES.sub("", note.text)
     return any(
         "time" in one.subjects
-        and (one.states or not re.search(r"\d|time.(lapse|series|domain)", note.text, re.I))
+        and (one.states or not re.search(r"\d", text))
         and not all(map(words.CLOCK_WORDS.fullmatch, one.unknown))
-        for one in clauses(note.text, sheet.kind.fields)
+        for one in clauses(text, sheet.kind.fields)
     )

@@ -22,7 +22,7 @@ FIELDS = (
         "backsight",
         "bs back backsightreading vistaatras lecturaatras atras re visadare arriere "
         "lecturearriere ruckblick belakang rambubelakang bacaanbelakang "
-        "bacaanrambubelakang latras vatras leiturare viseearriere",
+        "bacaanrambubelakang latras vatras leiturare ruckblicke viseearriere",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(bs|backsight)mid(dle)?",
@@ -37,7 +37,7 @@ FIELDS = (
         "foresight",
         "fs fore foresightreading vistaadelante lecturaadelante adelante vante visadavante "
         "avant lectureavant vorblick muka depan rambumuka bacaanmuka "
-        "bacaanrambumuka bacaanrambudepan ladelante vadelante leituravante viseeavant",
+        "bacaanrambumuka bacaanrambudepan ladelante vadelante leituravante vorblicke viseeavant",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy="(fs|foresight)mid(dle)?",

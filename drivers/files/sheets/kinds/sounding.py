@@ -60,7 +60,8 @@ MEASURED_FIELDS = (
     Field(
         "voltage",
         "v dv du deltav vmn vp voltagev potential potentialdifference voltaje tegangan "
-        "tension tensao ddp bedapotensial "
+        "tension tensao ddp bedapotensial diferencapotencial diferenciapotencial "
+        "differencepotentiel potentialdifferenz "
         "spannung potencial u mv",
         units.VOLTAGE,
         usual_unit="mv",
