@@ -11,6 +11,7 @@ from tieback.drivers.coordinates import unproject
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Format, Hints
 from tieback.drivers.files.formats._damage import DamagedRows, missing_rows
+from tieback.drivers.files.formats._headless import assumed
 from tieback.drivers.files.formats._rows import add_once, blank_lines, named, need
 from tieback.drivers.files.formats._sounding import figures, noon_s, site, unquoted
 from tieback.drivers.files.text import at_line
@@ -81,6 +82,9 @@ def read(data: bytes, hints: Hints) -> Sequence[Contents]:
             part.stations |= {name: place} if (place := _place(sweep)) else {}
         except InputError as error:
             add_once(part.warnings, f"the position of {name} is left out: {error}")
+    if not re.search(rb"//\s*(USF|SOUNDINGS)\b", data[:65536].replace(b"\0", b""), re.IGNORECASE):
+        what = "soundings may be missing, and a dummy such as -999 may be read as a voltage"
+        part.questions.append(assumed(what, "its lines from //USF on"))
     part.readings, part.questions = readings, damage.questions(len(readings)) + part.questions
     return [part]
 

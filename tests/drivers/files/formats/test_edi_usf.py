@@ -53,3 +53,10 @@ def test_damage_gives_readings_or_a_message(name, text, place, length, junk):
         for one in read_dump(text[:start] + junk + text[start + length :], name).readings:
             assert math.isfinite(one.value) and one.station and one.line
             json.dumps(one.details, allow_nan=False)
+
+
+def test_a_usf_file_without_its_first_lines_is_asked_about(examples):
+    whole = (examples / "made_up_loop.usf").read_text("utf-8")
+    assert read_dump(whole).questions == []
+    (question,) = read_dump(whole[whole.index("/ARRAY") :]).questions
+    assert question.kind == "missing-header"

@@ -36,7 +36,7 @@ def store(tmp_path):
 
 def put(store, name, text, recording=False, **options):
     path = store.path.with_name(name)
-    path.write_text(text, "utf-8")
+    path.write_bytes(text.encode())
     return "\n".join(import_file(store, path, Options(**options), recording=recording))
 
 
