@@ -130,6 +130,10 @@ ADVICE = {
     "noisy": Advice(
         "stack noisy", "Water the electrodes or raise the current; void it and read again."
     ),
+    "overload": Advice("meter overloaded", "Lower the current; void the reading and read again."),
+    "marked-invalid": Advice(
+        "reading marked as not valid", "Void the reading, and read it again if it is needed."
+    ),
     "weak-signal": Advice(
         "signal too weak", "Widen MN or raise the current, or repeat the reading.", is_doubt=False
     ),
@@ -177,6 +181,9 @@ def doubts_the_value(doubt: Doubt) -> bool:
 
 
 def _reading_doubts(point: Point) -> Iterator[Doubt]:
+    for flag in ("overload", "marked-invalid"):
+        if any(reading.has(flag) for reading in point.readings):
+            yield Doubt(flag, "its source says so, but the value is still used")
     apparent = point.apparent_ohm_m
     if apparent is not None and apparent <= 0:
         yield Doubt("negative", f"{apparent:.4g} ohm m (must be above 0)", apparent, 0.0)

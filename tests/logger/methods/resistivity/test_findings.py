@@ -111,6 +111,13 @@ def test_lost_geometry_keeps_the_sources_value_and_says_so(reduced):
     assert "4 of 4 points" in finding["message"]
 
 
+@pytest.mark.parametrize("flag", ["overload", "marked-invalid"])
+def test_a_reading_that_its_source_doubts_is_unsettled(reduced, flag):
+    (row,), (finding,) = reduced(reading(5.0, "wenner", 2)._replace(flags=flag))
+    assert (row["flags"], finding["check"]) == (flag, f"resistivity-{flag}")
+    assert finding["unsettled"]
+
+
 def test_written_figures_are_worked_again(reduced):
     rows, _ = reduced(
         reading(10.04, "wenner", 1, stated_k_m=6.3, stated_ohm_m=63.25),  # only rounding
