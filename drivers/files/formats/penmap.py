@@ -15,7 +15,7 @@ _UNITS = {"meter": "m", "degree": "degrees"}
 
 
 def recognises(head: str) -> bool:
-    names = {name.lower() for name, _ in _PARAMETER.findall(head.lstrip().partition("\n")[0])}
+    names = {name.lower() for name, _ in _PARAMETER.findall(head)}
     return "pointid" in names and bool(names & {"elevation", "ellipsoidheight"})
 
 
