@@ -32,7 +32,9 @@ from tieback.logger.survey.store.series import count_readings, last_taken
 _FIELDS = (
     (
         Field("station", "Station", 10, "The station's name. F5 gives the base's."),
-        Field("dial", "Dial", 9, "Type the dial, or several with blanks between. Then Enter."),
+        Field(
+            "dial", "Dial", 9, "Type the dial, or several separated by spaces. Then press Enter."
+        ),
         Field("instrument_height", "Inst m", 5, "The meter's height above the mark. It is kept."),
         Field("altimeter", "Altim", 7, "The aneroid altimeter, in metres, or as 4265ft."),
         Field("air_temperature", "°C", 5, "The air. If empty, a live one or the last hour's."),

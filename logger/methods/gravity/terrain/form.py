@@ -41,7 +41,7 @@ _FIELDS = (
             name,
             f"{name}  {zone.inner_m:g} to {zone.outer_m:g} m, {zone.sectors} sectors",
             None,
-            f"{zone.sectors} heights with blanks between, or one 0 if all is level.",
+            f"{zone.sectors} heights separated by spaces, or one 0 if all is level.",
         )
         for name, zone in HAMMER_ZONES.items()
     ),
