@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import tzinfo
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -40,6 +41,8 @@ _NAME_PLACES = (
     ((6, 0), "left", "center"),
     ((-6, 0), "right", "center"),
 )
+# The share of a name's width or height that each alignment puts to the left of or below its anchor.
+_BEFORE_ANCHOR = {"left": 0.0, "bottom": 0.0, "center": 0.5, "right": 1.0, "top": 1.0}
 
 # A station's name is text, even between dollar signs. Logarithmic axes then need `plain_ticks`.
 matplotlib.rcParams.update(
@@ -128,34 +131,51 @@ def widen(axes: Axes, least_span: float) -> None:
     axes.set_ylim(low - more, high + more)
 
 
+def lay_out(figure: Figure) -> None:
+    """Fix where the axes lie, once all are drawn. It is slow, and saving would do it again."""
+    if engine := figure.get_layout_engine():
+        with without_glyph_warnings():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+    for axes in figure.axes:
+        axes.apply_aspect()
+
+
 def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
-    """Write names beside points, leaving out any that would cover an earlier one. Call it last."""
+    """Write names beside points, leaving out any that would cover an earlier one.
+
+    It fixes the layout, so call it only when every panel of the figure is drawn.
+    """
     named = dict.fromkeys((short(name), x, y) for name, x, y in points if name)
     figure = axes.get_figure(root=True)
     assert figure is not None
+    look: dict[str, Any] = {"fontsize": 7, "va": "bottom", "in_layout": False}
     labels = [
-        axes.annotate(name, (x, y), (0, 0), textcoords="offset points", fontsize=7, in_layout=False)
+        axes.annotate(name, (x, y), (0, 0), textcoords="offset points", **look)
         for name, x, y in islice(named, _MOST_TRIED)
     ]
     choose_fonts(figure)
+    lay_out(figure)
     written: list[Bbox] = []
     with without_glyph_warnings():
-        if engine := figure.get_layout_engine():  # where the points fall follows from the layout
-            engine.execute(figure)
-        axes.apply_aspect()
         for label in labels:
-            if len(written) < _MOST_NAMES and (box := _free_place(label, written)):
+            if len(written) < _MOST_NAMES and (box := _free_place(label, written, figure.dpi)):
                 written.append(box)
                 label.set_bbox({"facecolor": (1, 1, 1, 0.85), "linewidth": 0, "pad": 0.3})
             else:
                 label.remove()
 
 
-def _free_place(label: Annotation, taken: list[Bbox]) -> Bbox | None:
+def _free_place(label: Annotation, taken: list[Bbox], dpi: float) -> Bbox | None:
     """Moves the label to the first of its places that is clear, and gives its outline there."""
-    for offset, across, up in _NAME_PLACES:
-        label.set(position=offset, ha=across, va=up)
-        box = label.get_window_extent().padded(1.5)
+    # It is measured only once, from its lower left corner, because measuring is slow.
+    corner, pixels_a_point = label.get_window_extent(), dpi / 72
+    for (right_pt, up_pt), across, up in _NAME_PLACES:
+        box = corner.translated(
+            right_pt * pixels_a_point - _BEFORE_ANCHOR[across] * corner.width,
+            up_pt * pixels_a_point - _BEFORE_ANCHOR[up] * corner.height,
+        ).padded(1.5)
         if not box.count_overlaps(taken):
+            label.set(position=(right_pt, up_pt), ha=across, va=up)
             return box
     return None

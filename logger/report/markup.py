@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from tieback.logger.report.figures import lay_out
 from tieback.logger.report.fonts import choose_fonts, without_glyph_warnings
 from tieback.logger.report.section import Block, Listing, Picture
 from tieback.logger.survey.formats import Column, printable, text_cell
@@ -116,6 +117,7 @@ def _data_url(figure: Figure) -> str:
     """As an image, a drawing can run no script. Its text stays text, in the reader's own fonts."""
     picture, kind = io.BytesIO(), "svg+xml"
     choose_fonts(figure)
+    lay_out(figure)
     with without_glyph_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
         figure.savefig(picture, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
         if picture.tell() > _LARGEST_SVG_BYTES:

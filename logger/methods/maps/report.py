@@ -14,7 +14,16 @@ from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.methods.magnetics.rover import placed_rover_points
 from tieback.logger.methods.maps.figures import default_figures
 from tieback.logger.methods.resistivity.soundings import soundings
-from tieback.logger.report.figures import AMBER, GREY, INK, RED, VERDICT_LINES, name_points, panels
+from tieback.logger.report.figures import (
+    AMBER,
+    GREY,
+    INK,
+    RED,
+    VERDICT_LINES,
+    lay_out,
+    name_points,
+    panels,
+)
 from tieback.logger.report.section import Block, Part, Picture, Section
 from tieback.logger.survey.findings import listed
 from tieback.logger.survey.places import Position, station_places, stations_read
@@ -72,8 +81,7 @@ def maps_section(snapshot: Snapshot) -> Section | None:
     if snapshot.day and not stations_read(snapshot):
         return None
     scope = ", from every day of the survey" if snapshot.day else ""
-    whole = Snapshot(snapshot.store) if snapshot.day else snapshot
-    pictures = [Picture(figure, f"{title}{scope}.") for title, figure in default_figures(whole)]
+    pictures = [Picture(figure, f"{title}{scope}.") for title, figure in default_figures(snapshot)]
     return Section("Contour maps", counted(len(pictures), "map"), pictures) if pictures else None
 
 
@@ -122,7 +130,7 @@ def station_map(
     axes.locator_params(nbins=5)
     axes.xaxis.set_major_formatter(lambda x, _: f"{round((x + 180) % 360 - 180, 7):z.10g}")
     figure.legend(loc="outside upper left", ncols=5, frameon=False, fontsize=8)
-    figure.draw_without_rendering()  # the limits follow from the layout
+    lay_out(figure)  # the limits follow from the layout
     _scale_bar(axes, _KM_PER_DEGREE * shrink)
     named = ("Base", "Failed a check", *["Station"] * (not is_crowded), "Resistivity")
     names = list(dict.fromkeys(one for kind in named for one in kinds[kind] if one in places))

@@ -144,17 +144,19 @@ def subject_names(snapshot: Snapshot) -> list[str]:
 
 
 def default_subjects(snapshot: Snapshot) -> list[Subject]:
-    """One for each method that has values."""
+    """One for each method that has values, from every day of the survey."""
+    # Gravity is adjusted as a whole whatever the day, so its result serves again.
     simple, complete = (_BUILT_IN[name](snapshot) for name in ("bouguer", "complete-bouguer"))
     is_complete = len(complete.sifted()[0]) == len(simple.sifted()[0])
+    whole = Snapshot(snapshot.store) if snapshot.day else snapshot
     found = [
         complete if is_complete else simple,
-        field_subject(snapshot),
-        gradient_subject(snapshot),
-        _temperature(snapshot),
+        field_subject(whole),
+        gradient_subject(whole),
+        _temperature(whole),
     ]
-    if ab2_m := common_spacing_m(snapshot):
-        found.append(at_spacing(snapshot, ab2_m))
+    if ab2_m := common_spacing_m(whole):
+        found.append(at_spacing(whole, ab2_m))
     return list(filter(_has_values, found))
 
 
@@ -193,9 +195,10 @@ def _temperature(snapshot: Snapshot) -> Subject:
 
 def _elevation(snapshot: Snapshot) -> Subject:
     located = positions(snapshot)
+    # Named as on an anomaly: a bare no-base is the magnetic flag, which leaves a value out.
     samples = [
-        Sample(name, located.get(name), height.elevation_m, tuple(height.flags))
-        for name, height in heights(snapshot).stations.items()
+        Sample(name, located.get(name), one.elevation_m, tuple(f"height-{x}" for x in one.flags))
+        for name, one in heights(snapshot).stations.items()
     ]
     return Subject("Elevation", "m", samples)
 

@@ -298,10 +298,13 @@ def _fit_notes(
 ) -> list[str]:
     notes = []
     if len(values) < sample_count:
-        notes.append(f"Values within about {block_m:.2g} m are averaged, leaving {len(values)}.")
+        which = "at the same place" if block_m < 1 else f"within about {block_m:.2g} m"
+        notes.append(f"Values {which} are averaged, leaving {len(values)}.")
     if variogram.nugget_sd > 0.002 * np.std(values) > 0:
         scatter = f"{variogram.nugget_sd:#.3g} {unit}".strip()
-        notes.append(f"The surface smooths out a scatter of {scatter}; --exact does not.")
+        notes.append(
+            f"The map smooths out noise of {scatter}. To pass through every value, give --exact."
+        )
     if len(values) < FEWEST_TO_FIT:
         notes.append("With so few stations, the contours and their error are only a sketch.")
     return notes

@@ -69,6 +69,15 @@ def test_filters_meet_a_buried_sphere_right_up_to_the_edge(tieback, load, grid):
         assert worst < limit * expected.max(), options
 
 
+def test_heights_from_an_altimeter_without_a_base_are_mapped(load, grid):
+    load("elevation", [("S0", *SQUARE[0], 100)])
+    rows = [(f"S{n % 9}", *SQUARE[n % 9], f"2026-03-10 09:{5 * n:02}", n % 9) for n in range(10)]
+    load("time,altimeter", rows)
+    *_, found, said = grid("elevation")
+    assert "9 values kriged" in said and "Left out" not in said
+    assert np.nanmedian(found) == pytest.approx(104, abs=1)
+
+
 def test_another_density_changes_the_map_and_not_the_survey(load, grid, show):
     load("elevation,gravity", [(f"S{n}", *at, 100, 978_400) for n, at in enumerate(SQUARE)])
     usual, (*_, light, said) = grid("bouguer")[2], grid("bouguer --density 2.0")
