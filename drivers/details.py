@@ -1,4 +1,4 @@
-"""What a reading of each quantity may carry in its `details`. docs/survey-file.md explains each.
+"""What a reading of each quantity may carry in its `details`. docs/reference/tables.md explains them.
 
 The keys are part of the survey file, so two quantities may use one key for different things.
 """

@@ -1,6 +1,6 @@
 """A GNSS receiver's point list: heights with their error or their kind of solution.
 
-docs/heights.md says what each maker's headings were taken from.
+docs/methods/heights.md says what each maker's headings were taken from.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The table of barometric errors in docs/heights.md, to its last digit."""
+"""The table of barometric errors in docs/methods/heights.md, to its last digit."""
 
 import numpy as np
 import pytest
