@@ -1,4 +1,4 @@
-"""What a reading of each quantity may carry in its `details`. docs/reference/tables.md explains them.
+"""What a reading may carry in its `details`. docs/reference/tables.md explains each key.
 
 The keys are part of the survey file, so two quantities may use one key for different things.
 """
