@@ -92,7 +92,7 @@ class LineProtocol(Protocol):
 
     def _parse_or_reject(self, line: bytes, now: Now) -> list[Output]:
         if b"\0" in line and line.isascii():  # how a port hands over a byte that fails its parity
-            return [Rejected(line, "a byte was spoilt on the way; check the parity and the cable")]
+            return [Rejected(line, "a byte was damaged on the way; check the parity and the cable")]
         try:
             outputs = self.parse(line, now)
         except ValueError as error:

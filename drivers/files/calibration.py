@@ -238,11 +238,11 @@ def _checked(table: _Typed) -> Table:
             expected, slack = checked[-1][2], _ROUNDING_MGAL + 0.001 * step
         follows = step > 0 and abs(next_value - value - step * expected) <= slack
         if not follows or not _FACTORS[0] < factor < _FACTORS[1]:
-            raise InputError(f"line {line} does not follow from the row before; look for a slip")
+            raise InputError(f"line {line} does not follow from the row before; look for a mistake")
         checked.append((counter, value, factor))
     line, (counter, value, *given) = rows[-1]
     if given and given[0] and abs(given[0] / checked[-1][2] - 1) > 0.01:
-        raise InputError(f"line {line}: the factor is unlike the one before; look for a slip")
+        raise InputError(f"line {line}: the factor is unlike the one before; look for a mistake")
     return [*checked, (counter, value, given[0] if given else 0.0)]
 
 

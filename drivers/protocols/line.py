@@ -227,7 +227,7 @@ DRIVER = Driver(
         "unit": Option(f"after scaling: {unit_names()}, or deg for a gps", _unit, required=True),
         "filter": Option("read only lines that hold this text or regular expression", _filter),
         "separator": Option(
-            "between columns, such as a comma or the word tab; blanks if not given",
+            "between columns, such as a comma or the word tab; spaces if not given",
             lambda text, what: _NAMED_SEPARATORS.get(text.lower()) or _unescaped(text, what),
         ),
         "pattern": Option("instead, a regular expression whose groups are columns", _expression),

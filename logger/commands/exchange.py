@@ -13,9 +13,11 @@ from tieback.logger.commands.shared import day_option, say, survey_argument
 @click.command("import")
 @survey_argument
 @click.argument("files", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--instrument", metavar="NAME", help="The instrument that was read; may be new.")
+@click.option("--instrument", metavar="NAME", help="The instrument that was read. It may be new.")
 @click.option(
-    "--role", type=click.Choice(["base", "rover"]), help="Whether it stayed or travelled."
+    "--role",
+    type=click.Choice(["base", "rover"]),
+    help="A base stayed in one place, and a rover travelled.",
 )
 @click.option("--format", "format_name", metavar="F", help="The format, if it is not recognised.")
 @click.option("--date", metavar="DATE", help="The first day, where a file lacks it or its year.")
@@ -28,7 +30,9 @@ from tieback.logger.commands.shared import day_option, say, survey_argument
     metavar="OURS=THEIRS",
     help="Which heading, or column number, holds a value. OURS= ignores that value.",
 )
-@click.option("--remarks", metavar="LINES", help="Titles and footnotes that change no value: 1,14.")
+@click.option(
+    "--remarks", metavar="LINES", help="The lines of notes that change no value, such as 1,14."
+)
 @click.option(
     "--planned",
     "positions",
@@ -39,7 +43,7 @@ from tieback.logger.commands.shared import day_option, say, survey_argument
     "--measured",
     "positions",
     flag_value="measured",
-    help="GPX waypoints were marked on the stations, and so are no plan.",
+    help="GPX waypoints were marked on the stations, so they are not a plan.",
 )
 @click.option("--dry-run", is_flag=True, help="Show how each file is read, and save nothing.")
 @click.option(
@@ -118,7 +122,12 @@ def _progress(path: Path) -> Callable[[int], None]:
 @survey_argument
 @click.argument("table")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@click.option("--format", "format_name", metavar="NAME", help="If the ending does not tell it.")
+@click.option(
+    "--format",
+    "format_name",
+    metavar="NAME",
+    help="The format, if the file's ending does not tell it.",
+)
 @click.option("--sounding", metavar="NAME", help="Which line or sounding, if there are several.")
 def export_command(
     survey: Path, table: str, file: Path, format_name: str | None, sounding: str | None
@@ -155,10 +164,10 @@ def export_command(
     "renames",
     multiple=True,
     metavar="OLD=NEW",
-    help="Their instrument OLD is not ours of that name; call it NEW.",
+    help="OLD in the other file is a different instrument. Call it NEW.",
 )
 @click.option(
-    "--same", multiple=True, metavar="NAME", help="Their instrument is ours, whatever differs."
+    "--same", multiple=True, metavar="NAME", help="NAME is the same instrument in both files."
 )
 def merge_command(
     survey: Path, others: tuple[Path, ...], renames: tuple[str, ...], same: tuple[str, ...]

@@ -41,8 +41,13 @@ _NEEDS = (
 
 @click.command("new")
 @survey_argument
-@click.option("--timezone", required=True, metavar="ZONE", help="Such as Asia/Manila or UTC+8.")
-@click.option("--crs", metavar="EPSG:n", help="The system of any eastings and northings.")
+@click.option(
+    "--timezone",
+    required=True,
+    metavar="ZONE",
+    help="The time zone of the crew's clocks, such as Asia/Manila or UTC+8.",
+)
+@click.option("--crs", metavar="EPSG:n", help="The coordinate system of eastings and northings.")
 def new_command(survey: Path, timezone: str, crs: str | None) -> None:
     """Make an empty survey file."""
     from tieback.logger.survey.settings import parse_settings
@@ -85,10 +90,16 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
 @click.command("instrument")
 @survey_argument
 @click.argument("name")
-@click.option("--driver", help="Its protocol; manual if not given.")
-@click.option("--kind", help="What it is, such as gravimeter, where the driver does not say.")
+@click.option("--driver", help="How the instrument talks. The default is manual.")
+@click.option(
+    "--kind", help="The kind of instrument, such as gravimeter, if the driver does not tell."
+)
 @click.option("--port", help="A device, such as COM3 or /dev/ttyUSB0, or a pyserial URL.")
-@click.option("--role", type=click.Choice(["base", "rover"]), help="Whether it stays or travels.")
+@click.option(
+    "--role",
+    type=click.Choice(["base", "rover"]),
+    help="A base stays in one place, and a rover travels.",
+)
 @click.option(
     "--table", "table_file", type=click.Path(path_type=Path), help="A model G calibration table."
 )
@@ -99,7 +110,7 @@ def set_command(survey: Path, changes: tuple[str, ...], layout: str) -> None:
     "sensor_offset_m",
     type=Typed("length"),
     metavar="M",
-    help="From the point that a gravimeter's height is measured to, up to its sensor.",
+    help="How far a gravimeter's sensor is above the point to which you measure its height.",
 )
 @click.option(
     "--option",
@@ -142,23 +153,27 @@ def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Co
 @survey_argument
 @click.argument("name")
 @click.option(
-    "--gravity", "gravity_mgal", type=Typed("gravity"), metavar="MGAL", help="Makes it a base."
+    "--gravity",
+    "gravity_mgal",
+    type=Typed("gravity"),
+    metavar="MGAL",
+    help="Its known gravity. This makes it a base.",
 )
 @click.option(
     "--gravity-sd",
     "gravity_sd_mgal",
     type=Typed("gravity"),
     metavar="MGAL",
-    help="Without it, it is fixed.",
+    help="The standard deviation of that gravity. Without it, the value is held fixed.",
 )
-@_metres("--gravity-height", "Above the mark, where that gravity holds.")
+@_metres("--gravity-height", "The height above the mark at which that gravity holds.")
 @click.option(
     "--gradient",
     "gradient_mgal_per_m",
     type=Typed(),
     metavar="MGAL/M",
     callback=lambda context, option, value: value and abs(value),  # it is printed with either sign
-    help="How fast gravity falls with height here. Otherwise 0.3086.",
+    help="How fast gravity falls with height here. The default is 0.3086.",
 )
 @click.option("--gradient-sd", "gradient_sd_mgal_per_m", type=Typed(), metavar="MGAL/M")
 @_metres("--elevation")
@@ -178,10 +193,10 @@ def _metres(option: str, meaning: str | None = None) -> Callable[[_Command], _Co
     metavar="D,H,SLOPE",
     help="A feature within 20 m: at D metres the ground steps by H, then slopes in degrees.",
 )
-@_metres("--surface-elevation", "Of the ground above it. Makes it an underground station.")
-@_metres("--tunnel-radius", "Of the tunnel on whose floor it is.")
-@_metres("--portal-distance", "Along that tunnel to its mouth.")
-@_metres("--shaft-radius", "Of the shaft on whose axis it is.")
+@_metres("--surface-elevation", "The elevation of the ground above an underground station.")
+@_metres("--tunnel-radius", "The radius of the tunnel in which it stands.")
+@_metres("--portal-distance", "The distance along that tunnel to its mouth.")
+@_metres("--shaft-radius", "The radius of the shaft in whose centre it stands.")
 @_metres("--shaft-bottom", "That shaft's lowest elevation, if it goes on down.")
 @click.option(
     "--clear", multiple=True, type=click.Choice(list(_CLEARED)), help="Withdraw what was given."
@@ -258,7 +273,11 @@ def _require_sense(name: str, saved: Mapping[str, Any]) -> None:
     "--water", "in_water_g", type=Typed(), metavar="G", help="Its weight hanging in water."
 )
 @click.option(
-    "--sd", "balance_sd_g", type=Typed(), metavar="G", help="Of the balance. Default 0.5."
+    "--sd",
+    "balance_sd_g",
+    type=Typed(),
+    metavar="G",
+    help="The standard deviation of the balance. The default is 0.5.",
 )
 @click.option("--remove", is_flag=True, help="Leave it out of the density table.")
 def sample_command(survey: Path, name: str, remove: bool, **weights_g: float | None) -> None:

@@ -94,7 +94,7 @@ class ClockWatch:
         if real_s() - self._stepped_s > _STEP_ALARM_S:
             return []
         step = describe_step(self._step_s)
-        return [Alarm(f"CLOCK STEPPED {step}: check what it spoils before leaving")]
+        return [Alarm(f"CLOCK STEPPED {step}: check what it affects before leaving")]
 
 
 def events_since_last_run(store: Store, recording: set[str]) -> list[Event]:

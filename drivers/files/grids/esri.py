@@ -33,7 +33,7 @@ def read_esri(path: Path, survey_crs: str | None) -> Grid:
     if (count := sum(map(len, rows))) != shape[0] * shape[1]:
         raise InputError(
             f"it holds {count} heights, but nrows {shape[0]} and ncols {shape[1]} call for "
-            f"{shape[0] * shape[1]}; copy or export it again, with blanks between the heights"
+            f"{shape[0] * shape[1]}; copy or export it again, with spaces between the heights"
         )
     heights_m = np.concatenate(rows).reshape(shape)
     if header.get("nodata", "nan").lower().lstrip("-") != "nan":

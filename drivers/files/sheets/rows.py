@@ -78,7 +78,7 @@ class Rows:
             cells = rejoin(cells, width, self.ends_in_note)
             if not width - self.ends_in_note <= len(cells) <= width:
                 raise InputError(
-                    f"it has {len(cells)} values under {width} headings; with only blanks between "
+                    f"it has {len(cells)} values under {width} headings; with only spaces between "
                     "them, write - for a missing one and put quotes round one that holds a blank"
                 )
         elif self.layout.grid.separator == "," and any(cells[width:]):

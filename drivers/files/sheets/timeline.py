@@ -412,6 +412,6 @@ class Timeline:
             sheet.ask(
                 "guessed-date",
                 f"the date jumps from {before} to {day}",
-                "look for a slip, or if the year comes first, write it with four digits; to "
+                "look for a mistake, or if the year comes first, write it with four digits; to "
                 f"confirm the dates, give {sheet.option(column)}",
             )

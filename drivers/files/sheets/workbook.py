@@ -70,7 +70,7 @@ def _require_modest(data: bytes) -> None:
             cells += rows * columns
     if cells > MOST_CELLS:
         raise InputError(
-            f"it spans {cells:,} cells, and the limit is {MOST_CELLS:,}; clear any stray cell "
+            f"it spans {cells:,} cells, and the limit is {MOST_CELLS:,}; clear any cell "
             f"far from the table, or {_TOO_LARGE}"
         )
     if cells * longest_text > _MOST_TEXT_BYTES:  # one text is stored once, however often used

@@ -77,7 +77,7 @@ def save_gravity_entry(recorder: Recorder, meter: Instrument, form: Mapping[str,
 
 
 def _dials(text: str) -> list[float]:
-    """One number, which may have a blank after its thousands, or several with blanks between."""
+    """One number, which may have a blank after its thousands, or several with spaces between."""
     try:
         return [typed_value(text, "dial")]
     except InputError:

@@ -75,7 +75,7 @@ class PlanForm(Form):
             *(
                 (
                     Field(f"dipole_{row}", "", 7, "In metres, for the spacings beside it."),
-                    Field(f"spacings_{row}", "", None, "Separate the spacings with blanks."),
+                    Field(f"spacings_{row}", "", None, "Separate the spacings with spaces."),
                 )
                 for row in range(1, ROWS + 1)
             ),
