@@ -73,6 +73,8 @@ class KeysInOrder(App[None]):
 
     async def on_event(self, event: events.Event) -> None:
         is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
+        if is_typed and not self.screen_stack:  # the app is closing
+            return
         if is_typed and event is not self._released_key:
             if self.has_keys_waiting:
                 self._held_keys.append(event)
@@ -84,7 +86,7 @@ class KeysInOrder(App[None]):
     def _is_text(self, event: events.Event) -> bool:
         """Text only joins the queue of its own field, so nothing need wait for it."""
         is_printable = not isinstance(event, events.Key) or event.is_printable
-        return is_printable and isinstance(self.focused, Input)
+        return is_printable and bool(self.screen_stack) and isinstance(self.focused, Input)
 
     async def _feed_keys(self) -> None:
         await self._settle()

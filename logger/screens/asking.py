@@ -12,10 +12,10 @@ from textual.binding import Binding
 from textual.containers import VerticalScroll
 from textual.screen import Screen
 from textual.widget import Widget
-from textual.widgets import Footer, OptionList, Static
+from textual.widgets import OptionList, Static
 
 from tieback.logger.screens.background import Background
-from tieback.logger.screens.form import AlarmLine, Field, Form
+from tieback.logger.screens.form import AlarmLine, Field, Form, SteadyFooter
 from tieback.logger.survey.formats import printable
 
 Result = TypeVar("Result")
@@ -37,7 +37,7 @@ class Dialog(Screen[Result], Generic[Result]):
         yield Static(printable(self._heading), classes="heading", markup=False)
         yield AlarmLine()
         yield from self.body()
-        yield Footer()
+        yield SteadyFooter()
 
 
 class FormDialog(Dialog[str]):
@@ -95,6 +95,7 @@ class JobDialog(FormDialog):
     """A form whose `save` is long. It runs in a thread, and the dialog stays to show the end."""
 
     _job: Background[str]
+    _summary: str | None = None
 
     def body(self) -> Iterable[Widget]:
         self._job = Background(self._done, lambda why: self.form.say(f"NOT DONE: {why}", True))
@@ -103,12 +104,17 @@ class JobDialog(FormDialog):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return not (action == "dismiss" and self._job.wanted)
 
+    async def action_dismiss(self, result: str | None = None) -> None:
+        """Whoever opened it hears that the job was done."""
+        self.dismiss(self._summary)
+
     def submit(self, texts: dict[str, str]) -> None:
         if not self._job.wanted:
             self.form.say("Working. Recording goes on.")
             self._job.request(lambda: self._save(texts))
 
     def _done(self, said: str) -> None:
+        self._summary = said.partition("\n")[0]
         self.form.say("DONE. Esc goes back.")
         self.about.update(_page(said.splitlines()))
 

@@ -120,7 +120,8 @@ Not finished       it can still be settled here, and must be before you leave
 1? 2?              causes that would explain it, the likeliest first
 
 Up, Down, PgUp, PgDn   move through the list
-Enter   goes to the place that settles it: the reading, the station, a setting
+Enter   goes to the place that settles it: the reading, the station, a setting,
+        or a form that shifts a clock, joins two names or reads a file again
 S       edits the position, height and given gravity of its stations
 F8, A   accepts the cause that is marked, as an amendment. Nothing is erased.
         On a finding with [F8], it accepts the value as right, with your reason.
@@ -215,7 +216,14 @@ A new failure shows on the alarm line of every tab until you have looked here.
 
     def action_settle(self) -> None:
         with self.form.reporting("NOT OPENED"):
-            lead_to(cast("FieldApp", self.app), *self._marked(), self._saved)
+            finding, suggestion = self._marked()
+            if lead_to(cast("FieldApp", self.app), finding, suggestion, self._saved):
+                return
+            if not finding.can_be_accepted:
+                raise InputError(
+                    "nothing on the screen settles this; do what the line with -> says"
+                )
+            self._ask_reason(finding)
 
     def action_stations(self) -> None:
         with self.form.reporting("NOT OPENED"):

@@ -13,6 +13,7 @@ from tieback.logger.screens.asking import FormDialog
 from tieback.logger.screens.form import Field
 from tieback.logger.screens.station import number_text, position_text
 from tieback.logger.survey import amending
+from tieback.logger.survey.electrodes import POSITION_KEYS, layout_texts
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.amendments import read_amendments
 from tieback.logger.survey.store.evidence import describe_source
@@ -36,6 +37,12 @@ _DETAILS = (
     Field("current_a", "Current A", 14, "In amperes. The resistance follows it."),
     Field("loop", "Loop", 14, "A name, to say yourself where a loop begins."),
     Field("run", "Run", 14, "The name of this line of levels."),
+)
+_LAYOUT = (
+    Field("spacing", "Spacing", 14, "AB/2 or a in metres, or n, as the form asks for it."),
+    Field("dipole", "MN/2 or dipole m", 14),
+    Field("centre", "Centre m", 14, "Along the line."),
+    *(Field(key, f"{key[0].upper()} m", 34, "x, or x y, or x y z.") for key in POSITION_KEYS),
 )
 # A gravity reading may be given these although it was saved without them.
 _OF_GRAVITY = ("instrument_height_m", "loop")
@@ -66,7 +73,9 @@ def correct_dialog(snapshot: Snapshot, reading: Saved, first: str | None = None)
         for field in _DETAILS
         if field.key in reading.details or (is_gravity and field.key in _OF_GRAVITY)
     ]
+    layout = layout_texts(reading)
     shown = {
+        **layout,
         **{key: number_text(one.value) for key, one in values.items()},
         **{field.key: number_text(reading.details.get(field.key)) for field in (*details, _NOTE)},
         "station": reading.station or "",
@@ -92,6 +101,7 @@ def correct_dialog(snapshot: Snapshot, reading: Saved, first: str | None = None)
         return "; ".join(done)
 
     fields = [Field(key, _value_label(one), 16) for key, one in values.items()]
+    fields += [field for field in _LAYOUT if field.key in layout]
     fields += [*_STAMPS, *details, _NOTE, _REASON]
     heading = f"Correct {reading_name(reading, zone)}"
     dialog = FormDialog(heading, fields, shown, save, [*history(snapshot, reading)], first)

@@ -37,6 +37,14 @@ class _Box(Input):
     # Its size is fixed, so a key need not lay out the whole screen again.
     virtual_size = Reactive(Size(0, 0))
 
+    def __init__(self, key: str) -> None:
+        self.key = key
+        super().__init__(compact=True)
+
+    @property
+    def name(self) -> str:
+        return self.key
+
 
 class Form(Vertical):
     BINDINGS = [
@@ -53,7 +61,7 @@ class Form(Vertical):
         super().__init__()
         self._rows = rows
         self._hints = {field.key: field.hint for row in rows for field in row}
-        self.inputs = {key: _Box(name=key, compact=True) for key in self._hints}
+        self.inputs = {key: _Box(key) for key in self._hints}
         self.status = Static(classes="status", markup=False)
         self._keep_status = False
 
@@ -91,9 +99,13 @@ class Form(Vertical):
         if row.display != shown:  # setting it lays out the whole screen again
             row.display = shown
 
-    def move_row(self, key: str, before: str) -> None:
-        row, other = (self.inputs[one].query_ancestor(Horizontal) for one in (key, before))
-        self.move_child(row, before=other)
+    def reuse_rows(self, keys: Sequence[str], fields: Sequence[Field]) -> None:
+        """Give rows of one field each to other fields. Even a hidden row slows the screen."""
+        for box, field in zip([self.inputs.pop(key) for key in keys], fields, strict=True):
+            self.inputs[field.key], self._hints[field.key] = box, field.hint
+            if box.key != field.key:
+                box.key = field.key
+                box.query_ancestor(Horizontal).query_one(Label).update(field.label)
 
     def go_to(self, key: str) -> None:
         """Move the focus, and leave the status line as it is."""

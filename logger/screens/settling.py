@@ -5,10 +5,14 @@ from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
 from tieback.drivers.errors import InputError
+from tieback.logger.recording.clock_shifts import offered_shift
+from tieback.logger.screens import remedies
+from tieback.logger.screens.asking import FormDialog
+from tieback.logger.screens.outputs import backup_dialog
 from tieback.logger.screens.settings import choose_setting, setting_dialog
 from tieback.logger.screens.station import station_dialog
 from tieback.logger.screens.tab import EntryTab, Tab
-from tieback.logger.survey.findings import Finding, Move, Suggestion
+from tieback.logger.survey.findings import Finding, Move, Rename, Shift, Suggestion
 from tieback.logger.survey.store.readings import Saved, readings_by_id
 
 if TYPE_CHECKING:
@@ -21,16 +25,16 @@ _CAUSE_FIELDS = {"height": "elevation_m", "position": "position", "given-value":
 # The other tables go by the check's name, and the first pattern that fits counts.
 _STATION_FIELDS = {
     "*-height": "elevation_m",
-    "height-datum*": "elevation_m",
+    "height-datum": "elevation_m",
     "height-conflict": "elevation_m",
     "height-gps": "elevation_m",
     "height-against-gps": "elevation_m",
-    "above-surface": "elevation_m",
+    "*-above-surface": "elevation_m",
     "anomaly-far": "elevation_m",
     "merge conflict": "position",
     "*position*": "position",
     "no-tide": "position",
-    "off-grid": "position",
+    "*-off-grid": "position",
     "gravity-conflict": "gravity_mgal",
     "gravity-implausible": "gravity_mgal",
     "bases-disagree": "gravity_mgal",
@@ -38,12 +42,14 @@ _STATION_FIELDS = {
 # The setting, or "" for the list of them.
 _SETTINGS = {
     "clock-zone": "timezone",
+    "tide": "tide",
+    "height-datums": "geoid",
+    "base-spike": "base_spikes",
     "position-zone": "timezone",
     "position-crs": "crs",
     "ground-no-reference": "reference_hole",
     "*geoid*": "geoid",
     "scale-held": "fit_scale",
-    "loading-*": "",
     "merge conflict": "",
 }
 # The tab where more must be read or done, whatever was read before.
@@ -54,11 +60,11 @@ _FORMS = {
     "magnetic-untied": "Magnetics",
     "*-open": "Heights",
     "import*": "Import",
+    "loading-*": "Import",
     "base-missing": "Import",
     "link-*": "Links",
     "rejected-lines": "Links",
     "recording": "Links",
-    "gps-clock": "Links",
     "current-*": "Resistivity",
 }
 # The tab that has the readings. Any other check belongs to the first tab that read the station.
@@ -75,8 +81,11 @@ _TABLES = {
 }
 
 
-def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved: Saying) -> None:
-    """The marked cause, or else the likeliest, says where to go if it names a reading."""
+def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved: Saying) -> bool:
+    """The marked cause, or else the likeliest, says where to go if it names a reading.
+
+    False if there is no such place, and the finding can only be accepted.
+    """
     cause, check = marked or next(iter(finding.suggestions), None), finding.check
     of_cause = _CAUSE_FIELDS.get(cause.cause) if cause else None
     field = of_cause or _look_up(_STATION_FIELDS, check)
@@ -86,7 +95,9 @@ def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved:
         stations = [
             one for one in stations if field in app.snapshot.stations.get(one, {})
         ] or stations
-    if cause and isinstance(cause.proposal, Move):
+    if dialog := _own_dialog(app, finding, cause):
+        app.push_screen(dialog, saved)
+    elif cause and isinstance(cause.proposal, Move):
         edit_stations(app, [cause.proposal.station], saved, "position")
     elif named and (tab := _tab_of(app, named[0])):
         _show(app, tab, finding, named[0])
@@ -100,8 +111,28 @@ def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved:
         choose_setting(app)
     elif form := _titled(app, _look_up(_FORMS, check)):
         _show(app, form, finding)
-    else:
+    elif finding.stations or _titled(app, _look_up(_TABLES, check)):
         _lead_to_readings(app, finding, saved)
+    else:
+        return False
+    return True
+
+
+def _own_dialog(app: "FieldApp", finding: Finding, cause: Suggestion | None) -> FormDialog | None:
+    snapshot, check, proposal = app.snapshot.renewed(), finding.check, cause and cause.proposal
+    if shift := proposal if isinstance(proposal, Shift) else offered_shift(snapshot, finding):
+        return remedies.shift_dialog(snapshot, finding, shift)
+    if check == "magnetometer-clock":
+        return remedies.shift_dialog(snapshot, finding, None)
+    if isinstance(proposal, Rename):
+        return remedies.rename_dialog(snapshot, finding, proposal)
+    if check in ("name-case", "name-alike"):
+        return remedies.rename_dialog(snapshot, finding, None)
+    if check == "import-settings":
+        return remedies.reading_again_dialog(snapshot.store, finding)
+    if check == "import-question":
+        return remedies.answer_dialog(snapshot.store, finding)
+    return backup_dialog(app.recorder) if check == "disk-space" else None
 
 
 def _lead_to_readings(app: "FieldApp", finding: Finding, saved: Saying) -> None:
@@ -113,9 +144,7 @@ def _lead_to_readings(app: "FieldApp", finding: Finding, saved: Saying) -> None:
             return _mark_flagged(tab, finding)
     if own:
         return _show(app, own, finding)
-    if finding.stations:
-        return edit_stations(app, finding.stations, saved)
-    raise InputError("nothing on the screen settles this; do what the line with -> says")
+    return edit_stations(app, finding.stations, saved)
 
 
 def _mark_flagged(tab: Tab, finding: Finding) -> None:

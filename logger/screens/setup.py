@@ -87,9 +87,9 @@ class SetupScreen(Screen[bool]):
     def __init__(self, recorder: Recorder) -> None:
         super().__init__()
         self._recorder, self._store = recorder, recorder.store
-        keys = dict.fromkeys(key for name in NAMES for key in load_driver(name).options)
-        options = [Field(key, f"  {key.replace('_', ' ')}") for key in keys]
-        self._instrument_keys = [field.key for field in (*_INSTRUMENT, *options)]
+        most_options = max(len(load_driver(name).options) for name in NAMES)
+        self._spare_keys = self._option_keys = [f"spare {row}" for row in range(most_options)]
+        options = [Field(key, "") for key in self._option_keys]
         self.form = Form(*([field] for field in (*_SURVEY, *_INSTRUMENT, *options, *_BASE)))
         self.first_reading, self.about = FirstReading(recorder), Static(markup=False)
         self._drafts = [Draft.of(one) for one in read_instruments(self._store).values()]
@@ -99,6 +99,10 @@ class SetupScreen(Screen[bool]):
         self._warned: list[str] = []
         self._field = ""  # the one that had the focus last
         self._is_leaving = False
+
+    @property
+    def _instrument_keys(self) -> list[str]:
+        return [*(field.key for field in _INSTRUMENT), *self._option_keys]
 
     def compose(self) -> ComposeResult:
         yield Static("Set up. Enter moves on, and saves from the last field.", classes="heading")
@@ -298,11 +302,14 @@ class SetupScreen(Screen[bool]):
         """A new draft that has no name is dropped as it is left."""
         kept = [one for one in self._drafts if one is draft or one.text("name")]
         self._drafts, self._draft = kept if draft in kept else [*kept, draft], draft
+        keys = [*draft.driver.options, *self._spare_keys[len(draft.driver.options) :]]
+        fields = [Field(key, f"  {key.replace('_', ' ')}") for key in keys]
+        self.form.reuse_rows(self._option_keys, fields)
+        self._option_keys = keys
         texts = {key: draft.texts.get(key, "") for key in self._instrument_keys}
         self.form.fill({"instrument": draft.title, **texts})
         for key in draft.options:
             self.form.inputs[key].placeholder = draft.meaning(key)
-            self.form.move_row(key, before="base")
         settled = draft.model.options if draft.model else {}
         self.form.inputs["port_settings"].placeholder = str(draft.driver.port_settings(settled))
         self.first_reading.forget()

@@ -11,6 +11,7 @@ from tieback.drivers.coordinates import parse_angle
 from tieback.drivers.errors import InputError
 from tieback.drivers.gnss import typed_antenna_m
 from tieback.drivers.units import PLAUSIBLE, typed_value
+from tieback.logger.survey import electrodes
 from tieback.logger.survey.instruments import find_instrument
 from tieback.logger.survey.settings import read_settings
 from tieback.logger.survey.stations import read_stations, save_station
@@ -85,7 +86,10 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
     (reading,) = _existing(store, [reading_id])
     texts = dict(_worked_out(reading, key, text) for key, text in texts.items())
     changes: dict[str, Any] = {}
+    layout = {key: texts[key] for key in texts if key in electrodes.LAYOUT_KEYS}
     for key, text in texts.items():
+        if key in layout:
+            continue
         if key == "time":
             changes["time_s"] = parse_time(text, read_settings(store).zone)
         elif key == "station":
@@ -99,7 +103,7 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
             changes[key] = None if cleared else _number(reading, key, text)
         else:
             changes.setdefault("details", {})[key] = _detail(reading, key, text)
-    if not changes:
+    if not changes and not layout:
         raise InputError("say what to correct, such as value=2014.965")
     # The altimeter read with a dial was read at the same place and time.
     shared = {key: changes[key] for key in changes.keys() - {"value", "flags", "details"}}
@@ -108,7 +112,11 @@ def correct(store: Store, reading_id: int, texts: Mapping[str, str], reason: str
     others = [number for number in with_entry(store, [reading_id]) if number != reading_id]
     summary = f"{_describe(reading)}: " + ", ".join(f"{key}={text}" for key, text in texts.items())
     with store.transaction():
-        add_amendment(store, "correct", [reading_id], changes, reason, summary)
+        if layout:
+            moved = {"details": electrodes.corrected_layout(reading, layout)}
+            add_amendment(store, "correct", _measured_with(store, reading), moved, reason, summary)
+        if changes:
+            add_amendment(store, "correct", [reading_id], changes, reason, summary)
         if shared and others:
             add_amendment(store, "correct", others, shared, reason, f"saved with {summary}")
     return f"corrected {summary}"
@@ -260,6 +268,18 @@ def _set_voided(store: Store, kind: str, ids: Sequence[int], reason: str) -> str
     summary = _describe(readings[0]) + (f" and {len(readings) - 1} more" if readings[1:] else "")
     add_amendment(store, kind, [one.id for one in readings], {"voided": voided}, reason, summary)
     return f"{'voided' if voided else 'restored'} {summary}"
+
+
+def _measured_with(store: Store, reading: Saved) -> list[int]:
+    """This reading, and those of its entry or trigger that had the same electrodes."""
+    entry, trigger_s = with_entry(store, [reading.id]), reading.resistivity.get("trigger_s")
+    start_s, end_s = reading.time_s - _ENTRY_S, reading.time_s + _ENTRY_S
+    return [
+        one.id
+        for one in read_readings(store, with_voided=True, start_s=start_s, end_s=end_s)
+        if (one.id in entry or (trigger_s and one.resistivity.get("trigger_s") == trigger_s))
+        and electrodes.have_one_layout(one, reading)
+    ]
 
 
 def _existing(store: Store, ids: Sequence[int]) -> list[Saved]:

@@ -3,9 +3,10 @@
 import asyncio
 import html
 import re
+import time
 
 from textual import events
-from waiting import until
+from waiting import DEADLINE_S, until
 
 from tieback.logger.screens.app import FieldApp
 
@@ -39,6 +40,14 @@ async def press(pilot, *keys):
     await pilot.pause()
     await until(lambda: not pilot.app.has_keys_waiting)
     await pilot.pause()
+
+
+async def shows(app, pattern):
+    """Drawing the whole screen is slow, so the app is given time between looks."""
+    end_s = time.monotonic() + DEADLINE_S
+    while not re.search(pattern, text := visible(app)):
+        assert time.monotonic() < end_s, f"gave up waiting for {pattern!r} in\n{text}"
+        await asyncio.sleep(0.3)
 
 
 def visible(app):

@@ -15,6 +15,7 @@ from tieback.drivers.transport import Traffic
 from tieback.logger.methods import check_survey
 from tieback.logger.methods.gravity.loops import loops
 from tieback.logger.recording import checks, disk
+from tieback.logger.recording.clock_shifts import offered_shift
 from tieback.logger.survey.settings import change_settings
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.file import Store
@@ -92,6 +93,41 @@ def test_a_step_keeps_the_order_and_fails_only_its_loop(survey, tieback, step_s)
         remedy = finding.action.partition("tieback ")[2]
         tieback(remedy.replace("SURVEY", shlex.quote(str(survey))))
         assert [one.verdict for one in found(survey)] == ["warn"]
+
+
+@pytest.mark.parametrize("step_s", [3600, -600, -3600])
+def test_the_offered_shift_undoes_a_step_once(survey, step_s):
+    with recording(survey, Laptop(START_S)) as recorder:
+        read(recorder, "B12")
+        set_clock(recorder, step_s)
+        read(recorder, "3B")
+    (finding,) = found(survey)
+    with Store(survey, "amend") as store:
+        shift = offered_shift(Snapshot(store), finding)
+        assert (shift is None) == (step_s == -3600)  # an hour came twice
+        if shift:
+            shift.apply(store, "clock")
+            minutes = [
+                (one.time_s - START_S - step_s) / 60 for one in Snapshot(store).readings("dial")
+            ]
+            assert minutes == pytest.approx([15, 30, 45, 60, 75], abs=0.1)
+            assert offered_shift(Snapshot(store), finding) is None
+
+
+def test_the_shift_offered_by_a_gps_ends_where_the_clock_was_set(survey):
+    with recording(survey, Laptop(START_S)) as recorder:
+        read(recorder, "B1")
+        fix = Reading("gps_fix", 1.0, recorder.clock.utc_s(), details={"clock_offset_s": 120.0})
+        outputs = fix, Notice("clock disagrees", "fast")
+        recorder._take(Traffic("A", "received", fix.time_s, b"", outputs))
+        read(recorder, "B")
+        set_clock(recorder, -120)
+        read(recorder, "2")
+    (finding,) = (one for one in found(survey) if one.check == "gps-clock")
+    with Store(survey) as store:
+        shift = offered_shift(Snapshot(store), finding)
+    assert (shift.instrument, shift.hours * 3600) == ("G", -120)
+    assert (shift.start_s, shift.end_s) == pytest.approx((START_S + 900, START_S + 2700), abs=2)
 
 
 def test_midnight_daylight_saving_and_a_wound_clock_are_no_steps(survey):

@@ -192,10 +192,15 @@ def test_magnetic_and_resistivity_rows_are_amended_alike(log, tieback, show):
         await press(pilot, "ctrl+t", "r")
         app.front.form.fill({"millivolts": "500", "milliamperes": "10"})
         await press(pilot, "enter", "ctrl+l", "enter")
-        app.screen.form.fill({"current_a": "0.1"})
+        app.screen.form.fill({"current_a": "0.1", "spacing": "0.4"})
+        await press(pilot, "enter")
+        assert "must be less than AB/2" in visible(app)
+        app.screen.form.fill({"spacing": "2.5"})
         await press(pilot, "enter")
 
     tieback("instrument v.db M --driver manual --kind magnetometer")
     tieback("instrument v.db R --driver manual --kind resistivity")
     log(script)
     assert [(row["resistance_ohm"], row["flags"]) for row in show("resistivity")] == [(5, "")]
+    # K = pi (2.5² - 0.5²) / (2 × 0.5) = 18.850 m
+    assert show("resistivity")[0]["apparent_ohm_m"] == pytest.approx(94.25, abs=0.01)

@@ -1,11 +1,10 @@
 """From `tieback log new.db` to a written report, by keys alone and without an F-key."""
 
-import re
 import sys
 from pathlib import Path
 
 import pytest
-from screen import drive, press, visible
+from screen import drive, press, shows
 from waiting import until
 
 from tieback.drivers.clock import Clock
@@ -24,23 +23,20 @@ def test_a_new_user_sets_up_corrects_a_slip_and_writes_a_report(tmp_path, monkey
         async def enter(*texts):
             await press(pilot, *(key for text in texts for key in (f"[{text}]", "enter")))
 
-        async def shows(text):
-            await until(lambda: re.search(text, visible(pilot.app)))
-
         async def command(words):
             await press(pilot, "ctrl+p")
             await enter(words)
 
         await enter("vientiane", "", "", "", "G565", "", "")
         await enter("2000", "2036.61", "1.01901", "2183.51", "1.0191")
-        await shows("CHECK: Row 2000 leads to 2138.51")
+        await shows(pilot.app, "CHECK: Row 2000 leads to 2138.51")
         await press(pilot, "up")
         await enter("2138.51", "", "")
         await press(pilot, "ctrl+n")
         await enter("gsm-90", "MAG", "base", "", base.url)
-        await shows(r"It reads 4\d{4}\.\d\d nT")
+        await shows(pilot.app, r"It reads 4\d{4}\.\d\d nT")
         await enter("", "", "", "170", "18.03 102.65")
-        await shows("Read the base, BASE")
+        await shows(pilot.app, "Read the base, BASE")
         await until(lambda: pilot.app.recorder.live["MAG"].reading_count)
 
         await enter("2014.965")
@@ -51,18 +47,18 @@ def test_a_new_user_sets_up_corrects_a_slip_and_writes_a_report(tmp_path, monkey
         await enter("2014.970")
         await press(pilot, "ctrl+l", "down", "down", "enter")
         await enter("2016.096")
-        await shows(r"S02 .* 2016\.096")
+        await shows(pilot.app, r"S02 .* 2016\.096")
 
         await command("go to check")
-        await shows("S03: no height")
-        await shows("Verdict:")
+        await shows(pilot.app, "S03: no height")
+        await shows(pilot.app, "Verdict:")
         await enter("")
-        await shows("Station S03")
+        await shows(pilot.app, "Station S03")
         await enter("168")
-        await shows(r"Verdict: PASS \(0 fail, 0 warn")
+        await shows(pilot.app, r"Verdict: PASS \(0 fail, 0 warn")
         await command("report")
         await enter("")
-        await shows("Wrote")
+        await shows(pilot.app, "Wrote")
 
     def run_screen(recorder, stopping, *_):
         drive(FieldApp(recorder, stopping), script)

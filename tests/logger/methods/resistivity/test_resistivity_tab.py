@@ -1,13 +1,20 @@
 """Keys pressed in the real screen, against simulated meters on a known earth."""
 
 import math
+import pkgutil
+import re
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from screen import drive, press, type_text, visible
 from textual import events
+from textual.screen import Screen
 from waiting import until, wait_until
 
+from tieback import logger
 from tieback.drivers.clock import ModelClock
 from tieback.drivers.protocols.transmitter import OFF, UNKNOWN
 from tieback.drivers.readings import Reading
@@ -19,6 +26,7 @@ from tieback.logger import Survey
 from tieback.logger.methods.resistivity.alarms import KEY_REST_S, Transmitters
 from tieback.logger.recording.recorder import Recorder
 from tieback.logger.screens.app import FieldApp
+from tieback.logger.screens.form import Field
 from tieback.logger.survey.instruments import save_instrument
 from tieback.logger.survey.store.file import Store
 
@@ -288,9 +296,64 @@ def test_no_new_dialog_sends_current_hides_the_alarm_or_keeps_esc(crew):
         crew.run(script)
 
 
-@pytest.mark.parametrize(
-    "keys", [[], ["f6"], ["f3"], ["f1"], ["f2"], ["ctrl+t"], ["f3", "f1"], ["f3", "f3"]]
-)
+def _screen_classes(kind=Screen):
+    for one in kind.__subclasses__():
+        if one.__module__.startswith("tieback"):
+            yield one
+        yield from _screen_classes(one)
+
+
+def test_every_kind_of_screen_keeps_the_transmitters_rules(crew):
+    """It shows the alarm, F8 sends no current from it, and Esc switches off."""
+    for module in pkgutil.walk_packages(logger.__path__, "tieback.logger."):
+        if re.search("Screen|Dialog", Path(find_spec(module.name).origin).read_text("utf-8")):
+            import_module(module.name)
+    kinds = {one.__name__: one for one in _screen_classes()}
+    del kinds["Dialog"]  # it is only a base
+
+    async def script():
+        recorder, form = crew.app.recorder, ("", [Field("a", "A")], {}, str)
+        arguments = {
+            "FormDialog": form,
+            "JobDialog": form,
+            "ChoiceDialog": ("", [("a", 1)]),
+            "TextDialog": ("", list),
+            "TableDialog": ("G",),
+            "PortDialog": (recorder,),
+            "HelpScreen": ("", ""),
+            "TabChooser": (crew.app.tabs,),
+            "SetupScreen": (recorder,),
+            "TerrainScreen": (crew.store, "G", "BASE"),
+            "LeavingScreen": (recorder,),
+        }
+        assert kinds.keys() == arguments.keys()
+        hear = crew.meter.receive
+        crew.meter.receive = lambda data: hear(data.replace(b"M", b""))  # so that it stays on
+        for count, (name, kind) in enumerate(kinds.items(), start=1):
+            await crew.current_key()
+            await until(lambda: crew.meter.transmitting)
+            await crew.alarmed("DANGER: CURRENT ON")
+            await crew.app.push_screen(kind(*arguments[name]))
+            await crew.pilot.pause()
+            if name != "LeavingScreen":  # it switches off as it opens
+                assert "DANGER: CURRENT ON" in visible(crew.app), name
+                await press(crew.pilot, "escape")
+            await until(lambda: not crew.meter.transmitting)
+            await crew.safe()
+            if name != "LeavingScreen":
+                await until(lambda: len(crew.app.screen_stack) == 1)
+                await crew.app.push_screen(kind(*arguments[name]))
+            await crew.current_key()
+            await press(crew.pilot, "escape")
+            await until(lambda: len(crew.app.screen_stack) == 1)
+            assert crew.meter.triggers == count, name
+
+    with crew.logging("lippmann"):
+        save_instrument(crew.store, "M0", options={"frequency_hz": "0.26"})  # a long time-out
+        crew.run(script)
+
+
+@pytest.mark.parametrize("keys", [[], ["f6"], ["f3"], ["f3", "f1"], ["f3", "f3"]])
 def test_escape_switches_off_from_every_tab_and_dialog(crew, keys):
     async def script():
         await until(lambda: "current is not read back" in visible(crew.app))
