@@ -215,6 +215,8 @@ class FieldApp(KeysInOrder):
         self.show_live()
 
     async def on_tab_changed(self) -> None:
+        if not self.is_running:  # the tabs are being taken down
+            return
         self.snapshot = self.snapshot.renewed()
         # An import can bring new instruments, and with them a use for another tab.
         if self.snapshot.instruments != self.recorder.instruments:
@@ -226,12 +228,14 @@ class FieldApp(KeysInOrder):
             self._show_results()
 
     def _show_results(self) -> None:
-        if self.front:
+        if self.front and self.is_running:
             with self.faults.caught(f"the results of {self.front.TITLE}"):
                 self.front.show_results(self.snapshot)
         self.show_live()
 
     def show_live(self) -> None:
+        if not self.is_running:
+            return
         if self._stopping.due:
             self.exit()
         clock = local(self.recorder.clock.utc_s(), self.snapshot.settings.zone, "%H:%M:%S %Z")

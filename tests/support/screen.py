@@ -22,7 +22,7 @@ def drive(app, script, faulty=False, size=(80, 24)):
     asyncio.run(run())
     # The app survives a bug in a tab, but a test must not.
     if isinstance(app, FieldApp) and not faulty:
-        assert not app.faults.reported
+        assert not app.faults.reported, app.faults.reported
 
 
 async def type_text(pilot, text):
