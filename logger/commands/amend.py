@@ -83,6 +83,7 @@ def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str)
 
     IDS is one id (7), a list (7,9) or a range (7-12).
     FIELD+=N adds to a number, and FIELD*=N multiplies it.
+    For resistivity, FIELD may be spacing, dipole or centre, or a_m to n_m in an imported row.
     A change of place, time or temperature also applies to the readings saved with it.
 
     Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"

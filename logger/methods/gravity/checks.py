@@ -237,7 +237,7 @@ def _clock_steps(snapshot: Snapshot) -> Iterator[Finding]:
         message = f"The laptop's clock stepped {describe_step(step_s)}, to {when} {limit}"
         spoiled = list(_spoiled_loops(snapshot, event))
         for loop in spoiled:
-            text = f"{message}, which spoils the drift and tide of {loop.name}"
+            text = f"{message}, which affects the drift and tide of {loop.name}"
             yield Finding(
                 "clock-step", "fail", loop.stations, text, loop.remedy, step_s, STEP_LIMIT_S
             )

@@ -66,7 +66,7 @@ At each one: check the name, type the dial, wait for STEADY, press Enter.
 The other fields are optional; the line under the form explains each.
 
 Ctrl-Z  voids the last entry and puts it back in the form. Nothing is erased.
-Ctrl-R  reads the last station again. Or type several dials, with blanks.
+Ctrl-R  reads the last station again. Or type several dials, with spaces.
 F4      enlarges the table, then the profile    PgUp, PgDn  scroll the table
 F5      puts the base's name in the form        F6  changes meter
 F7      takes Hammer zones and the close sketch, for the complete anomaly
