@@ -200,7 +200,7 @@ class Nmea(LineProtocol):
         return outputs
 
     def _xdr(self, fields: list[str], now: Now) -> list[Output]:
-        """Groups of kind, value, unit and name, sought at every field as real ones have extra fields."""
+        """Groups of kind, value, unit and name, sought at every field: real ones have extras."""
         outputs: list[Output] = []
         for kind, value, letter, name in zip(
             fields, fields[1:], fields[2:], [*fields[3:], ""], strict=False
