@@ -125,9 +125,9 @@ def test_they_agree_on_a_g856_dump_from_before_the_clocks_changed():
 @pytest.mark.parametrize(
     ("name", "time", "said"),
     [
-        ("gps", "03-09 02:00:00", "keep UTC, as a console with GPS"),
+        ("gps", "03-09 02:00:00", "read as UTC, as a console with GPS"),
         ("gps with an offset", "03-09 06:00:00", "as its header says"),
-        ("base", "03-09 03:50:14", "keep Asia/Manila"),
+        ("base", "03-09 03:50:14", "read as Asia/Manila"),
     ],
 )
 def test_the_zone_of_a_dump_is_said(name, time, said):

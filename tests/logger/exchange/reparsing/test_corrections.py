@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tieback.drivers.clock import Clock
-from tieback.drivers.files.sheets import reader
+from tieback.drivers.files import plans
 from tieback.drivers.protocol import Now
 from tieback.drivers.transport import Traffic
 from tieback.logger.exchange.merge import merge_surveys
@@ -167,7 +167,7 @@ def test_a_reparse_on_one_laptop_keeps_an_amendment_made_on_another(bench, tmp_p
 
 
 def test_a_mended_file_reader(tieback, show, examples, monkeypatch):
-    def faulty(data, hints, read=reader.FORMAT.read):
+    def faulty(data, hints, read=plans.SHEET_FORMAT.read):
         parts = read(data, hints)
         for part in parts:
             kept = [one for one in part.readings if one.line != 4]
@@ -183,7 +183,7 @@ def test_a_mended_file_reader(tieback, show, examples, monkeypatch):
         tieback(f"new {name} --timezone Asia/Vientiane --crs EPSG:32648")
         with monkeypatch.context() as patch:
             if name == "v.db":
-                patch.setattr(reader, "FORMAT", replace(reader.FORMAT, read=faulty))
+                patch.setattr(plans, "SHEET_FORMAT", replace(plans.SHEET_FORMAT, read=faulty))
             tieback(f"import {name}", examples / "vientiane_loop.csv", "--date 2007-05-02")
         tieback(f"amend {name} void 1 --reason slip")
     before = Path("v.db").read_bytes()

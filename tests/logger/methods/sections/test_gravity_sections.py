@@ -67,7 +67,7 @@ def test_the_manuals_model_runs_while_another_writes(tieback, vientiane, example
     )
     with Store(vientiane, "log"):
         rows, notes = model(tieback, text)
-    assert len(rows) == 10 and "Not kept for the report" in notes
+    assert len(rows) == 10 and "Not kept" not in notes
 
 
 def test_depths_given_for_elevations_are_noticed(tieback, vientiane):
