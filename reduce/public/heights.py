@@ -76,9 +76,8 @@ def barometric_heights(
     Examples
     --------
     >>> times_s, read = [0, 1800, 3600], [1000, 900, 1000]
-    >>> done = barometric_heights(
-    ...     times_s, pressure_hpa=read, air_temperature_c=20, start_m=0, end_m=0
-    ... )
+    >>> air = {"pressure_hpa": read, "air_temperature_c": 20}
+    >>> done = barometric_heights(times_s, **air, start_m=0, end_m=0)
     >>> round(float(done.elevation_m[1]), 1)
     906.8
     """
