@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shlex
@@ -66,3 +67,16 @@ def vientiane(tieback, examples, tmp_path):
 @pytest.fixture(autouse=True, scope="session")
 def own_home(tmp_path_factory):
     os.environ["TIEBACK_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Tests of screens and ports wait about half of their time."""
+    return min(8, (os.cpu_count() or 1) + 1)
+
+
+def pytest_collection_finish():
+    # Each full collection would otherwise walk through every test and module again.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000)
