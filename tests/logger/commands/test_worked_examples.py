@@ -21,7 +21,7 @@ VIENTIANE = {
 
 def test_vientiane_passes_with_the_tide_and_fails_without(vientiane, tieback, show):
     assert "Verdict: PASS" in tieback("check v.db").stdout
-    assert show("loops")[0]["misclosure_mgal"] == pytest.approx(0.025, abs=0.001)
+    assert show("loops")[0]["misclosure_mgal"] == pytest.approx(0.024, abs=0.0005)
     tieback(f"set v.db {STUDY}")
     worst = json.loads(tieback("check v.db --format json", status=1).stdout)[0]
     assert (worst["verdict"], worst["stations"][0]) == ("fail", "VT001")

@@ -177,6 +177,8 @@ def test_rongotais_lost_signs(shared, tieback, check, accept):
         assert "-41.323932" in finding["suggestions"][0]["message"]
         accept(finding["suggestions"][0])
     assert [one["check"] for one in check(1)] == [drift["check"]] == ["loop-closure"]
+    doubted = [one for one in check(1, "warn") if one["check"] == "anomaly-far"]
+    assert len(doubted) == 3 and min(abs(one["value"]) for one in doubted) >= 14
 
 
 @pytest.mark.parametrize(
