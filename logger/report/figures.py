@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
@@ -157,19 +158,20 @@ def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
     choose_fonts(figure)
     lay_out(figure)
     written: list[Bbox] = []
+    ruler = RendererAgg(1, 1, figure.dpi)  # matplotlib would make a whole canvas for each name
     with without_glyph_warnings():
         for label in labels:
-            if len(written) < _MOST_NAMES and (box := _free_place(label, written, figure.dpi)):
+            if len(written) < _MOST_NAMES and (box := _free_place(label, written, ruler)):
                 written.append(box)
                 label.set_bbox({"facecolor": (1, 1, 1, 0.85), "linewidth": 0, "pad": 0.3})
             else:
                 label.remove()
 
 
-def _free_place(label: Annotation, taken: list[Bbox], dpi: float) -> Bbox | None:
+def _free_place(label: Annotation, taken: list[Bbox], ruler: RendererAgg) -> Bbox | None:
     """Moves the label to the first of its places that is clear, and gives its outline there."""
     # It is measured only once, from its lower left corner, because measuring is slow.
-    corner, pixels_a_point = label.get_window_extent(), dpi / 72
+    corner, pixels_a_point = label.get_window_extent(ruler), ruler.dpi / 72
     for (right_pt, up_pt), across, up in _NAME_PLACES:
         box = corner.translated(
             right_pt * pixels_a_point - _BEFORE_ANCHOR[across] * corner.width,

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, findfont, findSystemFonts, fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator
 
 _OWN = "DejaVu Sans"
 _REGULAR_WEIGHT = 400
@@ -18,7 +21,7 @@ _REGULAR_WEIGHT = 400
 def choose_fonts(figure: Figure) -> tuple[str, ...]:
     """Give each text the installed fonts that it needs. Returns the texts that still lack one."""
     lacking = []
-    for text in figure.findobj(Text):
+    for text in _texts(figure):
         letters = {one for one in text.get_text() if not (one.isascii() or one.isspace())}
         families = {_family_with(letter) for letter in letters}
         if others := sorted(one for one in families if one and one != _OWN):
@@ -26,6 +29,17 @@ def choose_fonts(figure: Figure) -> tuple[str, ...]:
         if None in families:
             lacking.append(text.get_text())
     return tuple(dict.fromkeys(sorted(lacking, key=len)))
+
+
+def _texts(artist: Artist) -> Iterator[Text]:
+    """Without the ticks that are only numbers: to ask for them is to make them, which is slow."""
+    if isinstance(artist, Text):
+        yield artist
+    elif isinstance(artist, Axis) and not isinstance(artist.get_major_locator(), FixedLocator):
+        yield artist.label
+    else:
+        for child in artist.get_children():
+            yield from _texts(child)
 
 
 @contextmanager

@@ -80,7 +80,7 @@ def stations_section(snapshot: Snapshot) -> Section | None:
 def maps_section(snapshot: Snapshot) -> Section | None:
     if snapshot.day and not stations_read(snapshot):
         return None
-    scope = ", from every day of the survey" if snapshot.day else ""
+    scope = ", with the values of other days" if snapshot.day else ""
     pictures = [Picture(figure, f"{title}{scope}.") for title, figure in default_figures(snapshot)]
     return Section("Contour maps", counted(len(pictures), "map"), pictures) if pictures else None
 

@@ -5,7 +5,11 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.files.sheets.headings import locate, parse_heading
@@ -15,17 +19,20 @@ from tieback.logger.methods.gravity.anomalies import gravity
 from tieback.logger.methods.layered.datasets import Dataset, datasets
 from tieback.logger.methods.layered.inversion import Inversion
 from tieback.logger.methods.layered.stored import current_inversion
+from tieback.logger.methods.magnetics.rover import placed_rover_points
 from tieback.logger.methods.maps.magnetic import field_subject, gradient_subject, second_subject
 from tieback.logger.methods.maps.samples import SPOILING, Sample, Subject
 from tieback.logger.methods.resistivity.points import Point
 from tieback.logger.methods.resistivity.soundings import Sounding, soundings
 from tieback.logger.survey.heights import heights
-from tieback.logger.survey.places import Position, positions
+from tieback.logger.survey.places import Position, positions, station_places
 from tieback.logger.survey.snapshot import Snapshot
+from tieback.reduce.outliers import in_space_m
 
 _POOR_CHI_SQUARED = 4.0
 _SAME_SPACING = 0.01
 _WIDEST_STEP = 2.5  # between two spacings, as a ratio, for a value to be read between them
+_MOST_ON_A_DAY = 1000  # values on a map in a day's report
 
 _IMPORTED = "value:"
 
@@ -144,7 +151,7 @@ def subject_names(snapshot: Snapshot) -> list[str]:
 
 
 def default_subjects(snapshot: Snapshot) -> list[Subject]:
-    """One for each method that has values, from every day of the survey."""
+    """One for each method that has values. A day's are shown among those of other days."""
     # Gravity is adjusted as a whole whatever the day, so its result serves again.
     simple, complete = (_BUILT_IN[name](snapshot) for name in ("bouguer", "complete-bouguer"))
     is_complete = len(complete.sifted()[0]) == len(simple.sifted()[0])
@@ -157,7 +164,26 @@ def default_subjects(snapshot: Snapshot) -> list[Subject]:
     ]
     if ab2_m := common_spacing_m(whole):
         found.append(at_spacing(whole, ab2_m))
-    return list(filter(_has_values, found))
+    found = list(filter(_has_values, found))
+    return [_around_the_day(snapshot, one) for one in found] if snapshot.day else found
+
+
+def _around_the_day(snapshot: Snapshot, subject: Subject) -> Subject:
+    """On the map of a whole season, one day's stations would be a speck."""
+    placed = [(one.position, one) for one in subject.samples if one.position]
+    if subject.is_local or len(placed) <= _MOST_ON_A_DAY:
+        return subject
+    own = {*station_places(snapshot).near.values(), *(x for x, _ in placed_rover_points(snapshot))}
+    if not own:
+        return subject
+    places_m = in_space_m(*np.transpose([position for position, _ in placed]))
+    away_m = KDTree(in_space_m(*np.transpose(list(own)))).query(places_m)[0]
+    count = max(_MOST_ON_A_DAY, 2 * np.count_nonzero(away_m == 0))
+    if count >= len(placed):
+        return subject
+    nearest = [placed[at][1] for at in sorted(away_m.argsort(kind="stable")[:count])]
+    note = f"Only the {count} values nearest to this day's work are shown, of {len(placed)}."
+    return replace(subject, samples=nearest, notes=[*subject.notes, note])
 
 
 def _has_values(subject: Subject) -> bool:
@@ -183,10 +209,14 @@ def _anomaly(title: str, column: str, snapshot: Snapshot) -> Subject:
 
 
 def _temperature(snapshot: Snapshot) -> Subject:
-    result, located = ground.ground(snapshot), positions(snapshot)
+    result = ground.ground(snapshot)
     samples = [
         Sample(
-            name, located.get(name), hole.corrected_c, hole.flags, bool(result.is_anomalous(hole))
+            name,
+            positions(snapshot).get(name),
+            hole.corrected_c,
+            hole.flags,
+            bool(result.is_anomalous(hole)),
         )
         for name, hole in result.holes.items()
     ]

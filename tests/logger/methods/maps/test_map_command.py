@@ -1,10 +1,13 @@
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
+import seasons
 import sphere
 
 from tieback.drivers.files.grids.esri import read_esri
+from tieback.logger.methods.maps import subjects
 from tieback.logger.methods.maps.figures import default_figures
 from tieback.logger.methods.maps.samples import Sample, Subject
 from tieback.logger.methods.maps.surface import project
@@ -209,6 +212,21 @@ def test_the_default_maps_are_those_that_have_values(made_up):
     with Store(Path("v.db")) as store:
         [(title, figure)] = default_figures(Snapshot(store))
     assert title == figure.axes[0].get_title() == "Bouguer anomaly"
+
+
+def test_a_day_of_a_long_survey_is_mapped_among_the_nearest_stations(tmp_path, monkeypatch):
+    monkeypatch.setattr(subjects, "_MOST_ON_A_DAY", 250)
+    with seasons.new_survey(tmp_path / "v.db") as store:
+        with store.transaction():
+            for day in range(4):
+                seasons.add_gravity_day(store, day, seasons.DAY_S * (20_000 + day))
+        (whole,) = subjects.default_subjects(Snapshot(store))
+        (last,) = subjects.default_subjects(Snapshot(store, date(2024, 10, 7)))
+    names = {one.name for one in last.samples}
+    assert len(whole.samples) == 401 and len(names) == 250
+    # Each day is one line of 100 stations, beside that of the day before.
+    assert {f"S{number:04}" for number in range(201, 401)} <= names
+    assert "250 values nearest to this day's work are shown, of 401" in last.notes[-1]
 
 
 @pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:3857", "EPSG:2232"])
