@@ -18,6 +18,7 @@ _LEAST_MGAL, LEAST_SD_MGAL = 0.45, 0.02
 # A value this many times its neighbours' spread from their median says nothing of the roughness.
 _SPIKE = 12.0
 _REGIONAL_MGAL_PER_M = 0.0005
+_LONE = 2.2  # a grid with one station left out has gaps of twice its spacing
 
 
 class Outlier(NamedTuple):
@@ -87,8 +88,10 @@ def anomaly_outliers(
         return Outlier(at, departure, limit, near.tolist()) if abs(departure) > limit else None
 
     chosen = np.fromiter(among, int)
-    off_plane = _off_plane(places_m, values, chosen, nearest[chosen, :_NEAREST])
-    suspects = list(filter(None, map(judged, chosen[abs(off_plane) > _LEAST_MGAL / 2].tolist())))
+    # Where the field curves, a slip may happen to lie on one plane, but hardly on two.
+    planes = (_off_plane(places_m, values, chosen, nearest[chosen, :n]) for n in (4, _NEAREST))
+    is_off = np.maximum(*map(abs, planes)) > _LEAST_MGAL / 2
+    suspects = list(filter(None, map(judged, chosen[is_off].tolist())))
     # A wild station can make a sound one look wild, so its neighbours are judged again without it.
     outliers: list[Outlier] = []
     while suspects:
@@ -101,12 +104,12 @@ def anomaly_outliers(
 
 
 def lone_points(places_m: Floats) -> tuple[list[int], float]:
-    """Those that are three times the usual distance from their nearest, and that distance."""
+    """Those that are over twice the usual distance from their nearest, and that distance."""
     from scipy.spatial import KDTree
 
     nearest_m = KDTree(places_m).query(places_m, 2)[0][:, 1]
     usual_m = float(np.median(nearest_m))
-    return np.flatnonzero(nearest_m > 3 * usual_m).tolist(), usual_m
+    return np.flatnonzero(nearest_m > _LONE * usual_m).tolist(), usual_m
 
 
 def _spikes(values: Floats, nearest: NDArray[np.intp]) -> NDArray[np.bool_]:

@@ -5,7 +5,7 @@ Only this can show a slip at a station read once.
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from math import log
 from statistics import fmean, median
 from typing import NamedTuple
@@ -131,7 +131,7 @@ def outlying_anomalies(
         places_m = in_space_m(latitude, longitude)
         lone, spacing_m = lone_points(places_m)
         for at in sorted(set(lone).intersection(chosen)):
-            yield from _strayed(snapshot, stations, places_m, at, spacing_m)
+            yield from islice(_strayed(snapshot, stations, places_m, at, spacing_m), 1)
 
 
 def _strayed(
@@ -139,26 +139,27 @@ def _strayed(
 ) -> Iterator[Finding]:
     """A lone station has no neighbours to contradict it.
 
-    It is doubted if one slip of its latitude would put it beside the station read next to it, and
+    It is doubted if one slip of its latitude would put it beside a station read next to it, and
     fit both the anomalies and the heights there.
     """
     station, numbers = stations[at], {one.name: number for number, one in enumerate(stations)}
     visit = _visits_at(snapshot)[station.name][0]
     others = (one for one in visits(snapshot) if numbers.get(one.station, at) != at)
     own = [one for one in others if one.meter == visit.meter]
-    if not own:
-        return
-    beside = min(own, key=lambda one: abs(one.time_s - visit.time_s)).station
-    beside_m = places_m[numbers[beside]]
-    order = np.argsort(np.linalg.norm(places_m - beside_m, axis=1))
-    near = [stations[number] for number in order[order != at][:_NEIGHBOURS]]
+    before = [one.station for one in own if one.time_s < visit.time_s][-1:]
+    after = [one.station for one in own if one.time_s >= visit.time_s][:1]
     causes = list(_of_the_position(snapshot, station))
-    fit = _fit(causes, near)
-    fits = np.linalg.norm(fit.places_m - beside_m, axis=1) < 2 * spacing_m
-    fits &= abs(fit.mgal - fit.anomaly.value) < np.minimum(3 * fit.anomaly.sd, _MOVES_MGAL)
-    fits &= abs(fit.height_m - fit.ground.value) < 3 * fit.ground.sd
-    fits &= abs(fit.mgal - station.anomaly_mgal) > _MOVES_MGAL
-    if fits.any():
+    # One of the two may be the base, or a repeat far back along the line.
+    for beside in (*before, *after):
+        beside_m = places_m[numbers[beside]]
+        order = np.argsort(np.linalg.norm(places_m - beside_m, axis=1))
+        fit = _fit(causes, [stations[number] for number in order[order != at][:_NEIGHBOURS]])
+        fits = np.linalg.norm(fit.places_m - beside_m, axis=1) < 2 * spacing_m
+        fits &= abs(fit.mgal - fit.anomaly.value) < np.minimum(3 * fit.anomaly.sd, _MOVES_MGAL)
+        fits &= abs(fit.height_m - fit.ground.value) < 3 * fit.ground.sd
+        fits &= abs(fit.mgal - station.anomaly_mgal) > _MOVES_MGAL
+        if not fits.any():
+            continue
         best = causes[int(np.where(fits, fit.scores, -np.inf).argmax())]
         away_km = float(np.linalg.norm(places_m[at] - beside_m)) / 1000
         message = (
