@@ -25,7 +25,9 @@ def surface_value(own: Numbers, thickness: Numbers) -> tuple[Numbers, Numbers, N
     Going up from the half-space, Z ← z (Z + z t) / (z + Z t) with t = tanh(kh). `own` is z and
     `thickness` is kh. Their axes are model, layer, and wavenumber or frequency.
     """
-    tanh = np.tanh(thickness)
+    # Some C libraries overflow in the complex tanh of a thick layer, long after it has reached 1.
+    is_complex = np.iscomplexobj(thickness)
+    tanh = np.tanh(np.where(thickness.real > 20, 20, thickness) if is_complex else thickness)
     upper = own[:, :-1]
     tops = np.empty((*own.shape[:2], tanh.shape[2]), tanh.dtype)
     tops[:, -1] = own[:, -1]

@@ -5,6 +5,7 @@ with `...` for lines that are left out. The report's picture needs Chromium or C
 """
 
 import asyncio
+import os
 import re
 import shlex
 import shutil
@@ -51,7 +52,7 @@ def run(command):
     program, *words = shlex.split(command)
     result = CliRunner().invoke(main, words, prog_name=program, catch_exceptions=False)
     assert result.exit_code == ("Verdict: FAIL" in result.output), f"{command}\n{result.output}"
-    return [line.rstrip() for line in result.output.splitlines()]
+    return [line.rstrip().replace(os.sep, "/") for line in result.output.splitlines()]
 
 
 def excerpt(printed, shown):

@@ -3,12 +3,31 @@
 import asyncio
 import html
 import re
+import sys
 import time
 
 from textual import events
+from textual.pilot import Pilot
 from waiting import DEADLINE_S, until
 
 from tieback.logger.screens.app import FieldApp
+
+
+class PatientPilot(Pilot):
+    """Textual's own waits until the CPU is idle, which Windows measures too coarsely to tell."""
+
+    async def press(self, *keys):
+        await super().press(*keys)
+        await self._settle()
+
+    async def pause(self, delay=None):
+        await super().pause(delay)
+        await self._settle()
+
+    async def _settle(self):
+        await until(lambda: not getattr(self.app, "has_keys_waiting", False))
+        for _ in range(3):
+            await super().pause(0.03)
 
 
 def drive(app, script, faulty=False, size=(80, 24)):
@@ -16,6 +35,7 @@ def drive(app, script, faulty=False, size=(80, 24)):
 
     async def run():
         async with app.run_test(size=size) as pilot:
+            pilot = PatientPilot(app) if sys.platform == "win32" else pilot
             await pilot.pause()
             await script(pilot)
 

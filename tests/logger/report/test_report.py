@@ -4,6 +4,7 @@ import base64
 import math
 from datetime import date
 from html.parser import HTMLParser
+from pathlib import Path
 from xml.etree import ElementTree
 from zoneinfo import ZoneInfo
 
@@ -150,7 +151,7 @@ def test_an_empty_survey_gets_no_verdict(tieback, tmp_path):
 @pytest.mark.parametrize("output", ["v.db", "book.csv", "nowhere/r.html", "r.pdf"])
 def test_a_bad_output_is_refused_and_nothing_changes(tieback, two_days, tmp_path, output):
     before = (tmp_path / "book.csv").read_bytes(), two_days.read_bytes()
-    assert output in tieback(f"report v.db --output {output}", status=2).stderr
+    assert str(Path(output)) in tieback(f"report v.db --output {output}", status=2).stderr
     assert before == ((tmp_path / "book.csv").read_bytes(), two_days.read_bytes())
 
 

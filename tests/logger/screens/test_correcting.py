@@ -81,14 +81,14 @@ def test_several_dials_show_their_mean_and_spread(log, show):
 def test_the_table_uses_the_terminal_and_no_plot_is_empty(log):
     async def script(pilot):
         app = pilot.app
-        assert "┏" not in visible(app)
+        assert not re.search("[┏┌]", visible(app))  # a plot's corner, in either set of characters
         await read(pilot, *(f"2000.{number}00" for number in range(9)))
         assert len(re.findall(r"2000\.\d00 ", visible(app))) == 9
         assert "provisional no-pos no-height" in visible(app)
         assert "Elev m " not in visible(app).split("Saved")[1]
         await pilot.resize_terminal(160, 45)
         await until(lambda: "Elev m " in visible(app).split("Saved")[1])
-        assert visible(app).count("┏") == 1
+        assert len(re.findall("[┏┌]", visible(app))) == 1
 
     log(script)
 
