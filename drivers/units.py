@@ -174,8 +174,8 @@ GRAVITY = {
 }
 DIAL = _named(("div divisions divisiones skt cu su units counterunits", 1))
 FIELD = {**_of("total_field", nT="nanotesla nanoteslas", gamma="gammas"), "gauss": 1e5}
-VOLTAGE = _named(("v volt volts", 1), ("kv", 1e3), ("mv", 1e-3), ("uv", 1e-6))
-CURRENT = _named(("a amp amps ampere", 1), ("ma", 1e-3), ("ua", 1e-6))
+VOLTAGE = _named(("v volt volts voltios", 1), ("kv", 1e3), ("mv", 1e-3), ("uv", 1e-6))
+CURRENT = _named(("a amp amps ampere amperes amperios", 1), ("ma", 1e-3), ("ua", 1e-6))
 RESISTANCE = {
     **_of("resistance", ohm="ohms om", milliohm="mohm mohms"),
     **_named(("uohm", 1e-6), ("megohm", 1e6)),

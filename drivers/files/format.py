@@ -50,6 +50,7 @@ class Question:
     message: str  # what was found, and what it was taken for
     answer: str  # what settles it: an option of `tieback import`, or a change to the file
     lines: tuple[int, ...] = ()
+    rival: str = ""  # the SHA-256 of a file that it contradicts; to undo that one answers it
 
 
 @dataclass(frozen=True)

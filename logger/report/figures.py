@@ -158,7 +158,8 @@ def name_points(axes: Axes, points: Iterable[tuple[str, float, float]]) -> None:
     choose_fonts(figure)
     lay_out(figure)
     written: list[Bbox] = []
-    ruler = RendererAgg(1, 1, figure.dpi)  # matplotlib would make a whole canvas for each name
+    # Left to itself, matplotlib would make a whole canvas to measure each name.
+    ruler = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
     with without_glyph_warnings():
         for label in labels:
             if len(written) < _MOST_NAMES and (box := _free_place(label, written, ruler)):

@@ -3,12 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 from tieback.drivers.errors import InputError
+from tieback.drivers.files.sheets.marks import Marks, read_marks
 from tieback.drivers.files.sheets.workbook import is_workbook, read_workbook
 from tieback.drivers.files.text import HEAD_BYTES, decode, is_unicode, open_text, tidy
 
@@ -29,13 +31,22 @@ class Grid:
     name: str = ""  # of a workbook's sheet
     separator: str | None = None  # None in a workbook
     guessed_encoding: bool = False
+    struck: Sequence[int] = ()  # a workbook's lines with a cell that is struck through
+    comments: Sequence[tuple[int, str]] = ()  # and those on its cells, by line
 
 
 def load_grids(data: bytes) -> list[Grid]:
     if not is_workbook(data):
         return [text_grid(data)]
-    sheets = read_workbook(data)
-    return [Grid(partial(_filled, rows), name) for name, rows in sheets.items() if rows]
+    sheets, grids = read_workbook(data), []
+    marks = read_marks(data)
+    for name, rows in sheets.items():
+        own = marks.get(name, Marks())
+        for (line, column), unit in own.units.items():
+            with suppress(IndexError):
+                rows[line - 1][column - 1] += f" {unit}"
+        grids.append(Grid(partial(_filled, rows), name, struck=own.struck, comments=own.comments))
+    return [grid for grid in grids if sheets[grid.name]]
 
 
 def text_grid(data: bytes) -> Grid:

@@ -143,10 +143,16 @@ def unknown_words(field: Field, heading: Heading, in_brackets: bool = False) -> 
     """
     said = plain_words(" ".join(_BRACKETS.findall(heading.text)))
     outside = plain_words(_BRACKETS.sub(" ", heading.text))
-    for size in range(0 if in_brackets else len(outside), 0, -1):
-        if any("".join(name) in field.names for name in (outside[:size], _stems(outside[:size]))):
-            said = outside[size:] + said
-            break
+    starts = {size: outside[:size] for size in range(1, len(outside) + 1) if not in_brackets}
+    named = [
+        size
+        for size, start in starts.items()
+        if "".join(start) in field.names or "".join(_stems(start)) in field.names
+    ]
+    # The shortest, since a pattern may run on over any word.
+    spelt = [size for size, start in starts.items() if re.fullmatch(field.wordy, "".join(start))]
+    if named:
+        said = outside[max(named + spelt[:1]) :] + said
 
     def is_known(phrase: str) -> bool:
         if phrase in field.units or phrase in field.names or phrase in usual.IDLE:

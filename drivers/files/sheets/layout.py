@@ -19,6 +19,8 @@ _WIDEST = 1000
 _ANGLES = ("lat", "latitude", "lon", "long", "longitude")
 _APART = re.compile(r"[)\]] |^date time|^lat lon", re.IGNORECASE)
 _CLOCK_PARTS = {"(min)": "min", "(mm)": "mm", "(ss)": "ss"}  # under a Time that spans them
+# A level's wires in Indonesian, where BT and BB alone are east and west.
+_WIRES = {"BA": "upper", "BT": "middle", "BB": "lower"}
 _COUNTS = (list("123456789"), ["I", "II", "III", "IV", "V"])
 
 
@@ -73,7 +75,9 @@ def headed_layouts(grid: Grid, top: Sequence[Row], names: Collection[str]) -> It
         below, third = [*(cells for _, cells in top[at + 1 : at + 3]), [], []][:2]
         first = _words_joined(first, len(below), names) if by_blanks else _angles_named(first)
         choices = [(first, 1)]
-        if below and _are_units(below):
+        if {"BA", "BT"} <= set(below):
+            choices = [(_stacked(first, [_WIRES.get(one, one) for one in below], names), 2)]
+        elif below and _are_units(below):
             is_aligned = not by_blanks or len(below) == len(first)
             choices = [(_with_units(first, below) if is_aligned else first, 2)]
         elif below and not by_blanks and _counts_repeats(first, below):

@@ -4,39 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from tieback.drivers.coordinates import side_of
 from tieback.drivers.files.sheets import words
 from tieback.drivers.files.sheets.headings import Field, without_datum
 from tieback.drivers.units import UNIT_SPELLINGS, plain_words
 
 _BREAK = re.compile(r"[;|\n]|[.,] ")
 _OPENING = re.compile(r"[:=(\[]")
+# Such a label, as in "Level: Leica NA720", names no column.
+_EQUIPMENT = re.compile(r"\b(?i:level|staff|rod|mir[ae]|latte|rambu|tape) ?: ?(?=[A-Z\d])")
 # These are units wherever they stand. Others, such as bar and a, only after "in" or a bracket.
 _PLAIN_UNITS = {"feet", "ft", "foot", "pies", "pieds", "fuss", "fahrenheit", "ugal", "microgal"}
-_SCALING = frozenset(
-    [
-        "x",
-        "times",
-        "multiplied",
-        "divided",
-        "minus",
-        "plus",
-        "less",
-        "above",
-        "below",
-        "relative",
-        "include",
-        "includes",
-        "already",
-        "not",
-        "corrected",
-        "was",
-        "were",
-        "fast",
-        "slow",
-        "ahead",
-        "behind",
-    ]
-)
 
 
 @dataclass(frozen=True)
@@ -47,6 +25,7 @@ class Note:
     place: str = ""  # where it stands, if not in the table's own sheet
     between_rows: bool = False
     may_be_headings: bool = False
+    in_cell: bool = False  # of a row of data
 
     def __str__(self) -> str:
         if not self.line:
@@ -75,6 +54,8 @@ class Clause:
     unknown: Sequence[str]  # the words left over
     states: bool  # it says what its subject is, as "heights are ..." does
     scales: bool  # or how its figures were changed, as "readings x 10" does
+    spoken_of: frozenset[str]  # its subjects, but for those that a compass word alone names
+    qualifies: bool  # a subject is followed by "in" or "are", though not at once
 
     def gives_unit_to(self, field: Field) -> bool:
         if self.unit not in field.units:
@@ -86,6 +67,7 @@ class Clause:
 
 def clauses(text: str, fields: Sequence[Field]) -> Iterator[Clause]:
     """One ends with each sentence, and with each unit that has another after it."""
+    text = _EQUIPMENT.sub("", text)
     for sentence in _BREAK.split(text.replace("×", " x ").replace("(')", "(ft)")):
         said = plain_words(_OPENING.sub(" as ", sentence))
         found = list(_units(said))
@@ -118,19 +100,30 @@ def _units(said: Sequence[str]) -> Iterator[tuple[int, int, str]]:
 def _clause(said: Sequence[str], unit: str, fields: Sequence[Field]) -> Clause:
     said = without_datum(said)
     subjects: set[str] = set()
+    spoken_of: set[str] = set()
     unknown, at = [], 0
-    states = scales = False
+    states = scales = qualifies = False
     while at < len(said):
         size, named = _subject(said[at : at + 2], fields)
         subjects |= named
+        spoken_of |= set() if side_of(said[at]) else named
+        qualifies |= bool(spoken_of) and said[at] in words.LINKS
         if not named and said[at] not in words.FILLERS:
             unknown.append(said[at])
         at += size
         following = next((one for one in said[at:] if one not in words.FILLERS - words.LINKS), "")
         states |= bool(named) and following in words.LINKS
-        scales |= bool(named) and following.rstrip("10") in _SCALING
+        scales |= bool(named) and following.rstrip("10") in words.SCALING
     scales |= bool(subjects) and bool(words.ARITHMETIC.search(" ".join(unknown)))
-    return Clause(frozenset(subjects), unit, unknown, states or scales, scales)
+    return Clause(
+        frozenset(subjects),
+        unit,
+        unknown,
+        states or scales,
+        scales,
+        frozenset(spoken_of),
+        qualifies,
+    )
 
 
 def _subject(pair: Sequence[str], fields: Sequence[Field]) -> tuple[int, set[str]]:

@@ -107,7 +107,11 @@ FIELDS = (
     ),
     Field("utm_zone", "zone zona zonautm huso fuso fuseau", carried=True),
 )
-_ALONG = Field("distance", "dist chainage position offset distancia jarak", units.LENGTH)
+_GIVEN = {
+    "gravity_mgal": re.compile(r"(?<![\d.,])(9[78]\d{4}[.,]\d+)(?: ?mgal)?\W*$", re.IGNORECASE),
+    "elevation_m": re.compile(r"[:=] ?(-?\d{1,4}[.,]\d{2,3}) ?m\W*$"),
+}
+_ALONG = Field("distance", "dist chainage position offset distancia distanz jarak", units.LENGTH)
 
 
 def name_by_distance(sheet: Sheet) -> None:
@@ -169,6 +173,21 @@ def height_datum(sheet: Sheet, column: Column) -> str | None:
 def height_details(sheet: Sheet, column: Column) -> dict[str, str] | None:
     """Those of a book's `elevation` readings."""
     return {"height_datum": datum} if (datum := height_datum(sheet, column)) else None
+
+
+def values_in_notes(sheet: Sheet, key: str) -> dict[str, dict[str, float]]:
+    """What a title gives a station, as "Base B0 = 979399.52 mGal" does."""
+    found, columns = {}, (at for one in ("station", "from") for at in sheet.found.get(one, ()))
+    names = {name for at in columns for name in sheet.sample(at) if not is_figure(name)}
+    for note in [one for one in sheet.notes if one.holds and not one.place]:
+        said = _GIVEN[key].search(note.text)
+        before = set(re.findall(r"[^\s:=,;()]+", note.text[: said.start()])) if said else set()
+        if said and len(named := before.intersection(names)) == 1:
+            name, value = named.pop(), float(said[1].replace(",", "."))
+            found[name] = {key: value}
+            sheet.warn(f"line {note.line} is taken to give {name} the {key} {value:.10g}")
+            sheet.notes.remove(note)
+    return found
 
 
 class Names:

@@ -88,6 +88,7 @@ def read(data: bytes, hints: Hints) -> list[Contents]:
         several = len({one.layout.grid.name for one in sheets if one.kind is sheet.kind}) > 1
         if several:
             sheet.hints = replace(hints, name=_own_name(hints.name, sheet.layout.grid.name))
+        sheet.others = [one for one in sheets if one is not sheet]
         sheet.notes.extend(note for note in notes if note.line not in hints.remark_lines)
         sheet.reviews.append(partial(doubts.review, sheet))
         sheet.reviews.append(partial(timeline.ask_of_shared_day, sheet, sheets))

@@ -9,7 +9,7 @@ from tieback.drivers.files.sheets import words
 from tieback.drivers.files.sheets.headings import parse_heading
 from tieback.drivers.files.sheets.totals import is_total_label
 from tieback.drivers.times import parse_day
-from tieback.drivers.units import plain
+from tieback.drivers.units import plain, plain_words
 
 _LABELS = {
     label: fact
@@ -35,6 +35,8 @@ _IN_PROSE = {
     for fact, pattern in {
         "array": r"\b((di)?p[oô]l[eo]?[ -]+(di)?p[oô]l[eo]?|"
         r"wenner([ -]+schlumberger)?|schlumberger)\b",
+        "meter": r"(?:la ?coste|romberg|\bL ?& ?R\b|gravimet\w+)\W+(?:[a-z]+\W+){0,2}"
+        r"([GD]-?\d{2,4})\b",
         "timezone": (
             r"\b(?:times?|horas?|horarios?|heures?|(?:uhr)?zeit(?:en|angaben)?|waktu|jam)\W+"
             rf"(?:(?:{'|'.join(sorted(words.FILLERS))}|locale?s?|zone)\W+)*"
@@ -136,6 +138,14 @@ def date_in(text: str) -> str | None:
     """
     days = {one[0] for one in _DATE_IN_PROSE.finditer(text) if is_date(one[0])}
     return days.pop() if len(days) == 1 and not _RANGE.search(text) else None
+
+
+def names_a_day(text: str) -> bool:
+    """
+    >>> [names_a_day(text) for text in ("seguimos el 15 de mayo", "next day", "2 markers lost")]
+    [True, True, False]
+    """
+    return bool(date_in(text) or words.ANOTHER_DAY.search(" ".join(plain_words(text))))
 
 
 def is_date(text: str) -> bool:

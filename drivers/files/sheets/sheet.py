@@ -59,9 +59,11 @@ class Sheet:
         self.chosen, self.declined, self.kept = chosen, declined, kept
         self.found = match(kind.fields, self.headings, {**chosen, "": [*declined, *kept]})
         self.found.pop("", None)
+        self.others: Sequence[Sheet] = ()  # the file's other tables
         self.tables = 1  # how often `each` has passed the headings
         self.is_dated_by_option = False  # its rows have times, and no day but that of --date
         self.used: dict[int, Column] = {}
+        self.doubted: set[int] = set()  # the columns that are asked about as a whole
         self.stated_units: dict[str, str] = {}  # by --column
         self.reviews: list[Callable[[], None]] = []  # run after the last row, to ask questions
         self.left_out: list[str] = []
@@ -368,6 +370,22 @@ class Sheet:
             *(note_of(*row, holds=True) for row in (*titles, *around)),
             *(note_of(*row, between_rows=True) for row in between),
         ]
+
+    def remarks_in_cells(self) -> Iterator[Note]:
+        """Each text once: those of columns that are not read, and a workbook's comments."""
+        skipped, seen = self.hints.remark_lines, {""}
+        prose = [
+            at
+            for at in range(len(self.headings))
+            if at in self.found.get("note", ()) or (self.is_free(at) and not self.is_used(at))
+            if at not in self.doubted
+        ]
+        texts = ((line, cells[at]) for line, cells in self.rows.sample for at in prose)
+        for line, text in chain(texts, self.layout.grid.comments):
+            if text not in seen and re.search(r"[^\W\d]{2}", text):
+                seen.add(text)
+                if line not in skipped:
+                    yield Note(line, text, in_cell=True)
 
     def _heeded(self, rows: Sequence[Row]) -> list[Row]:
         return [row for row in rows if row[0] not in self.hints.remark_lines]

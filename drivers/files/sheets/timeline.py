@@ -355,6 +355,12 @@ class Timeline:
     def _review(self) -> None:
         if self._day and not self._hints.zone and has_times(self._sheet):
             zones.ask_of_notes(self._sheet, self._zones, self._day)
+        texts = self._sheet.sample(self._time.index or 0) if self._time else []
+        is_local = self._zone is self._hints.survey_zone and str(self._zone) != "UTC"
+        is_early = texts and re.fullmatch(r"[1-4][:h]\d\d(:\d\d)?", texts[0])
+        has_half = self._half or "pm" in plain(self._time.heading)
+        if is_early and is_local and not has_half and self._sheet.has("station"):
+            self._ask_of_clock(f"{texts[0]} is taken as a time of night", "add PM if it is not")
 
     def _ask_of_clock(self, message: str, otherwise: str, line: int | None = None) -> None:
         sheet = self._sheet

@@ -6,7 +6,7 @@ questions: a word that is missing here is asked about.
 
 import re
 
-from tieback.drivers.units import plain_words
+from tieback.drivers.units import UNIT_SPELLINGS, plain_words
 
 
 def _set(words: str) -> frozenset[str]:
@@ -41,6 +41,7 @@ FILLERS = LINKS | _set(
     "l d de del des du da do das dos der die os y e et und dan estan estao nota notas remarque "
     "hinweis anmerkung catatan keterangan unidad unidades unidade unite unites einheit einheiten "
     "degrees grados graus degres grad derajat graduated marked "
+    "abgelesen gemessen medidas medidos mesurees diukur "
     "satuan angaben angegeben expresadas expresados exprimees exprimes valores valeurs werte nilai"
 )
 # They may stand in any heading without changing what its figures mean.
@@ -124,6 +125,30 @@ SUBJECTS = {
     }.items()
     for word in words.split()
 }
+# After one of those, these tell that its figures were changed.
+SCALING = _set(
+    "x times multiplied divided minus plus less above below relative include includes already not "
+    "corrected was were fast slow ahead behind"
+)
+WEATHER = _set("weather tiempo clima tempo temps meteo wetter witterung cuaca")
+CLOCKS = _set("clock watch reloj relogio montre horloge armbanduhr arloji")
+# They tell who measured, and with what, and leave the figures as they are.
+_INNOCENT = IDLE | _set(
+    "by from at on for to an a taken read made surveyed determined obtained checked typed entered "
+    "using used each every twice handheld hand held receiver map list book sheet survey "
+    "por con desde para cada tomadas tomados obtenidas obtenidos leidas com pelo pela obtidas "
+    "par avec au aux pour releves relevees prises von vom mit per aus durch fur bestimmt "
+    "oleh dengan dari pada untuk diambil dibaca genggam portatil mano portable local locale "
+    "geographic geographiques geograficas geografis decimal decimales decimais decimaux desimal "
+    "levelled leveled levelling leveling nivelacion nivellement nivelamento wenner schlumberger "
+    "magnetic magnetometer gravity gravimeter proton total base rover per"
+)
+
+
+def is_innocent(word: str) -> bool:
+    return word in _INNOCENT or word in UNIT_SPELLINGS
+
+
 # Words that hint at feet, in languages whose sentences are not read. They only raise a question.
 FEET = _set("imperial imperiales piedi piede voet voeten fot fod stopy stopach jalkaa picioare")
 NO_UNITS = {("the", "foot"), ("on", "foot"), ("by", "foot"), ("jalan", "kaki"), ("zu", "fuss")}
@@ -143,32 +168,64 @@ _DIURNAL = r"(diurn\w+|igrf|tagesgang\w*|harian)"
 CAVEATS = {
     _set(fields): re.compile(rf"\b({said})\b")
     for fields, said in {
-        "latitude": "signs?|signos?|sina(l|is)|signes?|vorzeichen|minus|unsigned",
+        "latitude": "signs|signos|sinais|signes|vorzeichen|(minus|no) sign|unsigned|"
+        r"(en|in) (grades|grads|gradians|gons?)|neugrad|meridien de paris",
         "elevation": r"arbitra\w+|assumed (datum|height|level|elevation)s?|"
         r"(not|non) metric|(antenn?a|antenne|pole) (height )?(is )?(not|no|non|nicht|includ\w+)|"
+        r"stablange|(top of|at) (the )?(pole|antenna)|"
         r"willkurlich\w*|(local|lokal) (datum|height)s?",
-        "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}",
-        "total_field": f"{_DIURNAL} .*{_DONE}|{_DONE} .*{_DIURNAL}",
+        "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}|potsdam",
+        "gravity": r"\d+ c?m (above|over|au dessus|sobre|acima|uber|ueber|di atas)",
+        "total_field": f"{_DIURNAL} .*{_DONE}|{_DONE} .*{_DIURNAL}|fluxgate|"
+        r"\w*[ck]ompon[ea]n\w*|composante",
+        "backsight": r"inver[ts]\w*|upside down|soffit|ceiling|envers|renverse\w*|umgekehrt|"
+        r"kopfuber|terbalik|dibalik",
     }.items()
 }
+# A remark that holds one of these takes its row back.
+REJECTED = re.compile(
+    r"\b(void(ed)?|cancel+\w+|reject\w+|discard\w*|disregard|ignore|delete|invalid\w*|wrong|misread|"
+    r"(do not|don t|not to be|no|nao) us(e|ed|ar)|bad (reading|value)|an+ul[ae]\w*|descart\w+|"
+    r"erro[nr]e\w+|errad[ao]|a (rejeter|ignorer|supprimer)|ne pas utiliser|fausse|ungultig|"
+    r"verw[eo]rfen|gestrichen|fehlmessung|falsch|nicht verwenden|(di)?batal\w*|abaikan|"
+    r"(jangan|tidak) di(pakai|gunakan)|salah baca)\b"
+)
+YES = _set("yes y ok good true si sim oui ja ya v x ✓") | {""}
+NO = _set("no n bad false nao non nein tidak ✗") | {""}
+ANOTHER_DAY = re.compile(
+    r"\b((next|second|2nd|following) (day|morning)|day [2-9]|dia (siguiente|seguinte|[2-9])|"
+    r"segundo dia|lendemain|jour [2-9]|(nachste|zweite)[rn] (tag|morgen)|tag [2-9]|"
+    r"hari (kedua|berikutnya|ke ?[2-9])|\d\d? (de )?(jan|ene|fe[bv]r|mar[csz]|maret|a[pbv]r|"
+    r"ma[yi]o?\b|mei|ju[nli]|augu|ag[ou]st|aout|sep?t[ei]e?m|o[ck]t[ou]|outu|nov[ei]|"
+    r"d[ei][csz]i?em))"
+)
+# Arrays that have a, or AB and MN, but another geometric factor than the usual ones.
+OTHER_ARRAYS = re.compile(
+    r"\b(wenner (beta|gamma|lee)|(half|semi|medio|meio|demi|halb|setengah) ?(schlum|wenner)|twin|"
+    r"(three|tri|3) (electrode|point)|(remote|infinity|infinit?o?|unendlich\w*|tak (ter)?hingga)\b)"
+)
+CORRECTED = _set(
+    "corr corrected correction corregida corregido correccion correcao corrige corrigee korrektur "
+    "koreksi terkoreksi"
+)
 NEGATIONS = _set("no not non nao nicht pas sin sem sans ohne belum tidak without")
 COUNTERS = _set("no nr nro num n number numero nomor sn id")
 # A heading with one of these may tell how to read another column.
 QUALIFYING = re.compile(
     r"hem(is[fp]\w+)?|[qc]uadrante?|sign[oe]?|vorzeichen|units?|uom|unidad\w*|unite|einheit|"
     r"satuan|datum|crs|epsg|utm|antenna|antena|offset|factor|multiplier|scale|range|"
-    r"used?|valid|reject(ed)?|excluded?|omit"
+    r"systeme?|sistema?|used?|valid|reject(ed)?|excluded?|omit"
 )
 # A column so headed is worked out from the others, or is a record that changes no value.
-HARMLESS = _set(
+HARMLESS = CORRECTED | _set(
     "serial row index item seq fid objectid order photo foto sp ps rab channel samples stack "
     "mean avg average promedio media moyenne mittel mittelwert rata rerata sum diff difference "
-    "diferencia differenz selisih beda delta corr corrected correction corregida corregido "
-    "correccion correcao corrige corrigee korrektur koreksi terkoreksi reduced drift deriva derive "
+    "diferencia differenz selisih beda delta reduced drift deriva derive "
     "tide marea mare maree gezeiten pasut anomaly anomalia anomalie anomali bouguer faa cba sba "
     "free normal theoretical igrf diurnal residual terrain rise fall rl collimation hpc desnivel "
     "denivelee steigen fallen upper lower top bottom sd std stdev error err rms accuracy precision "
     "hdop pdop vdop sat sats satellites battery tilt tiltx tilty duration dur stacks humidity rh "
+    "humedad umidade humidite luftfeuchte kelembaban "
     "wind speed heading weather observer operator by initials observador operador beobachter "
     "operateur pengamat cuaca wetter meteo"
 )

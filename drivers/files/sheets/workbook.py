@@ -13,7 +13,7 @@ LARGEST_UNPACKED_BYTES = 300_000_000  # a full sheet of base readings is about 2
 MOST_CELLS = 20_000_000
 _MOST_TEXT_BYTES = 2_000_000_000
 _EMPTY_CELL = re.compile(rb"<c [^<>]*/>")
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb'\br=["\']([A-Z]{1,3})(\d{1,12})["\']')
 _TOO_LARGE = "save the sheet as CSV, which may be far larger"
@@ -38,7 +38,7 @@ def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
                 sheets[about.name] = [[_text(cell) for cell in row] for row in rows]
     except InputError:
         raise
-    except (CalamineError, *_DAMAGED) as error:
+    except (CalamineError, *DAMAGED) as error:
         raise InputError(
             f"it is not a workbook that can be read ({error}); save it as .xlsx or CSV"
         ) from error
@@ -66,7 +66,7 @@ def _require_modest(data: bytes) -> None:
                     elif found := _CELL.findall(_EMPTY_CELL.sub(b"", chunk)):
                         letters, digits = map(set, zip(*found, strict=True))
                         rows = max(rows, *map(int, digits))
-                        columns = max(columns, *map(_column, letters))
+                        columns = max(columns, *map(column_number, letters))
             cells += rows * columns
     if cells > MOST_CELLS:
         raise InputError(
@@ -77,7 +77,7 @@ def _require_modest(data: bytes) -> None:
         raise InputError(f"it holds too long a text for so many cells; {_TOO_LARGE}")
 
 
-def _column(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters:
         number = number * 26 + letter - 64

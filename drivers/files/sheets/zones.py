@@ -10,7 +10,7 @@ from tieback.drivers.files.sheets import words
 from tieback.drivers.files.sheets.notes import Note, clauses
 from tieback.drivers.files.sheets.sheet import Sheet
 from tieback.drivers.times import parse_zone, utc_offset
-from tieback.drivers.units import plain
+from tieback.drivers.units import plain, plain_words
 
 _SHORT_NAMES = "|".join([r"[A-Z]{1,2}[SDE]T", *words.ZONE_HOURS])
 _ZONE_NAME = re.compile(rf"\b({_SHORT_NAMES})(?=[)\]]| \(|$)")
@@ -109,26 +109,34 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
     def is_in_doubt(note: Note) -> bool:
         stated = sheet.facts_of([note.text]).get("timezone")
         if not stated and not _ZONE_WORDS.search(note.text):
-            return _speaks_of_times(sheet, note)
+            return _speaks_of_times(sheet, note) or _names_a_clock(note)
         with suppress(InputError):
             zone = zone_of(stated or note.text, sheet.hints.survey_zone)
             return zone.utcoffset(noon) not in offsets
         return True
 
     remarked = (
-        Note(line, text)
-        for line, cells in sheet.rows.sample
-        for at, text in enumerate(cells)
-        if at not in sheet.used or at in sheet.found.get("note", ())
-        if line not in sheet.hints.remark_lines and _ZONE_WORDS.search(text)
+        one
+        for one in sheet.remarks_in_cells()
+        if _ZONE_WORDS.search(one.text) or _names_a_clock(one)
     )
     for note in [*filter(is_in_doubt, sheet.notes)] or [*filter(is_in_doubt, remarked)][:1]:
-        sheet.ask_of_note(
-            "note-on-zone",
-            note,
-            f"the times are taken as {used[0]}",
-            f"give their zone, as in --timezone {used[0]}",
-        )
+        # The zone that is in use mends nothing, and --remarks is there to confirm it.
+        answer = "give their zone with --timezone, or move them with tieback amend shift"
+        if named := _zone_named(note.text, sheet.hints.survey_zone):
+            answer = f"give their zone, as in --timezone {named}"
+        sheet.ask_of_note("note-on-zone", note, f"the times are taken as {used[0]}", answer)
+
+
+def _zone_named(text: str, local: tzinfo) -> tzinfo | None:
+    with suppress(InputError):
+        is_universal = re.search("(?i)univers[ae]l|weltzeit|greenwich", text)
+        return UTC if is_universal else zone_of(text, local)
+    return None
+
+
+def _names_a_clock(note: Note) -> bool:
+    return not words.CLOCKS.isdisjoint(plain_words(note.text))
 
 
 def _speaks_of_times(sheet: Sheet, note: Note) -> bool:

@@ -9,9 +9,11 @@ from tieback.drivers.files.format import Contents, Hints, Question
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
 from tieback.logger.survey.instruments import Instrument, read_instruments
 from tieback.logger.survey.store.file import Store
+from tieback.logger.survey.store.imports import standing_imports
+from tieback.logger.survey.store.readings import readings_by_id
 
-# The kinds of question that come from the survey's instruments, not from a file's reader.
-DOUBTED_ROLE, DOUBTED_INSTRUMENT = "doubted-role", "doubted-instrument"
+# The kinds of question that come from what the survey holds, not from a file's reader.
+DOUBTED_ROLE, DOUBTED_INSTRUMENT, RIVALS = "doubted-role", "doubted-instrument", "other-values"
 
 _PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
 _ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
@@ -90,6 +92,27 @@ def overlap_question(name: str) -> Question:
         f"it names no instrument and was given to {name}, which was read elsewhere at those times",
         f'If it is the same one, give --instrument "{name}"; if not, give the name of the other',
     )
+
+
+def rival_questions(store: Store, rivals: Sequence[tuple[int | None, int]]) -> list[Question]:
+    """Given each row that contradicts a held reading, with its id: one for each earlier file."""
+    held = {one.id: one for one in readings_by_id(store, [number for _, number in rivals])}
+    files = {one.evidence_id: one for one in standing_imports(store)} if held else {}
+    lines: dict[int | None, list[int | None]] = {}
+    for line, number in rivals:
+        if not held[number].voided:
+            source = held[number].evidence_id
+            lines.setdefault(source if source in files else None, []).append(line)
+    return [
+        Question(
+            RIVALS,
+            f"{files[source].name if source else 'the survey'} has other values for {len(own)} of "
+            f"these readings, first at line {own[0]}, and both are used",
+            "If this file corrects the earlier one, take that out with tieback import --undo",
+            rival=files[source].sha256 if source else "",
+        )
+        for source, own in lines.items()
+    ]
 
 
 def _named_by_user(

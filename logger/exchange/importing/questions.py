@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tieback.drivers.files.format import Contents, Question
-from tieback.logger.exchange.importing.attribution import DOUBTED_INSTRUMENT, DOUBTED_ROLE
+from tieback.logger.exchange.importing.attribution import DOUBTED_INSTRUMENT, DOUBTED_ROLE, RIVALS
 from tieback.logger.exchange.importing.undoing import editions, label
 from tieback.logger.survey.findings import Caution, Finding, id_ranges
 from tieback.logger.survey.shell import command_line
@@ -59,7 +59,10 @@ def question_findings(standing: Sequence[Import], one: Import) -> Iterator[Findi
     later = [other for other in editions(standing, one) if other.evidence_id > one.evidence_id]
     asked_later = {question["message"] for other in later for question in other.questions}
     name = label(standing, one)
-    for question in (each for each in one.questions if each["message"] not in asked_later):
+    files = {"", *(other.sha256 for other in standing)}
+    for question in one.questions:
+        if question["message"] in asked_later or question.get("rival", "") not in files:
+            continue
         ways = answering_options(question["answer"])
         yield Finding(
             CHECK,
@@ -99,7 +102,9 @@ def stated(question: Mapping[str, Any]) -> str:
 
 def renew_questions(store: Store, kept: Import, parts: Sequence[Contents]) -> bool:
     """A corrected reader may ask other things. Says whether it did."""
-    own = [one for one in kept.questions if one["kind"] in (DOUBTED_ROLE, DOUBTED_INSTRUMENT)]
+    own = [
+        one for one in kept.questions if one["kind"] in (DOUBTED_ROLE, DOUBTED_INSTRUMENT, RIVALS)
+    ]
     questions = as_records(one for part in parts for one in part.questions) + own
     if has_changed := questions != list(kept.questions):
         record_import(store, kept.evidence_id, kept.name, questions=questions)

@@ -34,7 +34,8 @@ class Repeats:
         self._undated_s, self._held = undated_s, partial(held_readings, store, last_id=newest)
         self._used = bytearray(last_reading_id(store) + 1)
         self._was_live = was_logged_live(store, instrument)
-        self.rival_lines: list[int | None] = []  # rows that give a held reading another value
+        # Each row that gives a held reading another value, and the id of that reading.
+        self.rivals: list[tuple[int | None, int]] = []
 
     def sift(self, batch: Sequence[Reading]) -> Sequence[Reading]:
         """The readings that are new, in their order."""
@@ -98,11 +99,8 @@ class Repeats:
         return False
 
     def _note_rivals(self, unmatched: Iterable[tuple[Reading, list[Held]]]) -> None:
-        self.rival_lines += [
-            reading.line
-            for reading, rivals in unmatched
-            if not all(self._used[one.id] for one in rivals)
-        ]
+        for reading, rivals in unmatched:
+            self.rivals += [(reading.line, x.id) for x in rivals if not self._used[x.id]][:1]
 
 
 def _grouped(rows: Iterable[Held], key: Callable[[Held], Hashable]) -> dict[Any, list[Held]]:

@@ -12,7 +12,11 @@ from tieback.drivers.files.calibration import Calibration
 from tieback.drivers.files.format import Contents, Hints, Question
 from tieback.drivers.files.text import at_line
 from tieback.drivers.readings import Reading
-from tieback.logger.exchange.importing.attribution import overlap_question, prepare_instrument
+from tieback.logger.exchange.importing.attribution import (
+    overlap_question,
+    prepare_instrument,
+    rival_questions,
+)
 from tieback.logger.exchange.importing.files import MOST_READINGS
 from tieback.logger.exchange.importing.later_values import LaterValues
 from tieback.logger.exchange.importing.repeats import Repeats
@@ -86,9 +90,11 @@ class Saving:
         is_guess = part.kind in _DRIFTING_KINDS and not (self._hints.instrument or part.instrument)
         counts: Counter[str] = Counter()
         ends_s: list[float] = []
-        between = 0
+        between = repeated = 0
         for batch in self._batches(part):
-            if fresh := repeats.sift(batch):
+            fresh = repeats.sift(batch)
+            repeated += len(batch) - len(fresh)
+            if fresh:
                 counts.update([reading.quantity for reading in fresh])
                 times_s = [one.time_s for one in fresh if not one.has("no-time")]
                 ends_s += [min(times_s), max(times_s)] if times_s else []
@@ -102,15 +108,18 @@ class Saving:
             self.questions.append(overlap_question(instrument))
         if part.kind in ("gravimeter", "resistivity") and counts:
             self.notes += cross_checks(list(part.readings))
-        if lines := repeats.rival_lines:
+        # A sounding may be measured again, but a file that repeats most of one is a copy.
+        if repeated > len(repeats.rivals) or part.kind in _DRIFTING_KINDS:
+            self.questions += rival_questions(self._store, repeats.rivals)
+        elif repeats.rivals:
             self.notes.append(
                 Caution(
-                    f"warning: the survey has other values for {len(lines)} of these readings, "
-                    f"first at line {lines[0]}, and both are kept; if this file corrects an "
-                    "earlier one, take that out with --undo"
+                    f"warning: the survey has other values for {len(repeats.rivals)} of these "
+                    "readings, and both are kept; if this file corrects an earlier one, take that "
+                    "out with --undo"
                 )
             )
-            lines.clear()
+        repeats.rivals.clear()
 
     def add(self, batches: Iterable[Sequence[Reading]], instrument: str) -> None:
         meter = read_instruments(self._store).get(instrument, Instrument(instrument))

@@ -178,7 +178,7 @@ def _around_the_day(snapshot: Snapshot, subject: Subject) -> Subject:
         return subject
     places_m = in_space_m(*np.transpose([position for position, _ in placed]))
     away_m = KDTree(in_space_m(*np.transpose(list(own)))).query(places_m)[0]
-    count = max(_MOST_ON_A_DAY, 2 * np.count_nonzero(away_m == 0))
+    count = max(_MOST_ON_A_DAY, 2 * int(np.count_nonzero(away_m == 0)))
     if count >= len(placed):
         return subject
     nearest = [placed[at][1] for at in sorted(away_m.argsort(kind="stable")[:count])]

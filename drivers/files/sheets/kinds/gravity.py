@@ -39,7 +39,12 @@ FIELDS = (
         ),
     ),
     _IN_MGAL,
-    Field("feedback", "fb", units.GRAVITY, PLAUSIBLE["feedback_by_eye"]),
+    Field(
+        "feedback",
+        "fb umpanbalik retroalimentacion realimentacao",
+        units.GRAVITY,
+        PLAUSIBLE["feedback_by_eye"],
+    ),
     Field("tide", "tidecorr tidecorrection etc", units.GRAVITY, (-1, 1)),
     Field("sd", "stdev std sigma stddev", units.GRAVITY, (0, 100)),
     Field(
@@ -134,6 +139,7 @@ def read(sheet: Sheet) -> list[Contents]:
             f"write the readings in mGal; or if they are, give {sheet.option(values[0])}",
         )
     _ask_of_first_heights(sheet, numbers["instrument_height_m"])
+    given = places.values_in_notes(sheet, "gravity_mgal")
     by_meter: dict[str | None, list[Reading]] = {}
     last: Reading | None = None
     last_meter = ""
@@ -179,7 +185,8 @@ def read(sheet: Sheet) -> list[Contents]:
         return None
 
     sheet.read_all(read_row)
-    return [Contents(readings, name, "gravimeter") for name, readings in by_meter.items()]
+    parts = [Contents(readings, name, "gravimeter") for name, readings in by_meter.items()]
+    return parts + [Contents(stations=given)] * bool(given)
 
 
 def _values(sheet: Sheet) -> tuple[str, list[Column]]:

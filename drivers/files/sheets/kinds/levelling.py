@@ -14,6 +14,7 @@ from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import PLAUSIBLE
 
+_MIDDLE_WIRE = "(mid(dle)?(wire)?|(hilo|fio)?medio|[hf]m|median|mitte(lfaden)?|benangtengah)"
 FIELDS = (
     replace(places.STATION, aliases=f"{places.STATION.aliases} staffstation remarks remark"),
     Field("from", "fromstation desde de von dari"),
@@ -25,7 +26,7 @@ FIELDS = (
         "bacaanrambubelakang latras vatras leiturare ruckblicke viseearriere",
         units.LENGTH,
         PLAUSIBLE["staff"],
-        wordy="(bs|backsight)mid(dle)?",
+        wordy=f"(bs|backsight|(vista)?atras|re|arriere|ruckblick|(rambu)?belakang){_MIDDLE_WIRE}",
     ),
     Field(
         "intermediate_sight",
@@ -40,7 +41,7 @@ FIELDS = (
         "bacaanrambumuka bacaanrambudepan ladelante vadelante leituravante vorblicke viseeavant",
         units.LENGTH,
         PLAUSIBLE["staff"],
-        wordy="(fs|foresight)mid(dle)?",
+        wordy=f"(fs|foresight|(vista)?adelante|vante|avant|vorblick|(rambu)?muka){_MIDDLE_WIRE}",
     ),
     Field(
         "backsight_distance",
@@ -108,7 +109,7 @@ def read(sheet: Sheet) -> list[Contents]:
     readings: list[Reading] = []
     run, unnamed = sheet.hints.name, 0
     positions = places.Positions(sheet) if not by_set_up and _has_positions(sheet) else None
-    stations: dict[str, dict[str, Any]] = {}
+    stations: dict[str, dict[str, Any]] = places.values_in_notes(sheet, "elevation_m")
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal run, unnamed
@@ -156,7 +157,7 @@ def read(sheet: Sheet) -> list[Contents]:
             readings[-1] = last = positions.on(readings[-1], cells)
             if last.station and last.latitude is not None:
                 place = {"latitude": last.latitude, "longitude": last.longitude}
-                stations.setdefault(last.station, place)
+                stations[last.station] = place | stations.get(last.station, {})
         return None
 
     sheet.read_all(read_row)

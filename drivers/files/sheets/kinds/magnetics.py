@@ -47,6 +47,10 @@ _NAMES_RESULT = re.compile(
     r"igrf|anom|corr|korr|koreksi|diurn|resid|region|datum|base|\bm(in|ax)\b"
 )
 _SAYS_BASE = re.compile(r"bas[ei]|diurn|harian", re.IGNORECASE)
+_SAYS_ROVER = re.compile(
+    r"rover|\b(line|l[ií]nea|linha|ligne|linie|p(ro|er)fil|traverse|transect|lintasan)",
+    re.IGNORECASE,
+)
 _FIGURE = re.compile(r"[-+]?[\d.,]+ ?(m|ft)?")
 _CLOCK = re.compile(r"\d:\d\d")
 _AXES = ("latitude", "longitude", "easting", "northing")
@@ -87,7 +91,7 @@ FIELDS = (
         zero_is_none=True,
     ),
     Field("quality", "sq signalquality signal q"),
-    Field("distance", "dist chainage distancia jarak abstand entfernung", units.LENGTH),
+    Field("distance", "dist chainage distancia distanz jarak abstand entfernung", units.LENGTH),
     places.STATION,
     places.LINE,
     places.NOTE,
@@ -198,9 +202,14 @@ def _likely_role(sheet: Sheet) -> str:
     names = sheet.sample(sheet.found["station"][0]) if "station" in placed else []
     if says_base or any(map(_SAYS_BASE.search, names[:1])):
         return "base"
+    said = " ".join([page or sheet.hints.name, *(one.text for one in sheet.notes)])
     if placed:
         # Among a workbook's many walks, one that stands still is more likely a test.
         role, because = "rover" if page else "base", "it never moves from one place"
+    elif _SAYS_ROVER.search(said) and not _SAYS_BASE.search(said):
+        role, because = "base", "it names no place, though its name or title speaks of a walk"
+    elif any(sheet.sample(at)[:1] in (["0"], ["1"]) for at in sheet.spare_figures()):
+        role, because = "base", "it names no place, though a column may count stations"
     elif _usual_step_nt(sheet) > _BASE_STEP_NT:
         role, because = "base", "it names no place, though its field is restless for a base"
     else:
@@ -289,18 +298,38 @@ def _namer(sheet: Sheet) -> Callable[[Cells], str | None]:
     if not sheet.has("station"):
         return partial(_grid_name, sheet)
     names, own = places.Names(sheet, by_line=True), sheet.columns("station")[-1]
+    if line := _table_as_line(sheet):
+        sheet.warn("station numbers recur in several tables, so each is named TABLE/STATION")
 
     def name_in(cells: Cells) -> str | None:
-        is_base = own.label(cells).upper().startswith("BASE")
-        return typed.name(own.label(cells), "a station") if is_base else names.own(cells)
+        if own.label(cells).upper().startswith("BASE"):
+            return typed.name(own.label(cells), "a station")
+        name = names.own(cells)
+        return typed.name(f"{line}/{name}", "a station") if line and name else name
 
     return name_in
+
+
+def _table_as_line(sheet: Sheet) -> str | None:
+    """Its own name, if another table of the file counts the same pegs and neither places them."""
+
+    def pegs(one: Sheet) -> set[str]:
+        if one.kind is not sheet.kind or one.has("line", "latitude", "northing", "position"):
+            return set()
+        texts = one.sample(one.found["station"][0]) if one.has("station") else []
+        return {text for text in texts if _FIGURE.fullmatch(text)}
+
+    own = pegs(sheet)
+    if not any(2 * len(own & pegs(one)) > len(own) for one in sheet.others):
+        return None
+    facts, page = sheet.layout.facts, sheet.layout.grid.name
+    return f"{page} {facts.get('sounding') or facts.get('block', '')}".strip()[:40]
 
 
 def _detailer(sheet: Sheet) -> Callable[[Cells], dict[str, Any]]:
     """A row's second sensor, gradient, line and place on a local grid."""
     second, gradient, survey_line = sheet["second_field"], sheet["gradient"], sheet["line"]
-    distance = sheet["distance"]
+    distance, table = sheet["distance"], _table_as_line(sheet)
     axes = {"x_m": sheet["easting"], "y_m": sheet["northing"]} if _is_local(sheet) else {}
 
     def details_in(cells: Cells) -> dict[str, Any]:
@@ -310,7 +339,7 @@ def _detailer(sheet: Sheet) -> Callable[[Cells], dict[str, Any]]:
         found = {
             "second_field_nt": second.number(cells),
             "gradient_nt_m": gradient.number(cells),
-            "survey_line": survey_line.label(cells) or None,
+            "survey_line": survey_line.label(cells) or table,
             **({} if None in place.values() else place),
         }
         return {key: value for key, value in found.items() if value is not None}

@@ -23,7 +23,8 @@ from tieback.drivers.units import PLAUSIBLE
 
 _RESISTIVITY = Field(
     "apparent_resistivity",
-    "appresistivity appres apparentres rhoa rhoapp rhoap roa resistividadaparente "
+    "appresistivity appres apparentres rhoa rhoapp rhoap roa rhos resistividadaparente "
+    "soilresistivity "
     "resistiviteapparente ra pa rhok apparent resistivity rho ro res resistividad resistivite "
     "resistivitas resistividade tahananjenis scheinbarerwiderstand spezifischerwiderstand ohmm",
     units.RESISTIVITY,
@@ -34,12 +35,15 @@ _RESISTIVITY = Field(
 CENTRE = Field("centre", "center midpoint mid chainage centro milieu mitte", units.LENGTH)
 _SPREAD_FIELDS = (
     Field("ab2", "l2 c1c22 oa l s", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*ab2"),
-    Field("ab", "c1c2", units.LENGTH, PLAUSIBLE["spacing"]),
+    Field(
+        "ab", "c1c2 ecartementab distanciaab abstandab jarakab", units.LENGTH, PLAUSIBLE["spacing"]
+    ),
     Field("mn2", "p1p22 om a2 b", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*mn2"),
     Field("mn", "p1p2", units.LENGTH, PLAUSIBLE["spacing"], wordy=".*(spacing|electrodes?)mn"),
     Field(
         "a",
-        "aspacing spacinga wennera electrodespacing espaciamientoa espacamentoa ecartementa "
+        "aspacing spacinga wennera electrodespacing pinspacing probespacing "
+        "espaciamientoa espacamentoa ecartementa "
         "abstanda spasia spacing espaciamiento espacamento ecartement elektrodenabstand spasi",
         units.LENGTH,
         PLAUSIBLE["spacing"],
@@ -47,6 +51,7 @@ _SPREAD_FIELDS = (
     Field("n", "level nlevel nfactor", limits=(0.01, 1000)),
     CENTRE,
 )
+_READINGS = ("reading", "lectura", "leitura", "lecture", "ablesung", "messwert", "bacaan")
 _SPACINGS = ("ab2", "ab", "a", "p1", "am")
 MEASURED_FIELDS = (
     Field("k", "kfactor factork factor gf g", units.LENGTH, wordy="geom.*factor.?|fa[ck]torgeom.*"),
@@ -91,6 +96,12 @@ MEASURED_FIELDS = (
 
 
 def fits(sheet: Sheet) -> bool:
+    for index in filter(sheet.is_free, range(len(sheet.headings))):
+        name, unit = sheet.headings[index].readings[-1]
+        if name in _READINGS and unit in units.RESISTANCE and not has_values(sheet):
+            sheet.claim("resistance", index)
+        elif name == "position" and unit in units.LENGTH and not sheet.has("centre"):
+            sheet.claim("centre", index)
     if has_values(sheet):
         return sheet.has("ab2", "ab", "a")
     # Columns headed only by the names of soundings need an unmistakable spacing.

@@ -1,10 +1,12 @@
 """Nothing is passed over in silence: a sheet is read rightly, or the reader asks."""
 
+import io
 import re
 import shlex
 from contextlib import suppress
 from datetime import UTC, date, datetime
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -328,6 +330,29 @@ def test_a_title_may_say_that_readings_are_mgal(read):
         ("station,elev\nA,100\nMax,300\nB,120", "guessed-row"),
         ("station,elev\nA,100\nB,110\nOrtalama,105", "guessed-row"),
         ("HUB,45.1,10.2\nstation,elev\nA,100", "guessed-row"),
+        ("station,elev\nA,10\nB,20\nC,16\nHighest value,20\nSpread,10", "guessed-row"),
+        ("station,elev,Remarks\nA,100,GPS was set to feet", "note-on-units"),
+        ("station,gravity,Notas\nA,978300.1,valor a 1.20 m sobre la marca", "note-on-units"),
+        ("Station,BS,FS,Notes\nBM,1.5,,\nA,,0.5,staff inverted", "note-on-units"),
+        ("AB/2,MN/2,V (mV),I (mA),Obs\n3,0.5,200,0.05,corrente em ampères", "unused-column"),
+        ("station,time,dial,Notas\nB,8:00,2014.9,lectura anulada", "guessed-row"),
+        ("station,time,dial,Vu\nB,8:00,2014.9,oui\nC,8:30,2015,non", "unused-column"),
+        ("station,time,dial,Notes\nB,8:00,2014.9,watch 1 hr slow", "note-on-zone"),
+        (BOOK + "Nota: el reloj iba 40 minutos atrasado", "note-on-zone"),
+        ("station,time,dial,Notas\nB,8:00,2014.9,seguimos el 15 de mayo", "note-between-rows"),
+        (HEAD + "B,1:30,2014.9\nC,1:50,2015", "guessed-time"),
+        ("Titik,Elevasi,Elevasi terkoreksi\nA,156.2,150.2", "unused-column"),
+        ("Ponto,Altitude,Tipo de altitude\nA,156.2,geométrica", "unused-column"),
+        ("station,gravity,System\nA,981072.5,Potsdam", "unused-column"),
+        ("Coordonnées géographiques en grades\nstation,lat,lon\nA,50.7,3.4", "note-on-units"),
+        ("Punkt,Höhe\nA,402.2\nHöhen beziehen sich auf die Mastspitze", "note-on-units"),
+        ("station,elev\nA,402.2\nHeights refer to chart zero", "note-on-units"),
+        ("Hill survey\nLevels reckoned off the jetty\nstation,elev\nA,4.2", "note-on-units"),
+        ("Gemessen wurde die Vertikalkomponente\nPunkt,Zeit,nT\nA,8:00,44010", "note-on-units"),
+        ("AB,MN,R\n3,0.5,15.8\nAB et MN sont des demi-longueurs", "note-on-units"),
+        ("Wenner-Beta-Anordnung\na,R\n1,4.2", "guessed-array"),
+        ("Half Schlumberger\nAB/2,MN/2,R\n1.5,0.5,7.9", "guessed-array"),
+        ("Dir,a,R\nNS,1,5\nNS,2,3\nNS,4,2\nEW,1,5\nEW,2,3\nEW,4,2", "unused-column"),
     ],
     ids=lambda value: value[:50],
 )
@@ -337,6 +362,60 @@ def test_a_guess_is_asked_and_each_answer_settles_it(read, sheet, kind):
     assert question.kind == kind and answers
     for hints in answers:
         assert kind not in [one.kind for one in read(sheet, **{"day": DAY, **hints}).questions]
+
+
+@pytest.mark.parametrize(
+    ("note", "option"),
+    [
+        ("Toutes les heures sont en temps universel", "--timezone UTC;"),
+        ("Jam alat masih WITA", "--timezone UTC+08:00;"),
+        ("Cinta graduada en pies", '--column "ab2=2 (pies)" --column "mn2=3 (pies)";'),
+    ],
+)
+def test_the_answer_offered_is_what_the_note_says(read, note, option):
+    (question,) = read(f"time,AB/2,MN/2,R\n8:00,4.92,1.64,15.8\n{note}", day=DAY).questions
+    assert option in question.answer
+
+
+@pytest.mark.parametrize("title", ["MGA94 Zone 51", "SIRGAS 2000 - Fuso 22", "Huso: 19"])
+def test_a_zone_without_its_side_is_compared_with_the_survey(read, title):
+    sheet = f"{title}\nstation,easting,northing\nA,414896,6470295"
+    assert [one.kind for one in read(sheet, crs="EPSG:32750").questions] == ["note-on-datum"]
+    assert not read(sheet, crs=f"EPSG:327{title[-2:]}").questions
+
+
+def test_a_title_gives_a_station_its_value_and_a_book_its_meter(read):
+    found = read(f"LaCoste & Romberg G-1118\nBase B = 979399.52 mGal\n{BOOK}", day=DAY)
+    assert (found.stations, found.questions) == ({"B": {"gravity_mgal": 979399.52}}, [])
+    assert found.parts[0].instrument == "G-1118"
+    found = read("Altitude du repère BM1 : 402,250 m\nPoint;Arrière;Avant\nBM1;1,8;\nP1;;1,1")
+    assert (found.stations, found.questions) == ({"BM1": {"elevation_m": 402.25}}, [])
+
+
+def test_tables_that_count_the_same_pegs_are_lines(read):
+    rows = "0;09:00;48054;;0;10:00;48053\n20;09:05;48057;;20;10:05;48056"
+    found = read(f"L1;;;;L2;;\nDistance;Time;nT;;Distance;Time;nT\n{rows}", day=DAY)
+    assert [one.station for one in found.readings] == ["L1/0", "L1/20", "L2/0", "L2/20"]
+
+
+def test_a_walk_without_places_is_not_silently_a_base(read):
+    record = "Uhrzeit;F (nT)\n09:01;49634.8\n09:03;49637.5\n09:05;49636.1"
+    assert [one.kind for one in read(f"Profil 1\n{record}", day=DAY).questions] == ["guessed-role"]
+    assert not read(f"Basis für Profil 1\n{record}", day=DAY).questions
+
+
+def test_what_a_workbook_shows_beside_its_values(read):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["station", "elev"], ["A", 100], ["B", 200], ["C", 300]):
+        book.active.append(row)
+    book.active["B2"].number_format = '0.00" ft"'
+    book.active["B3"].font = openpyxl.styles.Font(strike=True)
+    book.active["B4"].comment = openpyxl.comments.Comment("wrong, do not use", "")
+    book.save(saved)
+    found = read(saved.getvalue())
+    assert found.stations["A"] == {"elevation_m": 30.48}
+    assert sorted(one.lines for one in found.questions) == [(3,), (4,)]
+    assert not read(saved.getvalue(), remark_lines={3, 4}).questions
 
 
 def test_a_zone_in_a_title_holds_against_the_survey(read):
@@ -378,6 +457,15 @@ def test_an_answer_changes_the_value(read):
         "Client: Imperial Mining\nstation,time,Dial Reading (S.D.),elev (m)\nB,8:00,2014.9,5",
         "Diurnal not yet removed\nstation,time,Totalintensität T [nT]\nA,8:00,44010",
         "Time-lapse gravity, Olkaria\n" + BOOK + "Wind was strong at times",
+        "Level: Leica NA720\nObserver: TN   Staff: PK\nStation,BS,FS\nBM,1.5,\nA,,0.5",
+        "Latte: 4 m Klapplatte\nPunkt,Rückblick,Vorblick\nBM,1.5,\nA,,0.5",
+        "Titik,Jam,Bacaan Alat,Kelembaban (%)\nB,8:00,2014.9,80",
+        "AB/2;MN;Resistividade aparente (ohm.m)\n3;1;20,6",
+        "Wenner\nPosition (m);a (m);Lecture (ohm)\n10;5;2,0\n15;5;2,1",
+        "Gravity readings, lower valley\nReadings taken by KL with G565\n" + BOOK,
+        "List\nCoordinates from handheld GPS\nstation,lat,lon,notes\nA,1,2,200 ft from a sign",
+        "List\nTemps : couvert, pression stable\nStation;Heure;Pression (hPa)\nB;8:00;950",
+        "Titik,Belakang,,,Muka,,\n,BA,BT,BB,BA,BT,BB\nBM,1.6,1.5,1.4,,,\nA,,,,0.7,0.5,0.3",
         HEAD + "-------,-----,-------\n" + ROWS,
         "Station,BS,IS,FS,Rise,Fall,HI,RL\nBM,1.5,,,,,101.5,100\nA,,,0.5,1,,,101",
         "Times are local\nHeights in metres\nstation,time,dial,elev,mGal\nB,8:00,2014.9,5,2051.8",

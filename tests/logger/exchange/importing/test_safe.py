@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sheets_checked import Checked
 
 from tieback.drivers.errors import InputError
 from tieback.drivers.readings import Reading
@@ -87,6 +88,16 @@ def test_undated_sheets(store):
     assert "other values for 1 of these" in put(
         store, "c.csv", sheet.replace("3,0.5,100", "3,0.5,9")
     )
+
+
+def test_a_corrected_copy_is_a_question_until_the_first_is_undone(tieback):
+    survey, head = Checked(tieback), "sounding,AB/2,MN/2,rhoa"
+    survey.sheet("a.csv", head, "V1,2,0.5,100", "V1,3,0.5,102", "V1,4,0.5,104")
+    survey.sheet("b.csv", head, "V1,2,0.5,100", "V1,3,0.5,102", "V1,4,0.5,103")
+    (doubt,) = survey.doubts()
+    assert "b.csv: a.csv has other values for 1 of these readings" in doubt["message"]
+    survey.run("import", "a.csv --undo")
+    assert not survey.doubts()
 
 
 def test_amended_readings_do_not_come_back(tieback, show):
