@@ -4,9 +4,9 @@ import codecs
 import io
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
-from tieback.drivers.errors import InputError
+from tieback.drivers.errors import blaming
 
 HEAD_BYTES = 65_536
 _MARKS = (  # UTF-32 first, since its mark begins like that of UTF-16
@@ -85,10 +85,5 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_PLAIN))
 
 
-@contextmanager
-def at_line(number: int) -> Iterator[None]:
-    """Blame this line for any bad input in the block. Too slow to put round each base reading."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"line {number}: {error}") from error
+def at_line(number: int) -> AbstractContextManager[None]:
+    return blaming(f"line {number}")

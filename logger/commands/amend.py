@@ -1,9 +1,15 @@
 import re
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from tieback.logger.commands.shared import Typed, pairs, say, survey_argument
+
+if TYPE_CHECKING:
+    from tieback.logger.survey.store.file import Store
 
 _MOST_IDS = 10_000
 
@@ -22,14 +28,26 @@ def _id_ranges(
     return ids
 
 
-reason_option = click.option(
-    "--reason", required=True, help="Say why. The reason is kept with the change."
-)
 id_argument = click.argument("reading_id", metavar="ID", type=click.IntRange(1, 2**62))
 ids_argument = click.argument("ids", nargs=-1, required=True, callback=_id_ranges)
 entry_option = click.option(
     "--entry", is_flag=True, help="Include the readings that were saved with them."
 )
+
+
+def _with_store(amend: Callable[..., None]) -> Callable[..., None]:
+    """Give an amendment its reason, and the survey open for writing."""
+
+    @click.option("--reason", required=True, help="Say why. The reason is kept with the change.")
+    @click.pass_obj
+    @wraps(amend)
+    def run(survey: Path, /, **given: object) -> None:
+        from tieback.logger.survey.store.file import Store
+
+        with Store(survey, "amend") as store:
+            amend(store, **given)
+
+    return run
 
 
 @click.group("amend")
@@ -48,37 +66,30 @@ def command(context: click.Context, survey: Path) -> None:
 @command.command()
 @ids_argument
 @entry_option
-@reason_option
-@click.pass_obj
-def void(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
+@_with_store
+def void(store: "Store", ids: tuple[int, ...], entry: bool, reason: str) -> None:
     """Leave readings out of every result."""
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey, "amend") as store:
-        say(amending.void(store, amending.with_entry(store, ids) if entry else ids, reason))
+    say(amending.void(store, amending.with_entry(store, ids) if entry else ids, reason))
 
 
 @command.command()
 @ids_argument
 @entry_option
-@reason_option
-@click.pass_obj
-def restore(survey: Path, ids: tuple[int, ...], entry: bool, reason: str) -> None:
+@_with_store
+def restore(store: "Store", ids: tuple[int, ...], entry: bool, reason: str) -> None:
     """Bring voided readings back."""
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey, "amend") as store:
-        say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
+    say(amending.restore(store, amending.with_entry(store, ids) if entry else ids, reason))
 
 
 @command.command()
 @click.argument("ids", callback=_id_ranges)
 @click.argument("changes", nargs=-1, required=True, metavar="FIELD=VALUE...")
-@reason_option
-@click.pass_obj
-def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str) -> None:
+@_with_store
+def correct(store: "Store", ids: list[int], changes: tuple[str, ...], reason: str) -> None:
     """Change a reading's value, station, time or other field.
 
     IDS is one id (7), a list (7,9) or a range (7-12).
@@ -89,24 +100,19 @@ def correct(survey: Path, ids: list[int], changes: tuple[str, ...], reason: str)
     Example: tieback amend v.db correct 7 value=2012.280 --reason "misread"
     """
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey, "amend") as store:
-        say(amending.correct_each(store, ids, pairs(changes), reason))
+    say(amending.correct_each(store, ids, pairs(changes), reason))
 
 
 @command.command()
 @click.argument("old")
 @click.argument("new")
-@reason_option
-@click.pass_obj
-def rename(survey: Path, old: str, new: str, reason: str) -> None:
+@_with_store
+def rename(store: "Store", old: str, new: str, reason: str) -> None:
     """Rename a station, or join it to another."""
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey, "amend") as store:
-        say(amending.rename_station(store, old, new, reason))
+    say(amending.rename_station(store, old, new, reason))
 
 
 @command.command()
@@ -117,15 +123,12 @@ def rename(survey: Path, old: str, new: str, reason: str) -> None:
 @click.option(
     "--longitude", type=Typed("longitude"), required=True, metavar="DEG", help="East is positive."
 )
-@reason_option
-@click.pass_obj
-def move(survey: Path, station: str, latitude: float, longitude: float, reason: str) -> None:
+@_with_store
+def move(store: "Store", station: str, latitude: float, longitude: float, reason: str) -> None:
     """Correct a station's position."""
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey, "amend") as store:
-        say(amending.move_station(store, station, latitude, longitude, reason))
+    say(amending.move_station(store, station, latitude, longitude, reason))
 
 
 @command.command()
@@ -138,10 +141,9 @@ def move(survey: Path, station: str, latitude: float, longitude: float, reason: 
     "--start", metavar="TIME", help="Move only the readings that now show this time or later."
 )
 @click.option("--end", metavar="TIME", help="Move only the readings up to this time.")
-@reason_option
-@click.pass_obj
+@_with_store
 def shift(
-    survey: Path,
+    store: "Store",
     instrument: str,
     hours: float,
     seconds: float,
@@ -152,14 +154,12 @@ def shift(
     """Move the times of an instrument whose clock was wrong."""
     from tieback.logger.survey import amending
     from tieback.logger.survey.settings import read_settings
-    from tieback.logger.survey.store.file import Store
     from tieback.logger.survey.times import parse_time
 
-    with Store(survey, "amend") as store:
-        zone = read_settings(store).zone
-        limits = {"start_s": start, "end_s": end}
-        span = {key: parse_time(text, zone) for key, text in limits.items() if text}
-        say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))
+    zone = read_settings(store).zone
+    limits = {"start_s": start, "end_s": end}
+    span = {key: parse_time(text, zone) for key, text in limits.items() if text}
+    say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))
 
 
 @command.command()
@@ -167,10 +167,9 @@ def shift(
 @click.argument("key", required=False)
 @click.option("--all", "every", is_flag=True, help="Accept every finding that this check has now.")
 @click.option("--withdraw", is_flag=True, help="Take the acceptance back.")
-@reason_option
-@click.pass_obj
+@_with_store
 def accept(
-    survey: Path, check: str, key: str | None, every: bool, withdraw: bool, reason: str
+    store: "Store", check: str, key: str | None, every: bool, withdraw: bool, reason: str
 ) -> None:
     """Accept that a value in doubt is right.
 
@@ -182,19 +181,17 @@ def accept(
     """
     from tieback.logger.methods import find_doubts
     from tieback.logger.survey import amending
-    from tieback.logger.survey.store.file import Store
 
     if every == bool(key):
         raise click.UsageError("give the KEY that tieback check prints, or else --all")
-    with Store(survey, "amend") as store:
-        doubts = find_doubts(store, check, key, accepted=withdraw)
-        with store.transaction():
-            done = [
-                amending.reopen(store, check, one.key, reason)
-                if withdraw
-                else amending.accept(store, check, one.key, reason, one.message)
-                for one in doubts
-            ]
+    doubts = find_doubts(store, check, key, accepted=withdraw)
+    with store.transaction():
+        done = [
+            amending.reopen(store, check, one.key, reason)
+            if withdraw
+            else amending.accept(store, check, one.key, reason, one.message)
+            for one in doubts
+        ]
     for line in done:
         say(line)
 
@@ -217,21 +214,18 @@ def _step_command(kind: str, meaning: str) -> None:
         help="Give what the step added to the readings.",
     )
     @click.option("--withdraw", is_flag=True, help="Take back what was declared there.")
-    @reason_option
-    @click.pass_obj
+    @_with_store
     def step(
-        survey: Path, reading_id: int, size: float | None, withdraw: bool, reason: str
+        store: "Store", reading_id: int, size: float | None, withdraw: bool, reason: str
     ) -> None:
         from tieback.logger.survey import amending
-        from tieback.logger.survey.store.file import Store
 
         if withdraw and size is not None:
             raise click.UsageError("give --size or --withdraw, not both")
-        with Store(survey, "amend") as store:
-            if withdraw:
-                say(amending.withdraw_step(store, reading_id, reason))
-            else:
-                say(amending.declare_step(store, kind, reading_id, size, reason))
+        if withdraw:
+            say(amending.withdraw_step(store, reading_id, reason))
+        else:
+            say(amending.declare_step(store, kind, reading_id, size, reason))
 
 
 _step_command("tare", "Declare a jump in a gravimeter's readings.")

@@ -11,6 +11,7 @@ from tieback.drivers.errors import InputError
 from tieback.logger.commands.shared import (
     Typed,
     format_option,
+    looking_at,
     pairs,
     print_table,
     say,
@@ -167,8 +168,6 @@ def invert_command(
     from tieback.logger.methods.layered.mt import mt_sites
     from tieback.logger.methods.layered.stored import choose, invert_each, save_each
     from tieback.logger.methods.layered.tables import layers_table
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
     least_error = None if error is None else typed.number(error.rstrip("%"), "--error", 0.1, 100)
     fixed, water = parse_fix(pairs(fix)), parse_archie(pairs(archie))
@@ -177,8 +176,7 @@ def invert_command(
         from tieback.logger.report.figures import require_picture
 
         require_picture(plot)
-    with Store(survey) as store:
-        snapshot = Snapshot(store)
+    with looking_at(survey) as snapshot:
         zone, chosen = snapshot.settings.zone, choose(snapshot, sounding, tem)
         sites = mt_sites(snapshot)
     done = invert_each(chosen, options, sounding is not None, say)
@@ -252,8 +250,6 @@ def map_command(
     from tieback.logger.survey.formats import printable
     from tieback.logger.survey.output import require_writable
     from tieback.logger.survey.settings import parse_density
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
     if sum(map(bool, (regional, residual, band))) > 1:
         raise InputError("give only one of --regional, --residual and --band")
@@ -268,8 +264,7 @@ def map_command(
             raise InputError(f"{file}: a map's name ends in .png, .svg, .pdf, .grd or .asc")
         require_writable(file)
 
-    with Store(survey) as store:
-        snapshot = Snapshot(store)
+    with looking_at(survey) as snapshot:
         settings = snapshot.settings
         if not what:
             for name in (names := subject_names(snapshot)):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from tieback.logger.commands.shared import day_option, say, survey_argument
+from tieback.logger.commands.shared import day_option, looking_at, say, survey_argument
 
 
 @click.command("import")
@@ -148,11 +148,9 @@ def export_command(
     For example: tieback export v.db gravity stations.geojson
     """
     from tieback.logger.exchange.export import export
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey) as store:
-        for line in export(Snapshot(store), table, file, format_name, sounding):
+    with looking_at(survey) as snapshot:
+        for line in export(snapshot, table, file, format_name, sounding):
             say(line)
 
 

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING
 import click
 
 from tieback.drivers.errors import InputError
-from tieback.logger.commands.shared import format_option, pairs, print_table, say, survey_argument
+from tieback.logger.commands.shared import (
+    format_option,
+    looking_at,
+    pairs,
+    print_table,
+    say,
+    survey_argument,
+)
 
 if TYPE_CHECKING:
     from tieback.drivers.listening import Heard
@@ -81,8 +88,6 @@ def demo_command(headless: bool, keep: Path | None) -> None:
 
     from tieback.logger.commands.demo.day import full_day
     from tieback.logger.commands.demo.headless import play_headless, result_lines, write_demo_report
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
     with TemporaryDirectory() as folder:
         survey = keep or Path(folder, "tieback-demo.db")
@@ -94,8 +99,7 @@ def demo_command(headless: bool, keep: Path | None) -> None:
 
                 if not play_on_screen(day):
                     sys.exit(1)
-        with Store(survey) as store:
-            snapshot = Snapshot(store)
+        with looking_at(survey) as snapshot:
             click.echo("\n".join(result_lines(snapshot, day)))
             report = write_demo_report(snapshot, keep or Path(survey.name))
     if keep:

@@ -5,7 +5,13 @@ import click
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
-from tieback.logger.commands.shared import format_option, print_table, say, survey_argument
+from tieback.logger.commands.shared import (
+    format_option,
+    looking_at,
+    print_table,
+    say,
+    survey_argument,
+)
 
 _LARGEST_FILE_BYTES = 1_000_000
 
@@ -167,13 +173,10 @@ def _show(
 ) -> None:
     from tieback.logger.methods.sections.report import KINDS, keep_request
     from tieback.logger.report.figures import require_picture, save_figure
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
     if plot:
         require_picture(plot)
-    with Store(survey) as store:
-        snapshot = Snapshot(store)
+    with looking_at(survey) as snapshot:
         section = KINDS[kind].compute(snapshot, **request)
         zone = snapshot.settings.zone
     if plot:

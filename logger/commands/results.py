@@ -9,6 +9,7 @@ from tieback.logger.commands.shared import (
     Typed,
     day_option,
     format_option,
+    looking_at,
     print_table,
     say,
     survey_argument,
@@ -26,11 +27,8 @@ def show_command(survey: Path, table: str, layout: str) -> None:
     precision.
     """
     from tieback.logger.methods import build_table
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey) as store:
-        snapshot = Snapshot(store)
+    with looking_at(survey) as snapshot:
         print_table(build_table(snapshot, table), layout, snapshot.settings.zone)
 
 
@@ -53,12 +51,8 @@ def check_command(survey: Path, day: str | None, strict: bool, layout: str) -> N
     """
     from tieback.logger.methods import check_survey
     from tieback.logger.survey.findings import finding_lines, findings_table, overall_verdict
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
-    from tieback.logger.survey.times import parse_date
 
-    with Store(survey) as store:
-        snapshot = Snapshot(store, parse_date(day) if day else None)
+    with looking_at(survey, day) as snapshot:
         findings = check_survey(snapshot)
         if layout == "json":
             print_table(findings_table(findings, survey), layout, snapshot.settings.zone)
@@ -74,11 +68,9 @@ def explain_command(survey: Path, station: str) -> None:
     """Show each term from a station's raw readings to its anomaly."""
     from tieback.logger.methods.gravity.explain import explain_station
     from tieback.logger.survey.formats import printable
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
 
-    with Store(survey) as store:
-        click.echo("\n".join(map(printable, explain_station(Snapshot(store), station))))
+    with looking_at(survey) as snapshot:
+        click.echo("\n".join(map(printable, explain_station(snapshot, station))))
 
 
 @click.command("report")
@@ -95,12 +87,8 @@ def report_command(survey: Path, day: str | None, output: Path | None) -> None:
     from tieback.logger.methods import check_survey
     from tieback.logger.report.page import report_path, write_report
     from tieback.logger.survey.findings import verdict_line
-    from tieback.logger.survey.snapshot import Snapshot
-    from tieback.logger.survey.store.file import Store
-    from tieback.logger.survey.times import parse_date
 
-    with Store(survey) as store:
-        snapshot = Snapshot(store, parse_date(day) if day else None)
+    with looking_at(survey, day) as snapshot:
         path = output or report_path(survey, snapshot.day)
         write_report(snapshot, path)
         verdict = verdict_line(check_survey(snapshot))

@@ -4,7 +4,8 @@ import glob
 import os
 import platform
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from datetime import tzinfo
 
     from tieback.logger.survey.formats import Table
+    from tieback.logger.survey.snapshot import Snapshot
 
 
 survey_argument = click.argument("survey", type=click.Path(dir_okay=False, path_type=Path))
@@ -23,6 +25,17 @@ format_option = click.option(
     "--format", "layout", type=click.Choice(["table", "csv", "json"]), default="table"
 )
 day_option = click.option("--day", metavar="DATE", help="Only this day, as YYYY-MM-DD.")
+
+
+@contextmanager
+def looking_at(survey: Path, day: str | None = None) -> Iterator["Snapshot"]:
+    """The survey, for a command that only reads it."""
+    from tieback.logger.survey.snapshot import Snapshot
+    from tieback.logger.survey.store.file import Store
+    from tieback.logger.survey.times import parse_date
+
+    with Store(survey) as store:
+        yield Snapshot(store, parse_date(day) if day else None)
 
 
 def pairs(texts: Iterable[str]) -> dict[str, str]:

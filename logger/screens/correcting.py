@@ -20,7 +20,7 @@ from tieback.logger.survey.store.evidence import describe_source
 from tieback.logger.survey.store.readings import Saved, readings_by_id
 from tieback.logger.survey.times import local
 
-_REASON = Field("reason", "Reason", None, "Why. It is kept with the change. It may stay empty.")
+REASON = Field("reason", "Reason", None, "Why. It is kept with the change. It may stay empty.")
 _NOTE = Field("note", "Note", None, "Anything worth remembering. Empty takes the note away.")
 _STAMPS = (
     Field("station", "Station", 24, "Of this entry only. Other readings keep their name."),
@@ -102,7 +102,7 @@ def correct_dialog(snapshot: Snapshot, reading: Saved, first: str | None = None)
 
     fields = [Field(key, _value_label(one), 16) for key, one in values.items()]
     fields += [field for field in _LAYOUT if field.key in layout]
-    fields += [*_STAMPS, *details, _NOTE, _REASON]
+    fields += [*_STAMPS, *details, _NOTE, REASON]
     heading = f"Correct {reading_name(reading, zone)}"
     dialog = FormDialog(heading, fields, shown, save, [*history(snapshot, reading)], first)
     return dialog
@@ -119,7 +119,7 @@ def void_dialog(snapshot: Snapshot, reading: Saved) -> FormDialog:
         amend = amending.restore if reading.voided else amending.void
         return amend(snapshot.store, ids, _reason(texts, done))
 
-    fields, texts, about = [_REASON], {}, [*history(snapshot, reading)]
+    fields, texts, about = [REASON], {}, [*history(snapshot, reading)]
     if others:
         fields.append(Field("whole", "Whole entry", 5, "yes or no: also what was saved with it."))
         # An altimeter goes with its dial, but a dial not with its altimeter, nor with its repeat.
@@ -145,7 +145,7 @@ def tare_dialog(snapshot: Snapshot, reading: Saved) -> FormDialog:
             "size", "Size mGal", 12, "What it added to the readings. If empty, it is solved for."
         ),
         Field("kind", "Kind", 12, "tare, or reset for a model D's range. none takes it back."),
-        _REASON,
+        REASON,
     )
     texts = {
         "size": number_text(reading.gravity.get("step_mgal")),

@@ -7,6 +7,7 @@ from pathlib import Path
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
 from tieback.logger.screens.asking import FormDialog, JobDialog
+from tieback.logger.screens.correcting import REASON
 from tieback.logger.screens.form import Field
 from tieback.logger.survey import amending
 from tieback.logger.survey.findings import Finding, Rename, Shift
@@ -14,18 +15,17 @@ from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.times import local, parse_time
 
-_REASON = Field("reason", "Reason", None, "Why. It is kept with the change. It may stay empty.")
 _SHIFT = (
     Field("instrument", "Instrument", 24, "The one whose times are wrong."),
     Field("seconds", "Add seconds", 14, "Negative if its clock was fast. An hour is 3600."),
     Field("start", "From", 28, "The first wrong time, as it stands now. Empty takes all."),
     Field("end", "To", 28, "The last wrong time, as it stands now. Empty takes all."),
-    _REASON,
+    REASON,
 )
 _RENAME = (
     Field("old", "Wrong name", 24, "Every reading of this station gets the right name."),
     Field("new", "Right name", 24, "If this station exists, the two are joined."),
-    _REASON,
+    REASON,
 )
 _ANSWER = Field("answer", "Answer", None, "Options of tieback import, such as --date 2007-05-02.")
 _ANSWER_KEYS = ("instrument", "role", "date", "date_order", "timezone", "remarks", "positions")

@@ -14,6 +14,7 @@ from tieback.logger.survey.places import is_of_interest, positions, stations_eve
 from tieback.logger.survey.position_checks import misplaced_stations
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.logger.survey.store.claims import station_reading_ids
+from tieback.reduce.arrays import grouped
 from tieback.reduce.distance import distance_m
 
 # Names spelt nearly alike, but placed farther apart than this, are two stations.
@@ -109,10 +110,8 @@ def _source(snapshot: Snapshot, claim: Claim) -> str:
 
 
 def _like_names(snapshot: Snapshot) -> Iterator[Finding]:
-    read, alike = stations_ever_read(snapshot), dict[str, list[str]]()
-    for name in dict.fromkeys([*read, *snapshot.stations]):
-        alike.setdefault(_spelling(name), []).append(name)
-    for first, *others in alike.values():
+    read = stations_ever_read(snapshot)
+    for first, *others in grouped(dict.fromkeys([*read, *snapshot.stations]), _spelling).values():
         for other in others:
             by_case = first.casefold() == other.casefold()
             # Two names that only a list holds, or two known places, are no slip of the pen.

@@ -15,6 +15,7 @@ from tieback.logger.survey.formats import Column, Table, printable
 from tieback.logger.survey.shell import command_line
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.times import utc
+from tieback.reduce.arrays import grouped
 
 Verdict = Literal["pass", "warn", "fail"]
 
@@ -235,9 +236,7 @@ class Item(NamedTuple):
 
 
 def items(findings: Sequence[Finding]) -> Iterator[Item]:
-    kinds: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        kinds.setdefault((finding.state, finding.check), []).append(finding)
+    kinds = grouped(findings, lambda finding: (finding.state, finding.check))
     for (state, _), alike in kinds.items():
         most = _MOST_SHOWN[state]
         if len(alike) <= most + 2:  # counting so few would save nothing
@@ -292,15 +291,6 @@ def wrapped(lead: str, text: str, width: int) -> list[str]:
         subsequent_indent=" " * len(lead),
         break_on_hyphens=False,
     )
-
-
-def condensed(findings: Sequence[Finding]) -> Iterator[Finding]:
-    """The items as one flat list, in which a last finding of each kind counts the rest."""
-    for item in items(findings):
-        yield from item.shown
-        if item.others:
-            first = item.shown[0]
-            yield Finding(first.check, first.verdict, (), item.rest, unsettled=first.unsettled)
 
 
 def verdict_line(findings: Sequence[Finding]) -> str:

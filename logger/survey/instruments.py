@@ -9,7 +9,7 @@ from typing import Any
 
 from tieback.drivers import typed
 from tieback.drivers.driver import Driver
-from tieback.drivers.errors import InputError
+from tieback.drivers.errors import InputError, blaming
 from tieback.drivers.files.calibration import Calibration, is_other_meter, read_calibrations
 from tieback.drivers.readings import KINDS
 from tieback.drivers.registry import load_driver
@@ -174,10 +174,8 @@ def _load_tables(store: Store, name: str, path: Path) -> tuple[list[Calibration]
     if path.stat().st_size > _LARGEST_TABLE_BYTES:
         raise InputError(f"{path} is far too large for a calibration table")
     data = path.read_bytes()
-    try:
+    with blaming(path):
         tables = read_calibrations(data, name, path.stem)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     return tables, add_file(store, name, path.name, data)
 
 

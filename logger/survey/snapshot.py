@@ -15,6 +15,7 @@ from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, read_readings
 from tieback.logger.survey.store.series import first_time_s
 from tieback.logger.survey.times import day_span, utc
+from tieback.reduce.arrays import grouped
 
 Result = TypeVar("Result")
 Compute = TypeVar("Compute", bound=Callable[..., Any])
@@ -124,18 +125,14 @@ def in_taken_order(readings: Iterable[Saved]) -> list[Saved]:
 
 def across_laptops(readings: Iterable[Saved]) -> list[Saved]:
     """Each laptop's readings as it saved them, and by time between laptops."""
-    runs: dict[int, list[Saved]] = {}
-    for reading in readings:
-        runs.setdefault(reading.run, []).append(reading)
+    runs = grouped(readings, lambda reading: reading.run)
     return list(merge(*runs.values(), key=lambda reading: (reading.time_s, reading.instrument)))
 
 
 def by_instrument(readings: Iterable[Saved]) -> dict[str, list[Saved]]:
     """The instrument that was read first comes first, whichever file was merged first."""
-    grouped: dict[str, list[Saved]] = {}
-    for reading in readings:
-        grouped.setdefault(reading.instrument, []).append(reading)
-    ordered = {name: in_taken_order(own) for name, own in grouped.items()}
+    groups = grouped(readings, lambda reading: reading.instrument)
+    ordered = {name: in_taken_order(own) for name, own in groups.items()}
     return dict(sorted(ordered.items(), key=lambda item: (item[1][0].time_s, item[0])))
 
 

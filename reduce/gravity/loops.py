@@ -15,6 +15,7 @@ from math import hypot, isnan
 from statistics import fmean
 from typing import Literal
 
+from tieback.reduce.arrays import grouped
 from tieback.reduce.gravity.network import adjust
 
 Verdict = Literal["pass", "fail", "open"]
@@ -94,9 +95,7 @@ def close_loops(
     scales: Mapping[str, float] | None = None,
 ) -> list[Loop]:
     """Every meter's loops, in the order they ended. Each meter's visits are in reading order."""
-    by_meter: dict[str, list[Visit]] = {}
-    for visit in visits:
-        by_meter.setdefault(visit.meter, []).append(visit)
+    by_meter = grouped(visits, lambda visit: visit.meter)
     known, known_sd_mgal = dict(given_mgal), dict(given_sd_mgal)
     loops: dict[str, list[Loop]] = {meter: [] for meter in by_meter}
     # Meters take turns by time, so that one crew's loop can fix a base for another.

@@ -1,12 +1,12 @@
 """Put a file into a survey, whole or not at all, or read an import again."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tieback.drivers.errors import InputError
+from tieback.drivers.errors import InputError, blaming
 from tieback.drivers.files.format import Hints
 from tieback.logger.exchange.importing import undoing
 from tieback.logger.exchange.importing.attribution import role_of
@@ -56,13 +56,13 @@ class Importer:
             named = [one for one in standing if undoing.label(standing, one) == path.name]
             if any(map(self._is_due, named)):
                 return self._replace_editions(named[-1])
-        with _naming(path):
+        with blaming(path):
             data = load(path)
         digest = hashlib.sha256(data).hexdigest()
         for earlier in standing:
             if earlier.sha256 == digest:
                 return self._known(path, earlier)
-        with _naming(path):
+        with blaming(path):
             return self._new(path, data, standing)
 
     def again(self, path: Path) -> list[str]:
@@ -146,7 +146,7 @@ class Importer:
             undoing.void_imports(store, chosen)
             undoing.restore_definitions(store)
             for draft in drafts:
-                with _naming(draft.name):
+                with blaming(draft.name):
                     one = draft.save(later)
                 saved.append((one, [_REPLACED, *carry_over(store, one)]))
             last = _indented(later.reinstate(store))
@@ -168,7 +168,7 @@ class Importer:
     def _draft_again(self, earlier: Import, count: int) -> Draft:
         data, hints = evidence_bytes(self.store, earlier.evidence_id), self._hints_again(earlier)
         most = MOST_WHILE_RECORDING // count
-        with _naming(earlier.name):
+        with blaming(earlier.name):
             draft = self._draft(earlier.name, data, hints, self.format_name or earlier.format, most)
         # The survey may have gained instruments since, which would make a new choice uncertain.
         if not (self.format_name or {"instrument", "role", "columns"} & set(self.options.given())):
@@ -207,14 +207,6 @@ def import_file(
     return Importer(store, options, format_name, progress, recording).file(path)
 
 
-@contextmanager
-def _naming(file: Path | str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error
-
-
 def _report(file: Path | str, draft: Draft, more: Iterable[str]) -> list[str]:
     return [f"{file}: {draft.summary()} ({draft.format})", *_indented([*draft.notes(), *more])]
 
@@ -226,7 +218,7 @@ def _rehearsed(file: Path | str, draft: Draft, later: LaterValues) -> list[str]:
 
 
 def _rehearsed_again(draft: Draft, later: LaterValues) -> list[str]:
-    with _naming(draft.name):
+    with blaming(draft.name):
         draft.sift(compare=False)
         heading, *lines = _rehearsed(draft.name, draft, later)
     return [heading, "  it is in the survey already; this is how it would be read again", *lines]

@@ -8,7 +8,7 @@ import json
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from tieback.drivers.readings import Reading
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import Held, held_readings, was_logged_live
 from tieback.logger.survey.store.readings import find_channels, last_reading_id
+from tieback.reduce.arrays import grouped
 
 # How far the time of a reading logged live may lie from that of its twin in a file.
 _SAME_CLOCK_S = 43_200.0  # where both give the same time by the instrument's own clock
@@ -53,13 +54,13 @@ class Repeats:
         times_s = {reading.time_s for reading in readings.values()}
         start_s, end_s = min(times_s), max(times_s)
         channels = find_channels(self._store, (quantity,), self._instrument)
-        imported = _grouped(
+        imported = grouped(
             (one for one in self._held(channels, (start_s, end_s)) if one.time_s in times_s),
             lambda held: held.time_s,
         )
         span_s = (start_s - _SAME_CLOCK_S, end_s + _SAME_CLOCK_S)
         logged = self._held(channels, span_s, only_live=True) if self._was_live else ()
-        live = _grouped(logged, lambda held: held.value)
+        live = grouped(logged, lambda held: held.value)
         if not imported and not live:
             return
         unmatched = []
@@ -77,7 +78,7 @@ class Repeats:
     def _untimed(self, quantity: str, readings: Mapping[int, Reading]) -> Iterator[int]:
         """With no time to go by, a reading is known by its station and layout."""
         channels = find_channels(self._store, (quantity,), streams=False)
-        held = _grouped(self._held(channels, (-math.inf, math.inf)), _held_place)
+        held = grouped(self._held(channels, (-math.inf, math.inf)), _held_place)
         unmatched = []
         for index, reading in readings.items():
             rivals = [
@@ -101,13 +102,6 @@ class Repeats:
     def _note_rivals(self, unmatched: Iterable[tuple[Reading, list[Held]]]) -> None:
         for reading, rivals in unmatched:
             self.rivals += [(reading.line, x.id) for x in rivals if not self._used[x.id]][:1]
-
-
-def _grouped(rows: Iterable[Held], key: Callable[[Held], Hashable]) -> dict[Any, list[Held]]:
-    groups = defaultdict(list)
-    for held in rows:
-        groups[key(held)].append(held)
-    return groups
 
 
 def _place(reading: Reading) -> tuple[Any, ...]:

@@ -1,17 +1,14 @@
 """corrected = hole − the change at the reference hole − what its height explains."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import TypeVar
 
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.arrays import grouped
 from tieback.reduce.geothermal.ground import FEWEST_HOLES, Background, background, reference_at
-
-Key = TypeVar("Key")
 
 QUANTITY = "ground_temperature"
 REPEAT_LIMIT_C = 1.0
@@ -44,7 +41,7 @@ class Ground:
 @once
 def ground(snapshot: Snapshot) -> Ground:
     settings, readings = snapshot.settings, snapshot.readings(QUANTITY)
-    by_hole = _grouped(readings, lambda one: str(one.station))
+    by_hole = grouped(readings, lambda one: str(one.station))
     change_at = _reference(by_hole.get(settings.reference_hole or "", []))
     levels = heights(snapshot).stations if readings else {}
     elevations_m = {name: levels[name].elevation_m for name in by_hole if name in levels}
@@ -93,7 +90,7 @@ def summary(result: Ground) -> str:
 
 def _reference(readings: Sequence[Saved]) -> Callable[[Saved], float | None]:
     """The reference hole's departure from its own mean, when any reading was taken."""
-    by_time = _grouped(readings, lambda one: one.time_s)
+    by_time = grouped(readings, lambda one: one.time_s)
     values_c = {time_s: fmean(one.value for one in own) for time_s, own in by_time.items()}
     mean_c = fmean(values_c.values()) if values_c else 0.0
     times_s = sorted({one.time_s for one in readings if not one.has("no-date")})
@@ -107,10 +104,3 @@ def _reference(readings: Sequence[Saved]) -> Callable[[Saved], float | None]:
         return None if found_c is None else found_c - mean_c
 
     return change_c
-
-
-def _grouped(readings: Iterable[Saved], key: Callable[[Saved], Key]) -> dict[Key, list[Saved]]:
-    groups = defaultdict(list)
-    for reading in readings:
-        groups[key(reading)].append(reading)
-    return groups

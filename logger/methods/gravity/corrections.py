@@ -16,6 +16,7 @@ from tieback.logger.methods.gravity.observations import Observation, observation
 from tieback.logger.methods.gravity.pressure import AIR_PROBLEMS
 from tieback.logger.survey.findings import Finding, listed
 from tieback.logger.survey.snapshot import Snapshot, day_of, once
+from tieback.reduce.arrays import grouped
 from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 from tieback.reduce.gravity.loading import LOADING_SD_SHARE
@@ -127,9 +128,7 @@ def _uses_gradients(snapshot: Snapshot) -> bool:
 @once
 def correction_sds_mgal(snapshot: Snapshot) -> dict[str, dict[str, float | None]]:
     """For each station, the error of each correction that is in use. None is unknown."""
-    by_station: dict[str, list[Observation]] = {}
-    for one in observations(snapshot).usable:
-        by_station.setdefault(one.station, []).append(one)
+    by_station = grouped(observations(snapshot).usable, lambda one: one.station)
     found: dict[str, dict[str, float | None]] = {name: {} for name in by_station}
     for name, own in by_station.items():
         if sites := {one.loading.nearest for one in own if one.loading}:

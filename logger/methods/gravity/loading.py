@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tieback.drivers.errors import InputError
+from tieback.drivers.errors import blaming
 from tieback.drivers.files import blq
 from tieback.drivers.files.blq import LoadingSite
 from tieback.logger.exchange.importing.files import load
@@ -90,10 +90,8 @@ def loading_from_file(
 ) -> tuple[list[float], list[str]]:
     """The corrections at the file's nearest site, and lines that say which that is."""
     warnings: list[str] = []
-    try:
+    with blaming(path):
         nearest = nearest_site(blq.read_sites(load(path), warnings), latitude, longitude)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     if nearest.distance_km > FAR_KM:
         warnings.append(f"that is over {FAR_KM:g} km, so the loading here may differ")
     said = [f"ocean loading is that of {nearest}", *(f"warning: {text}" for text in warnings)]

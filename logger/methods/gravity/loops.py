@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tieback.logger.methods.gravity.marks import reference_mgal
 from tieback.logger.methods.gravity.observations import Observation, observations
 from tieback.logger.survey.snapshot import Snapshot, day_of, once
+from tieback.reduce.arrays import grouped
 from tieback.reduce.gravity.bases import Network, compare_bases
 from tieback.reduce.gravity.loops import FLOOR_MGAL, Limits, Loop, Visit
 from tieback.reduce.gravity.solution import Solution, solve_survey
@@ -215,9 +216,7 @@ class DriftCurve(NamedTuple):
 def drift_curves(snapshot: Snapshot) -> list[DriftCurve]:
     """A loop belongs to the day on which it ends."""
     closed = loops(snapshot)
-    by_loop: dict[int, list[Fitted]] = {}
-    for one in closed.solution.fitted:
-        by_loop.setdefault(one.loop, []).append(one)
+    by_loop = grouped(closed.solution.fitted, lambda one: one.loop)
     by_visit = {one.visit: one for one in closed.solution.fitted}
     curves: dict[tuple[date, str], DriftCurve] = {}
     zeros_mgal: dict[tuple[date, str], float] = {}

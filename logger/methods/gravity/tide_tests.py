@@ -18,7 +18,7 @@ from tieback.logger.survey.instruments import Instrument, volts_to_mgal
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import read_series
-from tieback.reduce.arrays import Floats
+from tieback.reduce.arrays import Floats, grouped
 from tieback.reduce.gravity.tide_fit import TideFit, fit_tide
 
 LEAST_HOURS = 6.0
@@ -47,9 +47,7 @@ class TideTest:
 
 @once
 def tide_tests(snapshot: Snapshot) -> list[TideTest]:
-    by_meter: dict[str, list[Observation]] = {}
-    for one in observations(snapshot).usable:
-        by_meter.setdefault(one.reading.instrument, []).append(one)
+    by_meter = grouped(observations(snapshot).usable, lambda one: one.reading.instrument)
     stays = []
     for meter in snapshot.instruments_of("gravimeter"):
         own = by_meter.get(meter.name, [])

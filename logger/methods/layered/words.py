@@ -7,7 +7,7 @@ from tieback.logger.methods.layered.inversion import Estimate, Inversion
 from tieback.logger.survey.findings import listed
 
 STALE = "STALE: its readings have changed since; run tieback invert again"
-_POOR_CHI_SQUARED = 4.0
+POOR_CHI_SQUARED = 4.0
 _LOOSE_SHIFT = 0.4
 
 
@@ -59,7 +59,7 @@ def remarks(inversion: Inversion) -> Iterator[str]:
     if wild := tuple(dict.fromkeys(point.place for point in inversion.set_aside)):
         rest = f"the rest fit to {inversion.used_misfit_percent:.1f} %"
         yield f"set aside as wild: {listed(wild)}; {rest}"
-    if inversion.chi_squared > _POOR_CHI_SQUARED:
+    if inversion.chi_squared > POOR_CHI_SQUARED:
         yield f"the fit is far worse than the errors allow{_remedy(inversion)}"
     if inversion.options.archie and None in map(inversion.porosity_percent, inversion.layers):
         yield "a layer that conducts better than its water would is given no porosity"

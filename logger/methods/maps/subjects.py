@@ -19,6 +19,7 @@ from tieback.logger.methods.gravity.anomalies import gravity
 from tieback.logger.methods.layered.datasets import Dataset, datasets
 from tieback.logger.methods.layered.inversion import Inversion
 from tieback.logger.methods.layered.stored import current_inversion
+from tieback.logger.methods.layered.words import POOR_CHI_SQUARED
 from tieback.logger.methods.magnetics.rover import placed_rover_points
 from tieback.logger.methods.maps.magnetic import field_subject, gradient_subject, second_subject
 from tieback.logger.methods.maps.samples import SPOILING, Sample, Subject
@@ -29,7 +30,6 @@ from tieback.logger.survey.places import Position, positions, station_places
 from tieback.logger.survey.snapshot import Snapshot
 from tieback.reduce.outliers import in_space_m
 
-_POOR_CHI_SQUARED = 4.0
 _SAME_SPACING = 0.01
 _WIDEST_STEP = 2.5  # between two spacings, as a ratio, for a value to be read between them
 _MOST_ON_A_DAY = 1000  # values on a map in a day's report
@@ -75,7 +75,7 @@ def _in_model(snapshot: Snapshot, dataset: Dataset, depth_m: float) -> Sample:
     if depth_m > _reach_m(model):
         return Sample(name, position, None, ("too short to see that deep",))
     value = model.resistivities_ohm_m[bisect_right(model.tops_m, depth_m) - 1]
-    return Sample(name, position, value, ("poor-fit",) * (model.chi_squared > _POOR_CHI_SQUARED))
+    return Sample(name, position, value, ("poor-fit",) * (model.chi_squared > POOR_CHI_SQUARED))
 
 
 def _reach_m(model: Inversion) -> float:

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.store.readings import Saved
+from tieback.reduce.arrays import grouped
 from tieback.reduce.resistivity.curve import CurvePoint
 from tieback.reduce.resistivity.geometry import Layout, Rounding, geometric_factor_m
 
@@ -176,9 +177,7 @@ class StatedFigures:
         self._rounding["value"] = Rounding(one.value for one in readings)
 
     def doubts(self, point: Point) -> Iterator[Doubt]:
-        rows: dict[tuple[int, int | None], list[Saved]] = {}
-        for reading in point.readings:
-            rows.setdefault((reading.evidence_id, reading.line), []).append(reading)
+        rows = grouped(point.readings, lambda reading: (reading.evidence_id, reading.line))
         for row in rows.values():
             yield from self._row_doubts(row, point.k_m if point.layout else None)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieback.drivers.errors import InputError
+from tieback.drivers.errors import InputError, blaming
 from tieback.drivers.files.bodies import REGIONALS, Model, Polygon, Sphere, parse_model
 from tieback.logger.methods.gravity.anomalies import StationGravity, gravity
 from tieback.logger.methods.sections.line import Line, line_through
@@ -177,10 +177,8 @@ class GravityModel:
 
 def gravity_model(snapshot: Snapshot, file: str, text: str) -> GravityModel:
     """From the name and text of a model's TOML file."""
-    try:
+    with blaming(file):
         return _fitted(snapshot, parse_model(text))
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error
 
 
 def _fitted(snapshot: Snapshot, model: Model) -> GravityModel:

@@ -9,6 +9,7 @@ from tieback.drivers.readings import Reading
 from tieback.logger.survey.store.amendments import State, read_revisions, recorded_state
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, find_channels, in_channels, readings_by_id
+from tieback.reduce.arrays import grouped
 
 _AHEAD = 1000
 
@@ -162,9 +163,7 @@ def _channel(reading: Saved | Reading) -> tuple[str, bool]:
 def _take_alike(
     old: list[Saved], new: list[Reading], key: Callable[[Saved | Reading], Hashable]
 ) -> list[tuple[Saved, Reading]]:
-    waiting: dict[Hashable, list[Saved]] = {}
-    for held in old if new else ():
-        waiting.setdefault(key(held), []).append(held)
+    waiting = grouped(old if new else (), key)
     waiting.pop(None, None)
     pairs, rest = [], []
     for reading in new:

@@ -25,7 +25,7 @@ from tieback.logger.survey.findings import Finding, Move, Suggestion
 from tieback.logger.survey.heights import mgal_per_metre
 from tieback.logger.survey.places import Position
 from tieback.logger.survey.snapshot import Snapshot, once
-from tieback.reduce.arrays import Floats, floats
+from tieback.reduce.arrays import Floats, floats, grouped
 from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.anomaly import normal_gravity_mgal
 from tieback.reduce.gravity.loops import Visit
@@ -316,7 +316,4 @@ def _route_scores(
 
 @once
 def _visits_at(snapshot: Snapshot) -> dict[str, list[Visit]]:
-    found: dict[str, list[Visit]] = {}
-    for visit in visits(snapshot):
-        found.setdefault(visit.station, []).append(visit)
-    return found
+    return grouped(visits(snapshot), lambda visit: visit.station)
