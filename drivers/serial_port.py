@@ -3,12 +3,17 @@
 import errno
 import os
 import re
+import socket
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty
 from typing import Any
 
 import serial
+from serial import SerialException, rfc2217
+from serial.urlhandler import protocol_socket
 
 from tieback.drivers.adapters import UnknownAdapter
 from tieback.drivers.driver import PortSettings
@@ -91,12 +96,8 @@ def open_port(url: str, settings: PortSettings) -> serial.Serial:
     opener: Callable[..., Any] = serial.serial_for_url if "://" in url else LocalPort
     write_timeout_s: float | None = 2
     if url.lower().startswith("rfc2217://"):
-        from tieback.drivers.remote_port import RemotePort
-
         opener, write_timeout_s = RemotePort, None  # it refuses one; its socket has its own
     elif url.lower().startswith("socket://"):
-        from tieback.drivers.remote_port import SocketPort
-
         opener = SocketPort
     port: serial.Serial = opener(
         url,
@@ -158,3 +159,32 @@ def describe_port_error(error: Exception) -> str:
         return _ON_WINDOWS[int(windows[1])]
     said = os.strerror(number) if isinstance(number, int) else str(error)
     return next((advice for words, advice in _BY_WORDS.items() if words in said), said)
+
+
+class RemotePort(rfc2217.Serial):
+    def read(self, size: int = 1) -> bytes:
+        """pyserial's own drops the bytes that are still waiting when the server hangs up."""
+        data = b""
+        with suppress(Empty):
+            while len(data) < size:
+                byte = self._read_buffer.get(timeout=self.timeout)  # type: ignore[attr-defined]
+                if byte is None:  # the end of the connection
+                    break
+                data += byte
+        if not (data or self._thread.is_alive() or self.in_waiting):  # type: ignore[attr-defined]
+            raise SerialException("the serial server hung up; check its power and network")
+        return data
+
+
+class SocketPort(protocol_socket.Serial):
+    @property
+    def in_waiting(self) -> int:
+        """pyserial's own says only 0 or 1, so that a port would be read a byte at a time."""
+        connection: socket.socket = self._socket  # type: ignore[attr-defined]
+        try:
+            # A closed connection has none, and the read of one byte then reports it.
+            return len(connection.recv(4096, socket.MSG_PEEK)) or 1
+        except BlockingIOError:
+            return 0
+        except OSError:
+            return 1

@@ -11,6 +11,7 @@ from itertools import islice
 from tieback.drivers.errors import InputError
 from tieback.drivers.files import calibration
 from tieback.drivers.files.format import UNUSED, VALUE, Contents, Format, Hints
+from tieback.drivers.files.formats import instrument_formats
 from tieback.drivers.files.sheets import angles, doubts, kinds, places, timeline
 from tieback.drivers.files.sheets.blocks import side_by_side
 from tieback.drivers.files.sheets.column import Cells
@@ -25,9 +26,11 @@ from tieback.drivers.files.sheets.layout import (
 )
 from tieback.drivers.files.sheets.notes import Note, note_of
 from tieback.drivers.files.sheets.remarks import is_figure
-from tieback.drivers.files.sheets.saved_dumps import dump_format, read_dump
 from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
+
+_LINES_JUDGED = 1000
+_STAMP = re.compile(r"(?<=\d{4}-\d\d-\d\d)T(?=\d\d:)")
 
 
 def base_field(field: Field, aliases: str) -> Field:
@@ -247,6 +250,27 @@ def _complaint(top: Sequence[Row]) -> str:
     _, cells = max(top[:20], key=lambda row: len(row[1]))
     listed = ", ".join(filter(None, cells))[:200]
     return f"has no headings that make a known kind of sheet ({listed})"
+
+
+def dump_format(grid: Grid) -> Format | None:
+    """That of a workbook's sheet, if it would be taken for a dump when saved as text."""
+    head = "".join(islice(_lines(grid), _LINES_JUDGED))
+    return next((one for one in instrument_formats() if one.recognises(head)), None)
+
+
+def read_dump(grid: Grid, dump: Format, hints: Hints) -> Sequence[Contents]:
+    parts = dump.read("".join(_lines(grid)).encode(), hints)
+    return [*parts, Contents(warnings=[f"sheet {grid.name} is read as a {dump.name} file"])]
+
+
+def _lines(grid: Grid) -> Iterator[str]:
+    """Empty rows too, so that each line has the number of its row."""
+    last = 0
+    for line, cells in grid.rows():
+        text = "\t".join(" ".join(cell.split("\n")) for cell in cells)
+        text = text if any(cells[1:]) else text.rstrip("\t")
+        yield "\n" * (line - last - 1) + _STAMP.sub(" ", text) + "\n"
+        last = line
 
 
 FORMAT = Format("sheet", "a typed sheet: CSV, TSV, text or Excel", lambda head: True, read)

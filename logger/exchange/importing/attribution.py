@@ -1,4 +1,4 @@
-"""Which instrument each part of a file belongs to."""
+"""What a file's parts belong to in the survey: their instruments, and any earlier readings."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,15 +8,20 @@ from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import Contents, Hints, Question
 from tieback.drivers.magnetometers.field import OBSERVATORY_PREFIX
 from tieback.logger.survey.instruments import Instrument, read_instruments
+from tieback.logger.survey.stations import read_stations
+from tieback.logger.survey.store.claims import read_stops
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import standing_imports
 from tieback.logger.survey.store.readings import readings_by_id
+from tieback.reduce.distance import distance_m
 
 # The kinds of question that come from what the survey holds, not from a file's reader.
 DOUBTED_ROLE, DOUBTED_INSTRUMENT, RIVALS = "doubted-role", "doubted-instrument", "other-values"
 
 _PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
 _ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
+_KINDS, _QUANTITIES = ("mt", "tem"), ("impedance", "transient")
+_SAME_SITE_M = 200.0  # as in the check of positions
 
 
 class Preparation(NamedTuple):
@@ -166,3 +171,23 @@ def _spelt_as_known(known: dict[str, Instrument], name: str) -> str:
 
 def _fits(meter: Instrument, part: Contents) -> bool:
     return meter.kind == part.kind or {meter.kind, part.kind} <= _PRESSURE_KINDS
+
+
+def refuse_namesakes(store: Store, parts: Sequence[Contents]) -> None:
+    """MT and TEM instruments begin each day again at Station1, and one name is one sounding."""
+    given = {name: at for one in parts if one.kind in _KINDS for name, at in one.stations.items()}
+    if not given:
+        return
+    held, read = read_stations(store), {one.station for one in read_stops(store, _QUANTITIES)}
+    for name in sorted(read.intersection(given)):
+        old, new = held.get(name, {}), given[name]
+        if "latitude" not in old or "latitude" not in new:
+            continue
+        apart_m = distance_m(old["latitude"], old["longitude"], new["latitude"], new["longitude"])
+        if apart_m > _SAME_SITE_M:
+            raise InputError(
+                f"the survey already has a sounding called {name}, {apart_m / 1000:.2f} km from "
+                "this one, and the two would be averaged. Give the earlier one another name with "
+                "tieback amend rename, or if it is the same site, correct its position with "
+                "tieback station. Then import this file again"
+            )

@@ -9,7 +9,7 @@ from pathlib import Path
 from tieback.drivers.errors import InputError, blaming
 from tieback.drivers.files.format import Hints
 from tieback.logger.exchange.importing import undoing
-from tieback.logger.exchange.importing.attribution import role_of
+from tieback.logger.exchange.importing.attribution import refuse_namesakes, role_of
 from tieback.logger.exchange.importing.carrying import carry_over
 from tieback.logger.exchange.importing.draft import Draft
 from tieback.logger.exchange.importing.files import (
@@ -20,7 +20,6 @@ from tieback.logger.exchange.importing.files import (
     refuse_if_corrected,
 )
 from tieback.logger.exchange.importing.later_values import LaterValues
-from tieback.logger.exchange.importing.namesakes import refuse_namesakes
 from tieback.logger.exchange.importing.options import Options
 from tieback.logger.exchange.importing.outdated import current_hints, find_outdated
 from tieback.logger.exchange.importing.questions import question_lines

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from tieback.drivers.simulation.gravimeter import ModelGravimeter
+from tieback.drivers.simulation.scene import ModelGravimeter
 from tieback.drivers.simulation.world import World
 from tieback.logger.survey.times import utc
 
