@@ -1,8 +1,9 @@
 """The real commands and screen on a season, beside an empty file or one day. Linux only.
 
-Name any of: start, enter, amend, check, history, growth. The last builds ten seasons, in 1 GB and
-minutes. With --quick a season is three days. Times on the screen are wall times, from the key to
-the terminal; those of commands are CPU times, the least of several runs.
+Name any of: start, enter, amend, check, history, report, growth. The last builds ten seasons, in
+1 GB and minutes; report needs the git history. With --quick a season is three days. Times on the
+screen are wall times, from the key to the terminal; those of commands are CPU times, the least of
+several runs.
 """
 
 import os
@@ -30,6 +31,7 @@ import seasons
 from cables import TIEBACK, Cable, drawn, open_terminal, running
 from seasons import BASE, DAY_S, WORKING_S
 
+RELEASE = "f8d14f0"
 QUICK = "--quick" in sys.argv
 DAYS, ENTRIES, RUNS = (3, 20, 3) if QUICK else (30, 100, 5)
 # The screen records on the real clock, so the season ends now, where it is late afternoon.
@@ -263,6 +265,24 @@ def history():
         )
 
 
+def report():
+    """The release makes the demo's survey, and each reports on its own copy."""
+    release, root = FOLDER / "release", Path(__file__).parents[2]
+    (release / "tieback").mkdir(parents=True)
+    archive = ["git", "-C", root, "archive", RELEASE, "logger", "drivers", "reduce"]
+    subprocess.run(["tar", "-xC", release / "tieback"], input=subprocess.check_output(archive))
+    old = f"sys.path.insert(0, {str(release)!r})\n{TIEBACK[-1]}"
+    paths = FOLDER / "old.db", FOLDER / "new.db"
+    cost(old, "demo", "--headless", "--keep", paths[0], runs=1)
+    shutil.copyfile(*paths)
+    runs_s = [
+        [cost(old, "report", paths[0], runs=1)[0], tieback("report", paths[1], runs=1)[0]]
+        for _ in range(RUNS)
+    ]
+    old_s, new_s = np.min(runs_s, axis=0)
+    print(f"report of the demo: {new_s:.2f} s, {new_s / old_s:.2f} times {RELEASE} (goal: 0.5)")
+
+
 def costs(days):
     """The import is of the season before, in one dump."""
     path, dump = survey(days), FOLDER / "dump.txt"
@@ -292,6 +312,6 @@ def growth():
 if __name__ == "__main__":
     with SCRATCH:
         opening(0, 1)
-        for part in (start, check, history, enter, amend, growth):
+        for part in (start, check, history, report, enter, amend, growth):
             if part.__name__ in sys.argv or set(sys.argv[1:]) <= {"--quick"}:
                 part()
