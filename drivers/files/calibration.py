@@ -27,9 +27,11 @@ Table = list[tuple[float, float, float]]
 _METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
 _METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=,;]*| ?[:=] ?)([^\s,;]+)", re.IGNORECASE)
 _DATE_KEY = re.compile(
-    r"\b(?:(?P<first_day>start?[ _]?(?:time|date)|valid[ _]from)"
-    r"|(?P<last_day>end[ _]?(?:time|date)|valid[ _](?:to|until)|expires|expiry(?:[ _]date)?))"
-    r"\b[ :=,;]*(?P<day>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})",
+    r"\b(?:(?P<first_day>start?[ _]?(?:time|date)|(?:valid|effective)[ _](?:from|since)|desde"
+    r"|[aà] partir d[eu]|depuis|g[uü]e?ltig (?:ab|seit|vom?)|berlaku (?:mulai|sejak|dari))"
+    r"|(?P<last_day>end[ _]?(?:time|date)|valid[ _](?:to|through)|until|till|expire[sd]?"
+    r"|expiry(?:[ _]date)?|hasta|vence|caduca|at[eé]|validade|jusqu.au|bis|sampai|hingga))"
+    r"\b(?: (?:on|el|le|zum|dengan))?[ :=,;]*(?P<day>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})",
     re.IGNORECASE,
 )
 _ROUNDING_MGAL = 0.05

@@ -205,11 +205,15 @@ class Angles:
     def _ask_of_notes(self) -> None:
         sheet, degrees = self._sheet, self._degrees
         is_signed = any(map(_SIGNED.search, sheet.sample(degrees.index or 0)))
-        if self._told or self._columns[3] or is_signed:
-            return
+        has_side = self._told or self._columns[3] or is_signed
         positive, negative = _SIDES[self._name]
         for note in sheet.notes:
-            if self._sides_of(note)[0] not in ([], [self._side or positive]):
+            if re.search(r"(?i)[dg]\.mm", note.text):
+                if not (self._is_calculator or self._is_said or self._columns[1]):
+                    taken = f"{degrees.heading} is taken as decimal degrees"
+                    answer = f"give {sheet.option(degrees, 'dd.mmss')}"
+                    sheet.ask_of_note("note-on-units", note, taken, answer)
+            elif not has_side and self._sides_of(note)[0] not in ([], [self._side or positive]):
                 sheet.ask_of_note(
                     "note-on-hemisphere",
                     note,

@@ -298,24 +298,28 @@ def _ask_of_last_rows(sheet: Sheet) -> None:
     if not sheet.layout.is_whole or not sheet.has("station") or "station" in sheet.chosen:
         return
     rows, at = sheet.sample_rows, sheet.found["station"][0]
-    for count in range(len(rows) - 1, max(len(rows) - _MOST_TOTALS, 1), -1):
-        above, row = rows[:count], rows[count]
-        if not re.fullmatch(r"\D{4,}", row[at]) or sheet.rows.is_timed(row):
-            return
+    above, doubted = rows[: max(len(rows) - _MOST_TOTALS, 2)], list[str]()
+    for row in rows[len(above) :]:
         columns = [
             (row[index], [cells[index] for cells in above])
             for index in sheet.rows.measured
             if is_figure(row[index])
         ]
+        is_label = re.fullmatch(r"\D{4,}", row[at]) and not sheet.rows.is_timed(row)
         is_new = all(cells[at] != row[at] for cells in above)
-        if columns and is_new and all(totals.summed_up(*one, " " in row[at]) for one in columns):
-            sheet.ask(
-                "guessed-row",
-                f"{row[at]} is taken as a station, but seems to sum up the rows above",
-                f"take that row out; or if it is a station, give --column "
-                f"station={sheet.layout.number(at)}",
-            )
-            return
+        if not (is_label and is_new and columns):
+            above, doubted = [*above, row], []
+        elif doubted or all(totals.summed_up(*one, " " in row[at]) for one in columns):
+            doubted.append(row[at])
+        else:
+            above = [*above, row]
+    if doubted:
+        sheet.ask(
+            "guessed-row",
+            f"what seems to sum up the rows above is taken for stations: {', '.join(doubted)}",
+            f"take that out; or if they are stations, give --column "
+            f"station={sheet.layout.number(at)}",
+        )
 
 
 def _ask_of_mere_figures(sheet: Sheet) -> None:

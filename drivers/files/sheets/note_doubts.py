@@ -13,7 +13,7 @@ from tieback.drivers.files.sheets import remarks, words
 from tieback.drivers.files.sheets.column import Column
 from tieback.drivers.files.sheets.notes import Clause, Note, clauses
 from tieback.drivers.files.sheets.sheet import Sheet
-from tieback.drivers.units import plain, plain_words
+from tieback.drivers.units import UNIT_SPELLINGS, plain, plain_words
 
 _UNITS = re.compile(r"\b(units?|unidad(es?)?|unites?|einheit(en)?|satuan) as\b")
 _IN_SOMETHING = re.compile(r"\W*(\w+ ){0,2}(in|en|em|dalam) [a-z]+\W*")
@@ -25,13 +25,16 @@ _TURNS = {
     "meter": r"meter|gravimet\w+|instrument\w*|gerat|alat|reset|tare",
 }
 _SAME_AS_WGS84 = re.compile(r"(wgs|nad83|etrs|sirgas|gda|itrf|dgn|srgi|rgf|nzgd|utm)\w*|\d+[a-z]?")
-_ZONE_NUMBER = re.compile(r"\b(?:zon[ea]|huso|fuso|fuseau|faja|utm|mga)(?: as)? ?0?([1-5]?\d|60)\b")
+_ZONE_NUMBER = re.compile(
+    r"\b(?:(?:zon[ea]|huso|fuso|fuseau|faja|utm|mga)(?: as)? ?|"
+    r"(?:wgs|nad|etrs|gda|sirgas) ?\d+ (?=\d\d?[c-x]\b))0?([1-5]?\d|60)[c-x]?\b"
+)
 _OTHER_SCRIPT = re.compile(r"([^\W\d\x00-\u024f\u1e00-\u1eff].*?){4}")  # letters beyond Latin
 _SHORT_UNITS = ("ft", "cm", "mm", "uv", "amp", "fot", "fod")  # others are also words, or initials
 _PLACES = ("latitude", "easting", "position")
 _SPACINGS = ("ab2", "ab", "a")
-# These are not measured, or their notes have questions of their own.
-_NO_SUBJECTS = ("date", "time", "hour", "meter", "loop", "run", "array", "number", "utm_zone")
+# These are not measured, have questions of their own, or share their name with the instrument.
+_NO_SUBJECTS = {"meter", "loop", "run", "number", "date", "time", "hour", "array", "altimeter"}
 
 
 def review_notes(sheet: Sheet) -> None:
@@ -147,23 +150,31 @@ def _ask_of_sentence(sheet: Sheet, note: Note) -> None:
         return
     # A capital begins a name, as in "Heights by Leica", unless the whole note is in capitals.
     lower = {plain(word) for word in re.findall(r"\b[^\W\d_]{2,}\b", note.text) if word.islower()}
+    legend = re.match(r"(\w) ?= ", note.text)  # one letter names nothing in other sentences
     for clause in clauses(note.text, sheet.kind.fields):
+        subjects = set(clause.spoken_of)
+        if legend:
+            subjects |= {one.name for one in sheet.kind.fields if legend[1].lower() in one.names}
         strange = [
             word
-            for word in clause.unknown
+            for word in _strange(clause)
             if word in lower or (note.text.isupper() and word.isalpha() and not is_name)
-            if not (words.is_innocent(word) or coordinates.side_of(word))
+            if not coordinates.side_of(word) and word not in UNIT_SPELLINGS
         ]
         # The first title names the sheet, as "Gravity readings, lower valley" does.
-        if strange and (clause.qualifies or not is_name):
+        if strange and (clause.qualifies or legend or not is_name):
             named = (
-                one
-                for one in sheet.used.values()
-                if one.field.name in clause.spoken_of and one.field.name not in _NO_SUBJECTS
+                one for one in sheet.used.values() if one.field.name in subjects - _NO_SUBJECTS
             )
             _ask_as_it_stands(
                 sheet, note, next((x for x in named if not sheet.is_settled(x)), None)
             )
+
+
+def _strange(clause: Clause) -> list[str]:
+    known = () if clause.subjects.isdisjoint(("ab2", "mn2")) else ("half",)
+    left = (word for word in clause.unknown if not word.isdecimal() and word not in known)
+    return [word for word in left if word not in words.INNOCENT]
 
 
 def _ask_of_row(sheet: Sheet, note: Note) -> None:
@@ -196,6 +207,8 @@ def _may_shift(column: Column, said: Sequence[str]) -> bool:
     """As "1000 nT taken off" does."""
     amounts = (word for before, word in pairwise(said) if before.isdecimal())
     has_amount = any(word in column.field.units and word != "in" for word in amounts)
+    if column.field.name in words.SUBJECTS["reading"] and words.OFFSET.search(" ".join(said)):
+        return True
     return has_amount and words.ARITHMETIC.search(" ".join(said)) is not None
 
 
@@ -215,7 +228,7 @@ def _is_in_doubt(sheet: Sheet, column: Column, clause: Clause, note: Note, of_un
     if not units or sheet.is_settled(column):
         return False
     is_named = column.field.name in clause.subjects
-    unknown = [word for word in clause.unknown if not word.isdecimal() and word not in words.IDLE]
+    unknown = _strange(clause)
     if not clause.unit:
         if column.field.name in ("easting", "northing"):
             return False  # their notes name systems, of which Positions asks

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from itertools import chain
 from typing import TypeVar
@@ -62,6 +63,7 @@ class Sheet:
         self.others: Sequence[Sheet] = ()  # the file's other tables
         self.tables = 1  # how often `each` has passed the headings
         self.is_dated_by_option = False  # its rows have times, and no day but that of --date
+        self.last_day: date | None = None  # once its rows are read
         self.used: dict[int, Column] = {}
         self.doubted: set[int] = set()  # the columns that are asked about as a whole
         self.stated_units: dict[str, str] = {}  # by --column
@@ -255,7 +257,7 @@ class Sheet:
             where = "" if str(error).startswith("line ") else f"line {line}: "
             raise InputError(f"{where}{error}") from error
         self._report()
-        for review in self.reviews:
+        for review in reversed(self.reviews):  # the general ones ask only of what is left
             review()
 
     def read_all(self, read_row: Callable[[int, Cells], None]) -> None:

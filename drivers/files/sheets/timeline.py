@@ -144,6 +144,7 @@ def ask_of_shared_day(sheet: Sheet, sheets: Sequence[Sheet]) -> None:
         one
         for one in sheets[: sheets.index(sheet)]
         if one.headings == sheet.headings and one.layout.grid.name != sheet.layout.grid.name
+        if one.is_dated_by_option or one.last_day in (None, sheet.hints.day)
     ]
     if earlier and sheet.is_dated_by_option:
         sheet.ask(
@@ -353,6 +354,7 @@ class Timeline:
             self._zones.append(self._zone)
 
     def _review(self) -> None:
+        self._sheet.last_day = self._day
         if self._day and not self._hints.zone and has_times(self._sheet):
             zones.ask_of_notes(self._sheet, self._zones, self._day)
         texts = self._sheet.sample(self._time.index or 0) if self._time else []

@@ -6,7 +6,7 @@ questions: a word that is missing here is asked about.
 
 import re
 
-from tieback.drivers.units import UNIT_SPELLINGS, plain_words
+from tieback.drivers.units import plain_words
 
 
 def _set(words: str) -> frozenset[str]:
@@ -17,7 +17,14 @@ def _set(words: str) -> frozenset[str]:
 DITTOS = _set(
     '" \'\' "" 〃 ” “ „ ″ ’’ ,, -"- -〃- -do- -Do- do do. Do Do. ditto Ditto DITTO dito Dito '
     "dto. idem Idem IDEM ídem Ídem íd. Íd. id. Id. sda s.d.a s.d.a. same Same desgl. dgl. ↓"
-)
+) | {
+    phrase.replace("_", " ")
+    for one in _set(
+        "same_station same_point as_above mismo_punto misma_estación mesmo_ponto mesma_estação "
+        "même_point même_station wie_oben gleicher_Punkt titik_sama"
+    )
+    for phrase in (one, one[0].upper() + one[1:])
+}
 LINKS = _set("in en em dalam are is son sont sind sao es est ist adalah as")
 PARTICLES = _set("of the de del du des da do dos das d di della der la el")
 SHORT_FORMS = {
@@ -88,7 +95,7 @@ SEA_LEVEL = (
     r"ort[h]?ometri[a-z]+|geoid[a-z]*|(above)?(mean)?sealevel|(sobreel)?nivel(medio)?d(el|o)mar|"
     r"niveaudelamer|meeresspiegel|permukaanlaut"
 )
-ELLIPSOID = r"(above)?(the)?(wgs84)?ell?ipso[a-z]+|ell|hae"
+ELLIPSOID = r"(above)?(the)?(wgs84)?ell?ipso[a-z]+|ell|hae|(altitudes?|alturas?)geometricas?"
 # Positions on these lie up to some hundred metres from those on WGS 84.
 OTHER_SYSTEMS = re.compile(
     r"\b(nad ?(19)?27|p?sad ?-?(19)?[56][69]|ed ?(19)?50|osgb ?(36)?|agd ?(66|84)|arc ?19[56]0|"
@@ -133,30 +140,36 @@ SCALING = _set(
 WEATHER = _set("weather tiempo clima tempo temps meteo wetter witterung cuaca")
 CLOCKS = _set("clock watch reloj relogio montre horloge armbanduhr arloji")
 # They tell who measured, and with what, and leave the figures as they are.
-_INNOCENT = IDLE | _set(
+INNOCENT = IDLE | _set(
     "by from at on for to an a taken read made surveyed determined obtained checked typed entered "
     "using used each every twice handheld hand held receiver map list book sheet survey "
     "por con desde para cada tomadas tomados obtenidas obtenidos leidas com pelo pela obtidas "
     "par avec au aux pour releves relevees prises von vom mit per aus durch fur bestimmt "
-    "oleh dengan dari pada untuk diambil dibaca genggam portatil mano portable local locale "
+    "oleh dengan dari pada untuk diambil dibaca genggam portatil mano portable "
     "geographic geographiques geograficas geografis decimal decimales decimais decimaux desimal "
     "levelled leveled levelling leveling nivelacion nivellement nivelamento wenner schlumberger "
-    "magnetic magnetometer gravity gravimeter proton total base rover per"
+    "magnetic magnetometer gravity gravimeter proton total base rover line loop "
+    "electrode electrodes spacing current potential apparent geometric factor"
 )
 
-
-def is_innocent(word: str) -> bool:
-    return word in _INNOCENT or word in UNIT_SPELLINGS
-
-
 # Words that hint at feet, in languages whose sentences are not read. They only raise a question.
-FEET = _set("imperial imperiales piedi piede voet voeten fot fod stopy stopach jalkaa picioare")
-NO_UNITS = {("the", "foot"), ("on", "foot"), ("by", "foot"), ("jalan", "kaki"), ("zu", "fuss")}
+FEET = _set(
+    "imperial imperiales philadelphia piedi piede voet voeten fot fod stopy stopach jalkaa picioare"
+)
+NO_UNITS = {
+    (before, foot)
+    for foot, befores in {"foot": "the on by at", "kaki": "jalan di", "fuss": "zu am"}.items()
+    for before in befores.split()
+}
 # With a number, one of these tells that the figures of a sheet are not those that were read.
 ARITHMETIC = re.compile(
     r"\b(add(ed)?|subtract\w*|deduct\w*|taken? (off|away|from)|multipl[iy]\w*|divid\w+|"
     r"omit\w*|dropped|(sum|rest|som|subtra)(ar|ado|ados|aron|ir|ido)|ajout\w+|soustrai\w+|"
     r"retranch\w+|addier\w+|abge?z[oi]\w+|(di)?(tambah|kurangi?)(kan)?)\b"
+)
+OFFSET = re.compile(
+    r"\b((reads?|reading|lee|lit|zeigt|membaca) \d+ (\w+ ){0,2}(high|low|mas|menos|plus|moins|"
+    r"mehr|weniger|lebih)|\d+ (\w+ )?(too|zu|trop|demasiado|terlalu) )"
 )
 _DONE = (
     r"(already|removed|applied|corrected|included|ya|ja|deja|bereits|sudah|corr[ei]gi?[de]\w*|"
@@ -174,8 +187,10 @@ CAVEATS = {
         r"(not|non) metric|(antenn?a|antenne|pole) (height )?(is )?(not|no|non|nicht|includ\w+)|"
         r"stablange|(top of|at) (the )?(pole|antenna)|"
         r"willkurlich\w*|(local|lokal) (datum|height)s?",
-        "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}|potsdam",
+        "gravity dial": f"{_TIDE} .*{_DONE}|{_DONE} .*{_TIDE}|potsdam[a-z]*|"
+        r"(etc|tide( corr\w*)?) (on|yes)",
         "gravity": r"\d+ c?m (above|over|au dessus|sobre|acima|uber|ueber|di atas)",
+        "dial": r"(tripode?|tripe|trepied|stativ) .*\d+ c?m",
         "total_field": f"{_DIURNAL} .*{_DONE}|{_DONE} .*{_DIURNAL}|fluxgate|"
         r"\w*[ck]ompon[ea]n\w*|composante",
         "backsight": r"inver[ts]\w*|upside down|soffit|ceiling|envers|renverse\w*|umgekehrt|"

@@ -15,7 +15,8 @@ from tieback.drivers.units import plain, plain_words
 _SHORT_NAMES = "|".join([r"[A-Z]{1,2}[SDE]T", *words.ZONE_HOURS])
 _ZONE_NAME = re.compile(rf"\b({_SHORT_NAMES})(?=[)\]]| \(|$)")
 _OTHER_TIMES = re.compile(  # phrases that say nothing of a clock
-    r"\b(time.(lapse|series|domain)|(at|several|many|two|three|first|second|last|no|of) times?)\b",
+    r"\b(time.(lapse|series|domain)|(at|several|many|two|three|first|second|last|no|of) times?|"
+    r"(every|toutes les|cada|alle|setiap) (\w+ )?(hours?|heures|horas?|stunden|jam))\b",
     re.IGNORECASE,
 )
 _ZONE_WORDS = re.compile(
@@ -122,7 +123,10 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
     )
     for note in [*filter(is_in_doubt, sheet.notes)] or [*filter(is_in_doubt, remarked)][:1]:
         # The zone that is in use mends nothing, and --remarks is there to confirm it.
-        answer = "give their zone with --timezone, or move them with tieback amend shift"
+        answer = (
+            "give their zone with --timezone; if a clock was wrong, move the times with tieback "
+            "amend shift, and then accept this"
+        )
         if named := _zone_named(note.text, sheet.hints.survey_zone):
             answer = f"give their zone, as in --timezone {named}"
         sheet.ask_of_note("note-on-zone", note, f"the times are taken as {used[0]}", answer)

@@ -139,6 +139,7 @@ def read(sheet: Sheet) -> list[Contents]:
             f"write the readings in mGal; or if they are, give {sheet.option(values[0])}",
         )
     _ask_of_first_heights(sheet, numbers["instrument_height_m"])
+    _ask_of_base_values(sheet)
     given = places.values_in_notes(sheet, "gravity_mgal")
     by_meter: dict[str | None, list[Reading]] = {}
     last: Reading | None = None
@@ -237,6 +238,19 @@ def _ask_of_first_heights(sheet: Sheet, height: Column) -> None:
             f"{height.heading} is empty in the first rows, and is taken as 0 there",
             f"fill it in; or if it was 0, give {sheet.option(height)}",
         )
+
+
+def _ask_of_base_values(sheet: Sheet) -> None:
+    """Absolute gravity in every row is the crew's own result. In a few rows, it is given."""
+    if sheet.has("dial") and "gravity" not in sheet.chosen and sheet.typical("gravity") > 9e5:
+        at = sheet.found["gravity"][0]
+        if len(sheet.sample(at)) <= len(sheet.sample_rows) / 2:
+            sheet.ask(
+                "unused-column",
+                f"column {sheet.headings[at].text} is not used, but may give the bases' gravity",
+                "if so, import those values as a station list; then give --column "
+                f"unused={sheet.layout.number(at)}",
+            )
 
 
 def _may_be_tripod(sheet: Sheet) -> bool:

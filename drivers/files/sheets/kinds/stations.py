@@ -19,6 +19,7 @@ ELLIPSOIDAL_HEIGHT = replace(
     places.ELEVATION,
     name="ellipsoidal_height",
     aliases="heightellipsoidal ellipsoidheight ellipheight ellheight hae alturaelipsoidal "
+    "altitudegeometrica alturageometrica "
     "altitudeelipsoidal hauteurellipsoidale ellipsoidischehohe tinggielipsoid",
     wordy="",
 )

@@ -116,6 +116,7 @@ def test_feet(read, sheet):
         ("Punto;Cota (m s.n.m.)\nA;100", "MSL"),
         ("station,elev,datum\nA,100,MSL", "MSL"),
         ("station,Height (ellipsoidal)\nA,100", "ellipsoid"),
+        ("Ponto,Altitude geométrica (m)\nA,100", "ellipsoid"),
         ("Heights above ellipsoid\nstation,elev\nA,100", "ellipsoid"),
     ],
 )
@@ -183,7 +184,7 @@ def test_a_page_of_notes_is_heeded(read, workbook):
     assert "sheet About, line 1" in read(book).questions[0].message
 
 
-@pytest.mark.parametrize("mark", ['"', '""""', "do", "〃", "”", "idem", "s.d.a.", ""])
+@pytest.mark.parametrize("mark", ['"', '""""', "do", "〃", "”", "idem", "s.d.a.", "as above", ""])
 def test_a_ditto_or_a_blank_is_the_cell_above(read, mark):
     head = "loop,meter,station,date,time,reading,instrument height\n"
     first = "1,G5,B,2024-03-06,08:00,2014.9,0.25\n"
@@ -340,6 +341,12 @@ def test_a_title_may_say_that_readings_are_mgal(read):
         ("station,time,dial,Notes\nB,8:00,2014.9,watch 1 hr slow", "note-on-zone"),
         (BOOK + "Nota: el reloj iba 40 minutos atrasado", "note-on-zone"),
         ("station,time,dial,Notas\nB,8:00,2014.9,seguimos el 15 de mayo", "note-between-rows"),
+        ("L,MN,R\n3,0.5,15.8\nL = longueur totale de la ligne", "note-on-units"),
+        ("Festpunkte (Potsdamer System)\nstation,gravity\nA,981083.4", "note-on-units"),
+        ("Sensor 2 reads 35 high\nstation,time,nT\nA,8:00,44010", "note-on-units"),
+        ("station,time,dial,notes\nB,8:00,2014.9,on a tripod 62 cm tall", "note-on-units"),
+        ("ETC on\nstation,time,gravity\nB,8:00,4014.9", "note-on-units"),
+        ("station,time,dial,gravity\nB,8:00,2014.9,978451.2\nC,8:30,2015,", "unused-column"),
         (HEAD + "B,1:30,2014.9\nC,1:50,2015", "guessed-time"),
         ("Titik,Elevasi,Elevasi terkoreksi\nA,156.2,150.2", "unused-column"),
         ("Ponto,Altitude,Tipo de altitude\nA,156.2,geométrica", "unused-column"),
@@ -377,11 +384,20 @@ def test_the_answer_offered_is_what_the_note_says(read, note, option):
     assert option in question.answer
 
 
-@pytest.mark.parametrize("title", ["MGA94 Zone 51", "SIRGAS 2000 - Fuso 22", "Huso: 19"])
+@pytest.mark.parametrize(
+    "title", ["MGA94 Zone 51", "SIRGAS 2000 - Fuso 22", "Huso: 19", "WGS84 / 18L"]
+)
 def test_a_zone_without_its_side_is_compared_with_the_survey(read, title):
     sheet = f"{title}\nstation,easting,northing\nA,414896,6470295"
     assert [one.kind for one in read(sheet, crs="EPSG:32750").questions] == ["note-on-datum"]
-    assert not read(sheet, crs=f"EPSG:327{title[-2:]}").questions
+    assert not read(sheet, crs=f"EPSG:327{re.findall(r'[0-9]+', title)[-1]}").questions
+
+
+def test_a_note_on_packed_angles_offers_them(read):
+    sheet = "Punkt,Breite,Länge\nA,48.3000,11.1500\nKoordinaten: GG.MMSS wie am Empfänger"
+    assert ['(dd.mmss)"' in one.answer for one in read(sheet).questions] == [True, True]
+    found = read(sheet, columns={"latitude": "2 (dd.mmss)", "longitude": "3 (dd.mmss)"})
+    assert (found.stations["A"], found.questions) == ({"latitude": 48.5, "longitude": 11.25}, [])
 
 
 def test_a_title_gives_a_station_its_value_and_a_book_its_meter(read):
@@ -466,6 +482,10 @@ def test_an_answer_changes_the_value(read):
         "List\nCoordinates from handheld GPS\nstation,lat,lon,notes\nA,1,2,200 ft from a sign",
         "List\nTemps : couvert, pression stable\nStation;Heure;Pression (hPa)\nB;8:00;950",
         "Titik,Belakang,,,Muka,,\n,BA,BT,BB,BA,BT,BB\nBM,1.6,1.5,1.4,,,\nA,,,,0.7,0.5,0.3",
+        BOOK + "Retour à la base toutes les deux heures.",
+        "Punkt,Höhe,Bemerkung\nA,402.2,am Fuß der Halde",
+        "station,time,altimeter\nB,8:00,412\nAltimeter kept in the shade and tapped first",
+        "AB/2,MN/2,R\n3,0.5,15.8\nAB/2 = half the current electrode spacing",
         HEAD + "-------,-----,-------\n" + ROWS,
         "Station,BS,IS,FS,Rise,Fall,HI,RL\nBM,1.5,,,,,101.5,100\nA,,,0.5,1,,,101",
         "Times are local\nHeights in metres\nstation,time,dial,elev,mGal\nB,8:00,2014.9,5,2051.8",
