@@ -137,6 +137,8 @@ def _rough_mean(heights: Sequence[Height]) -> Height:
     Heights that came without a geoid count only where there is no other.
     """
     sound = [one for one in heights if NO_GEOID not in one.flags]
+    if len(heights) == len(sound) == 1 and sound[0].sd_m == _GPS_SD_M:  # as at most stations
+        return sound[0]
     own_m = [one.elevation_m for one in sound or heights]
     sd_m = max(_GPS_SD_M, (max(own_m) - min(own_m)) / 2)
     sd_m = sd_m if sound else math.hypot(sd_m, _GEOID_RMS_M)

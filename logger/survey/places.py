@@ -39,7 +39,8 @@ def stamped_positions(snapshot: Snapshot) -> dict[str, Position]:
     stamps, last_id = _stamps(snapshot), last_reading_id(snapshot.store)
     if last_id > stamps.last_id:
         added = position_stamps(snapshot.store, stamps.last_id + 1)
-        stamps.found = stamps.found | {name: Position(*place) for name, *place in added}
+        found = {name: Position(*place) for name, *place in added}
+        stamps.found = stamps.found | found if stamps.found else found
         stamps.last_id = last_id
     return stamps.found
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable
 from datetime import date
 from functools import cached_property, wraps
 from heapq import merge
+from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar, cast
 
 from tieback.logger.survey.instruments import Instrument, read_instruments
@@ -67,6 +69,10 @@ class Snapshot:
         """Every day's unvoided readings at stations, in the order they were saved."""
         return _readings(self, quantities)
 
+    def saved(self, *quantities: str) -> list[Saved]:
+        """Voided ones too, by their ids. Each quantity is read from the file only once."""
+        return sorted(chain(*(_saved(self, one) for one in quantities)), key=attrgetter("id"))
+
     def instruments_of(self, *kinds: str) -> list[Instrument]:
         return [one for one in self.instruments.values() if one.kind in kinds]
 
@@ -104,7 +110,13 @@ def _defined(snapshot: Snapshot, read: Callable[[Store], Result]) -> Result:
 
 @once
 def _readings(snapshot: Snapshot, quantities: tuple[str, ...]) -> list[Saved]:
-    return across_laptops(read_readings(snapshot.store, quantities, from_id=snapshot.from_id))
+    return across_laptops(one for one in snapshot.saved(*quantities) if not one.voided)
+
+
+@once
+def _saved(snapshot: Snapshot, quantity: str) -> list[Saved]:
+    store, from_id = snapshot.store, snapshot.from_id
+    return list(read_readings(store, (quantity,), from_id=from_id, with_voided=True))
 
 
 def in_taken_order(readings: Iterable[Saved]) -> list[Saved]:

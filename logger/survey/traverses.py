@@ -13,7 +13,7 @@ from tieback.logger.survey.instruments import Instrument
 from tieback.logger.survey.snapshot import Snapshot, by_instrument, once
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.readings import Saved, find_channels
-from tieback.logger.survey.store.series import height_stamps, unflagged_samples
+from tieback.logger.survey.store.series import unflagged_samples
 from tieback.reduce.arrays import Floats, floats
 from tieback.reduce.heights.barometric import (
     SCALE_C,
@@ -335,4 +335,8 @@ def _traverse(snapshot: Snapshot, name: str, source: str, stops: list[Saved]) ->
 @once
 def stamped_readings(snapshot: Snapshot) -> list[Saved]:
     """One reading from each entry that has a pressure or a GPS height."""
-    return height_stamps(snapshot.store, ON_STATION, snapshot.from_id)
+    firsts: dict[object, Saved] = {}
+    for one in snapshot.saved(*ON_STATION):
+        if not one.voided and (one.pressure_hpa, one.gps_height_m) != (None, None):
+            firsts.setdefault((one.evidence_id, one.line, one.station, one.time_s), one)
+    return list(firsts.values())

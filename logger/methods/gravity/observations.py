@@ -17,7 +17,7 @@ from tieback.logger.survey.instruments import Instrument, calibrated_mgal, volts
 from tieback.logger.survey.places import positions
 from tieback.logger.survey.settings import Settings
 from tieback.logger.survey.snapshot import Snapshot, by_instrument, once
-from tieback.logger.survey.store.readings import Saved, read_readings
+from tieback.logger.survey.store.readings import Saved
 from tieback.reduce.arrays import Floats
 from tieback.reduce.gravity.anomaly import FREE_AIR_MGAL_PER_M
 from tieback.reduce.gravity.tide import longman_tide_mgal, tide_mgal
@@ -103,10 +103,7 @@ def observations(snapshot: Snapshot) -> Observations:
     usable, unusable = [], []
     located = positions(snapshot)
     # A tare stays declared even if the reading that carries it is voided.
-    every = read_readings(
-        snapshot.store, ("dial", "gravity"), from_id=snapshot.from_id, with_voided=True
-    )
-    for name, readings in by_instrument(every).items():
+    for name, readings in by_instrument(snapshot.saved("dial", "gravity")).items():
         meter = snapshot.instruments.get(name, Instrument(name))
         step_mgal, steps = 0.0, 0
         places = tide_places(snapshot, readings)

@@ -189,17 +189,6 @@ def position_stamps(store: Store, from_id: int) -> Iterator[tuple[str, float, fl
     )
 
 
-def height_stamps(store: Store, quantities: Collection[str], from_id: int) -> list[Saved]:
-    """One reading from each entry that is stamped with a pressure or a GPS height."""
-    channels = in_channels(find_channels(store, quantities, streams=False), from_id)
-    rows = store.query(
-        f"SELECT min(id) FROM amended WHERE {channels} "
-        "AND NOT voided AND coalesce(pressure_hpa, gps_height_m) IS NOT NULL "
-        "GROUP BY evidence_id, line, station, time_s"
-    )
-    return readings_by_id(store, [number for (number,) in rows])
-
-
 def last_live_reading(
     store: Store, quantities: Collection[str], at_s: float | None = None
 ) -> tuple[int, float] | None:
