@@ -51,7 +51,7 @@ def fit_variogram(points_m: Floats, values: Floats, exact: bool = False) -> Vari
     The method is that of Patterson and Thompson (1971). Distances are in metres.
     """
     size_m = float(np.hypot(*np.ptp(points_m, axis=0)))
-    chosen = _telling_stations(points_m, values)
+    chosen = _sampled_stations(points_m, values)
     points_m, values = points_m[chosen] - points_m.mean(axis=0), values[chosen] - values.mean()
     is_few = len(values) < FEWEST_TO_FIT
     roundings_m = [0.0] if is_few else [0.0, *(size_m * np.geomspace(0.002, 0.7, 13))]
@@ -73,7 +73,7 @@ def fit_variogram(points_m: Floats, values: Floats, exact: bool = False) -> Vari
     return min(fits)[1]
 
 
-def _telling_stations(points_m: Floats, values: Floats) -> Integers:
+def _sampled_stations(points_m: Floats, values: Floats) -> Integers:
     """Of many: some from all over, and clusters where they fit a plane worst.
 
     A variogram that is too smooth for a sharp anomaly would ring far around it.

@@ -32,7 +32,8 @@ _Row = Mapping[str, str]
 
 
 def recognises(text: str) -> bool:
-    headers = [set(names) for names in map(_names, text.splitlines()) if set(names) >= _NEEDED]
+    worded = (line for line in text.splitlines() if "DATE" in line.upper())
+    headers = [set(names) for names in map(_names, worded) if set(names) >= _NEEDED]
     return bool(headers) and bool(headers[0] & _OWN_COLUMNS or _SIGNATURE.search(text))
 
 

@@ -192,9 +192,9 @@ def _doubt_of(sheet: Sheet, index: int) -> str | None:
         return "its days may differ, while the readings are given one date"
     if doubt := _sorts_rows(sheet, index):
         return doubt
-    telling = [text for text in dict.fromkeys(texts) if _qualifies(sheet, text)]
-    if telling and (" " in telling[0] or len(telling) == len(set(texts))):
-        return f"its {telling[0]!r} may say how to read another column"
+    qualifiers = [text for text in dict.fromkeys(texts) if _qualifies(sheet, text)]
+    if qualifiers and (" " in qualifiers[0] or len(qualifiers) == len(set(texts))):
+        return f"its {qualifiers[0]!r} may say how to read another column"
     return "it may hold the names of a second table" if _names_its_neighbour(sheet, index) else None
 
 

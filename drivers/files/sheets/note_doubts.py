@@ -76,7 +76,7 @@ def _ask_of_units(sheet: Sheet, note: Note, doubted: Sequence[tuple[Column, str]
         return
     by_option = {sheet.option(column, unit): (column, unit) for column, unit in doubted}
     read_in = (f"{one.heading} is read in {one.unit_used}" for one, _ in by_option.values())
-    # The unit that is in use mends nothing, and --remarks is there to confirm it.
+    # The unit that is in use would change nothing, and --remarks is there to confirm it.
     options = [text for text, (one, unit) in by_option.items() if unit not in ("", one.unit_used)]
     answer = "correct the sheet, or put the unit in the heading"
     sheet.ask_of_note(

@@ -122,7 +122,7 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
         if _ZONE_WORDS.search(one.text) or _names_a_clock(one)
     )
     for note in [*filter(is_in_doubt, sheet.notes)] or [*filter(is_in_doubt, remarked)][:1]:
-        # The zone that is in use mends nothing, and --remarks is there to confirm it.
+        # The zone that is in use would change nothing, and --remarks is there to confirm it.
         answer = (
             "give their zone with --timezone; if a clock was wrong, move the times with tieback "
             "amend shift, and then accept this"

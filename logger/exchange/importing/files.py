@@ -146,7 +146,9 @@ def _plain(text: str) -> str:
     return os.path.expanduser(text.strip().strip("\"'"))
 
 
-def refuse_if_corrected(store: Store, name: str, data: bytes, hints: Hints) -> None:
+def refuse_if_corrected(
+    store: Store, name: str, data: bytes, hints: Hints, format_name: str | None
+) -> None:
     """A sheet that has only grown, or that shares no row with its namesake, is no correction."""
     namesakes = [
         one
@@ -156,7 +158,7 @@ def refuse_if_corrected(store: Store, name: str, data: bytes, hints: Hints) -> N
     if not namesakes or len(data) > _LARGEST_TYPED_BYTES:
         return
     kept = evidence_bytes(store, namesakes[-1].evidence_id)
-    if len(kept) > _LARGEST_TYPED_BYTES:
+    if len(kept) > _LARGEST_TYPED_BYTES or find_format(data, format_name) is not plans.SHEET_FORMAT:
         return
     try:
         before = _readings(kept, hints_from_json(namesakes[-1].hints))

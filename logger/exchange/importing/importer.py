@@ -13,7 +13,6 @@ from tieback.logger.exchange.importing.attribution import refuse_namesakes, role
 from tieback.logger.exchange.importing.carrying import carry_over
 from tieback.logger.exchange.importing.draft import Draft
 from tieback.logger.exchange.importing.files import (
-    find_format,
     hints_to_json,
     instruments_again,
     load,
@@ -87,8 +86,7 @@ class Importer:
             **vars(self.options),
         )
         hints = replace(hints, role=hints.role or role_of(store, hints.instrument))
-        if find_format(data, self.format_name).name == "sheet":
-            refuse_if_corrected(store, path.name, data, hints)
+        refuse_if_corrected(store, path.name, data, hints, self.format_name)
         draft = self._draft(path.name, data, hints, self.format_name, MOST_WHILE_RECORDING)
         refuse_namesakes(store, draft.parts)
         draft.sift()

@@ -256,7 +256,7 @@ def _drift_and_scale(case: Case) -> Iterator[Cause]:
 
 
 def _drift_to_allow(case: Case, mgal_per_hour: float) -> float | None:
-    """The setting that passes the meter's loops that drift like this. None if it mends none."""
+    """The setting that passes the meter's loops that drift like this. None if none passes."""
     if not any(loop.verdict == "fail" for _, loop in case.run.loops):
         return None
     rates = [
