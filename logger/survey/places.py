@@ -72,13 +72,13 @@ def _stamps(snapshot: Snapshot) -> _Stamps:
 
 
 @once
-def stations_read(snapshot: Snapshot) -> dict[str, set[str]]:
+def stations_read(snapshot: Snapshot) -> dict[str, frozenset[str]]:
     """The quantities read at each station on the day of interest, in the order first read."""
     return quantities_by_station(snapshot.store, snapshot.span_s)
 
 
 @once
-def stations_ever_read(snapshot: Snapshot) -> dict[str, set[str]]:
+def stations_ever_read(snapshot: Snapshot) -> dict[str, frozenset[str]]:
     if snapshot.day is None:
         return stations_read(snapshot)
     return quantities_by_station(snapshot.store, (-math.inf, math.inf))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -157,16 +158,21 @@ def first_station(
     return found[0] if found else None
 
 
-def quantities_by_station(store: Store, span_s: tuple[float, float]) -> dict[str, set[str]]:
+def quantities_by_station(store: Store, span_s: tuple[float, float]) -> dict[str, frozenset[str]]:
     """In the order that the stations were first read."""
     channels = find_channels(store, streams=False)
-    found: dict[str, set[str]] = {}
+    found: dict[str, frozenset[str]] = {}
+
+    @cache  # a set of its own for each station would take 50 MB in a long survey
+    def with_channel(before: frozenset[str], channel: int) -> frozenset[str]:
+        return before | {channels[channel][1]}
+
     for station, channel in store.query(
         f"SELECT station, channel_id FROM amended WHERE {in_channels(channels)} "
         "AND NOT voided AND time_s >= ? AND time_s < ? GROUP BY 1, 2 ORDER BY min(id)",
         span_s,
     ):
-        found.setdefault(station, set()).add(channels[channel][1])
+        found[station] = with_channel(found.get(station, frozenset()), channel)
     return found
 
 
