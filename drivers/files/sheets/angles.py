@@ -1,6 +1,7 @@
 """Latitudes and longitudes: their parts in several columns, and the side that they lie on."""
 
 import re
+from itertools import islice
 
 from tieback.drivers import coordinates, typed
 from tieback.drivers.errors import InputError
@@ -194,12 +195,25 @@ class Angles:
             )
 
     def _ask_of_signs(self) -> None:
-        if self._mirrored and not self._is_said:
-            self._sheet.ask(
+        sheet, degrees, negative = self._sheet, self._degrees, _SIDES[self._name][1]
+        if self._is_said:
+            return
+        texts = sheet.sample(degrees.index or 0)
+        lettered = [text for text in texts if negative in _sides_written(text)]
+        is_given = self._columns[3] or self._side or all(map(_SIGNED.search, texts))
+        if lettered and not (is_given or self._mirrored):
+            sheet.ask(
+                "guessed-hemisphere",
+                f"{degrees.heading} has {lettered[0]}, but its cells without a letter are taken as "
+                f"{_SIDES[self._name][0]}",
+                f"give their side, as in {sheet.option(degrees, negative)}",
+            )
+        elif self._mirrored:
+            sheet.ask(
                 "lost-sign",
-                f"{self._degrees.heading} has both {self._first:g} and {self._mirrored:g}; one "
+                f"{degrees.heading} has both {self._first:g} and {self._mirrored:g}; one "
                 "seems to have the wrong sign",
-                f"correct it; or if both are right, give {self._sheet.option(self._degrees)}",
+                f"correct it; or if both are right, give {sheet.option(degrees)}",
             )
 
     def _ask_of_notes(self) -> None:
@@ -207,7 +221,13 @@ class Angles:
         is_signed = any(map(_SIGNED.search, sheet.sample(degrees.index or 0)))
         has_side = self._told or self._columns[3] or is_signed
         positive, negative = _SIDES[self._name]
-        for note in sheet.notes:
+        # In a remark, a side is mostly that of a road or a river.
+        remarked = (
+            one
+            for one in (*sheet.names, *sheet.remarks_in_cells())
+            if negative in self._sides_of(one)[0]
+        )
+        for note in (*sheet.notes, *islice(remarked, 1)):
             if re.search(r"(?i)[dg]\.mm", note.text):
                 if not (self._is_calculator or self._is_said or self._columns[1]):
                     taken = f"{degrees.heading} is taken as decimal degrees"
@@ -220,6 +240,10 @@ class Angles:
                     f"{degrees.heading} is taken as {self._side or positive}",
                     f"give its side, as in {sheet.option(degrees, negative)}",
                 )
+
+
+def _sides_written(text: str) -> set[str | None]:
+    return {coordinates.side_of(word) for word in re.findall(r"[^\W\dº_]+", text)}
 
 
 def _parted(fraction: re.Match[str]) -> str:

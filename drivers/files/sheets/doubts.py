@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from math import log
 
 from tieback.drivers import coordinates
+from tieback.drivers.errors import InputError
 from tieback.drivers.files.format import UNUSED, VALUE
 from tieback.drivers.files.sheets import places, totals, words
 from tieback.drivers.files.sheets.column import Column, is_missing
@@ -25,6 +29,8 @@ _PAIRS = {
 _QUALIFYING = re.compile(
     r"[ap]m|utc\d*|gmt\d*|local|wib|wita?|[a-z]{1,2}[sd]t|\d\d?[ns]|x10+|[ns][ewo]|o"
 )
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,]\D*)")
+_INNER_TEMPERATURE = re.compile(r"(?=.*\b(meter|gravimet|sensor|intern|instr)).*\b(temp|suhu)")
 _MOST_TOTALS = 6  # rows of them under a table
 _NEVER_MISSED = ("note", "number", "quality", "active", "sd", "station", "hour", "minute", "second")
 
@@ -32,9 +38,12 @@ _NEVER_MISSED = ("note", "number", "quality", "active", "sd", "station", "hour",
 def review(sheet: Sheet) -> None:
     for column in sheet.used.values():
         _ask_of_heading(sheet, column)
+        _ask_of_lone_unit(sheet, column)
     _ask_of_mixed_lengths(sheet)
     _ask_of_titles_with_data(sheet)
     _ask_of_spare_columns(sheet)
+    _ask_of_remarks_column(sheet)
+    _ask_of_repeat_words(sheet)
     review_notes(sheet)
     _ask_of_struck_rows(sheet)
     _ask_of_last_rows(sheet)
@@ -66,6 +75,28 @@ def _ask_of_heading(sheet: Sheet, column: Column) -> None:
             f"is taken as {_spoken(field)}{unit}",
             answer,
         )
+
+
+def _ask_of_lone_unit(sheet: Sheet, column: Column) -> None:
+    """A unit is often written once, in the first cell. The figures below then look like its own."""
+    if column.index is None or not column.field.units or sheet.is_settled(column):
+        return
+    for text, below in pairwise(sheet.sample(column.index)):
+        own = _WITH_UNIT.fullmatch(re.sub("['′’]$", "ft", text))
+        if not own or plain(own[2]) not in column.field.units or not below[-1].isdigit():
+            continue
+        with suppress(InputError):
+            meant, bare, after = (
+                abs(column.parse(one, column.unit) or 0.0) + 1e-9 for one in (text, own[1], below)
+            )
+            if abs(log(after / bare)) < abs(log(after / meant)):
+                sheet.ask(
+                    "guessed-unit",
+                    f"{column.heading} has {text}, but the {below} below it is taken in "
+                    f"{column.unit_used}",
+                    f"give the column's unit, as in {sheet.option(column, plain(own[2]))}",
+                )
+                return
 
 
 def _ask_of_mixed_lengths(sheet: Sheet) -> None:
@@ -153,6 +184,37 @@ def _ask_of_spare_columns(sheet: Sheet) -> None:
         )
 
 
+def _ask_of_remarks_column(sheet: Sheet) -> None:
+    """One that holds nothing but sides, units or zones is no column of remarks."""
+    for index in filter(sheet.is_free, sheet.found.get("note", ())):
+        texts = sheet.sample(index)
+        is_full = 2 * len(texts) > len(sheet.sample_rows)
+        if is_full and len(set(texts)) < 3 and all(_is_qualifying_word(text) for text in texts):
+            number = sheet.layout.number(index)
+            sheet.doubted.add(index)
+            sheet.ask(
+                "unused-column",
+                f"{texts[0]!r} in column {sheet.headings[index].text} is taken as a remark, but "
+                "it may say how to read another column",
+                f"if so, put it in that column's heading; if not, give --column note={number}",
+            )
+
+
+def _ask_of_repeat_words(sheet: Sheet) -> None:
+    """Such a word may mean the station above, or the base, so it is no ditto mark."""
+    if sheet.has("station") and "station" not in sheet.chosen:
+        at = sheet.found["station"][0]
+        for line, cells in sheet.rows.sample:
+            if plain(cells[at]) in words.REPEATS:
+                sheet.ask(
+                    "guessed-names",
+                    f"{cells[at]!r} is taken as the name of one station",
+                    "write the name of the station that was read again; or if it is a name, "
+                    f"give --column station={sheet.layout.number(at)}",
+                    line,
+                )
+
+
 def _is_kept(sheet: Sheet, index: int) -> bool:
     return index in sheet.used and sheet.used[index].field.name == VALUE
 
@@ -235,11 +297,14 @@ def _has_figures(sheet: Sheet, index: int) -> bool:
 
 def _qualifies(sheet: Sheet, text: str) -> bool:
     """Whether a cell names a side, a unit, a zone or a datum."""
-    word = plain(text)
     is_system = words.OTHER_SYSTEMS.search(text) or words.height_datum(text) == "ellipsoid"
     gives_unit = any(one.unit and one.subjects for one in clauses(text, sheet.kind.fields))
-    is_word = coordinates.side_of(word) or word in UNIT_SPELLINGS or _QUALIFYING.fullmatch(word)
-    return bool(is_word or is_system or gives_unit)
+    return bool(_is_qualifying_word(text) or is_system or gives_unit)
+
+
+def _is_qualifying_word(text: str) -> bool:
+    word = plain(text)
+    return bool(coordinates.side_of(word) or word in UNIT_SPELLINGS or _QUALIFYING.fullmatch(word))
 
 
 def _names_its_neighbour(sheet: Sheet, index: int) -> bool:
@@ -266,7 +331,7 @@ def _runs(said: Sequence[str]) -> set[str]:
 def _missed_field(sheet: Sheet, index: int) -> Field | None:
     """A field that has no column, and is named within the heading of this column of figures."""
     said = plain_words(sheet.headings[index].text)
-    if not words.HARMLESS.isdisjoint(said) or not _has_figures(sheet, index):
+    if _is_housekeeping(said) or not _has_figures(sheet, index):
         return None
     runs = {run for run in _runs(said) if len(run) > 2}
     needless = (*_NEVER_MISSED, *sheet.chosen, *(("day",) if sheet.has("date") else ()))
@@ -280,13 +345,17 @@ def _missed_field(sheet: Sheet, index: int) -> Field | None:
     return field
 
 
+def _is_housekeeping(said: Sequence[str]) -> bool:
+    return not words.HARMLESS.isdisjoint(said) or bool(_INNER_TEMPERATURE.search(" ".join(said)))
+
+
 def _is_harmless(sheet: Sheet, index: int) -> bool:
     """It counts the rows, or is worked out from other columns, as mGal beside a dial are."""
     texts, said = sheet.sample(index), plain_words(sheet.headings[index].text)
     counts = [str(count) for count in range(len(texts) + 1)]
     if len(texts) > 2 and texts in (counts[1:], counts[:-1]):
         return True
-    if not words.HARMLESS.isdisjoint(said) or (said and words.COUNTERS.issuperset(said)):
+    if _is_housekeeping(said) or (said and words.COUNTERS.issuperset(said)):
         return True
     if sheet.has("backsight"):
         return not _runs(said).isdisjoint((*places.ELEVATION.names, "hi", "ai", "instrument"))

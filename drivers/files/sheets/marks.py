@@ -13,7 +13,6 @@ from xml.etree.ElementTree import Element
 from tieback.drivers.files.sheets.workbook import DAMAGED, column_number
 from tieback.drivers.units import UNIT_SPELLINGS, plain
 
-_STRUCK = "struck"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^<>]*) ?(?<!/)>')
 _STYLE = re.compile(rb' s="(\d+)"')
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
@@ -56,8 +55,8 @@ def _targets(archive: zipfile.ZipFile, path: str) -> dict[str, str]:
     }
 
 
-def _styles(archive: zipfile.ZipFile) -> dict[int, str]:
-    """Those that strike a cell through, or that write a unit after its number."""
+def _styles(archive: zipfile.ZipFile) -> dict[int, tuple[bool, str]]:
+    """Those that strike a cell through or write a unit after its number, and what each does."""
     fonts, formats, styles = (
         _elements(archive, "xl/styles.xml", f"{{*}}{name}/*")
         for name in ("fonts", "numFmts", "cellXfs")
@@ -72,20 +71,20 @@ def _styles(archive: zipfile.ZipFile) -> dict[int, str]:
     for number, style in enumerate(styles):
         strike = fonts[int(style.get("fontId", 0))].find("{*}strike")
         is_struck = strike is not None and strike.get("val") not in ("0", "false")
-        if mark := _STRUCK if is_struck else units.get(style.get("numFmtId")):
-            found[number] = mark
+        if (unit := units.get(style.get("numFmtId"), "")) or is_struck:
+            found[number] = is_struck, unit
     return found
 
 
-def _marks(archive: zipfile.ZipFile, path: str, styles: Mapping[int, str]) -> Marks:
+def _marks(archive: zipfile.ZipFile, path: str, styles: Mapping[int, tuple[bool, str]]) -> Marks:
     marks = Marks()
     for letters, digits, rest in _FILLED_CELL.findall(archive.read(path)) if styles else ():
         style, line = _STYLE.search(rest), int(digits)
-        mark = styles.get(int(style[1])) if style else None
-        if mark == _STRUCK and line not in marks.struck[-1:]:
+        is_struck, unit = styles.get(int(style[1]) if style else -1, (False, ""))
+        if is_struck and line not in marks.struck[-1:]:
             marks.struck.append(line)
-        elif mark and mark != _STRUCK and not re.search(rb' t="[^n]', rest):
-            marks.units[line, column_number(letters)] = mark
+        if unit and not re.search(rb' t="[^n]', rest):
+            marks.units[line, column_number(letters)] = unit
     for target in _targets(archive, path).values():
         if "comments" in target.lower() and target.endswith(".xml"):
             for one in _elements(archive, target, "{*}commentList/*"):

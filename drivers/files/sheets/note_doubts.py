@@ -41,9 +41,10 @@ def review_notes(sheet: Sheet) -> None:
     in_cells = list(sheet.remarks_in_cells())
     for note in (*sheet.notes, *filter(lambda one: _gives_unit(sheet, one), in_cells)):
         _ask_of_note(sheet, note)
-    page = [Note(0, sheet.layout.grid.name)] * (0 not in sheet.hints.remark_lines)
-    for note in (*page, *sheet.notes, *in_cells):
+    for note in (*sheet.names, *sheet.notes, *in_cells):
         _ask_of_hints(sheet, note)
+    for note in sheet.names:
+        _ask_of_datum(sheet, note, " ".join(plain_words(note.text)))
     for note in sheet.notes:
         _ask_of_sentence(sheet, note)
     for note in in_cells:

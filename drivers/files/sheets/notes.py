@@ -19,7 +19,7 @@ _PLAIN_UNITS = {"feet", "ft", "foot", "pies", "pieds", "fuss", "fahrenheit", "ug
 
 @dataclass(frozen=True)
 class Note:
-    line: int  # 0 for the name of a workbook's sheet
+    line: int  # 0 for the name of the file, or of a workbook's sheet
     text: str
     holds: bool = False  # for the whole table, as a title or a footnote does
     place: str = ""  # where it stands, if not in the table's own sheet

@@ -145,7 +145,8 @@ def names_a_day(text: str) -> bool:
     >>> [names_a_day(text) for text in ("seguimos el 15 de mayo", "next day", "2 markers lost")]
     [True, True, False]
     """
-    return bool(date_in(text) or words.ANOTHER_DAY.search(" ".join(plain_words(text))))
+    is_short = re.fullmatch(r"[0-3]?\d(/[0-3]?\d|\.[01]?\d\.)", text)
+    return bool(is_short or date_in(text) or words.ANOTHER_DAY.search(" ".join(plain_words(text))))
 
 
 def is_date(text: str) -> bool:

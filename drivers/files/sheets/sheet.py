@@ -25,6 +25,7 @@ from tieback.drivers.units import UNIT_SPELLINGS, plain
 Result = TypeVar("Result")
 
 _UNIT_COLUMN = re.compile(r"(?:units?|unidade?s?|unite|einheit|satuan)(.*)|(.+?)units?")
+_WORD_OR_DATE = re.compile(r"[^\W\d]{2}|\d[-/]\d|\d\.\d\d?\.")
 _MOST_LINES = 50
 _MOST_NOTES = 500
 _HOLDING_FACTS = {"date", "timezone", "meter", "sounding", "array"}
@@ -373,6 +374,13 @@ class Sheet:
             *(note_of(*row, between_rows=True) for row in between),
         ]
 
+    @property
+    def names(self) -> list[Note]:
+        """The file's and the page's. They may raise a question, but never change a value."""
+        texts = dict.fromkeys((self.layout.grid.name, self.hints.name))
+        is_heeded = 0 not in self.hints.remark_lines
+        return [Note(0, text.replace("_", " ")) for text in texts if text and is_heeded]
+
     def remarks_in_cells(self) -> Iterator[Note]:
         """Each text once: those of columns that are not read, and a workbook's comments."""
         skipped, seen = self.hints.remark_lines, {""}
@@ -384,7 +392,7 @@ class Sheet:
         ]
         texts = ((line, cells[at]) for line, cells in self.rows.sample for at in prose)
         for line, text in chain(texts, self.layout.grid.comments):
-            if text not in seen and re.search(r"[^\W\d]{2}", text):
+            if text not in seen and _WORD_OR_DATE.search(text):
                 seen.add(text)
                 if line not in skipped:
                     yield Note(line, text, in_cell=True)

@@ -239,10 +239,12 @@ class Spreads:
     def _ask_whether_wenner(self) -> None:
         """The letter a is Wenner's own; any array has a spacing."""
         heading = self._outer.heading
-        if not re.search(r"(?<![a-z])a(?![a-z])", heading.lower()):
+        named = next((one for one in self._sheet.names if _known(one.text.lower())), None)
+        if named or not re.search(r"(?<![a-z])a(?![a-z])", heading.lower()):
+            why = f"{named}, but" if named else "no array is named, so"
             self._sheet.ask(
                 "guessed-array",
-                f"no array is named, so {heading} is taken as the a of a Wenner array",
+                f"{why} {heading} is taken as the a of a Wenner array",
                 f"give --column 'a={heading}', or for Schlumberger --column 'ab2={heading}'",
             )
 

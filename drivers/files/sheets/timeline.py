@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, date, timedelta, tzinfo
 from functools import lru_cache, partial
+from itertools import product
 
 from tieback.drivers import typed
 from tieback.drivers.errors import InputError
@@ -44,7 +45,7 @@ FIELDS = (
     Field(
         "date",
         "fecha datum messdatum data tanggal tgl surveydate "
-        "obsdate gpsdate utcdate gmtdate localdate",
+        "obsdate gpsdate utcdate gmtdate localdate yymmdd yyyymmdd ddmmyy mmddyy",
     ),
     Field(
         "time",
@@ -62,7 +63,7 @@ FIELDS = (
 _OTHER_DAYS = re.compile(
     r"[ck]alib|talonn|print|impr|export|creat|revis|version|updat", re.IGNORECASE
 )
-_LONG_GAP_DAYS = 300
+_LONG_GAP_DAYS, _TURNED_GAP_DAYS = 300, 25
 
 
 def split_stamp(text: str, zone: tzinfo, is_date: bool) -> tuple[str, str, tzinfo | None]:
@@ -211,8 +212,11 @@ class Timeline:
         self._facts = sheet.facts
         sheet.reviews.append(self._review)
 
-    def at(self, line: int, cells: Cells) -> float | None:
-        """UTC in seconds, or None if the row has no time of day."""
+    def at(self, line: int, cells: Cells, begins_again: bool = False) -> float | None:
+        """UTC in seconds, or None if the row has no time of day.
+
+        A second meter's rows may follow those of the first. Its day then `begins_again`.
+        """
         day_text, clock_text = self._texts(cells)
         zone, clock_s = None, None
         if self._facts.get("timezone") != self._zone_said:
@@ -227,7 +231,7 @@ class Timeline:
             clock_s = self._clock(clock_text)
         if self._day is None:
             raise InputError("the sheet has no date; give it with --date YYYY-MM-DD")
-        if clock_s < self._last_clock_s:
+        if clock_s < self._last_clock_s and not (begins_again and day_text):
             self._step_back(line, self._day, clock_s, dated=bool(day_text))
         self._last_clock_s = clock_s
         return (LocalTime(zone) if zone else self._local).utc_s(self._day, clock_s)
@@ -289,7 +293,7 @@ class Timeline:
         elif day_text:
             self._is_dated, self._title_day = True, self._facts.get("date")
             day = self._parse_day(day_text)
-            if self._day and self._day_text and abs((day - self._day).days) > _LONG_GAP_DAYS:
+            if self._day and self._day_text and self._is_jump(self._day, day):
                 self._ask_of_gap(self._day, day)
             if day != self._day:
                 self._day, self._last_clock_s = day, 0.0
@@ -372,6 +376,10 @@ class Timeline:
             sheet.ask("guessed-time", message, answer, line)
 
     def _day_from(self, text: str) -> date:
+        order = re.search("yymmdd|ddmmyy|mmddyy", self._date.heading.lower())
+        if order and re.fullmatch(r"\d{5,6}", text):  # a spreadsheet drops a leading zero
+            pairs = dict(zip(order[0][::2], re.findall("..", text.zfill(6)), strict=True))
+            return parse_day(f"{full_year(int(pairs['y']))}-{pairs['m']}-{pairs['d']}")
         if self._day_first is None and not re.match(r"\d{4}", text):
             self._day_first = self._stated_order()
         return parse_day(text, self._day_first, self._hints.day or self._day)
@@ -412,6 +420,18 @@ class Timeline:
                 line,
             )
 
+    def _is_jump(self, before: date, day: date) -> bool:
+        """A spreadsheet in another language turns 12/03 into December, and leaves 13/03 alone."""
+        gap_days = abs((day - before).days)
+        if gap_days <= _TURNED_GAP_DAYS or self._sheet.layout.grid.separator is not None:
+            return gap_days > _LONG_GAP_DAYS
+        ways = [
+            [one, *([date(one.year, one.day, one.month)] if one.day <= 12 else [])]
+            for one in (before, day)
+        ]
+        is_turned = any(0 <= (last - first).days <= 3 for first, last in product(*ways))
+        return is_turned or gap_days > _LONG_GAP_DAYS
+
     def _ask_of_gap(self, before: date, day: date) -> None:
         sheet, column = self._sheet, self._date or self._time
         if not sheet.is_settled(column) and not any(
@@ -420,6 +440,7 @@ class Timeline:
             sheet.ask(
                 "guessed-date",
                 f"the date jumps from {before} to {day}",
-                "look for a mistake, or if the year comes first, write it with four digits; to "
+                "look for a mistake, such as a day and month that have changed places, or if the "
+                "year comes first, write it with four digits; to "
                 f"confirm the dates, give {sheet.option(column)}",
             )

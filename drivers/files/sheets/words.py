@@ -25,6 +25,16 @@ DITTOS = _set(
     )
     for phrase in (one, one[0].upper() + one[1:])
 }
+DITTOS |= {
+    gap.join((dash, mark, dash))
+    for dash in ("-", "--", "–", "—")
+    for mark in ("//", "''", ",,", "„", "”", '"', "〃", "do", "ii", "II")
+    for gap in ("", " ")
+}
+REPEATS = _set(
+    "repeat repeated rep rpt again reread repeticion repetida repetido repeticao repete repetition "
+    "bis reprise wiederholung wdh nochmal ulang ulangan ulangi"
+)
 LINKS = _set("in en em dalam are is son sont sind sao es est ist adalah as")
 PARTICLES = _set("of the de del du des da do dos das d di della der la el")
 SHORT_FORMS = {

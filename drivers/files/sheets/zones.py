@@ -118,8 +118,8 @@ def ask_of_notes(sheet: Sheet, used: Sequence[tzinfo], day: date) -> None:
 
     remarked = (
         one
-        for one in sheet.remarks_in_cells()
-        if _ZONE_WORDS.search(one.text) or _names_a_clock(one)
+        for one in (*sheet.names, *sheet.remarks_in_cells())
+        if _ZONE_WORDS.search(one.text) or (one.in_cell and _names_a_clock(one))
     )
     for note in [*filter(is_in_doubt, sheet.notes)] or [*filter(is_in_doubt, remarked)][:1]:
         # The zone that is in use would change nothing, and --remarks is there to confirm it.

@@ -147,8 +147,9 @@ def read(sheet: Sheet) -> list[Contents]:
 
     def read_row(line: int, cells: Cells) -> None:
         nonlocal last, last_meter
+        before = last_meter
         last_meter = last_meter if is_missing(meter.text(cells)) else meter.label(cells)
-        time_s = times.at(line, cells)
+        time_s = times.at(line, cells, begins_again=last_meter != before)
         if active.text(cells).lower() in ("0", "0.0", "false", "no", "n"):
             return sheet.skip(line, "not active")
         read_here = [value for one in values if (value := one.number(cells)) is not None]

@@ -23,6 +23,8 @@ from tieback.drivers.units import PLAUSIBLE
 _WEAKEST_NT = 1000  # below this a figure is in another unit, or an anomaly
 _EARTHS_NT = (20_000, 70_000)
 _LARGEST_LOCAL_M = 10_000
+_LARGEST_MINE_GRID_M = 100_000  # where the survey has no system; no UTM easting is so small
+_WANDER_M, _WANDER_DEG, _FEWEST_BASE_ROWS = 12.0, 1.1e-4, 10
 _BASE_STEP_NT = 5.0  # a base seldom changes more from one sample to the next
 _UNSTAMPED = (None,) * 7  # a base has no station, and nothing else is known of the moment
 _VAGUE = (
@@ -197,12 +199,18 @@ def _likely_role(sheet: Sheet) -> str:
         return "base" if says_base and not sheet.has("station", *_AXES) else "rover"
     placed = [name for name in ("station", "position", *_AXES) if sheet.has(name)]
     placed = [name for name in placed if sheet.sample(sheet.found[name][0])]
+    said = " ".join([page or sheet.hints.name, *(one.text for one in sheet.notes)])
     if placed and (len(sheet.sample_rows) < 3 or _moves(sheet, placed)):
-        return "rover"
+        if not _only_wanders(sheet, placed):
+            return "rover"
+        role = "base" if says_base or _SAYS_BASE.search(said) else "rover"
+        if not says_base:
+            because = "its position changes no more than a GPS wanders"
+            sheet.ask("guessed-role", f"it is taken as a {role}'s record; {because}", _ROLE_ANSWER)
+        return role
     names = sheet.sample(sheet.found["station"][0]) if "station" in placed else []
     if says_base or any(map(_SAYS_BASE.search, names[:1])):
         return "base"
-    said = " ".join([page or sheet.hints.name, *(one.text for one in sheet.notes)])
     if placed:
         # Among a workbook's many walks, one that stands still is more likely a test.
         role, because = "rover" if page else "base", "it never moves from one place"
@@ -228,6 +236,21 @@ def _moves(sheet: Sheet, names: Sequence[str]) -> bool:
         for _, cells in sheet.all_rows()
         for index, first in firsts
     )
+
+
+def _only_wanders(sheet: Sheet, names: Sequence[str]) -> bool:
+    """Whether a quiet record keeps within the scatter of a receiver that stands still."""
+    moving = [name for name in names if _moves(sheet, [name])]
+    is_long = len(sheet.sample_rows) >= _FEWEST_BASE_ROWS
+    if not is_long or not set(moving) <= set(_AXES) or _is_local(sheet):
+        return False
+    for name in moving:
+        texts = {cells[sheet.found[name][0]].replace(",", ".") for _, cells in sheet.all_rows()}
+        values = [float(text) for text in texts if typed.is_number(text) and float(text)]
+        most = _WANDER_DEG if name in ("latitude", "longitude") else _WANDER_M
+        if not values or max(values) - min(values) > most:
+            return False
+    return _usual_step_nt(sheet) <= _BASE_STEP_NT
 
 
 def _usual_step_nt(sheet: Sheet) -> float:
@@ -354,7 +377,9 @@ def _is_local(sheet: Sheet) -> bool:
     largest = max(sheet.typical("easting"), sheet.typical("northing"))
     texts = sheet.sample(sheet.found["easting"][0])[:3]
     may_be_degrees = largest <= 180 and all(re.search(r"[.,]\d{4}", text) for text in texts)
-    return largest < _LARGEST_LOCAL_M and not may_be_degrees
+    has_system = sheet.hints.crs or sheet.has("utm_zone") or "utm_zone" in sheet.facts
+    most_m = _LARGEST_LOCAL_M if has_system else _LARGEST_MINE_GRID_M
+    return largest < most_m and not may_be_degrees
 
 
 @lru_cache(maxsize=256)

@@ -13,12 +13,12 @@ from tieback.reduce import geometric_factor_m
 def read():
     """A sheet's text or bytes into all that it gave. The survey is at UTC+7."""
 
-    def run(sheet, **hints):
+    def run(sheet, name="book", **hints):
         data = sheet.encode() if isinstance(sheet, str) else sheet
         parts = reader.read(
             data,
             Hints(
-                "book",
+                name,
                 ZoneInfo("Asia/Vientiane"),
                 5.0,
                 geometric_factor_m=geometric_factor_m,

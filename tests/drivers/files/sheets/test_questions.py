@@ -424,7 +424,8 @@ def test_what_a_workbook_shows_beside_its_values(read):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for row in (["station", "elev"], ["A", 100], ["B", 200], ["C", 300]):
         book.active.append(row)
-    book.active["B2"].number_format = '0.00" ft"'
+    for cell in ("B2", "B3", "B4"):
+        book.active[cell].number_format = '0.00" ft"'
     book.active["B3"].font = openpyxl.styles.Font(strike=True)
     book.active["B4"].comment = openpyxl.comments.Comment("wrong, do not use", "")
     book.save(saved)
