@@ -88,8 +88,9 @@ def parse_angle(text: str, what: str, packed: bool = False) -> float:
         parts = list(divmod(parts[0], 100))
     if side and (side not in [positive, *negative] or (side == positive and match[2] == "-")):
         raise InputError(f"{what}: {text!r} has a letter that does not fit")
-    # Programs round 59.996 seconds up to 60.00.
+    # Programs round 59.996 seconds up to 60.00, or carry them to the minutes but no further.
     is_over = any(part >= 60 for part in parts[1:2]) or any(part > 60 for part in parts[2:])
+    is_over &= parts[1:] != [60, 0]
     if side == "O" or any(part % 1 for part in parts[:-1]) or is_over:
         cause = "O may be east or west" if side == "O" else "minutes and seconds must be below 60"
         raise InputError(f"{what}: {text!r} is not an angle; {cause}")

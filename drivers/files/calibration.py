@@ -26,6 +26,12 @@ Table = list[tuple[float, float, float]]
 
 _METER = re.compile(r"(?<![a-z0-9])[GD][- ]?\d{1,4}\b", re.IGNORECASE)
 _METER_KEY = re.compile(r"\bmeter(?:[ _]?id\b[ :=,;]*| ?[:=] ?)([^\s,;]+)", re.IGNORECASE)
+_SERIAL = re.compile(
+    r"\b(?:(?:(?:model[eo]?|mod[eè]ll?e?|type?|meter) ([GD])\W+|(?:grav[ií])?m[eè]t(?:er|ro|re)\W+)"
+    r"(?:serial\W+)?(?:n[or]|number|n[uú]mero|nomor|n[°º]|s/?n|(?<=#))|"
+    r"(?:serial|s/n|s[eé]rie|seriennummer)(?:\W+(?:no|number))?)\W*(\d{1,4})\b",
+    re.IGNORECASE,
+)
 _DATE_KEY = re.compile(
     r"\b(?:(?P<first_day>start?[ _]?(?:time|date)|(?:valid|effective)[ _](?:from|since)|desde"
     r"|[aà] partir d[eu]|depuis|g[uü]e?ltig (?:ab|seit|vom?)|berlaku (?:mulai|sejak|dari))"
@@ -211,8 +217,10 @@ def _is_number(cell: str) -> bool:
 def _meter_in(text: str) -> str | None:
     if keyed := _METER_KEY.search(text):
         return keyed[1]
-    named = _METER.search(text)
-    return named[0].upper().replace(" ", "-") if named else None
+    if named := _METER.search(text):
+        return named[0].upper().replace(" ", "-")
+    serial = _SERIAL.search(text)
+    return serial and "-".join(filter(None, serial.groups())).upper()
 
 
 def _blocks(values: Sequence[float]) -> list[list[float]]:

@@ -35,7 +35,11 @@ def show_command(survey: Path, table: str, layout: str) -> None:
 @click.command("check")
 @survey_argument
 @day_option
-@click.option("--strict", is_flag=True, help="Exit with status 1 for NOT FINISHED as well as FAIL.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Also exit with status 1 for NOT FINISHED, or for nothing to check.",
+)
 @click.option(
     "--format",
     "layout",
@@ -58,7 +62,9 @@ def check_command(survey: Path, day: str | None, strict: bool, layout: str) -> N
             print_table(findings_table(findings, survey), layout, snapshot.settings.zone)
         else:
             click.echo("\n".join(finding_lines(findings, survey=survey)))
-    sys.exit({"PASS": 0, "NOT FINISHED": int(strict), "FAIL": 1}[overall_verdict(findings)])
+    # With nothing to check, an import may have failed, or --day may be mistyped.
+    verdict = overall_verdict(findings) if findings else "NOT FINISHED"
+    sys.exit({"PASS": 0, "NOT FINISHED": int(strict), "FAIL": 1}[verdict])
 
 
 @click.command("explain")

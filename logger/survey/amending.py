@@ -19,7 +19,7 @@ from tieback.logger.survey.store.amendments import ACCEPT, REOPEN, add_amendment
 from tieback.logger.survey.store.definitions import define
 from tieback.logger.survey.store.evidence import evidence_bytes
 from tieback.logger.survey.store.file import Store
-from tieback.logger.survey.store.imports import histories
+from tieback.logger.survey.store.imports import histories, undone_evidence
 from tieback.logger.survey.store.readings import Saved, read_readings, readings_by_id
 from tieback.logger.survey.times import parse_time
 
@@ -143,7 +143,11 @@ def rename_station(store: Store, old: str, new: str, reason: str) -> str:
     """Rename a station in every reading. Renaming onto an existing station joins the two."""
     new = typed.name(new, "a station")
     stations = read_stations(store)
-    ids = [one.id for one in read_readings(store, with_voided=True) if one.station == old]
+    named = [one for one in read_readings(store, with_voided=True) if one.station == old]
+    # An import is often undone so that its namesake can be renamed. It must keep its own name.
+    undone = undone_evidence(store)
+    standing = [one for one in named if not (one.voided and one.evidence_id in undone)]
+    ids = [one.id for one in standing or named]
     if not ids and old not in stations:
         raise InputError(f"there is no station {old!r}")
     if new == old:

@@ -4,10 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from tieback.logger.survey.claims import SPREAD_OUT, Claim, Conflict, compare_claims, origin
-from tieback.logger.survey.findings import Finding, Rename, Suggestion, Verdict, listed
+from tieback.logger.survey.findings import Correct, Finding, Rename, Suggestion, Verdict, listed
 from tieback.logger.survey.geoid import geoid_findings
 from tieback.logger.survey.heights import heights
 from tieback.logger.survey.places import is_of_interest, positions, stations_ever_read
@@ -76,12 +79,39 @@ def _conflict_finding(snapshot: Snapshot, what: str, conflict: Conflict) -> Find
             "Its readings are used as one sounding. If they are of two places, undo the later "
             f"import, rename {name} with tieback amend rename, and import that file again."
         )
+    # A position alone may be a slip of the pen. With another height too, it is another place.
+    is_two = what == "position" and name in compare_claims(snapshot, "height").conflicts
+    parting = second_place(snapshot, name) if is_two else None
     verdict: Verdict = "fail" if conflict.apart > subject.fails_past else "warn"
     key = ":".join([name, *("/".join(f"{x:.10g}" for x in value) for value in values)])
-    numbers = conflict.apart, conflict.limit
-    return Finding(
-        f"{what}-conflict", verdict, (name,), message, action, *numbers, unsettled=True, key=key
+    finding = Finding(
+        f"{what}-conflict", verdict, (name,), message, action, conflict.apart, conflict.limit
     )
+    return replace(finding, suggestions=(parting,) if parting else (), unsettled=True, key=key)
+
+
+def second_place(snapshot: Snapshot, name: str) -> Suggestion | None:
+    """Another name for the readings that were taken away from where this station was first read."""
+    conflict = compare_claims(snapshot, "position").conflicts.get(name)
+    if not conflict or any(one.is_spread_out or not one.reading_id for one in conflict.claims):
+        return None
+    first, *later = conflict.claims
+    away = [one for one in later if distance_m(*first.value, *one.value) > conflict.limit]
+    there = away[0].value if away else first.value
+    ids = tuple(
+        one.reading_id or 0 for one in away if distance_m(*there, *one.value) <= conflict.limit
+    )
+    if not ids:
+        return None
+    placed = {other: at for other, at in positions(snapshot).items() if other != name}
+    apart_m = distance_m(*there, *np.reshape([*placed.values()], (-1, 2)).T)
+    if placed and apart_m.min() <= _SAME_PLACE_M:
+        new = [*placed][int(apart_m.argmin())]
+    else:
+        taken = {*stations_ever_read(snapshot), *snapshot.stations}
+        new = next(one for number in count(2) if (one := f"{name}-{number}") not in taken)
+    message = f"{name} stands for two places; the one at {_stated('position', there)} is {new}"
+    return Suggestion("station", message, ids, Correct(ids, {"station": new}, {"station": name}))
 
 
 def _in_use(snapshot: Snapshot, what: str, name: str) -> tuple[float, ...]:

@@ -52,7 +52,8 @@ _ROW = re.compile(r"(-?[\d.,]+[NSEW]? ){11}\d\d?:\d\d:\d\d \d+[.,]\d+ -?[\d.,]+(
 _TIDE_GUESSED = Question(
     "guessed-tide",
     "no OPTIONS block says whether the meter applied its tide; it was assumed to",
-    "in a copy of the file, put / Tide Correction: YES (or NO) above the rows, and import that",
+    "undo this import; then put / Tide Correction: YES (or NO) above the rows of a copy of the "
+    "file, and import that",
 )
 _SENSOR_BELOW_TOP_M = 0.211
 _STOPPED = "DUR is 0, and a meter stopped so soon records the reading before it again"

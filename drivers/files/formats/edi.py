@@ -10,7 +10,7 @@ from typing import Any
 from tieback.drivers import typed
 from tieback.drivers.coordinates import parse_angle
 from tieback.drivers.errors import InputError
-from tieback.drivers.files.format import Contents, Format, Hints
+from tieback.drivers.files.format import Contents, Format, Hints, Question
 from tieback.drivers.files.formats._damage import DamagedRows, missing_rows
 from tieback.drivers.files.formats._rows import blank_lines
 from tieback.drivers.files.formats._sounding import figures, noon_s, site, unquoted
@@ -104,7 +104,10 @@ def _contents(blocks: Sequence[_Block], hints: Hints, damage: DamagedRows) -> Co
     try:
         part.stations = {name: place} if (place := _place(keys)) else {}
     except InputError as error:
-        part.warnings.append(f"the position is left out: {error}")
+        answer = "give it with tieback station, and then accept this"
+        part.questions.append(
+            Question("damaged-rows", f"the position is left out: {error}", answer)
+        )
     return part
 
 

@@ -23,7 +23,7 @@ _SAME_CLOCK_S = 43_200.0  # where both give the same time by the instrument's ow
 _SAME_STATION_S = 600.0
 _STREAM_S = 1.5
 _CLOCK = re.compile(r"(\d\d?):?(\d\d):?(\d\d)(?:\.\d*)?$")
-_PLACE_DETAILS = ("a_m", "b_m", "m_m", "n_m", "run")
+_PLACE_DETAILS = ("a_m", "b_m", "m_m", "n_m", "run", "frequency_hz", "component", "gate_s")
 
 
 class Repeats:

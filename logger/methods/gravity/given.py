@@ -29,6 +29,7 @@ _SHRUNK = {
 }
 # Absolute gravity without its first or second digit.
 _SHORTENED_MGAL = (75_000.0, 99_999.0)
+_LEADING_MGAL = (970_000.0, 980_000.0)
 # Meters differ from their calibration by less than this.
 _WORST_SCALE = 0.05
 
@@ -105,6 +106,11 @@ def _against_the_earth(snapshot: Snapshot, name: str, mgal: float) -> Iterator[F
         ]
         if _SHORTENED_MGAL[0] <= mgal <= _SHORTENED_MGAL[1]:
             likeness.append("that has lost a digit")
+        # A round figure is a local datum. Without a place, too many others would fit by chance.
+        is_placed = (low_mgal, high_mgal) != (anywhere_low_mgal, anywhere_high_mgal)
+        restored = (mgal + lead_mgal for lead_mgal in _LEADING_MGAL if 1000 < mgal < 10_000)
+        if is_placed and mgal % 1 and any(low_mgal <= one <= high_mgal for one in restored):
+            likeness.append("without its first two digits")
         if not likeness:
             return
         problem = f"and is taken as a local datum, but it looks like absolute gravity {likeness[0]}"

@@ -99,7 +99,10 @@ def findings(snapshot: Snapshot) -> Iterator[Finding]:
     hint = " A barometer left at the base needs --role base." if both else ""
     for name, apart in result.disagreements.items():
         if name in today:
-            again = f"Read {name} again and void the wrong one; if it is two places, rename one."
+            again = (
+                f"Read {name} again and void the wrong one. If it is two places, give the readings "
+                "of one another name, with tieback amend correct and station=NAME."
+            )
             yield Finding(
                 "height-repeat",
                 "warn",

@@ -144,3 +144,33 @@ def test_lists_imported_on_two_laptops_are_compared_once(survey, tieback):
     assert [one["stations"] for one in survey.doubts("conflict")] == [["B"]]
     claim(survey, "command", 170)
     assert survey.doubts("conflict") == []
+
+
+def test_a_name_used_for_two_places_is_parted_by_the_suggested_command(survey):
+    survey.sheet(
+        "book.csv",
+        "station,date,time,gravity,latitude,longitude,elevation",
+        "B,2024-05-06,8:00,3000,18.000,102,100",
+        "1,2024-05-06,8:20,2999,18.003,102,105",
+        "B,2024-05-06,8:40,3000,18.000,102,100",
+        "B,2024-05-07,8:00,3000,18.000,102,100",
+        "1,2024-05-07,8:20,3001,17.997,102,95",
+        "B,2024-05-07,8:40,3000,18.000,102,100",
+    )
+    offered = {one["command"] for doubt in survey.doubts("") for one in doubt["suggestions"]}
+    (command,) = offered
+    assert "station=1-2" in command
+    survey.paste(command)
+    assert survey.doubts("") == []
+
+
+def test_the_tide_is_not_advised_off_where_another_loop_needs_it(survey):
+    rows = ("11,08:10,3120.026", "11,09:45,3119.949", "12,08:10,3120.055", "12,09:56,3120.094")
+    stations = ("11,09:00,3121", "12,09:00,3122")
+    book = [f"2025-03-{row},B" for row in rows] + [f"2025-03-{x},S{x[:2]}" for x in stations]
+    survey.run("set", "tide=ephemeris")
+    survey.run("station", "B --latitude -23.3 --longitude -69")
+    survey.sheet("book.csv", "Time zone: UTC-3", "date,time,gravity,station", *sorted(book))
+    (closure,) = survey.doubts("loop-closure")
+    causes = {one["cause"] for one in closure["suggestions"]}
+    assert "tare" in causes and "tide" not in causes

@@ -121,3 +121,9 @@ def test_a_posix_shell_reads_the_words_back(words):
 )
 def test_command_prompt_is_given_no_bare_operator(word, quoted):
     assert command_line([word], windows=True) == quoted
+
+
+def test_a_strict_check_of_nothing_does_not_pass(tieback):
+    tieback("new empty.db --timezone UTC")
+    assert "Nothing to check" in tieback("check empty.db").stdout
+    assert "Nothing to check" in tieback("check empty.db --strict", status=1).stdout

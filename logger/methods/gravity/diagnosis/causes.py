@@ -22,8 +22,9 @@ from tieback.logger.methods.gravity.diagnosis.misreadings import (
 )
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, Stay
 from tieback.logger.methods.gravity.loops import loops, visits
-from tieback.logger.methods.gravity.observations import Observation, tide_places
+from tieback.logger.methods.gravity.observations import Observation, observations, tide_places
 from tieback.logger.survey.findings import Correct, Shift, Suggestion, Tare, Void
+from tieback.logger.survey.snapshot import Snapshot, once
 from tieback.logger.survey.stations import following_name
 from tieback.logger.survey.times import utc
 from tieback.reduce.arrays import floats
@@ -290,8 +291,9 @@ def _wrong_tides(case: Case) -> Iterator[Cause]:
         message = "The tide, which is switched off; the setting tide=ephemeris applies it"
         yield from case.tried(Suggestion("tide", message), _TIDE_OFF, day.padded(-tide_mgal), True)
         return
-    message = "The readings hold no tide, or had it taken out already; if so, set tide=none"
-    yield from case.tried(Suggestion("tide", message), _TIDE_TWICE, day.padded(tide_mgal), True)
+    if not _tide_is_borne_out(case.snapshot):
+        message = "The readings hold no tide, or had it taken out already; if so, set tide=none"
+        yield from case.tried(Suggestion("tide", message), _TIDE_TWICE, day.padded(tide_mgal), True)
 
     offset = utc(times_s[0]).astimezone(case.snapshot.settings.zone).utcoffset()
     zones_h = {
@@ -304,6 +306,19 @@ def _wrong_tides(case: Case) -> Iterator[Cause]:
         chance = _CLOCK * _shift_chance(abs(hours), zones_h) * daylight / by_day
         error_mgal = day.padded(tide_mgal - true_mgal)
         yield from case.tried(shifted(readings, hours, "by the tide"), chance, error_mgal, True)
+
+
+@once
+def _tide_is_borne_out(snapshot: Snapshot) -> bool:
+    """Whether a loop that now closes would fail with the tide switched off."""
+    tides_mgal = {one.reading.id: one.tide_mgal or 0.0 for one in observations(snapshot).usable}
+    for _, loop in loops(snapshot).named:
+        ends = loop.visits[0].reading_ids, loop.visits[-1].reading_ids
+        if loop.verdict == "pass" and loop.limit_mgal and all(ends):
+            first_mgal, last_mgal = (tides_mgal[ids[0]] for ids in ends)
+            if abs((loop.misclosure_mgal or 0.0) - last_mgal + first_mgal) > loop.limit_mgal:
+                return True
+    return False
 
 
 def shifted(readings: list[Observation], hours: float, why: str) -> Suggestion:

@@ -20,6 +20,7 @@ from tieback.logger.methods.gravity.diagnosis.runs import Case, Run, Stay, runs
 from tieback.logger.methods.gravity.diagnosis.symptoms import Symptom, symptoms
 from tieback.logger.methods.gravity.loops import adjustment_options
 from tieback.logger.methods.gravity.observations import Observation, observations, tide_places
+from tieback.logger.survey.checks import second_place
 from tieback.logger.survey.claims import compare_claims
 from tieback.logger.survey.findings import Finding, Shift, Suggestion
 from tieback.logger.survey.position_checks import misplaced_stations
@@ -32,7 +33,7 @@ from tieback.reduce.gravity.faults import Day
 # The most that a tide for the wrong place or time can put between two readings, and the usual.
 _WIDEST_TIDE_MGAL, _WRONG_TIDE_SD_MGAL = 0.6, 0.1
 _ANOTHER_TIDE_KM = 500.0
-_MOST_ROWS = 500
+_MOST_ROWS, _MOST_PARTINGS = 500, 5
 
 _RECURRING = ("clock", "tide", "scale", "drift")
 _OF_ONE_PLACE = ("position-far", "position-route")
@@ -76,12 +77,24 @@ def fault_findings(snapshot: Snapshot) -> Iterator[Finding]:
             found += _of_run(Case(snapshot, run, day), rest)
     yield from (together(one, blamed["meter", meter]) for meter, one in zones.items())
     yield from merge_shared(
-        one for found in by_meter.values() for one in merge_recurring(found, snapshot.settings.zone)
+        _of_two_places(snapshot, one)
+        for found in by_meter.values()
+        for one in merge_recurring(found, snapshot.settings.zone)
     )
     # A place that is in doubt already would only be doubted twice.
     told = {name for one in misplaced if one.check in _OF_ONE_PLACE for name in one.stations}
     told.update(*(compare_claims(snapshot, what).conflicts for what in ("height", "position")))
     yield from outlying_anomalies(snapshot, told, doubts_mgal)
+
+
+def _of_two_places(snapshot: Snapshot, finding: Finding) -> Finding:
+    """Readings that differ in place as well as in gravity are no bad readings."""
+    if any(one.cause != "bad-reading" for one in finding.suggestions):
+        return finding
+    if not (partings := tuple(filter(None, (second_place(snapshot, x) for x in finding.stations)))):
+        return finding
+    action = "First settle which readings were taken at which place, and then check again."
+    return replace(finding, action=action, suggestions=partings[:_MOST_PARTINGS])
 
 
 def _root(stay: Stay, roots: Container[tuple[str, str]]) -> tuple[str, str] | None:

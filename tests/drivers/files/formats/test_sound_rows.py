@@ -157,6 +157,13 @@ def test_sixty_seconds_are_a_minute():
     assert place["latitude"] == pytest.approx(10.5)
 
 
+def test_sixty_minutes_and_no_seconds_are_a_degree():
+    place = read_dump(dumps.EDI.replace("-0:30:00", "-23:60:00.00")).stations["North 1"]
+    assert place["latitude"] == -24
+    (question,) = read_dump(dumps.EDI.replace("-0:30:00", "-23:60:10.00")).questions
+    assert "position is left out" in question.message
+
+
 def test_an_edi_block_that_lacks_a_number_is_not_shifted_to_other_frequencies():
     found = read_dump(dumps.EDI.replace(" 4.0E+00 1.0", " 1.0"))
     assert {one.details["component"] for one in found.readings} == {"yx"}

@@ -42,3 +42,24 @@ def test_a_wrong_position_is_corrected_and_the_file_then_goes_in(tieback):
     tieback("station v.db S --latitude 54 --longitude 15")
     tieback("import v.db second.edi")
     assert "Verdict: PASS" in tieback("check v.db").stdout
+
+
+def test_an_undone_import_keeps_its_name_when_its_namesake_is_renamed(tieback, show):
+    write_edi("first.edi", 100, 54.0)
+    write_edi("second.edi", 40, 54.001)
+    tieback("new v.db --timezone UTC")
+    tieback("import v.db first.edi second.edi")
+    tieback("import v.db second.edi --undo")
+    tieback("amend v.db rename S First --reason namesake")
+    tieback("import v.db second.edi")
+    assert [row["sounding"] for row in show("mt")] == ["First"] * 4 + ["S"] * 4
+
+
+def test_an_equal_impedance_at_another_frequency_is_no_repeat(tieback, show):
+    write_edi("first.edi", 100, 54.0)
+    write_edi("second.edi", 1000, 54.1)
+    tieback("new v.db --timezone UTC")
+    tieback("import v.db first.edi")
+    tieback("amend v.db rename S First --reason namesake")
+    tieback("import v.db second.edi")
+    assert len(show("mt")) == 8

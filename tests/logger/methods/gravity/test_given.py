@@ -150,6 +150,8 @@ def test_the_settings_that_are_advised_clear_their_findings(survey, doubts, tieb
         (9.7845, "in m/s²"),
         (97845.1, "lost a digit"),
         (98450.1, "lost a digit"),
+        (8450.1, "first two digits"),
+        (3450.1, None),
         (979450, "on Earth"),
         (987450, "on Earth"),
         (978450, None),
@@ -204,6 +206,23 @@ def test_another_meters_table_is_doubted_until_it_is_replaced(dials, tieback, do
     assert "table-meter" in doubts()
     tieback("instrument v.db G9 --table own.csv")
     assert "table-meter" not in doubts()
+
+
+@pytest.mark.parametrize(
+    ("title", "is_other"),
+    [
+        ("LaCoste & Romberg Model G No. 1012", True),
+        ("Meter No. 1012", True),
+        ("Serial number: 1012", True),
+        ("Gravímetro nº 1012", True),
+        ("S/N 9", False),
+        ("Model G meter, table 2 of 1985", False),
+    ],
+)
+def test_a_table_may_name_its_meter_by_a_serial_number(dials, doubts, tieback, title, is_other):
+    Path("table.csv").write_text(table(1.02, f"# {title}"), encoding="utf-8")
+    tieback("instrument v.db G9 --table table.csv")
+    assert ("table-meter" in doubts()) == is_other
 
 
 def test_a_table_that_only_gains_a_row_draws_no_warning(dials, tieback):
