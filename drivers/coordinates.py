@@ -11,15 +11,17 @@ from tieback.drivers.errors import InputError
 if TYPE_CHECKING:
     from pyproj import Transformer
 
+BAND_S_M = (3.5e6, 4.45e6)  # the northings of UTM's band S, at 32 to 40 degrees north
 _SIDES = {"latitude": ("N", "S"), "longitude": ("E", "WO")}
 # In English, Spanish, Portuguese, French, German and Indonesian. O alone is west or east.
 _SIDE_WORDS = {
     word: side
     for side, words in {
-        "N": "n north northern norte nord nordl nordlich nordliche lu utara",
-        "S": "s south southern sur sul sud sued sudl sudlich sudliche austral ls selatan",
-        "E": "e east eastern este leste est ost ostl ostlich ostliche bt timur",
-        "W": "w west western oeste ouest westl westlich westliche bb barat",
+        "N": "n north northern norte nord nordl nordlich nordliche boreal septentrional lu utara",
+        "S": "s south southern sur sul sud sued sudl sudlich sudliche austral meridional "
+        "ls selatan",
+        "E": "e east eastern este leste est ost ostl ostlich ostliche oriental bt timur",
+        "W": "w west western oeste ouest westl westlich westliche occidental bb barat",
     }.items()
     for word in words.split()
 }
@@ -122,7 +124,7 @@ def parse_position(text: str, crs: str | None = None) -> tuple[float, float]:
     if plane[0] and plane[1]:
         x, y = (typed.printed_number(one[1], "position") for one in (plane[0], plane[1]))
         if max(abs(x), abs(y)) > _LARGEST_ANGLE:
-            return unproject_near(x, y, utm_system(zone, crs) if zone else crs)
+            return unproject_near(x, y, utm_system(zone, crs, y) if zone else crs)
     return parse_angle(first.strip(" ,"), "latitude"), parse_angle(second, "longitude")
 
 
@@ -137,12 +139,14 @@ def unproject_near(easting: float, northing: float, crs: str | None) -> tuple[fl
     return position
 
 
-def utm_system(zone: str, crs: str | None) -> str:
+def utm_system(zone: str, crs: str | None, northing: float) -> str:
     """The system of a zone such as 48N or 48Q: the survey's own, if it is in that zone."""
     match = re.fullmatch(r"0?([1-5]?\d|60) ?([C-X]?)(?:O[RU]TH)?", zone.upper())
     own = crs and transformer(crs).source_crs
     if crs and own and match and (own.utm_zone or "")[:-1] == match[1]:
-        return crs
+        is_either = not match[2] or (match[2] == "S" and BAND_S_M[0] < northing < BAND_S_M[1])
+        if is_either or (own.utm_zone or "").endswith("S") == (match[2] < "N" or match[2] == "S"):
+            return crs
     if not match or not match[2]:
         raise InputError(
             f"{zone!r} is not a UTM zone; write it as 48N or 48S, or set the crs to it"

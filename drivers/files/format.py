@@ -87,6 +87,7 @@ class Contents:
     table_days: tuple[date | None, date | None] = (None, None)  # the first and last day of `table`
     # Where stations are meant to be: latitude, longitude, and height or None. No result uses it.
     planned: dict[str, tuple[float, float, float | None]] = field(default_factory=dict)
+    factor: tuple[float, int] | None = None  # mGal for a division of the dial, and its line
 
 
 @dataclass(frozen=True)

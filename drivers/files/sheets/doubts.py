@@ -61,6 +61,8 @@ def _ask_of_heading(sheet: Sheet, column: Column) -> None:
     if unknown := unknown_words(field, heading, in_brackets=not is_named):
         unit = f", in {column.unit_used}" if column.unit_used else ""
         answer = f"if that is right, give {sheet.option(column)}; if not, correct the sheet"
+        if "ft" in field.units and column.unit_used == "m" and not column.has_unit:
+            answer += f"; if it is in feet, give {sheet.option(column, 'ft')}"
         if field.name == "time":
             answer += "; if it names their zone, give that with the option --timezone"
         if "wgs" in "".join(unknown) and any(
@@ -376,9 +378,10 @@ def _ask_of_last_rows(sheet: Sheet) -> None:
         ]
         is_label = re.fullmatch(r"\D{4,}", row[at]) and not sheet.rows.is_timed(row)
         is_new = all(cells[at] != row[at] for cells in above)
+        is_bare = any(not row[one] and all(x[one] for x in above) for one in sheet.rows.measured)
         if not (is_label and is_new and columns):
             above, doubted = [*above, row], []
-        elif doubted or all(totals.summed_up(*one, " " in row[at]) for one in columns):
+        elif doubted or all(totals.summed_up(*one, " " in row[at] or is_bare) for one in columns):
             doubted.append(row[at])
         else:
             above = [*above, row]

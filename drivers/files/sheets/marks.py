@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from tieback.drivers.coordinates import side_of
 from tieback.drivers.files.sheets.workbook import DAMAGED, column_number
 from tieback.drivers.units import UNIT_SPELLINGS, plain
 
@@ -65,7 +66,9 @@ def _styles(archive: zipfile.ZipFile) -> dict[int, tuple[bool, str]]:
     for one in formats:
         code = one.get("formatCode", "").split(";")[0]
         unit = "".join(map("".join, _LITERAL.findall(code))).strip()
-        if plain(unit) in UNIT_SPELLINGS and code[:1] in "#0G":
+        # A format with a second part writes another side after a negative number.
+        is_side = side_of(plain(unit)) and code == one.get("formatCode")
+        if (is_side or plain(unit) in UNIT_SPELLINGS) and code[:1] in "#0G":
             units[one.get("numFmtId")] = unit
     found = {}
     for number, style in enumerate(styles):

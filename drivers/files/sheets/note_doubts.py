@@ -32,6 +32,7 @@ _ZONE_NUMBER = re.compile(
 _OTHER_SCRIPT = re.compile(r"([^\W\d\x00-\u024f\u1e00-\u1eff].*?){4}")  # letters beyond Latin
 _SHORT_UNITS = ("ft", "cm", "mm", "uv", "amp", "fot", "fod")  # others are also words, or initials
 _PLACES = ("latitude", "easting", "position")
+_HALVES = {"ab": "ab2", "ab2": "ab", "mn": "mn2", "mn2": "mn"}  # a note on one is on the other too
 _SPACINGS = ("ab2", "ab", "a")
 # These are not measured, have questions of their own, or share their name with the instrument.
 _NO_SUBJECTS = {"meter", "loop", "run", "number", "date", "time", "hour", "array", "altimeter"}
@@ -120,7 +121,7 @@ def _ask_of_array(sheet: Sheet, note: Note, said: str) -> None:
 
 def _ask_of_hints(sheet: Sheet, note: Note) -> None:
     """A note whose sentences said nothing that is understood may still bear on the figures."""
-    said = plain_words(note.text)
+    said = plain_words(words.OF_A_FOOT.sub("", note.text))
     if not said or _is_asked(sheet, note):
         return
     is_unread = bool(note.line and not note.in_cell and _OTHER_SCRIPT.search(note.text))
@@ -154,6 +155,7 @@ def _ask_of_sentence(sheet: Sheet, note: Note) -> None:
     legend = re.match(r"(\w) ?= ", note.text)  # one letter names nothing in other sentences
     for clause in clauses(note.text, sheet.kind.fields):
         subjects = set(clause.spoken_of)
+        subjects |= {_HALVES[one] for one in subjects if one in _HALVES}
         if legend:
             subjects |= {one.name for one in sheet.kind.fields if legend[1].lower() in one.names}
         strange = [

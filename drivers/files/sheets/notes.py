@@ -67,7 +67,7 @@ class Clause:
 
 def clauses(text: str, fields: Sequence[Field]) -> Iterator[Clause]:
     """One ends with each sentence, and with each unit that has another after it."""
-    text = _EQUIPMENT.sub("", text)
+    text = words.OF_A_FOOT.sub("", _EQUIPMENT.sub("", text))
     for sentence in _BREAK.split(text.replace("×", " x ").replace("(')", "(ft)")):
         said = plain_words(_OPENING.sub(" as ", sentence))
         found = list(_units(said))

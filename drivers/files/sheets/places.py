@@ -300,8 +300,13 @@ class Positions:
             return coordinates.parse_position(f"{y} {x}")
         zone = self._zone.text(cells) if self._zone else ""
         zone = zone or self._headed_zone or self._sheet.facts.get("utm_zone", "")
-        crs = coordinates.utm_system(zone, self._sheet.hints.crs) if zone else self._sheet.hints.crs
-        if crs != self._sheet.hints.crs and zone.upper().endswith("S") and 3.5e6 < y < 4.45e6:
+        crs = (
+            coordinates.utm_system(zone, self._sheet.hints.crs, y)
+            if zone
+            else self._sheet.hints.crs
+        )
+        low_m, high_m = coordinates.BAND_S_M
+        if crs != self._sheet.hints.crs and zone.upper().endswith("S") and low_m < y < high_m:
             self._sheet.ask(
                 "guessed-hemisphere",
                 f"zone {zone} is taken as south, but S is also a band at 32 to 40 degrees north",

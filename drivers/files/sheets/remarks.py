@@ -34,7 +34,7 @@ _IN_PROSE = {
     fact: re.compile(pattern, re.IGNORECASE)
     for fact, pattern in {
         "array": r"\b((di)?p[oô]l[eo]?[ -]+(di)?p[oô]l[eo]?|"
-        r"wenner([ -]+schlumberger)?|schlumberger)\b",
+        r"wenner([ -]+schlum\w*)?|schlum\w*)\b",
         "meter": r"(?:la ?coste|romberg|\bL ?& ?R\b|gravimet\w+)\W+(?:[a-z]+\W+){0,2}"
         r"([GD]-?\d{2,4})\b",
         "timezone": (
@@ -106,7 +106,8 @@ def facts_in(cells: Sequence[str], by_blanks: bool = False) -> dict[str, str]:
         return {"meter": meter[1].replace(" ", "")}
     whole = whole.lstrip("#/ ")
     if _SOUNDING.fullmatch(whole):
-        return {"sounding": whole}
+        array = _IN_PROSE["array"].search(whole)
+        return {"sounding": whole} | ({"array": array[1]} if array else {})
     if is_date(whole) or DAY_AND_MONTH.fullmatch(whole):
         return {"date": whole}
     if by_blanks:

@@ -132,11 +132,25 @@ class Resistances:
                 )
             elif voltage_v is not None or (current_a is not None and not worked):
                 self._sheet.skip(line, "a V or an I without the other")
+                if voltage_v is not None and not written:
+                    self._ask_of_lost_row(line)
         if worked and written and len(written) != len(worked):
             self._sheet.skip(line, "its written R, since V and I are used")
         if len(written) == len(worked):
             return [(ohm, details) for ohm, (_, details) in zip(written, worked, strict=True)]
         return worked or [(ohm, {}) for ohm in written]
+
+    def _ask_of_lost_row(self, line: int) -> None:
+        """A steady current is often written only once."""
+        sheet, amperes = self._sheet, self._pairs[0][1]
+        if not sheet.has("apparent_resistivity") and not sheet.is_settled(amperes):
+            sheet.ask(
+                "guessed-row",
+                f"a voltage has nothing under {amperes.heading}, and is left out",
+                "if the current is that of the row above, put a ditto mark there; if it was not "
+                f"read, give {sheet.option(amperes)}",
+                line,
+            )
 
 
 def stated_array(sheet: Sheet) -> str:

@@ -152,7 +152,7 @@ def ask_of_shared_day(sheet: Sheet, sheets: Sequence[Sheet]) -> None:
             "guessed-date",
             f"it has no date, and is given that of --date, as if read with sheet "
             f"{earlier[0].layout.grid.name}",
-            f"put a row such as Date: {sheet.hints.day} above its headings",
+            "put a row with its own date above its headings, as in Date: 2007-05-02",
         )
 
 
@@ -348,7 +348,17 @@ class Timeline:
                 )
         else:
             sheet.is_dated_by_option = bool(self._hints.day) and has_times(sheet)
+            self._ask_of_named_day()
         return None
+
+    def _ask_of_named_day(self) -> None:
+        """A file may be named after the day that it was typed, so its name does not date it."""
+        sheet, given = self._sheet, self._hints.day
+        for note in sheet.names if sheet.is_dated_by_option else ():
+            named = re.search(r"(?<!\d)(20\d\d)[- ]?([01]\d)[- ]?([0-3]\d)(?!\d)", note.text)
+            if named and (day := "-".join(named.groups())) != str(given):
+                taken = f"the readings are dated {given}"
+                sheet.ask_of_note("guessed-date", note, taken, f"give --date {day}")
 
     def _change_zone(self) -> None:
         self._zone_said = self._facts["timezone"]

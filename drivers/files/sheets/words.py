@@ -31,6 +31,12 @@ DITTOS |= {
     for mark in ("//", "''", ",,", "„", "”", '"', "〃", "do", "ii", "II")
     for gap in ("", " ")
 }
+DITTOS |= {
+    form.format(spelt)
+    for word in _set("idem ídem id íd ditto dito dto sda")
+    for spelt in (word, word.title())
+    for form in ("{}.", "-{}-", "- {} -", "({})")
+}
 REPEATS = _set(
     "repeat repeated rep rpt again reread repeticion repetida repetido repeticao repete repetition "
     "bis reprise wiederholung wdh nochmal ulang ulangan ulangi"
@@ -152,6 +158,7 @@ CLOCKS = _set("clock watch reloj relogio montre horloge armbanduhr arloji")
 # They tell who measured, and with what, and leave the figures as they are.
 INNOCENT = IDLE | _set(
     "by from at on for to an a taken read made surveyed determined obtained checked typed entered "
+    "booked written noted logged collected observer operator crew "
     "using used each every twice handheld hand held receiver map list book sheet survey "
     "por con desde para cada tomadas tomados obtenidas obtenidos leidas com pelo pela obtidas "
     "par avec au aux pour releves relevees prises von vom mit per aus durch fur bestimmt "
@@ -166,6 +173,7 @@ INNOCENT = IDLE | _set(
 FEET = _set(
     "imperial imperiales philadelphia piedi piede voet voeten fot fod stopy stopach jalkaa picioare"
 )
+OF_A_FOOT = re.compile(r"\bfoot (?=plate|path|bridge|hill|track|screw|of\b)", re.IGNORECASE)
 NO_UNITS = {
     (before, foot)
     for foot, befores in {"foot": "the on by at", "kaki": "jalan di", "fuss": "zu am"}.items()
@@ -250,7 +258,7 @@ HARMLESS = CORRECTED | _set(
     "free normal theoretical igrf diurnal residual terrain rise fall rl collimation hpc desnivel "
     "denivelee steigen fallen upper lower top bottom sd std stdev error err rms accuracy precision "
     "hdop pdop vdop sat sats satellites battery tilt tiltx tilty duration dur stacks humidity rh "
-    "humedad umidade humidite luftfeuchte kelembaban "
+    "wet humedo umido basah ba bb humedad umidade humidite luftfeuchte kelembaban "
     "wind speed heading weather observer operator by initials observador operador beobachter "
     "operateur pengamat cuaca wetter meteo"
 )

@@ -1,5 +1,6 @@
 """What a file's parts belong to in the survey: their instruments, and any earlier readings."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ DOUBTED_ROLE, DOUBTED_INSTRUMENT, RIVALS = "doubted-role", "doubted-instrument",
 _PRESSURE_KINDS = {"altimeter", "barometer"}  # one instrument often gives both
 _ANY_MAKER = ("edi", "usf", "res2dinv", "unified")  # formats whose names are not an instrument's
 _KINDS, _QUANTITIES = ("mt", "tem"), ("impedance", "transient")
+_SAME_FACTOR = 5e-4  # a book may round it
 _SAME_SITE_M = 200.0  # as in the check of positions
 
 
@@ -88,7 +90,25 @@ def prepare_instrument(
             )
         made.values["role"] = role
         made.notes.append(f"{name} is now a {role}")
+    if part.factor:
+        _compare_factor(made, meter or Instrument(name), *part.factor)
     return made
+
+
+def _compare_factor(made: Preparation, meter: Instrument, factor: float, line: int) -> None:
+    """A book's factor serves a meter that has no calibration, and never replaces one."""
+    held = [meter.factor] if meter.factor else [row[2] for row in meter.table or ()]
+    if not held:
+        made.values["factor"] = factor
+        made.notes.append(f"{meter.name} is given the factor {factor:g}, by line {line}")
+    elif not any(math.isclose(factor, one, rel_tol=_SAME_FACTOR) for one in held):
+        used = f"the factor {meter.factor:g}" if meter.factor else "a table that has no such factor"
+        message = f"line {line} gives the factor {factor:g}, but {meter.name} has {used}"
+        answer = (
+            "if the sheet is right, give its factor with tieback instrument --factor; once the "
+            f"meter has the right one, give --remarks {line}"
+        )
+        made.questions.append(Question("note-on-units", message, answer, (line,)))
 
 
 def overlap_question(name: str) -> Question:

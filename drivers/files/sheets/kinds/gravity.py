@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC
 from typing import Any
 
@@ -15,6 +16,16 @@ from tieback.drivers.files.sheets.sheet import Kind, Sheet
 from tieback.drivers.readings import Reading
 from tieback.drivers.units import PLAUSIBLE
 
+_FACTOR = re.compile(
+    r"\b(?:(?:dial|meter|scale|calibration|instrument) )?"
+    r"(?:k|cte|[^\W\d]*[ck]onstant[ae]?|fa[ck]?t(?:o|eu)r)\b[^\d;]{0,25}?"
+    r"([01][.,]\d{2,6})(?!\d| ?[uµm]?(?:gal)?/(?:m|h|d[ai]y?)\b)(?: ?mgal ?(?:/|per ) ?[\w.]+)?",
+    re.IGNORECASE,
+)
+_OTHER_FACTOR = re.compile(
+    r"tid[ea]|mar[eé]|gezeit|pasut|gravimetric|drift|d[eé]riv|bouguer|free|libre|feedback",
+    re.IGNORECASE,
+)
 _IN_MGAL = Field(
     "gravity",
     "grav gobs obsg observedgravity gravedad gravidade gravite schwere corrgrav mgal g",
@@ -141,6 +152,7 @@ def read(sheet: Sheet) -> list[Contents]:
     _ask_of_first_heights(sheet, numbers["instrument_height_m"])
     _ask_of_base_values(sheet)
     given = places.values_in_notes(sheet, "gravity_mgal")
+    factor = _stated_factor(sheet) if quantity == "dial" else None
     by_meter: dict[str | None, list[Reading]] = {}
     last: Reading | None = None
     last_meter = ""
@@ -188,7 +200,23 @@ def read(sheet: Sheet) -> list[Contents]:
 
     sheet.read_all(read_row)
     parts = [Contents(readings, name, "gravimeter") for name, readings in by_meter.items()]
+    if len(parts) == 1:
+        parts[0].factor = factor
+    elif factor:
+        message = f"line {factor[1]} gives a meter's factor, but it holds several meters"
+        answer = f"give each its own with tieback instrument, and then --remarks {factor[1]}"
+        sheet.ask("note-on-units", message, answer, factor[1])
     return parts + [Contents(stations=given)] * bool(given)
+
+
+def _stated_factor(sheet: Sheet) -> tuple[float, int] | None:
+    """The dial constant that a title gives, and its line. The rest of that title stays a note."""
+    for at, note in enumerate(sheet.notes):
+        said = _FACTOR.search(note.text) if note.holds and not note.place else None
+        if said and not _OTHER_FACTOR.search(note.text) and float(said[1].replace(",", ".")):
+            sheet.notes[at] = replace(note, text=f"{note.text.replace(said[0], '')}.")
+            return float(said[1].replace(",", ".")), note.line
+    return None
 
 
 def _values(sheet: Sheet) -> tuple[str, list[Column]]:

@@ -23,7 +23,7 @@ FIELDS = (
         "backsight",
         "bs back backsightreading vistaatras lecturaatras atras re visadare arriere "
         "lecturearriere ruckblick belakang rambubelakang bacaanbelakang "
-        "bacaanrambubelakang latras vatras leiturare ruckblicke viseearriere",
+        "btbelakang bacaanrambubelakang latras vatras leiturare ruckblicke viseearriere",
         units.LENGTH,
         PLAUSIBLE["staff"],
         wordy=f"(bs|backsight|(vista)?atras|re|arriere|ruckblick|(rambu)?belakang){_MIDDLE_WIRE}",
@@ -38,6 +38,7 @@ FIELDS = (
         "foresight",
         "fs fore foresightreading vistaadelante lecturaadelante adelante vante visadavante "
         "avant lectureavant vorblick muka depan rambumuka bacaanmuka "
+        "btmuka btdepan "
         "bacaanrambumuka bacaanrambudepan ladelante vadelante leituravante vorblicke viseeavant",
         units.LENGTH,
         PLAUSIBLE["staff"],

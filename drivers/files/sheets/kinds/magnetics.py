@@ -50,7 +50,8 @@ _NAMES_RESULT = re.compile(
 )
 _SAYS_BASE = re.compile(r"bas[ei]|diurn|harian", re.IGNORECASE)
 _SAYS_ROVER = re.compile(
-    r"rover|\b(line|l[ií]nea|linha|ligne|linie|p(ro|er)fil|traverse|transect|lintasan)",
+    r"rover|walk|paces|recorrid|camin[ha]|marche\b|"
+    r"\b(line|l[ií]nea|linha|ligne|linie|p(ro|er)fil|traverse|transect|lintasan)",
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"[-+]?[\d.,]+ ?(m|ft)?")

@@ -238,8 +238,8 @@ def _title_position(sheet: Sheet) -> tuple[float, float] | tuple[None, None]:
             return coordinates.parse_position(f"{facts['latitude']};{facts['longitude']}")
         if "easting" in facts and "northing" in facts:
             crs = sheet.hints.crs
-            crs = coordinates.utm_system(facts["utm_zone"], crs) if "utm_zone" in facts else crs
             x, y = (typed.printed_number(facts[key], key) for key in ("easting", "northing"))
+            crs = coordinates.utm_system(facts["utm_zone"], crs, y) if "utm_zone" in facts else crs
             return coordinates.unproject(x, y, crs)
     except InputError as error:
         sheet.warn(f"the position in its title is left out: {error}")

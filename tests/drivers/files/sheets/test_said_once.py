@@ -1,7 +1,9 @@
 """What a crew writes once and means for a whole column: in a name, a first cell or a remark."""
 
+import io
 from datetime import UTC, date, datetime, time
 
+import openpyxl
 import pytest
 
 LIST = "Station,Lat,Long,Elev,Remarks\nK1,{},36.3011,{},{}\nK2,0.9040,36.3035,3990,{}\n"
@@ -58,7 +60,7 @@ def test_the_answers_give_the_whole_column_its_side_and_unit(read):
     )
 
 
-@pytest.mark.parametrize("mark", ["-//-", "– „ –", "-''-", "--do--"])
+@pytest.mark.parametrize("mark", ["-//-", "– „ –", "-''-", "--do--", "-id-", "ídem."])
 def test_a_ditto_mark_between_dashes(read, mark):
     assert [one.station for one in read(BOOK.format(mark)).readings] == ["T1", "T1"]
 
@@ -111,3 +113,59 @@ def test_two_meters_one_after_the_other_raise_no_question(read):
     sheet += "".join(f"B,2025-03-11,{clock},2014.9,{meter},122.4\n" for clock, meter in rows)
     assert kinds(read(sheet)) == []
     assert kinds(read(sheet.replace("G2", "G1"))) == ["guessed-time"]
+
+
+def test_a_current_written_once_is_asked_about(read):
+    sheet = "AB/2,MN/2,I (mA),V (mV)\n1.5,0.5,100,1591.5\n2.5,,,514.6\n4,,,181.9\n"
+    assert [one.lines for one in read(sheet).questions] == [(3, 4)]
+    assert kinds(read(sheet, columns={"current": "3 (mA)"})) == []
+
+
+@pytest.mark.parametrize(
+    ("title", "factor"),
+    [
+        ("K = 0,0912", (0.0912, 1)),
+        ("Dial constant: 0.0912 mGal/div", (0.0912, 1)),
+        ("Skalenkonstante 1,0235", (1.0235, 1)),
+        ("Gravimetric factor 1.16", None),
+        ("Readings taken by PK and booked by SL", None),
+    ],
+)
+def test_a_title_may_give_the_dial_constant(read, title, factor):
+    found = read(f"{title}\nStation;Date;Time;Reading\nB;2024-03-15;8:00;2000,15\n")
+    assert (found.parts[0].factor, kinds(found)) == (factor, [])
+
+
+@pytest.mark.parametrize(("zone", "crs"), [("49M", 32649), ("49S", 32649), ("49M", 32749)])
+def test_a_southern_zone_holds_against_a_northern_survey(read, zone, crs):
+    found = read(f"UTM {zone}\nTitik,X,Y\nP1,430000,9140000\n", crs=f"EPSG:{crs}")
+    assert found.stations["P1"]["latitude"] == pytest.approx(-7.78, abs=0.01)
+
+
+def test_a_side_in_a_number_format(read):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Station", "Lat", "Lon"], ["A", 12.05, 77.03]):
+        book.active.append(row)
+    book.active["B2"].number_format = '0.0000"°S"'
+    book.active["C2"].number_format = '0.0000"°W"'
+    book.save(saved)
+    assert read(saved.getvalue()).stations["A"] == {"latitude": -12.05, "longitude": -77.03}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "asked"),
+    [
+        ("SEV 3 - Schlumb.\na (m),Rho\n1.5,100\n2.5,97", ["guessed-role"]),
+        ("AB/2,MN/2,R\n1.5,1,15.9\n2.5,1,5.1\nNB second column is the whole MN", ["note-on-units"]),
+        ("Name,Lat,Lon,Elev\nA,18,102,171\nB,18.1,102,174\nLowest,,,171", ["guessed-row"]),
+        ("Station,BS,FS,Remarks\nBM,1.5,,\nTP,1.8,0.9,foot plate\nBM,,2.4,", []),
+    ],
+)
+def test_notes_in_few_words(read, sheet, asked):
+    assert kinds(read(sheet)) == asked
+
+
+@pytest.mark.parametrize(("name", "asked"), [("g_2024-03-16", True), ("g20240315", False)])
+def test_a_file_named_after_another_day_is_asked_about(read, name, asked):
+    found = read("Station,Time,Reading\nB,8:00,2000.15\n", name=name, day=date(2024, 3, 15))
+    assert kinds(found) == ["guessed-date"] * asked

@@ -237,3 +237,20 @@ def test_the_report_counts_the_stations_read_and_not_those_listed(survey, tiebac
     tieback("report v.db --output r.html")
     page = Path("r.html").read_text(encoding="utf-8")
     assert "2 stations" in page and "4 stations" not in page
+
+
+@pytest.mark.parametrize(
+    ("held", "used", "asked"), [("", 0.0912, 0), (0.0912, 0.0912, 0), (1.05, 1.05, 1)]
+)
+def test_the_constant_of_a_book_is_compared_with_the_meters(
+    tieback, show, doubts, held, used, asked
+):
+    rows = ("B,8:00,2000", "S,8:20,2010", "B,8:40,2000")
+    Path("book.csv").write_text("\n".join(["K = 0.0912", "Station,Time,Reading", *rows]))
+    tieback("new v.db --timezone UTC")
+    if held:
+        tieback(f"instrument v.db W --factor {held}")
+    tieback("import v.db book.csv --date 2024-03-15")
+    base, station = (row["gravity_mgal"] for row in show("gravity"))
+    assert station - base == pytest.approx(10 * used, abs=1e-3)
+    assert ("import-question" in doubts()) == bool(asked)
