@@ -1,6 +1,6 @@
 import re
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,19 +11,24 @@ from tieback.logger.commands.shared import Typed, pairs, say, survey_argument
 if TYPE_CHECKING:
     from tieback.logger.survey.store.file import Store
 
-_MOST_IDS = 10_000
+_MOST_IDS, _MOST_SHIFTED = 10_000, 3_000_000  # a month of a base record
 
 
 def _id_ranges(
-    context: click.Context, parameter: click.Parameter, given: str | tuple[str, ...]
+    context: click.Context,
+    parameter: click.Parameter,
+    given: str | tuple[str, ...] | None,
+    most: int = _MOST_IDS,
 ) -> list[int]:
+    if given is None:
+        return []
     text = given if isinstance(given, str) else ",".join(given)
     ids: list[int] = []
     for part in text.split(","):
         ends = re.fullmatch(r"\s*(\d{1,15})(?:-(\d{1,15}))?\s*", part)
         span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
-        if not 0 < len(span) <= _MOST_IDS:
-            raise click.BadParameter(f"write {text!r} as 7, 7,9 or 7-12 ({_MOST_IDS} at most)")
+        if not 0 < len(span) <= most:
+            raise click.BadParameter(f"write {text!r} as 7, 7,9 or 7-12 ({most} at most)")
         ids += span
     return ids
 
@@ -141,6 +146,12 @@ def move(store: "Store", station: str, latitude: float, longitude: float, reason
     "--start", metavar="TIME", help="Move only the readings that now show this time or later."
 )
 @click.option("--end", metavar="TIME", help="Move only the readings up to this time.")
+@click.option(
+    "--ids",
+    callback=partial(_id_ranges, most=_MOST_SHIFTED),
+    metavar="IDS",
+    help="Move only these readings, such as 7-12.",
+)
 @_with_store
 def shift(
     store: "Store",
@@ -149,6 +160,7 @@ def shift(
     seconds: float,
     start: str | None,
     end: str | None,
+    ids: list[int],
     reason: str,
 ) -> None:
     """Move the times of an instrument whose clock was wrong."""
@@ -159,7 +171,7 @@ def shift(
     zone = read_settings(store).zone
     limits = {"start_s": start, "end_s": end}
     span = {key: parse_time(text, zone) for key, text in limits.items() if text}
-    say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, **span))
+    say(amending.shift_clock(store, instrument, hours * 3600 + seconds, reason, only=ids, **span))
 
 
 @command.command()

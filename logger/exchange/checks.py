@@ -29,10 +29,12 @@ def _open_imports(snapshot: Snapshot) -> list[Finding]:
     if not of_the_day:
         return []
     # Loading every file reader takes time that a survey without imports need not spend.
+    from tieback.logger.exchange.importing.missed import missed_findings
     from tieback.logger.exchange.importing.outdated import find_outdated
     from tieback.logger.exchange.importing.questions import question_findings
 
     asked = [finding for one in of_the_day for finding in question_findings(standing, one)]
+    asked += missed_findings(snapshot.store, of_the_day)
     return asked + [one.finding() for one in find_outdated(snapshot.store, of_the_day)]
 
 

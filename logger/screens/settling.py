@@ -120,6 +120,8 @@ def lead_to(app: "FieldApp", finding: Finding, marked: Suggestion | None, saved:
 
 def _own_dialog(app: "FieldApp", finding: Finding, cause: Suggestion | None) -> FormDialog | None:
     snapshot, check, proposal = app.snapshot.renewed(), finding.check, cause and cause.proposal
+    if isinstance(proposal, Shift) and proposal.ids:  # the dialog can only choose by time
+        return None
     if shift := proposal if isinstance(proposal, Shift) else offered_shift(snapshot, finding):
         return remedies.shift_dialog(snapshot, finding, shift)
     if check == "magnetometer-clock":

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -191,6 +191,8 @@ def shift_clock(
     reason: str,
     start_s: float = -math.inf,
     end_s: float = math.inf,
+    *,
+    only: Collection[int] = (),
 ) -> str:
     """Add `shift_s` to the times of an instrument's readings between two times, both included."""
     find_instrument(store, instrument)
@@ -204,7 +206,8 @@ def shift_clock(
         end_s=math.nextafter(end_s, math.inf),
         with_voided=True,
     )
-    ids = [reading.id for reading in chosen]
+    wanted = set(only)
+    ids = [reading.id for reading in chosen if reading.id in wanted or not only]
     if not ids:
         raise InputError(f"{instrument} has no readings in that time")
     summary = f"{instrument} by {shift_s:+.10g} s"

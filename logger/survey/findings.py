@@ -85,15 +85,21 @@ class Shift:
     hours: float
     start_s: float
     end_s: float
+    ids: Sequence[int] = ()  # only these, where others of the same hours are right already
 
     def words(self) -> list[str]:
         start, end = (f"{utc(time_s):%Y-%m-%dT%H:%M:%SZ}" for time_s in self._span_s)
         hours = f"--hours={self.hours:.12g}"
-        return ["shift", self.instrument, hours, f"--start={start}", f"--end={end}"]
+        which = (
+            [f"--ids={id_ranges(self.ids)}"] if self.ids else [f"--start={start}", f"--end={end}"]
+        )
+        return ["shift", self.instrument, hours, *which]
 
     def apply(self, store: Store, reason: str) -> str:
         shift_s = self.hours * 3600
-        return amending.shift_clock(store, self.instrument, shift_s, reason, *self._span_s)
+        return amending.shift_clock(
+            store, self.instrument, shift_s, reason, *self._span_s, only=self.ids
+        )
 
     def reverse(self) -> Self:
         start_s, end_s = (time_s + self.hours * 3600 for time_s in self._span_s)

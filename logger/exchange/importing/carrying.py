@@ -6,8 +6,8 @@ in the old. Where the file now gives something else, the amendment is listed ins
 
 import json
 from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from typing import Any, NamedTuple
 
 from tieback.drivers.typed import counted
 from tieback.logger.survey.findings import Caution
@@ -31,32 +31,56 @@ _EDITED = (_EXACT, (*_PLACE, "value"), (*_PLACE, "time_s"), ("time_s", "value"))
 _REREAD = (("line", *_PLACE), ("line",))
 
 
-def carry_over(store: Store, new: Import) -> list[str]:
-    """Take over the amendments of the undone imports that this one succeeds, and say so."""
-    carried, lost = 0, []
-    known = read_imports(store)
-    for old in (one for one in known if one.undone and not one.succeeded and _may_be(one, new)):
-        if not (amendments := amendments_of(store, old.evidence_id)):
-            continue
+class Succession(NamedTuple):
+    """An undone import, and the one that has taken its place."""
+
+    old: Import
+    new: Import
+    before: Mapping[int, State]  # the readings of each, as the file gave them
+    after: Mapping[int, State]
+    pairs: Mapping[int, int]  # new ids by old
+    held: Set[int]  # the old ids that went to another file
+
+    def fits(self, amendment: Amended, number: int) -> bool:
+        """Whether the amendment of an old reading holds for its new twin."""
+        is_reread = self.old.sha256 == self.new.sha256
+        return number in self.pairs and _fits(
+            amendment, self.before[number], self.after[self.pairs[number]], is_reread
+        )
+
+
+def successions(
+    store: Store, undone: Iterable[Import], new: Import, known: Sequence[Import]
+) -> Iterator[Succession]:
+    for old in (one for one in undone if _may_be(one, new)):
         before, after = (recorded_states(store, one.evidence_id) for one in (old, new))
         is_reread = old.sha256 == new.sha256
         pairs = _paired(before, after, _REREAD if is_reread else _EDITED)
         held = _held_by_others(store, before, known, old, new)
-        if not is_reread and 2 * len({*pairs, *held}) < len(before):
-            continue  # it is another file
-        for one in amendments:
-            ids = [number for number in one.ids if number in pairs or number not in held]
-            fitting = [
-                pairs[number]
-                for number in ids
-                if number in pairs and _fits(one, before[number], after[pairs[number]], is_reread)
-            ]
+        if is_reread or 2 * len({*pairs, *held}) >= len(before):  # or else it is another file
+            yield Succession(old, new, before, after, pairs, held)
+
+
+def original_summary(amendment: Amended) -> str:
+    return amendment.summary.removesuffix(_MARK)
+
+
+def carry_over(store: Store, new: Import) -> list[str]:
+    """Take over the amendments of the undone imports that this one succeeds, and say so."""
+    carried, lost = 0, []
+    known = read_imports(store)
+    undone = (one for one in known if one.undone and not one.succeeded)
+    amended = [one for one in undone if amendments_of(store, one.evidence_id)]
+    for step in successions(store, amended, new, known):
+        for one in amendments_of(store, step.old.evidence_id):
+            ids = [number for number in one.ids if number in step.pairs or number not in step.held]
+            fitting = [step.pairs[number] for number in ids if step.fits(one, number)]
             _repeat(store, one, fitting)
             carried += bool(fitting)
             if missed := len(ids) - len(fitting):
                 part = f", in {missed} of {len(one.ids)} readings" * (missed < len(one.ids))
                 lost.append(f"  {one.kind} {one.summary} ({one.reason}){part}")
-        record_import(store, old.evidence_id, old.name, succeeded=True)
+        record_import(store, step.old.evidence_id, step.old.name, succeeded=True)
     notes = [f"{counted(carried, 'amendment')} of the earlier import carried over"] * bool(carried)
     if lost:
         count, verb = counted(len(lost), "amendment"), "apply" if lost[1:] else "applies"
@@ -131,5 +155,5 @@ def _fits(amendment: Amended, old: State, new: State, is_reread: bool) -> bool:
 
 def _repeat(store: Store, amendment: Amended, ids: Sequence[int]) -> None:
     if ids:
-        kind, reason, summary, changes, _ = amendment
-        add_amendment(store, kind, ids, changes, reason, summary.removesuffix(_MARK) + _MARK)
+        kind, reason, _, changes, _ = amendment
+        add_amendment(store, kind, ids, changes, reason, original_summary(amendment) + _MARK)

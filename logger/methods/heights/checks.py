@@ -228,7 +228,9 @@ def _closure_finding(closure: HeightClosure, mgal_per_m: float) -> Finding:
         f"{closure.misclosure_m:+.{decimals}f} m in {extent} (limit {closure.limit_m:.{decimals}f})"
         f", worth {abs(closure.misclosure_m) * mgal_per_m:.2f} mGal"
     )
-    if closure.worst_sd_m:
+    if closure.worst_sd_m and not passed:
+        message += "; its heights may be wrong by as much"
+    elif closure.worst_sd_m:
         message += f"; its heights are uncertain by up to {cost}"
     verdict: Verdict = "pass" if passed else "fail" if levelled else "warn"
     action = "" if passed else _remedy(closure)
@@ -381,8 +383,8 @@ def _booked_start(snapshot: Snapshot, start: Saved) -> Iterator[Finding]:
         )
         finding = _doubt("levelling-start", start, message, off_m, _ARITHMETIC_M)
         action = (
-            f"Correct the height with tieback station, or the book's with tieback amend correct "
-            f"{start.id} reduced_level_m=METRES."
+            "If the given height is wrong, correct it with tieback station. If the book began "
+            "from an assumed height, accept this."
         )
         yield replace(finding, action=action)
 

@@ -151,7 +151,7 @@ def read_revisions(store: Store, reading_id: int, table: str = "revisions") -> l
         Revision(
             (order_s, reason, changes),
             number,
-            None if kind == REPARSE else _fields(json.loads(changes)),
+            None if kind == REPARSE else fields_set_by(json.loads(changes)),
             state_of_row(row),
         )
         for number, order_s, kind, reason, changes, *row in rows
@@ -179,7 +179,7 @@ def add_revision(store: Store, reading_id: int, amendment_id: int, state: State)
     )
 
 
-def _fields(changes: Mapping[str, Any]) -> frozenset[str]:
+def fields_set_by(changes: Mapping[str, Any]) -> frozenset[str]:
     columns = ("time_s" if key == "shift_s" else key for key in changes if key != "details")
     return frozenset((*columns, *(_DETAIL + key for key in changes.get("details", ()))))
 

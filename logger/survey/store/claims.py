@@ -46,8 +46,14 @@ def origin_of(store: Store, evidence_id: int) -> Origin:
 
 
 def import_orders(store: Store) -> dict[int, int]:
-    """Where each import stands among this file's definitions, by its evidence."""
-    sql = "SELECT evidence_id, min(id) FROM definitions WHERE subject = 'import' GROUP BY 1"
+    """Where each import stands among this file's definitions, by its evidence.
+
+    The same bytes, read again, say nothing new, so they keep their first place.
+    """
+    sql = (
+        "SELECT evidence_id, min(min(definitions.id)) OVER (PARTITION BY sha256) FROM definitions "
+        "JOIN evidence ON evidence.id = evidence_id WHERE subject = 'import' GROUP BY 1"
+    )
     return dict(store.query(sql).fetchall())
 
 

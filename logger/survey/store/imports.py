@@ -80,6 +80,17 @@ def amendments_of(store: Store, evidence_id: int) -> list[Amended]:
     return [Amended._make((*row[:3], *map(json.loads, row[3:]))) for row in rows]
 
 
+def amended_evidence(store: Store) -> list[int]:
+    """The files with a reading that the operator has amended."""
+    rows = store.query(
+        "SELECT DISTINCT evidence_id FROM revisions "
+        "JOIN amendments ON amendments.id = amendment_id "
+        "WHERE kind NOT IN (?, ?) AND evidence_id IN (SELECT id FROM evidence WHERE kind = 'file')",
+        (UNDO, REPARSE),
+    )
+    return [number for (number,) in rows]
+
+
 def recorded_states(store: Store, evidence_id: int) -> dict[int, State]:
     """Each reading as the file gave it, with its `quantity`, by id."""
     rows = store.query(

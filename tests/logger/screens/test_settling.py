@@ -23,7 +23,7 @@ _PLACES = {
     "Magnetics": "base-gap base-moved magnetic-.*",
     "Resistivity": "resistivity-.*",
     "Ground": "ground-repeats-differ",
-    "Import": "base-missing loading-far",
+    "Import": "base-missing loading-far import-amendment",
     "Station": """anomaly-far bases-disagree gravity-implausible no-position .*no-height
         terrain-height terrain-above-surface height-against-gps .*-conflict position-far
         position-route merge.conflict""",

@@ -174,3 +174,21 @@ def test_the_tide_is_not_advised_off_where_another_loop_needs_it(survey):
     (closure,) = survey.doubts("loop-closure")
     causes = {one["cause"] for one in closure["suggestions"]}
     assert "tare" in causes and "tide" not in causes
+
+
+def test_a_file_that_is_read_again_does_not_dispute_its_correction(survey):
+    claim(survey, "book", 107)
+    claim(survey, "command", 170)
+    survey.run("import", "book107.csv --again --timezone UTC+1")
+    assert survey.doubts("conflict") == []
+
+
+def test_a_miswritten_value_in_mgal_is_named_among_the_causes(survey):
+    rows = ["B,8:00,3000,18,102,170"]
+    for n in range(1, 8):
+        mgal = 3000.25 + 10 * (n == 3)
+        rows.append(f"S{n},8:{5 * n:02},{mgal},{18 + n // 4 * 0.003},{102 + n % 4 * 0.003},170")
+    heading = ("Date: 2024-05-06", "station,time,gravity,latitude,longitude,elevation")
+    survey.sheet("book.csv", *heading, *rows, "B,9:00,3000,18,102,170")
+    (doubt,) = survey.doubts("anomaly-far")
+    assert "3010.25, was likely 3000.25" in doubt["suggestions"][0]["message"]

@@ -10,7 +10,7 @@ from tieback.drivers.errors import InputError
 from tieback.logger.methods.gravity.observations import Observation
 from tieback.logger.survey.findings import Correct, Suggestion, id_ranges
 from tieback.logger.survey.instruments import Instrument, calibrated_mgal
-from tieback.reduce.gravity.slips import Slip, dial_slips
+from tieback.reduce.gravity.slips import Slip, dial_slips, pen_slips
 
 _HEIGHT_UNITS = {"cm": 0.01, "mm": 0.001, "feet": 0.3048, "inches": 0.0254}
 _USUAL_HEIGHT_M = 0.25
@@ -29,7 +29,8 @@ class Misreading(NamedTuple):
             by = round(self.slip.value - dial, 6)
             proposal = Correct(ids, {"value+": f"{by:.10g}"}, {"value+": f"{-by:.10g}"})
         likely = f"{self.slip.value:.10g} ({self.slip.how})"
-        message = f"The dial of {described(self.readings)}, {dial:.10g}, was likely {likely}"
+        what = "dial" if self.readings[0].reading.quantity == "dial" else "value"
+        message = f"The {what} of {described(self.readings)}, {dial:.10g}, was likely {likely}"
         return Suggestion("dial", message, ids, proposal)
 
 
@@ -42,6 +43,18 @@ def misreadings(meter: Instrument, readings: Sequence[Observation]) -> Iterator[
                 likely_mgal = calibrated_mgal(meter, slip.value, first.reading.time_s)
                 error_mgal = first.scale * (first.dial_mgal - likely_mgal)
                 yield Misreading(readings, slip, error_mgal)
+
+
+def miswritings(readings: Sequence[Observation]) -> Iterator[Misreading]:
+    """Of mGal that were copied by hand from the meter's display."""
+    first = readings[0]
+    if first.reading.quantity != "gravity":
+        return
+    mgal = first.reading.value
+    # They may also have been worked out from a dial that was misread.
+    slips = {one.value: one._replace(chance=one.chance / 20) for one in dial_slips(mgal)}
+    for slip in (slips | {one.value: one for one in pen_slips(mgal, 3, 0)}).values():
+        yield Misreading(readings, slip, first.scale * (mgal - slip.value))
 
 
 def explaining(

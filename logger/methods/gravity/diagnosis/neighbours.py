@@ -16,6 +16,7 @@ from tieback.logger.methods.gravity.anomalies import gravity
 from tieback.logger.methods.gravity.diagnosis.misreadings import (
     instrument_height_m,
     misreadings,
+    miswritings,
     other_units,
 )
 from tieback.logger.methods.gravity.diagnosis.runs import Case, Cause, readings_of
@@ -25,6 +26,7 @@ from tieback.logger.survey.findings import Finding, Move, Suggestion
 from tieback.logger.survey.heights import mgal_per_metre
 from tieback.logger.survey.places import Position
 from tieback.logger.survey.snapshot import Snapshot, once
+from tieback.logger.survey.store.imports import standing_imports
 from tieback.reduce.arrays import Floats, floats, grouped
 from tieback.reduce.distance import distance_m
 from tieback.reduce.gravity.anomaly import normal_gravity_mgal
@@ -254,7 +256,9 @@ def _of_the_reading(snapshot: Snapshot, station: _Station) -> Iterator[_Mending]
         return station._replace(anomaly_mgal=station.anomaly_mgal - error_mgal)
 
     readings = readings_of(snapshot, visit)
-    for one in misreadings(meter, readings):
+    dumps = {one.evidence_id for one in standing_imports(snapshot.store) if one.format != "sheet"}
+    written = () if readings[0].reading.evidence_id in dumps else miswritings(readings)
+    for one in (*misreadings(meter, readings), *written):
         yield _Mending(one.suggestion(), one.slip.chance, without(one.error_mgal))
     rest = (one for one in observations(snapshot).usable if one.reading.instrument == meter.name)
     others_m = (instrument_height_m(one) for one in rest if one.station != station.name)

@@ -303,3 +303,83 @@ def test_the_command_refuses_a_large_file_while_a_recorder_runs(put, monkeypatch
         assert "hold up the recording" in put("a.csv", BOOK, DAY, status=2)
         assert "1 reading" in put("b.csv", PLACED, DAY)
     assert "there already" in put("a.csv", BOOK, DAY)
+
+
+def repeat_missed(tieback, open_findings, survey="v.db"):
+    (finding,) = open_findings(survey=survey)
+    assert (finding["check"], finding["unsettled"]) == ("import-amendment", True)
+    paste(tieback, finding["suggestions"][0]["command"])
+    assert open_findings(survey=survey) == []
+
+
+@pytest.mark.parametrize("is_ours", [True, False])
+def test_a_merge_names_an_amendment_of_an_import_that_was_replaced(
+    tieback, put, held, open_findings, is_ours
+):
+    put("s.csv", BOOK, DAY)
+    tieback("backup v.db o.db")
+    amending_file, replacing_file = ("v.db", "o.db") if is_ours else ("o.db", "v.db")
+    tieback(f"amend {amending_file} correct 2 value=2016.2 --reason slip")
+    tieback(f"import {replacing_file} s.csv --undo")
+    Path("s.csv").write_text(BOOK.replace("2017.1", "2017.7"))
+    tieback(f"import {replacing_file} s.csv {DAY}")
+    tieback("merge v.db o.db")
+    repeat_missed(tieback, open_findings)
+    assert held("value") == [2014.9, 2016.2, 2017.7, 2014.91]
+
+
+@pytest.mark.parametrize(
+    ("row", "asked"),
+    [("S1,08:20,2016.2", False), ("S1,08:20,2016.3", True), ("T1,08:25,2016.1", True)],
+)
+def test_a_correction_that_is_not_carried_over_stays_in_the_check(
+    amended, put, open_findings, row, asked
+):
+    put("s.csv", BOOK.replace("S1,08:20,2016.1", row), DAY)
+    assert ["(slip)" in one["message"] for one in open_findings()] == [True] * asked
+
+
+def test_amendments_that_are_carried_over_leave_nothing_open(tieback, amended, put, open_findings):
+    put("s.csv", BOOK.replace("2014.91", "2014.92"), DAY)
+    tieback("import v.db s.csv --undo")
+    put("s.csv", BOOK.replace("2017.1", "2017.7"), DAY)
+    assert open_findings() == []
+
+
+@pytest.mark.parametrize("is_undone", [True, False])
+def test_rows_added_to_a_shifted_sheet_are_offered_the_shift(
+    tieback, put, held, open_findings, is_undone
+):
+    put("s.csv", BOOK, DAY)
+    tieback("amend v.db shift gravimeter --hours 1 --reason clock")
+    if is_undone:
+        tieback("import v.db s.csv --undo")
+    put("s.csv", f"{BOOK}S3,09:30,2018.1\n", DAY)
+    repeat_missed(tieback, open_findings)
+    assert [one[11:16] for one in held("time")] == ["09:00", "09:20", "09:40", "10:00", "10:30"]
+
+
+def test_a_sheet_whose_times_were_put_right_needs_no_shift(tieback, put, open_findings):
+    put("s.csv", BOOK, DAY)
+    tieback("amend v.db shift gravimeter --hours 1 --reason clock")
+    tieback("import v.db s.csv --undo")
+    put("s.csv", BOOK.replace("09:", "10:").replace("08:", "09:") + "S3,10:30,2018.1\n", DAY)
+    assert open_findings() == []
+
+
+def test_rows_added_under_an_old_name_are_offered_the_new_one(tieback, put, held, open_findings):
+    put("s.csv", BOOK, DAY)
+    tieback("amend v.db rename B Base --reason name")
+    put("s.csv", f"{BOOK}S3,09:30,2018.1\nB,10:00,2014.92\n", DAY)
+    repeat_missed(tieback, open_findings)
+    assert held("station") == ["Base", "S1", "S2", "Base", "S3", "Base"]
+
+
+def test_a_void_is_missed_in_a_copy_of_a_sounding(tieback, put, held, open_findings):
+    sheet = "AB/2,MN/2,Rho\n1.5,0.5,100\n3,0.5,900\n6,0.5,80\n"
+    put("v1.csv", sheet, DAY)
+    tieback("amend v.db void 2 --reason contact")
+    tieback("import v.db v1.csv --undo")
+    put("v1b.csv", sheet.replace("80", "88"), DAY)
+    repeat_missed(tieback, open_findings)
+    assert held("value") == [100, 88]
