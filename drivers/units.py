@@ -231,6 +231,13 @@ _UNITS_OF: dict[str, Units] = {
 _WITH_UNIT = re.compile(r"([-+−–\d.,'’ ]*\d\.?(?:[eE][+-]?\d+)?) ?((?![eE][\d+-])[^\d.,].*)")
 
 
+def split_unit(text: str, units: Units) -> tuple[str, str]:
+    """A value's figures, and the one of these units that is written after them, if any."""
+    text = re.sub(r"(?<=\d)['′’]$", " ft", text.strip()) if "ft" in units else text.strip()
+    own = _WITH_UNIT.fullmatch(text)
+    return (own[1], plain(own[2])) if own and plain(own[2]) in units else (text, "")
+
+
 def read_value(
     text: str,
     what: str,
@@ -241,9 +248,8 @@ def read_value(
     warn: Callable[[str], None] = lambda message: None,
 ) -> tuple[float, str]:
     """The value in our unit, and its bare figures. A unit after the number overrides `size`."""
-    figures = re.sub(r"(?<=\d)['′’]$", " ft", text.strip()) if "ft" in units else text.strip()
-    if (own := _WITH_UNIT.fullmatch(figures)) and plain(own[2]) in units:
-        figures, size = own[1], units[plain(own[2])]
+    figures, unit = split_unit(text, units)
+    size = units[unit] if unit else size
     factor, offset = size if isinstance(size, tuple) else (size, 0)
 
     def is_possible(value: float) -> bool:
@@ -251,7 +257,8 @@ def read_value(
 
     figures = typed.ungrouped(figures.rstrip("°"), what, is_possible, decimal, warn)
     if not typed.is_number(figures):
-        hint = f", or its unit is not one of {', '.join([*units][:6])}..." if own and units else ""
+        has_unit = units and (unit or _WITH_UNIT.fullmatch(text.strip()))
+        hint = f", or its unit is not one of {', '.join([*units][:6])}..." if has_unit else ""
         raise InputError(f"{what}: {text!r} is not a number{hint}")
     return float(f"{float(figures) * factor + offset:.15g}"), figures
 

@@ -16,7 +16,7 @@ from tieback.drivers.files.sheets.note_doubts import review_notes
 from tieback.drivers.files.sheets.notes import Note, clauses
 from tieback.drivers.files.sheets.remarks import is_figure
 from tieback.drivers.files.sheets.sheet import Sheet
-from tieback.drivers.units import FOOT_M, UNIT_SPELLINGS, plain, plain_words
+from tieback.drivers.units import FOOT_M, UNIT_SPELLINGS, plain, plain_words, split_unit
 
 _WEEKDAY = re.compile(
     "mon|tue|wed|thu|fri|sat|sun|lun|mar|mie|mer|jue|jeu|vie|ven|sab|sam|dom|dim|seg|ter|qua|qui|sex|"
@@ -29,7 +29,6 @@ _PAIRS = {
 _QUALIFYING = re.compile(
     r"[ap]m|utc\d*|gmt\d*|local|wib|wita?|[a-z]{1,2}[sd]t|\d\d?[ns]|x10+|[ns][ewo]|o"
 )
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,]\D*)")
 _INNER_TEMPERATURE = re.compile(r"(?=.*\b(meter|gravimet|sensor|intern|instr)).*\b(temp|suhu)")
 _MOST_TOTALS = 6  # rows of them under a table
 _NEVER_MISSED = ("note", "number", "quality", "active", "sd", "station", "hour", "minute", "second")
@@ -84,19 +83,19 @@ def _ask_of_lone_unit(sheet: Sheet, column: Column) -> None:
     if column.index is None or not column.field.units or sheet.is_settled(column):
         return
     for text, below in pairwise(sheet.sample(column.index)):
-        own = _WITH_UNIT.fullmatch(re.sub("['′’]$", "ft", text))
-        if not own or plain(own[2]) not in column.field.units or not below[-1].isdigit():
+        figures, unit = split_unit(text, column.field.units)
+        if not unit or not below[-1].isdigit():
             continue
         with suppress(InputError):
             meant, bare, after = (
-                abs(column.parse(one, column.unit) or 0.0) + 1e-9 for one in (text, own[1], below)
+                abs(column.parse(one, column.unit) or 0.0) + 1e-9 for one in (text, figures, below)
             )
             if abs(log(after / bare)) < abs(log(after / meant)):
                 sheet.ask(
                     "guessed-unit",
                     f"{column.heading} has {text}, but the {below} below it is taken in "
                     f"{column.unit_used}",
-                    f"give the column's unit, as in {sheet.option(column, plain(own[2]))}",
+                    f"give the column's unit, as in {sheet.option(column, unit)}",
                 )
                 return
 

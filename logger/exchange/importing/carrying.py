@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 from tieback.drivers.typed import counted
 from tieback.logger.survey.findings import Caution
-from tieback.logger.survey.store.amendments import State, add_amendment
+from tieback.logger.survey.store.amendments import State, add_amendment, fields_set_by
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import (
     Amended,
     Import,
+    amended_evidence,
     amendments_of,
     read_imports,
     record_import,
@@ -69,9 +70,9 @@ def carry_over(store: Store, new: Import) -> list[str]:
     """Take over the amendments of the undone imports that this one succeeds, and say so."""
     carried, lost = 0, []
     known = read_imports(store)
-    undone = (one for one in known if one.undone and not one.succeeded)
-    amended = [one for one in undone if amendments_of(store, one.evidence_id)]
-    for step in successions(store, amended, new, known):
+    undone = [one for one in known if one.undone and not one.succeeded]
+    amended = amended_evidence(store) if undone else []
+    for step in successions(store, (x for x in undone if x.evidence_id in amended), new, known):
         for one in amendments_of(store, step.old.evidence_id):
             ids = [number for number in one.ids if number in step.pairs or number not in step.held]
             fitting = [step.pairs[number] for number in ids if step.fits(one, number)]
@@ -146,8 +147,7 @@ def _field(state: State, name: str) -> Any:
 
 
 def _fits(amendment: Amended, old: State, new: State, is_reread: bool) -> bool:
-    fields = [f"details.{key}" for key in amendment.changes.get("details", ())]
-    fields += ["time_s" if key == "shift_s" else key for key in amendment.changes]
+    fields = [*fields_set_by(amendment.changes)]
     if "voided" in fields and not is_reread:
         fields += _EXACT  # the row may have been voided for the very mistake that is now corrected
     return all(_field(old, name) == _field(new, name) for name in fields)

@@ -6,7 +6,7 @@ amendments of an import that was undone here. Each is a doubt until it is made a
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from tieback.drivers.typed import counted
@@ -20,7 +20,7 @@ from tieback.logger.survey.findings import (
     Void,
     id_ranges,
 )
-from tieback.logger.survey.store.amendments import fields_set_by
+from tieback.logger.survey.store.amendments import fields_set_by, read_revisions, recorded_state
 from tieback.logger.survey.store.file import Store
 from tieback.logger.survey.store.imports import (
     Amended,
@@ -70,12 +70,13 @@ def _may_miss(old: Import, made: Sequence[Amended], new: Import, own: Sequence[A
 def _after_undo(
     store: Store, step: Succession, made: Sequence[Amended], own: Sequence[Amended]
 ) -> Iterator[Finding]:
+    added = step.after.keys() - step.pairs.values()
     for at, one in enumerate(made):
         fields = fields_set_by(one.changes)
         # A later amendment of the same field has the last word.
-        ids = _without_own(iter(one.ids), one, made[at + 1 :])
+        ids = _without_own(one.ids, one, made[at + 1 :])
         pairs = {step.pairs[number]: number for number in ids if number in step.pairs}
-        lacking = _without_own(iter(pairs), one, own)
+        lacking = _without_own(pairs, one, own)
         old = {row.id: row for row in readings_by_id(store, [pairs[x] for x in lacking])}
         rows = [
             row
@@ -88,18 +89,16 @@ def _after_undo(
         may_repeat = is_same or one.kind in (*_LASTING, "void")
         # Unless the file itself was put right, its new rows need the same.
         if one.kind in _LASTING and any(step.fits(one, number) for number in pairs.values()):
-            added = iter(step.after.keys() - step.pairs.values())
             rows += _in_scope(store, step.old, one, _without_own(added, one, own))
         has_strayed = any(x not in step.pairs and x not in step.held for x in ids)
         if not rows and has_strayed and one.kind == "correct":
             # Its row has changed too much to be known again, so any new row may be that one.
-            added = iter(step.after.keys() - step.pairs.values())
             rows, may_repeat = readings_by_id(store, _without_own(added, one, own)), False
         if rows:
             yield _finding(step.new, one, rows, may_repeat)
 
 
-def _without_own(ids: Iterator[int], amendment: Amended, own: Sequence[Amended]) -> list[int]:
+def _without_own(ids: Iterable[int], amendment: Amended, own: Sequence[Amended]) -> list[int]:
     """Those that none of `own` has changed in the same field."""
     fields = fields_set_by(amendment.changes)
     done = {number for one in own if fields & fields_set_by(one.changes) for number in one.ids}
@@ -123,8 +122,11 @@ def _in_scope(store: Store, old: Import, amendment: Amended, ids: Sequence[int])
     (last,) = readings_by_id(store, [max(amendment.ids)])
     rows = [one for one in readings_by_id(store, ids) if not one.voided]
     if amendment.kind == "rename":
-        start, end = original_summary(amendment), f" to {last.station}"
-        return [one for one in rows if f"{one.station}{end}" == start]
+        revised = (one.state for one in sorted(read_revisions(store, last.id)))
+        names = [state.get("station") for state in (recorded_state(store, last.id), *revised)]
+        former = [name for name in names if name != last.station][-1:]
+        is_current = last.station == amendment.changes["station"]
+        return [one for one in rows if is_current and one.station in former]
     is_to_the_end = old.span_s and last.time_s - amendment.changes["shift_s"] >= old.span_s[1] - 1
     return [one for one in rows if is_to_the_end and one.instrument == last.instrument]
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import chain, pairwise
+from math import inf
 from statistics import median
 from typing import Any
 
@@ -241,17 +242,26 @@ def _moves(sheet: Sheet, names: Sequence[str]) -> bool:
 
 def _only_wanders(sheet: Sheet, names: Sequence[str]) -> bool:
     """Whether a quiet record keeps within the scatter of a receiver that stands still."""
-    moving = [name for name in names if _moves(sheet, [name])]
-    is_long = len(sheet.sample_rows) >= _FEWEST_BASE_ROWS
-    if not is_long or not set(moving) <= set(_AXES) or _is_local(sheet):
+    if len(sheet.sample_rows) < _FEWEST_BASE_ROWS or _is_local(sheet):
         return False
-    for name in moving:
-        texts = {cells[sheet.found[name][0]].replace(",", ".") for _, cells in sheet.all_rows()}
-        values = [float(text) for text in texts if typed.is_number(text) and float(text)]
+    # Axes go first, since a walk leaves their scatter within its first rows.
+    for name in sorted(names, key=lambda name: name not in _AXES):
         most = _WANDER_DEG if name in ("latitude", "longitude") else _WANDER_M
-        if not values or max(values) - min(values) > most:
+        is_near = name in _AXES and _keeps_within(sheet, sheet.found[name][0], most)
+        if not is_near and _moves(sheet, [name]):
             return False
     return _usual_step_nt(sheet) <= _BASE_STEP_NT
+
+
+def _keeps_within(sheet: Sheet, index: int, most: float) -> bool:
+    """Zeros are left out, since a receiver without a fix writes them."""
+    low, high = inf, -inf
+    for _, cells in sheet.all_rows():
+        if typed.is_number(text := cells[index].replace(",", ".")) and (value := float(text)):
+            low, high = min(low, value), max(high, value)
+            if high - low > most:
+                return False
+    return low <= high
 
 
 def _usual_step_nt(sheet: Sheet) -> float:
